@@ -1,0 +1,10 @@
+#!/usr/bin/env bash
+# Snakemake runs this in the workflow's folder, inside the new environment. In a folder made by
+# `mdlh init`, set MDLH_SOURCE to the wheel or git URL that mdlh was installed from.
+set -euo pipefail
+python -m pip install -r envs/requirements.txt
+if [ -n "${MDLH_SOURCE:-}" ]; then
+  python -m pip install --no-deps "$MDLH_SOURCE"
+else
+  python -m pip install --no-deps --editable .
+fi

@@ -1,0 +1,54 @@
+"""Causal discovery in Hawkes processes by minimum description length.
+
+The names here are the public library. They are imported on first use, so that commands start quickly.
+"""
+
+import importlib
+from typing import TYPE_CHECKING, Any
+
+if TYPE_CHECKING:
+    from mdlh.errors import ConvergenceWarning, DecayWarning, FitError, InputError
+    from mdlh.estimators.mdlh import MDLH
+    from mdlh.estimators.mixture import MixtureMDL
+    from mdlh.hawkes.process import HawkesProcess
+    from mdlh.hawkes.simulation import simulate
+    from mdlh.io.batches import load_estimates, load_events, load_processes
+    from mdlh.io.comp_tables import load_comp_table
+    from mdlh.selection.result import Estimate
+
+_MODULES = {
+    "errors": ("ConvergenceWarning", "DecayWarning", "FitError", "InputError"),
+    "estimators.mdlh": ("MDLH",),
+    "estimators.mixture": ("MixtureMDL",),
+    "hawkes.process": ("HawkesProcess",),
+    "hawkes.simulation": ("simulate",),
+    "io.batches": ("load_estimates", "load_events", "load_processes"),
+    "io.comp_tables": ("load_comp_table",),
+    "selection.result": ("Estimate",),
+}
+__all__ = [
+    "MDLH",
+    "ConvergenceWarning",
+    "DecayWarning",
+    "Estimate",
+    "FitError",
+    "HawkesProcess",
+    "InputError",
+    "MixtureMDL",
+    "load_comp_table",
+    "load_estimates",
+    "load_events",
+    "load_processes",
+    "simulate",
+]
+
+
+def __getattr__(name: str) -> Any:
+    for module, names in _MODULES.items():
+        if name in names:
+            return getattr(importlib.import_module(f"mdlh.{module}"), name)
+    raise AttributeError(f"module 'mdlh' has no attribute {name!r}")
+
+
+def __dir__() -> list[str]:
+    return __all__

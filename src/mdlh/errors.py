@@ -1,0 +1,30 @@
+"""The errors and warnings that mdlh raises on purpose. Each message names a cause and a mend."""
+
+from collections.abc import Sequence
+
+
+class InputError(ValueError):
+    """The data, an option or a stored file can't be used as given."""
+
+
+class FitError(RuntimeError):
+    """A fit did not reach its optimum."""
+
+
+class ConvergenceWarning(UserWarning):
+    """The sampler's chains still disagree about some edges."""
+
+
+class DecayWarning(UserWarning):
+    """The data says little about the decay, or its estimate is at a limit."""
+
+
+def require_choice(name: str, value: object, allowed: Sequence[object]) -> None:
+    if value not in allowed:
+        raise InputError(f"{name} is {value!r}; use one of {', '.join(map(repr, allowed))}.")
+
+
+def listing(items: Sequence[object], most: int = 30) -> str:
+    """The first items, for a message."""
+    rest = f" and {len(items) - most} more" if len(items) > most else ""
+    return ", ".join(map(str, items[:most])) + rest
