@@ -1,0 +1,1 @@
+"""The exponential Hawkes model: events, parameters, simulation, the likelihood and its solver."""

@@ -1,0 +1,82 @@
+"""Typed events in one or more independent realizations."""
+
+from collections.abc import Hashable, Sequence
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Self
+
+import numpy as np
+
+from mdlh.errors import InputError
+
+
+@dataclass(frozen=True, eq=False)
+class Events:
+    """Realization ``r`` is ``times[offsets[r]:offsets[r + 1]]``, sorted, within ``[0, horizons[r]]``.
+
+    ``types`` holds each event's position in ``labels``.
+    """
+
+    times: np.ndarray
+    types: np.ndarray
+    offsets: np.ndarray
+    horizons: np.ndarray
+    labels: tuple[Hashable, ...]
+
+    @classmethod
+    def from_columns(
+        cls,
+        times: np.ndarray,
+        types: np.ndarray,
+        realizations: np.ndarray,
+        horizons: np.ndarray,
+        labels: Sequence[Hashable],
+    ) -> Self:
+        """Gather events given in any order, with times counted from their realization's start."""
+        order = np.lexsort((types, times, realizations))
+        offsets = np.searchsorted(realizations[order], np.arange(len(horizons) + 1))
+        return cls(
+            times[order].astype(float),
+            types[order].astype(np.int32),
+            offsets,
+            np.array(horizons, dtype=float),
+            tuple(labels),
+        )
+
+    @classmethod
+    def from_arrays(cls, arrays: Sequence[np.ndarray], horizon: float) -> Self:
+        """One realization on ``[0, horizon]``, from an array of times for each type."""
+        times = np.concatenate(arrays)
+        if times.size and not 0 <= times.min() <= times.max() <= horizon:
+            raise InputError(f"Times from {times.min()} to {times.max()} do not lie in [0, {horizon}].")
+        types = np.repeat(np.arange(len(arrays)), [len(array) for array in arrays])
+        return cls.from_columns(times, types, np.zeros_like(types), np.array([horizon]), range(len(arrays)))
+
+    @property
+    def n_types(self) -> int:
+        return len(self.labels)
+
+    @property
+    def duration(self) -> float:
+        """The time observed, over all realizations."""
+        return float(self.horizons.sum())
+
+    @cached_property
+    def counts(self) -> np.ndarray:
+        return np.bincount(self.types, minlength=self.n_types)
+
+    @property
+    def realizations(self) -> np.ndarray:
+        """The realization that each event belongs to."""
+        return np.repeat(np.arange(len(self.horizons)), np.diff(self.offsets))
+
+    @property
+    def gaps(self) -> np.ndarray:
+        """The times between consecutive events of a realization, whatever their types."""
+        return np.diff(self.times)[np.diff(self.realizations) == 0]
+
+    def by_type(self, realization: int = 0) -> list[np.ndarray]:
+        """One realization as tick takes it: a fresh, sorted array of times for each type."""
+        part = slice(self.offsets[realization], self.offsets[realization + 1])
+        times, types = self.times[part], self.types[part]
+        return [times[types == index] for index in range(self.n_types)]

@@ -1,0 +1,64 @@
+"""Numba compilation, with a cache that is safe on shared and read-only file systems."""
+
+import functools
+import hashlib
+import os
+import tempfile
+from collections.abc import Callable
+from pathlib import Path
+from typing import Any, TypeVar, cast
+
+import llvmlite.binding as llvm
+import numba
+import platformdirs
+
+Kernel = TypeVar("Kernel", bound=Callable[..., Any])
+
+# Sums may be reordered, so that they vectorise. Infinities and NaN keep their meaning.
+_FAST_MATH = {"reassoc", "contract", "nsz"}
+
+
+@functools.cache
+def cache_directory() -> Path | None:
+    """A writable folder for this CPU and this version of the kernels, or None if there is none.
+
+    Numba renames finished files into place, so jobs may share a folder. But its index is not safe
+    when unlike CPUs write at once, and it misses a change to a callee in another file. A folder for
+    each CPU and each state of the source avoids both.
+    """
+    digest = hashlib.sha256(f"{numba.__version__} {llvm.get_host_cpu_features().flatten()}".encode())
+    digest.update(llvm.get_host_cpu_name().encode())
+    for path in sorted(Path(__file__).parents[1].rglob("*.py")):
+        source = path.read_bytes()
+        if b"@compiled" in source or path == Path(__file__):
+            digest.update(source)
+    root = os.environ.get("NUMBA_CACHE_DIR") or platformdirs.user_cache_path("mdlh") / "numba"
+    directory = Path(root) / digest.hexdigest()[:16]
+    try:
+        directory.mkdir(parents=True, exist_ok=True)
+        tempfile.TemporaryFile(dir=directory).close()
+    except OSError:
+        return None
+    return directory
+
+
+def compiled(function: Kernel) -> Kernel:
+    """Compile a single-threaded kernel on first use."""
+    return _compile(function)
+
+
+def compiled_in_place(function: Kernel) -> Kernel:
+    """The same for a kernel that creates no array, and so can skip reference counting."""
+    return _compile(function, _nrt=False)
+
+
+def _compile(function: Kernel, **options: Any) -> Kernel:
+    options |= {"fastmath": _FAST_MATH, "error_model": "numpy", "no_cfunc_wrapper": True}
+    directory = cache_directory()
+    # Numba reads this global when it decorates; other libraries get their value back.
+    settings = vars(numba.config)
+    before, settings["CACHE_DIR"] = settings["CACHE_DIR"], str(directory or "")
+    try:
+        return cast(Kernel, numba.njit(cache=directory is not None, **options)(function))
+    finally:
+        settings["CACHE_DIR"] = before

@@ -1,0 +1,164 @@
+"""The negative log-likelihood of one type's events (Eq. 23), as a function of linear weights:
+
+    nll(w) = exposure · w - Σ_events log(w · features[:, event])
+
+Column 0 is the baseline and column 1 + j the kernel norm of source j, so a parent set is a choice of
+columns. Events at one instant do not excite each other.
+"""
+
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from mdlh.hawkes.events import Events
+from mdlh.hawkes.jit import compiled, compiled_in_place
+from mdlh.hawkes.process import decay_matrix
+
+_BLOCK = 128
+# Subnormal numbers are slow, and an excitation this small can't matter.
+_NEGLIGIBLE = 1e-60
+
+
+@dataclass(frozen=True, eq=False)
+class Row:
+    """One target's likelihood. ``features`` is ``[column, event]``."""
+
+    features: np.ndarray
+    exposure: np.ndarray
+
+    @property
+    def n_events(self) -> int:
+        return self.features.shape[1]
+
+    def nll(self, weights: np.ndarray) -> float:
+        return float(self.exposure @ weights - sum_log(weights @ self.features))
+
+
+@dataclass(frozen=True, eq=False)
+class Design:
+    """All rows in one buffer; target i's features are ``buffer[starts[i]:starts[i + 1]]``."""
+
+    buffer: np.ndarray
+    starts: np.ndarray
+    exposure: np.ndarray
+    decay: np.ndarray
+
+    @property
+    def rows(self) -> list[Row]:
+        return [
+            Row(self.buffer[start:stop].reshape(len(exposure), -1), exposure)
+            for start, stop, exposure in zip(self.starts, self.starts[1:], self.exposure, strict=False)
+        ]
+
+
+def build_design(events: Events, decay: ArrayLike) -> Design:
+    """One pass over the events for each distinct row of decays."""
+    n_types = events.n_types
+    decays = decay_matrix(decay, n_types)
+    starts = np.concatenate([[0], events.counts.cumsum()]) * (n_types + 1)
+    design = Design(np.empty(starts[-1]), starts, np.empty((n_types, n_types + 1)), decays)
+    pending = np.ones(n_types, dtype=bool)
+    while pending.any():
+        rates = decays[pending.argmax()]
+        targets = (decays == rates).all(axis=1)
+        _fill_features(events.times, events.types, events.offsets, rates, targets, starts, design.buffer)
+        design.exposure[targets] = _exposure(
+            events.times, events.types, events.offsets, events.horizons, rates
+        )
+        pending &= ~targets
+    return design
+
+
+@compiled
+def _fill_features(
+    times: np.ndarray,
+    types: np.ndarray,
+    offsets: np.ndarray,
+    decay: np.ndarray,
+    targets: np.ndarray,
+    starts: np.ndarray,
+    buffer: np.ndarray,
+) -> None:
+    """features[1 + j, t] = Σ_{s < t of type j} β_j exp(-β_j (t - s)), by the exponential recursion."""
+    p = len(decay)
+    alike = decay.min() == decay.max()
+    cursor = starts.copy()
+    state = np.zeros(p)
+    for r in range(len(offsets) - 1):
+        state[:] = 0.0
+        first_tied = offsets[r]
+        for event in range(offsets[r], offsets[r + 1]):
+            gap = times[event] - times[first_tied]
+            if gap > 0:
+                for earlier in range(first_tied, event):
+                    state[types[earlier]] += 1.0
+                first_tied = event
+                if alike:
+                    fade = np.exp(-decay[0] * gap)
+                    for j in range(p):
+                        state[j] = state[j] * fade if state[j] * fade > _NEGLIGIBLE else 0.0
+                else:
+                    for j in range(p):
+                        faded = state[j] * np.exp(-decay[j] * gap)
+                        state[j] = faded if faded > _NEGLIGIBLE else 0.0
+            i = types[event]
+            if targets[i]:
+                stride = np.uint64((starts[i + 1] - starts[i]) // (p + 1))
+                at = np.uint64(cursor[i])
+                buffer[at] = 1.0
+                for j in range(p):
+                    at += stride
+                    buffer[at] = decay[j] * state[j]
+                cursor[i] += 1
+
+
+@compiled
+def _exposure(
+    times: np.ndarray, types: np.ndarray, offsets: np.ndarray, horizons: np.ndarray, decay: np.ndarray
+) -> np.ndarray:
+    """exposure[0] = T, and exposure[1 + j] = Σ_{s of type j} (1 - exp(-β_j (T - s)))."""
+    exposure = np.zeros(len(decay) + 1)
+    for r in range(len(horizons)):
+        exposure[0] += horizons[r]
+        for event in range(offsets[r], offsets[r + 1]):
+            left = decay[types[event]] * (horizons[r] - times[event])
+            exposure[1 + types[event]] += 1.0 if left > 40 else -np.expm1(-left)
+    return exposure
+
+
+@compiled_in_place
+def sum_log(values: np.ndarray) -> float:
+    """Σ log(values), with one logarithm for each block whose product stays well within range."""
+    total = 0.0
+    for start in range(0, len(values), _BLOCK):
+        block = values[start : start + _BLOCK]
+        product = 1.0
+        for index in range(len(block)):
+            product *= max(block[index], 0.0)
+        if 1e-150 < product < 1e150:
+            total += np.log(product)
+        else:
+            for index in range(len(block)):
+                total += np.log(max(block[index], 0.0))
+    return total
+
+
+@compiled_in_place
+def dot(left: np.ndarray, right: np.ndarray) -> float:
+    """A dot product without the cost of a call into BLAS."""
+    total = 0.0
+    for index in range(len(left)):
+        total += left[index] * right[index]
+    return total
+
+
+@compiled_in_place
+def combine(features: np.ndarray, columns: np.ndarray, weights: np.ndarray, out: np.ndarray) -> None:
+    """out = Σ_a weights[a] · features[columns[a]]"""
+    out[:] = 0.0
+    for a in range(len(columns)):
+        weight, column = weights[a], columns[a]
+        if weight != 0:
+            for event in range(len(out)):
+                out[event] += weight * features[column, event]

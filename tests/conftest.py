@@ -1,0 +1,18 @@
+import os
+from pathlib import Path
+
+# Before NumPy loads: the suite runs in parallel, one thread a worker.
+os.environ.setdefault("OMP_NUM_THREADS", "1")
+
+import pytest
+from hypothesis import settings
+
+settings.register_profile("seeded", derandomize=True, deadline=None, max_examples=40, database=None)
+settings.load_profile("seeded")
+
+
+@pytest.fixture(scope="session")
+def data_dir():
+    if not os.environ.get("MDLH_DATA_DIR") or not Path(os.environ["MDLH_DATA_DIR"]).is_dir():
+        pytest.skip("MDLH_DATA_DIR does not name the folder of public data")
+    return Path(os.environ["MDLH_DATA_DIR"]).resolve()

@@ -1,0 +1,49 @@
+"""Data and independent formulas that several test files share."""
+
+from pathlib import Path
+
+import numpy as np
+from hypothesis import strategies as st
+
+from mdlh.hawkes.events import Events
+from mdlh.hawkes.process import HawkesProcess, ProcessPrior
+from mdlh.hawkes.simulation import simulate, simulate_events
+
+ROOT = Path(__file__).parents[1]
+
+
+def paper_like(n_types=4, horizon=200.0, seed=0, decay=1.0, **prior):
+    rng = np.random.default_rng(seed)
+    process = ProcessPrior(n_types, **prior).draw(rng, decay)
+    return process, simulate_events(process, [horizon], rng)
+
+
+def a_triggers_b(horizon=2000.0, decay=4.0, seed=0):
+    """Three types, where only the first excites the second, with norm 0.6."""
+    norms = np.zeros((3, 3))
+    norms[1, 0] = 0.6
+    return simulate(HawkesProcess([0.5, 0.3, 0.4], norms, decay), horizon, seed)
+
+
+def naive_nll(arrays, horizon, decay, target, weights):
+    """Eq. 23 as a double sum. ``decay`` is the target's row."""
+    alpha = weights[1:] * decay
+    total = weights[0] * horizon
+    for j, times in enumerate(arrays):
+        total += alpha[j] / decay[j] * sum(1 - np.exp(-decay[j] * (horizon - s)) for s in times)
+    for t in arrays[target]:
+        excitation = (
+            alpha[j] * np.exp(-decay[j] * (t - s)) for j, times in enumerate(arrays) for s in times if s < t
+        )
+        total -= np.log(weights[0] + sum(excitation))
+    return total
+
+
+@st.composite
+def awkward_events(draw, n_types=3):
+    """Few events on a coarse clock: ties, empty types, twin types, and events at both ends."""
+    ticks = st.lists(st.integers(0, 40), max_size=15)
+    arrays = [np.array(draw(ticks)) / 4 for _ in range(n_types)]
+    if draw(st.booleans()):
+        arrays[-1] = arrays[0]
+    return Events.from_arrays(arrays, 10.0)
