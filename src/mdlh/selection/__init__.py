@@ -1,0 +1,1 @@
+"""Choosing each type's parents: spaces, code lengths, searches and the estimators."""

@@ -1,0 +1,23 @@
+"""What a fit returns, and how it reports progress."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+
+import numpy as np
+
+Progress = Callable[[str, int, int], None]
+"""Called with the name of a stage, the steps done and the steps in all."""
+
+
+def silent(stage: str, done: int, total: int) -> None:
+    """The `Progress` that shows nothing."""
+
+
+@dataclass(frozen=True, eq=False)
+class Estimate:
+    """Matrices are ``[target, source]``. Without a ``graph``, the study thresholds the kernel norms."""
+
+    kernel_norms: np.ndarray
+    graph: np.ndarray | None = None
+    baseline: np.ndarray | None = None
+    probabilities: np.ndarray | None = None
