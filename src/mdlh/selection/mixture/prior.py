@@ -1,0 +1,109 @@
+"""The hierarchical spike-and-slab prior, and Gibbs draws of what it learns.
+
+An edge is present with the density of its class. Its *strength* is its log kernel norm, measured
+against what the target's rate leaves room for. Strengths are mostly normal, with a learned centre and
+spread, and otherwise come from a fixed wide normal. Self-loops share the cross edges' centre and
+spread unless the data says otherwise. Nothing here has a unit of time.
+"""
+
+from dataclasses import dataclass
+from typing import NamedTuple, Self
+
+import numpy as np
+
+from mdlh.hawkes.likelihood import Design
+
+CROSS, SELF, RARE = 0, 1, 2
+# Beta priors on the density of each class. Pairs with a rare type have a sparse class of their own,
+# so that a dense graph elsewhere can't lend them edges that their few events do not show.
+DENSITY_PRIORS = np.array([[1.0, 1.0], [1.0, 1.0], [1.0, 9.0]])
+RARE_BELOW = 10
+
+WIDE_SHARE, WIDE_CENTRE, WIDE_SPREAD = 0.05, float(np.log(0.1)), 1.5
+SPREADS = np.geomspace(0.2, 1.6, 7)
+SHARED_SLAB = 0.8
+
+
+class Hyperparameters(NamedTuple):
+    """``log_odds`` is ``[chain, class]``; ``centre`` and ``spread`` are ``[chain, is a self-loop]``."""
+
+    log_odds: np.ndarray
+    centre: np.ndarray
+    spread: np.ndarray
+
+
+@dataclass(frozen=True, eq=False)
+class MixturePrior:
+    """Matrices are ``[target, source]``. An edge that causes u events has strength log u - ``log_unit``.
+
+    ``centres`` and ``spreads`` list the slabs that may be learned, all equally likely at first.
+    """
+
+    fixed: np.ndarray
+    optional: np.ndarray
+    classes: np.ndarray
+    log_unit: np.ndarray
+    centres: np.ndarray
+    spreads: np.ndarray
+
+    @classmethod
+    def for_design(cls, design: Design, fixed: np.ndarray, optional: np.ndarray) -> Self:
+        counts = np.array([row.n_events for row in design.rows])
+        targets, sources = counts[:, None], design.exposure[:, 1:]
+        possible = (targets > 0) & (sources > 0)
+        classes = np.where(
+            np.minimum.outer(counts, counts) < RARE_BELOW, RARE, np.eye(len(counts), dtype=int)
+        )
+        # A frequent source can't have a large norm on a rare target: it would cause more than all its events.
+        unit = np.where(possible, np.minimum(sources, 2 * targets), 1.0)
+        # Slabs too weak to detect are left out. They would explain an empty graph as a full one.
+        noise = np.sqrt(1 + 2 * targets * counts / (design.decay * design.exposure[0, 0])) / unit
+        weakest = min(np.quantile(noise[possible], 0.25), 0.1) if possible.any() else 0.1
+        centres, spreads = np.meshgrid(np.arange(0, np.log(weakest), -0.1), SPREADS)
+        return cls(
+            fixed & possible, optional & possible, classes, np.log(unit), centres.ravel(), spreads.ravel()
+        )
+
+    def draw(
+        self, caused: np.ndarray, rng: np.random.Generator, last: Hyperparameters | None
+    ) -> Hyperparameters:
+        """Draw each chain's hyperparameters given ``caused[chain, target, source]``."""
+        n_chains = len(caused)
+        chain, target, source = np.nonzero(caused)
+
+        pairs = np.bincount(self.classes[self.optional], minlength=3)
+        bins = 3 * chain + self.classes[target, source]
+        present = np.bincount(bins, self.optional[target, source], 3 * n_chains).reshape(-1, 3)
+        odds = rng.gamma(DENSITY_PRIORS[:, 0] + present) / rng.gamma(DENSITY_PRIORS[:, 1] + pairs - present)
+
+        strength = np.log(caused[chain, target, source]) - self.log_unit[target, source]
+        bins = 2 * chain + (target == source)
+        if last is not None:
+            usual = (1 - WIDE_SHARE) * _normal(strength, last.centre.ravel()[bins], last.spread.ravel()[bins])
+            wide = WIDE_SHARE * _normal(strength, WIDE_CENTRE, WIDE_SPREAD)
+            typical = rng.random(len(bins)) * (usual + wide) < usual
+            strength, bins = strength[typical], bins[typical]
+        slab = self._draw_slabs(strength, bins, n_chains, rng)
+        return Hyperparameters(np.log(odds), self.centres[slab], self.spreads[slab])
+
+    def _draw_slabs(
+        self, strength: np.ndarray, bins: np.ndarray, n_chains: int, rng: np.random.Generator
+    ) -> np.ndarray:
+        """Positions in the list of slabs, ``[chain, is a self-loop]``."""
+        n, total, square = (
+            np.bincount(bins, strength**power, 2 * n_chains).reshape(-1, 2, 1) for power in range(3)
+        )
+        error = square - 2 * total * self.centres + n * self.centres**2
+        log_fit = -n * np.log(self.spreads) - error / (2 * self.spreads**2)
+        apart = np.exp(log_fit - log_fit.max(axis=2, keepdims=True))
+        cumulative = np.concatenate([apart, apart[:, :1] * apart[:, 1:]], axis=1).cumsum(axis=2)
+        mass = cumulative[:, :, -1]
+        picks = (cumulative < (rng.random(mass.shape) * mass)[:, :, None]).sum(axis=2)
+        shared = SHARED_SLAB * mass[:, 2]
+        separate = (1 - SHARED_SLAB) * mass[:, 0] * mass[:, 1] / len(self.centres)
+        use_shared = rng.random(n_chains) * (shared + separate) < shared
+        return np.where(use_shared[:, None], picks[:, 2:], picks[:, :2])
+
+
+def _normal(value: np.ndarray, centre: np.ndarray | float, spread: np.ndarray | float) -> np.ndarray:
+    return np.exp(-0.5 * ((value - centre) / spread) ** 2) / spread
