@@ -1,0 +1,37 @@
+"""Data frames as stored archives, and as CSV for people."""
+
+import re
+from pathlib import Path
+
+import pandas as pd
+
+from mdlh.io.archive import Archive, load, save
+from mdlh.io.atomic import write_text
+
+_FORMULA = re.compile(r"\s*[=@]|[\t\r]|\s*[+-](?!\d+\.?\d*\Z)")
+
+
+def save_frame(path: str | Path, key: str, frame: pd.DataFrame) -> None:
+    arrays = {
+        name: column.to_numpy(dtype=None if pd.api.types.is_numeric_dtype(column) else str)
+        for name, column in frame.items()
+    }
+    save(path, "a table", Archive(key, {}, arrays))
+
+
+def load_frame(path: str | Path, key: str | None = None) -> pd.DataFrame:
+    return pd.DataFrame(load(path, "a table", key).arrays)
+
+
+def write_csv(path: str | Path, frame: pd.DataFrame) -> None:
+    """Text that a spreadsheet would run as a formula gets a leading apostrophe."""
+    write_text(path, frame.map(as_text).to_csv(index=False, lineterminator="\n", float_format="%.6g"))
+
+
+def read_own_csv(path: str | Path) -> pd.DataFrame:
+    """A table from `write_csv`, in which a setting or method may be named `NA` or `1`."""
+    return pd.read_csv(path, dtype={"setting": str, "method": str}, keep_default_na=False, na_values=[""])
+
+
+def as_text(value: object) -> object:
+    return f"'{value}" if isinstance(value, str) and _FORMULA.match(value) else value
