@@ -1,0 +1,116 @@
+"""ADM4 (Zhou, Zha and Song, 2013): likelihood with lasso and nuclear-norm penalties, by ADMM over EM.
+
+``engine: tick`` runs tick's `HawkesADM4` for each grid point. ``engine: batched`` takes the same steps
+from the same start, with tick's stopping rules, for all grid points at once: the weights are computed
+once and each E step is two matrix products. The results agree to rounding.
+"""
+
+from dataclasses import dataclass
+from typing import Annotated, Literal
+
+import numpy as np
+from pydantic import Field, PositiveFloat
+
+from mdlh.hawkes.events import Events
+from mdlh.hawkes.likelihood import build_design
+from mdlh.methods._tick import Share, one_decay, tick_hawkes
+
+# tick's defaults.
+_EM_STEPS, _TOLERANCE, _CHECK_EVERY = 30, 1e-5, 10
+# Events times grid points in one matrix product, so that it stays in the CPU's cache.
+_BLOCK = 24_000
+
+
+@dataclass(frozen=True)
+class Point:
+    C: PositiveFloat = 1000.0
+    lasso_nuclear_ratio: Share = 0.5
+    rho: PositiveFloat = 0.1
+    max_iter: Annotated[int, Field(ge=_CHECK_EVERY)] = 50
+    engine: Literal["batched", "tick"] = "batched"
+
+
+def fit_grid(data: Events, decay: float, rng: np.random.Generator, grid: list[Point]) -> list[np.ndarray]:
+    # tick draws its start from this range, but with NumPy's global generator.
+    start = rng.uniform(0.5, 0.9, (data.n_types, data.n_types))
+    batch = [point for point in grid if point.engine == "batched"]
+    results = dict(zip(batch, _admm(data, one_decay(decay), start, batch), strict=True)) if batch else {}
+    return [results[point] if point in results else _by_tick(data, decay, start, point) for point in grid]
+
+
+def _by_tick(data: Events, decay: float, start: np.ndarray, point: Point) -> np.ndarray:
+    learner = tick_hawkes().HawkesADM4(
+        one_decay(decay), point.C, point.lasso_nuclear_ratio, point.max_iter, rho=point.rho
+    )
+    return learner.fit(data.by_type(), data.duration, adjacency_start=start).adjacency
+
+
+def _admm(data: Events, decay: float, start: np.ndarray, grid: list[Point]) -> np.ndarray:
+    """Arrays are ``[grid point, target, column]``. Z are the penalties' copies of the norms, U their duals."""
+    design = build_design(data, decay)
+    size = max(_BLOCK // len(grid), 100)
+    blocks = [
+        (target, row.features[:, first : first + size].T.copy())
+        for target, row in enumerate(design.rows)
+        for first in range(0, row.n_events, size)
+    ]
+    rho, strength, ratio = np.array([[p.rho, 1 / p.C, p.lasso_nuclear_ratio] for p in grid]).T[
+        :, :, None, None
+    ]
+    weights = np.tile(np.column_stack([np.ones(len(start)), start]), (len(grid), 1, 1))
+    norms = weights[:, :, 1:]
+    z_nuclear, z_lasso, u_nuclear, u_lasso = np.zeros((4, *norms.shape))
+    last_step = np.array([point.max_iter for point in grid])
+    movement = np.full(len(grid), 0.1)
+
+    for step in range(last_step.max()):
+        running = np.flatnonzero(step < last_step)
+        before = weights.copy()
+        linear = design.exposure[:, 1:] + rho * (u_nuclear - z_nuclear + u_lasso - z_lasso)
+        moving = running
+        for _ in range(_EM_STEPS):
+            old = weights[moving]
+            new = _em_step(blocks, old, linear[moving], rho[moving], data.duration)
+            weights[moving] = new
+            moving = moving[_distance(new, old) >= 0.01 * movement[moving]]
+            if not moving.size:
+                break
+
+        left, singular, right = np.linalg.svd(norms + u_nuclear)
+        z_nuclear = (left * _shrink(singular[:, None, :], (1 - ratio) * strength / rho)) @ right
+        z_lasso = _shrink(norms + u_lasso, ratio * strength / rho)
+        u_nuclear += norms - z_nuclear
+        u_lasso += norms - z_lasso
+        if step % _CHECK_EVERY == 0:
+            movement = _distance(weights, before)
+            last_step[(movement <= _TOLERANCE) & (step > 5)] = 0
+    return norms
+
+
+def _em_step(
+    blocks: list[tuple[int, np.ndarray]],
+    weights: np.ndarray,
+    linear: np.ndarray,
+    rho: np.ndarray,
+    horizon: float,
+) -> np.ndarray:
+    """With n the events that a column is expected to have caused, a norm solves 2ρa² + linear·a = n."""
+    by_target = weights.transpose(1, 2, 0).copy()
+    sums = np.zeros_like(by_target)
+    for target, features in blocks:
+        intensity = features @ by_target[target]
+        sums[target] += features.T @ np.divide(1.0, intensity, out=intensity)
+    caused = weights * sums.transpose(2, 0, 1)
+    caused[:, :, 0] /= horizon
+    caused[:, :, 1:] = (np.sqrt(linear**2 + 8 * rho * caused[:, :, 1:]) - linear) / (4 * rho)
+    return caused
+
+
+def _distance(new: np.ndarray, old: np.ndarray) -> np.ndarray:
+    """For each grid point, the larger relative change: that of the baseline or that of the norms."""
+    change, size = (np.add.reduceat((part**2).sum(axis=1), [0, 1], axis=1) for part in (new - old, old))
+    return np.sqrt(change / np.where(size > 0, size, 1)).max(axis=1)
+
+
+def _shrink(values: np.ndarray, amount: np.ndarray) -> np.ndarray:
+    return np.sign(values) * np.maximum(np.abs(values) - amount, 0)

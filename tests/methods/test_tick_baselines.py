@@ -1,0 +1,84 @@
+import os
+
+import numpy as np
+import pytest
+from scipy.optimize import minimize
+from support import paper_like
+
+from mdlh.hawkes.likelihood import build_design
+from mdlh.methods import adm4, ls, ml, nphc
+from mdlh.methods._tick import tick_hawkes
+
+PROCESS, DATA = paper_like(4, 400.0, decay=2.0)
+EVENTS = DATA.by_type()
+PENALTIES = [("none", 1000.0), ("l1", 50.0), ("l2", 5.0), ("elasticnet", 20.0)]
+
+
+@pytest.mark.parametrize(("method", "gofit"), [(ml, "likelihood"), (ls, "least-squares")])
+def test_optima_equal_ticks_learner_where_that_converges(method, gofit):
+    # The learner takes no end time, and uses the last event.
+    found = method.fit_grid(EVENTS, DATA.times[-1], 2.0, [method.Point(*penalty) for penalty in PENALTIES])
+    start = np.append(DATA.counts / 400, np.full(16, 0.01))
+    for (penalty, strength), norms in zip(PENALTIES, found, strict=True):
+        level = {} if penalty == "none" else {"C": strength}
+        learner = tick_hawkes().HawkesExpKern(
+            2.0, gofit, penalty, solver="gd", tol=1e-14, max_iter=3000, **level
+        )
+        learner.step, learner._solver_obj.linesearch = 0.3, False
+        assert norms == pytest.approx(learner.fit(EVENTS, start=start).adjacency, abs=2e-4)
+
+
+@pytest.mark.parametrize("strength", [1.0, 100.0])
+def test_ml_uses_the_true_horizon_and_can_leave_the_baseline_free(strength):
+    [norms] = ml.fit_grid(EVENTS, 500.0, 2.0, [ml.Point("l1", strength, penalize_baseline=False)])
+    row = build_design(type(DATA).from_arrays(EVENTS, 500.0), 2.0).rows[1]
+    reference = minimize(
+        lambda weights: row.nll(weights) / len(DATA.times) + weights[1:].sum() / strength,
+        np.full(5, 0.3),
+        bounds=[(1e-9, None)] * 5,
+        options={"ftol": 1e-15, "gtol": 1e-10},
+    )
+    assert norms[1] == pytest.approx(reference.x[1:], abs=1e-4)
+
+
+def test_least_squares_survives_a_penalty_that_removes_everything():
+    assert not ls.fit_grid(EVENTS, 400.0, 2.0, [ls.Point("l1", 0.01)])[0].any()
+
+
+def test_batched_adm4_equals_ticks_class():
+    settings = [
+        (1.0, 0.0, 0.1),
+        (5000.0, 0.5, 0.1),
+        (0.05, 1.0, 1000.0),
+        (0.1, 0.3, 1000.0, 14),
+        (0.002, 0.5, 300.0),
+    ]
+    grid = [adm4.Point(*values, engine=engine) for engine in ("batched", "tick") for values in settings]
+    found = np.array(adm4.fit_grid(DATA, 2.0, np.random.default_rng(0), grid))
+    assert found[:5] == pytest.approx(found[5:], abs=1e-9)
+    assert np.abs(found[0] - found[2]).max() > 0.02
+
+
+def test_nphc_gradient_equals_finite_differences():
+    cumulants, rng = nphc.Cumulants.estimate(EVENTS, 400.0, 1.0), np.random.default_rng(0)
+    r, direction = cumulants.start() + 0.1 * rng.normal(size=(4, 4)), rng.normal(size=(4, 4))
+    stack, strength = np.array([r, r + 1e-6 * direction, r - 1e-6 * direction]), np.full((3, 1, 1), 0.05)
+    loss, gradient = nphc.loss_and_gradient(stack, cumulants, strength, strength)
+    assert (loss[1] - loss[2]) / 2e-6 == pytest.approx((gradient[0] * direction).sum(), rel=1e-6)
+
+
+def test_nphc_recovers_the_norms_of_a_long_log():
+    process, data = paper_like(3, 300_000.0, seed=1, decay=5.0, kernel_norm=(0.25, 0.3))
+    [norms] = nphc.fit_grid(data.by_type(), data.duration, [nphc.Point(integration_support=3.0)])
+    assert not np.array_equal(process.graph, process.graph.T)
+    assert norms == pytest.approx(process.kernel_norms, abs=0.06)
+
+
+@pytest.mark.skipif(not os.environ.get("MDLH_TEST_TENSORFLOW"), reason="opt-in: set MDLH_TEST_TENSORFLOW=1")
+@pytest.mark.parametrize(("penalty", "strength"), PENALTIES)
+def test_nphc_equals_ticks_tensorflow_class(penalty, strength):
+    learner = tick_hawkes().HawkesCumulantMatchingTf(1.0, C=strength, penalty=penalty)
+    learner.fit(EVENTS, 400.0)
+    [norms] = nphc.fit_grid(EVENTS, 400.0, [nphc.Point(penalty, strength)])
+    # Under a lasso, Adam never settles, so rounding decides where in its orbit each run ends.
+    assert norms == pytest.approx(learner.adjacency, abs=1e-6 if penalty in ("none", "l2") else 5e-3)
