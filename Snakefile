@@ -1,0 +1,42 @@
+"""Causal discovery in Hawkes processes by minimum description length.
+
+Run `snakemake --cores N`. config.yaml holds the paper's experiment.
+"""
+
+from snakemake.utils import min_version
+
+min_version("9.27")
+
+
+report: "workflow/report/workflow.rst"
+
+
+include: "workflow/rules/common.smk"
+include: "workflow/rules/data.smk"
+include: "workflow/rules/comp.smk"
+include: "workflow/rules/methods.smk"
+include: "workflow/rules/summaries.smk"
+
+
+if CONFIG.g7:
+
+    include: "workflow/rules/g7.smk"
+
+
+if CONFIG.datasets:
+
+    include: "workflow/rules/datasets.smk"
+
+
+rule all:
+    input:
+        final_outputs(),
+    default_target: True
+
+
+onstart:
+    hold_run_lock()
+
+
+onsuccess:
+    print_summary()

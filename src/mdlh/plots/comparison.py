@@ -1,0 +1,141 @@
+"""Figures that compare methods: F1, and paired differences from MDLH.
+
+``layout`` is from `mdlh.study.layout.layout`.
+"""
+
+import math
+from typing import Any
+
+import numpy as np
+import pandas as pd
+import seaborn as sns
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+from matplotlib.lines import Line2D
+
+from mdlh.plots.style import colour_of, marker_of, styled
+
+_ANCHORS = ("mdlh", "ceiling")
+_TUNINGS = {
+    "best_mean": ("grid point with the best mean", 0.0, "full"),
+    "cross_validated": ("chosen on other replicates", 0.25, "none"),
+    "best_per_replicate": ("best for each replicate", -0.25, "left"),
+}
+
+
+@styled()
+def f1_figure(replicates: pd.DataFrame, layout: dict[str, Any]) -> Figure:
+    """F1 against T where settings differ in T alone, and otherwise a panel for each setting."""
+    settings = pd.DataFrame(layout["settings"])
+    if settings["family"].is_unique:
+        return _f1_by_setting(replicates, layout)
+    labels = _labels(layout)
+    paper = [method["method"] for method in layout["methods"] if method["in_paper"]]
+    others = [method for method in labels if method not in paper]
+    groups = {"The paper's methods": paper, "Others, beside MDLH": others}
+    groups = {title: names for title, names in groups.items() if set(names) - {"ceiling"}} or {"": others}
+    families = list(replicates.merge(settings, on="setting").groupby("family", sort=False))
+
+    figure = Figure(figsize=(2.2 + 3.3 * len(families), 0.3 + 3.2 * len(groups)))
+    panels = figure.subplots(len(groups), len(families), sharey="row", squeeze=False)
+    for row, (title, names) in zip(panels, groups.items(), strict=True):
+        shown = [method for method in labels if method in names or method in _ANCHORS]
+        for axes, (_, family) in zip(row, families, strict=True):
+            _draw_lines(axes, family[family["method"].isin(shown)])
+            alike = [part for _, part in families if part["n_types"].iloc[0] == family["n_types"].iloc[0]]
+            names_of = f" ({', '.join(family['setting'].unique())})" if len(alike) > 1 else ""
+            axes.set(title=f"p = {family['n_types'].iloc[0]}{names_of}", xlabel="Horizon T", ylabel="F1 (%)")
+            axes.set_xticks(sorted(family["horizon"].unique()))
+        handles = [Line2D([], [], label=labels[method], **_line_style(method)) for method in shown]
+        row[-1].legend(
+            handles=handles, title=title, loc="center left", bbox_to_anchor=(1, 0.5), alignment="left"
+        )
+    figure.supxlabel(
+        "Means over replicates, with 95% intervals. Methods are set slightly apart along T.", size=8
+    )
+    return figure
+
+
+@styled()
+def paired_figure(differences: pd.DataFrame, layout: dict[str, Any]) -> Figure:
+    labels = {method: label for method, label in _labels(layout).items() if method != "mdlh"}
+    figure, panels = _setting_panels(layout, labels, "F1 less MDLH's (points)")
+    for axes in panels.values():
+        axes.axvline(0, color=colour_of("mdlh"), linewidth=1)
+    for result in differences.itertuples():
+        _, shift, fill = _TUNINGS.get(result.tuning, _TUNINGS["best_mean"])
+        row, colour = list(labels).index(result.method) + shift, colour_of(result.method)
+        panels[result.setting].plot([result.lower, result.upper], [row, row], color=colour, linewidth=1)
+        panels[result.setting].plot(result.difference, row, "o", color=colour, fillstyle=fill, markersize=4)
+    handles = [
+        Line2D([], [], color="#333333", marker="o", linestyle="", fillstyle=fill, label=text)  # type: ignore[arg-type]
+        for tuning, (text, _, fill) in _TUNINGS.items()
+        if (differences["tuning"] == tuning).any()
+    ]
+    title = "Paired by replicate. Lines are 95% intervals."
+    figure.legend(handles=handles, title=title, loc="outside lower center", ncols=3)
+    return figure
+
+
+def _f1_by_setting(replicates: pd.DataFrame, layout: dict[str, Any]) -> Figure:
+    labels = _labels(layout)
+    figure, panels = _setting_panels(layout, labels, "F1 (%)")
+    for (setting, method), f1 in replicates.groupby(["setting", "method"])["f1"]:
+        style: dict[str, Any] = {"color": colour_of(method), "marker": marker_of(method), "markersize": 5}
+        panels[setting].errorbar(
+            f1.mean(), list(labels).index(method), xerr=1.96 * np.nan_to_num(f1.sem()), **style
+        )
+        panels[setting].set_xlim(-4, 104)
+    figure.supxlabel("Means over replicates. Lines are 95% intervals.", size=8)
+    return figure
+
+
+def _draw_lines(axes: Axes, family: pd.DataFrame) -> None:
+    """Methods are set a little apart along T, since several have all but equal scores."""
+    methods = family.groupby("method", sort=False)
+    gap = 0.012 * (np.ptp(family["horizon"]) or family["horizon"].iloc[0])
+    for index, (method, scores) in enumerate(methods):
+        sns.lineplot(
+            scores.assign(horizon=scores["horizon"] + gap * (index - (len(methods) - 1) / 2)),
+            x="horizon",
+            y="f1",
+            errorbar=("se", 1.96),
+            err_style="bars",
+            err_kws={"elinewidth": 0.9},
+            markeredgewidth=0,
+            zorder=3 if method in ("mdlh", "mixture") else 2,
+            ax=axes,
+            **_line_style(method),
+        )
+    axes.grid(axis="y")
+
+
+def _line_style(method: str) -> dict[str, Any]:
+    return {
+        "color": colour_of(method),
+        "marker": marker_of(method),
+        "markersize": 5,
+        "linewidth": 2 if method in ("mdlh", "mixture") else 1.1,
+        "linestyle": "--" if method == "ceiling" else "-",
+    }
+
+
+def _labels(layout: dict[str, Any]) -> dict[str, str]:
+    return {method["method"]: method["label"] for method in layout["methods"]}
+
+
+def _setting_panels(
+    layout: dict[str, Any], labels: dict[str, str], measure: str
+) -> tuple[Figure, dict[str, Axes]]:
+    """A panel for each setting, with a row for each method."""
+    names = [setting["setting"] for setting in layout["settings"]]
+    n_rows, n_columns = math.ceil(len(names) / 3), min(len(names), 3)
+    figure = Figure(figsize=(2 + 2.8 * n_columns, 0.5 + n_rows * (0.9 + 0.23 * len(labels))))
+    grid = figure.subplots(n_rows, n_columns, sharey=True, squeeze=False).ravel()
+    for axes, name in zip(grid, names, strict=False):
+        axes.set(title=name, xlabel=measure, ylim=(len(labels) - 0.4, -0.6))
+        axes.set_yticks(range(len(labels)), list(labels.values()))
+        axes.grid()
+    for axes in grid[len(names) :]:
+        axes.set_visible(False)
+    return figure, dict(zip(names, grid, strict=False))

@@ -1,0 +1,71 @@
+"""F1 along each method's grid."""
+
+import json
+from typing import Any
+
+import pandas as pd
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+from matplotlib.ticker import FuncFormatter, NullFormatter
+
+from mdlh.plots.style import colour_of, styled
+
+_DASHES = ["-", "--", ":", "-.", (0, (5, 1, 1, 1, 1, 1))]
+
+
+@styled()
+def grids_figure(grid: pd.DataFrame, summary: pd.DataFrame, layout: dict[str, Any]) -> Figure:
+    """A row for each method and a column for each setting, with MDLH's F1 for reference."""
+    methods = [method for method in layout["methods"] if (grid["method"] == method["method"]).any()]
+    settings = [setting["setting"] for setting in layout["settings"]]
+    figure = Figure(figsize=(2.2 + 1.9 * len(settings), 0.5 + 1.7 * len(methods)))
+    panels = figure.subplots(len(methods), len(settings), sharey=True, squeeze=False)
+    reference = summary[summary["method"] == "mdlh"].groupby("setting")["f1"].first()
+    for row, method in zip(panels, methods, strict=True):
+        handles: dict[str, Any] = {}
+        for axes, setting in zip(row, settings, strict=True):
+            points = grid[(grid["method"] == method["method"]) & (grid["setting"] == setting)]
+            if not points.empty:
+                _draw_grid(axes, points, colour_of(method["method"]))
+            if setting in reference:
+                axes.axhline(reference[setting], color=colour_of("mdlh"), linewidth=0.8, label="MDLH")
+            axes.set(title=setting if method is methods[0] else "", ylim=(0, 100))
+            axes.grid(axis="y")
+            handles |= {
+                label: handle for handle, label in zip(*axes.get_legend_handles_labels(), strict=True)
+            }
+        row[0].set_ylabel(f"{method['label']}\nF1 (%)")
+        if handles:
+            row[-1].legend(handles.values(), handles, loc="center left", bbox_to_anchor=(1, 0.5), fontsize=8)
+    figure.supxlabel(
+        "Mean F1 at each grid point. Where more hyperparameters vary, their best is shown.", size=8
+    )
+    return figure
+
+
+def _draw_grid(axes: Axes, points: pd.DataFrame, colour: str) -> None:
+    """The hyperparameter with most values runs along x, and the next one tells lines apart."""
+    values = pd.DataFrame([json.loads(text) for text in points["params"]], index=points.index)
+    values = values.map(lambda value: str(value) if isinstance(value, list | dict | bool) else value)
+    along, *rest = values.nunique().sort_values(ascending=False, kind="stable").index
+    split = next((name for name in rest if values[name].nunique() > 1), None)
+    lines = values[split].astype(object).fillna("default") if split else pd.Series("", index=points.index)
+    for index, (line, part) in enumerate(points.groupby(lines, sort=False)):
+        style: dict[str, Any] = {
+            "color": colour,
+            "linestyle": _DASHES[index % len(_DASHES)],
+            "linewidth": 1.2,
+        }
+        style["label"] = f"{split} {line}".replace("_", " ") if split else None
+        best = part["f1"].groupby(values[along]).max()
+        if best.empty:
+            style["color"] = "#777777"
+            axes.axhline(part["f1"].max(), **style)
+        else:
+            axes.plot(best.index, best, marker=".", markersize=3, **style)
+    x = values[along].dropna()
+    if pd.api.types.is_numeric_dtype(x) and 0 < 10 * x.min() <= x.max():
+        axes.set_xscale("log")
+        axes.xaxis.set_major_formatter(FuncFormatter(lambda value, _: f"{value:g}"))
+        axes.xaxis.set_minor_formatter(NullFormatter())
+    axes.set_xlabel(along, labelpad=1)

@@ -1,0 +1,87 @@
+"""One look for every figure, and one colour and marker a method."""
+
+import warnings
+import zlib
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
+from pathlib import Path
+from typing import Any
+
+import matplotlib
+from matplotlib.figure import Figure
+
+from mdlh.io.atomic import replacing
+
+# From the colour-blind palettes of Okabe and Ito, and of Paul Tol. Markers tell near colours apart.
+_LOOKS = {
+    "mdlh": ("#0072B2", "o"),
+    "mdlh_pooled": ("#56B4E9", "h"),
+    "mixture": ("#D55E00", "D"),
+    "mmlh": ("#882255", "<"),
+    "adm4": ("#E69F00", "s"),
+    "adm4_converged": ("#997700", "s"),
+    "nphc": ("#009E73", "^"),
+    "ml": ("#CC79A7", "v"),
+    "ml_free_baseline": ("#AA4499", "v"),
+    "ls": ("#332288", "P"),
+    "ic": ("#999933", "X"),
+    "aic": ("#117733", "^"),
+    "bic": ("#44AA99", "P"),
+    "hq": ("#DDCC77", "X"),
+    "random": ("#AAAAAA", "d"),
+    "self_only": ("#777777", ">"),
+    "ceiling": ("#000000", "."),
+}
+_SPARE = [
+    (colour, marker) for colour in ("#EE3377", "#663333", "#225555", "#EE7733", "#6699CC") for marker in "*p8"
+]
+
+_STYLE: dict[Any, Any] = {
+    "font.size": 9,
+    "axes.titlesize": 10,
+    "axes.spines.top": False,
+    "axes.spines.right": False,
+    "axes.axisbelow": True,
+    "grid.color": "#E6E6E6",
+    "legend.frameon": False,
+    "figure.constrained_layout.use": True,
+    "savefig.dpi": 150,
+    "savefig.bbox": "tight",
+    "pdf.fonttype": 42,
+    # Labels are the user's text, and a pair of dollar signs in one is not mathematics.
+    "text.parse_math": False,
+}
+
+
+def colour_of(method: str) -> str:
+    return _look(method)[0]
+
+
+def marker_of(method: str) -> str:
+    return _look(method)[1]
+
+
+def _look(method: str) -> tuple[str, str]:
+    return _LOOKS.get(method) or _SPARE[zlib.crc32(method.encode()) % len(_SPARE)]
+
+
+@contextmanager
+def styled() -> Iterator[None]:
+    """Use as ``@styled()`` on each function that draws or renders."""
+    with matplotlib.rc_context(_STYLE), warnings.catch_warnings():
+        warnings.filterwarnings("ignore", "Glyph .* missing from font")
+        yield
+
+
+@styled()
+def save_figure(figure: Figure, paths: Iterable[str | Path]) -> None:
+    """The suffix decides the format. A PDF gets no date, so equal figures are equal files."""
+    for path in paths:
+        with replacing(path) as draft:
+            figure.savefig(draft, metadata={"CreationDate": None} if draft.suffix == ".pdf" else None)
+
+
+def shorten(label: object, most: int = 28) -> str:
+    """One line of at most this length. The middle goes, since long labels tend to differ at their ends."""
+    text = " ".join(str(label).split())
+    return text if len(text) <= most else f"{text[: most // 2]}…{text[most // 2 + 1 - most :]}"

@@ -1,0 +1,1 @@
+"""The comparison: its config, scenarios, seeds, jobs, scores and tables."""

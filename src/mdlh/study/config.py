@@ -1,0 +1,147 @@
+"""The workflow's config. docs/config.md is generated from these models."""
+
+from typing import Annotated, Any, Self
+
+from pydantic import (
+    Field,
+    NonNegativeFloat,
+    NonNegativeInt,
+    PositiveFloat,
+    PositiveInt,
+    field_validator,
+    model_validator,
+)
+
+from mdlh.discovery.options import DiscoverOptions
+from mdlh.selection.parents import SelfLoops
+from mdlh.selection.search import Luckiness
+from mdlh.validation import Strict
+
+Name = Annotated[str, Field(pattern=r"^[A-Za-z0-9][A-Za-z0-9_.-]*$")]
+Decay = PositiveFloat | list[list[PositiveFloat]]
+Quantile = Annotated[float, Field(gt=0, lt=1)]
+Window = Annotated[int, Field(ge=2)]
+
+
+class Setting(Strict):
+    """One column of the table: how its data is drawn, and what the methods are told."""
+
+    n_types: PositiveInt = Field(description="The paper's p.")
+    horizon: PositiveFloat = Field(description="The paper's T.")
+    scenario: str = Field("bernoulli", description="A built-in scenario, or `file.py:function`.")
+    params: dict[str, Any] = Field({}, description="The scenario's arguments.")
+    decay: Decay = Field(1.0, description="The true decay: a number, or a `[target, source]` matrix.")
+    told_decay: Decay | None = Field(
+        None, description="The decay that methods are told, if not the true one."
+    )
+    max_parents: NonNegativeInt | None = Field(
+        None, description="Searches try at most this many other parents."
+    )
+    self_loops: SelfLoops = Field("forced", description="How selection methods treat self-loops.")
+    comp_draws: PositiveInt = Field(1000, description="The paper's N.")
+
+
+class MethodEntry(Strict):
+    """One row of the table. With none of `use`, `file` and `rule`, its name is a built-in method."""
+
+    use: str | None = Field(None, description="A built-in method to run under this entry's name.")
+    file: str | None = Field(None, pattern=r"\.py$", description="Your own Python file.")
+    rule: str | None = Field(None, description="Your own Snakemake file.")
+    params: dict[str, Any] | list[dict[str, Any]] = Field(
+        {}, description="Hyperparameters; lists become the grid. A list of mappings joins several grids."
+    )
+    label: str | None = Field(None, description="Its name in tables and figures.")
+    settings: list[str] | None = Field(None, description="Run on these settings only.")
+
+    @model_validator(mode="after")
+    def _one_source(self) -> Self:
+        if sum(source is not None for source in (self.use, self.file, self.rule)) > 1:
+            raise ValueError("give only one of use, file and rule")
+        return self
+
+
+class Comp(Strict):
+    """COMP tables (Algorithm 1)."""
+
+    luckiness: Luckiness = Field("uniform", description="v ≡ 1, or v = exp(−Σμ − Σα).")
+    shard_size: PositiveInt = Field(1000, description="Draws in one job, rounded up to a multiple of 50.")
+
+
+class Stability(Strict):
+    """What the G-7 stability figure varies, one at a time."""
+
+    windows: list[Window] = Field([126, 189, 315, 365, 504], description="Needs the volatility file.")
+    quantiles: list[Quantile] = Field([0.7, 0.75, 0.85, 0.9], description="Needs the volatility file.")
+    comp_seeds: NonNegativeInt = Field(10, description="Further COMP tables.")
+
+
+class G7(Strict):
+    """The G-7 bond study."""
+
+    volatility: str | None = Field(
+        None,
+        description="The file's path, or `download`. By default `$MDLH_DATA_DIR/g7/ddly-data.csv` if it "
+        "exists; failing that, the committed shocks, or a download for other shock settings.",
+    )
+    url: str = Field(
+        "https://raw.githubusercontent.com/jc-cisneros/graphsdecomposability/"
+        "49099cd97b77316862f9f67edf73b895223a05f0/1_data/source/raw/ddly/ddly-data.csv",
+        description="Where to download it.",
+    )
+    sha256: str = Field(
+        "9e4fd1b738fd69e3cbfb2b72bc4e6aede92c30a9ad35b33aac2e7d57dfd1e2b2",
+        description="A download's checksum.",
+    )
+    window: Window = Field(252, description="Trading days in the rolling window.")
+    quantile: Quantile = Field(0.8, description="A shock is strictly above this quantile of its window.")
+    horizon: PositiveFloat = Field(400.0, description="Time is rescaled to this T, with decay 1.")
+    comp_draws: PositiveInt = Field(1000, description="The paper's N.")
+    methods: dict[Name, MethodEntry] = Field(
+        {"mdlh": MethodEntry()}, min_length=1, description="As `methods`."
+    )
+    stability: Stability = Field(Stability(), description="See below.")
+
+
+class Dataset(DiscoverOptions):
+    """A file of your own events. Beside these keys it takes each option of `mdlh discover`."""
+
+    name: Name = Field(description="Results go to `datasets/<name>/`.")
+    path: str = Field(description="The table of events.")
+    truth: str | None = Field(None, description="A table of true edges, with columns `source` and `target`.")
+
+
+class Config(Strict):
+    """The top level."""
+
+    name: Name = Field("paper", description="Results go to `results/<name>/`.")
+    seed: NonNegativeInt = Field(2022, description="Every other seed derives from it.")
+    replicates: PositiveInt = Field(100, description="Data sets in each setting.")
+    batch_size: PositiveInt = Field(50, description="Replicates in one job.")
+    threshold: NonNegativeFloat = Field(0.01, description="A kernel norm over this is an edge.")
+    comp: Comp = Field(Comp(), description="See below.")
+    settings: dict[Name, Setting] = Field({}, description="Settings by name.")
+    methods: dict[Name, MethodEntry] = Field({}, description="Methods by name.")
+    g7: G7 | None = Field(None, description="See below; `null` leaves it out.")
+    datasets: list[Dataset] = Field([], description="See below.")
+
+    @field_validator("name")
+    @classmethod
+    def _not_reserved(cls, name: str) -> str:
+        if name in ("reference", "downloads"):
+            raise ValueError(f"results/{name} has another use; choose another name")
+        return name
+
+    @model_validator(mode="after")
+    def _names_agree(self) -> Self:
+        for method, entry in self.methods.items():
+            if unknown := set(entry.settings or ()) - set(self.settings):
+                raise ValueError(
+                    f"methods.{method}.settings names {min(unknown)}; use {', '.join(self.settings)}"
+                )
+        if "ic" in self.methods:
+            raise ValueError("the row `ic` is made from aic, bic and hq; list those in methods")
+        if "g7" in self.settings:
+            raise ValueError("the setting name `g7` is taken by the G-7 study; choose another")
+        if len({dataset.name for dataset in self.datasets}) < len(self.datasets):
+            raise ValueError("two datasets have one name")
+        return self

@@ -1,0 +1,45 @@
+"""How tables and figures name and order a run's settings and methods."""
+
+from typing import Any
+
+from mdlh.io.archive import digest
+from mdlh.study.plan import Plan
+from mdlh.study.published import TABLE_1, published_column
+from mdlh.study.rows import Row
+from mdlh.study.tuning import CRITERIA
+
+_LABELS = {
+    "mdlh_pooled": "MDLH, pooled",
+    "mixture": "Mixture",
+    "random": "Random",
+    "self_only": "Self-loops only",
+    "ceiling": "Ceiling (knows the generator)",
+} | {name: name.upper() for name in ("mdlh", "mmlh", "adm4", "nphc", "ml", "ls", "ic", *CRITERIA)}
+
+
+def label_of(row: Row) -> str:
+    return row.entry.label or _LABELS.get(row.name, row.name)
+
+
+def layout(plan: Plan) -> dict[str, Any]:
+    """Plain records. The paper's methods come first; a ``family`` of settings differs in horizon alone."""
+    labels = {name: label_of(row) for name, row in plan.methods.items()}
+    if set(CRITERIA) & set(labels):
+        labels["ic"] = _LABELS["ic"]
+    order = [name for name in TABLE_1 if name in labels] + [name for name in labels if name not in TABLE_1]
+    return {
+        "methods": [{"method": name, "label": labels[name], "in_paper": name in TABLE_1} for name in order],
+        "settings": [
+            {
+                "setting": name,
+                "n_types": setting.n_types,
+                "horizon": setting.horizon,
+                "family": digest(setting.model_dump(exclude={"horizon", "comp_draws"})),
+                "published": published_column(plan.generators[name].prior, setting.horizon)
+                if setting.decay == 1 and setting.told_decay in (None, 1)
+                else None,
+            }
+            for name, setting in plan.config.settings.items()
+            if plan.rows(name)
+        ],
+    }

@@ -1,0 +1,28 @@
+"""A job's log file."""
+
+import logging
+import sys
+from collections.abc import Iterator
+from contextlib import contextmanager, redirect_stdout
+from pathlib import Path
+
+from mdlh.errors import FitError, InputError
+
+
+@contextmanager
+def logging_to(path: str) -> Iterator[None]:
+    """Send messages, warnings and prints to the file. An error goes there whole, and its cause to the screen."""
+    with Path(path).open("w", encoding="utf-8", buffering=1) as file, redirect_stdout(file):
+        logging.basicConfig(stream=file, format="%(asctime)s %(message)s", force=True)
+        logging.captureWarnings(True)
+        logger = logging.getLogger("mdlh")
+        logger.setLevel(logging.INFO)
+        logger.info("Started")
+        try:
+            yield
+        except Exception as error:
+            logger.exception("Failed")
+            if isinstance(error, InputError | FitError):
+                sys.exit(f"Error: {error}")
+            raise
+        logger.info("Finished")

@@ -1,0 +1,74 @@
+"""Ways to draw a true process. A setting names one of these, or ``file.py:function`` of its own.
+
+A scenario takes ``rng``, ``n_types`` and ``decay``, and then the setting's ``params``.
+"""
+
+from typing import Annotated
+
+import numpy as np
+from pydantic import Field, NonNegativeInt, PositiveFloat
+
+from mdlh.hawkes.process import HawkesProcess, ProcessPrior, spectral_radius
+
+Probability = Annotated[float, Field(ge=0, le=1)]
+Range = tuple[PositiveFloat, PositiveFloat]
+
+
+def bernoulli(
+    rng: np.random.Generator,
+    n_types: int,
+    decay: float,
+    edge_probability: Probability = 0.3,
+    baseline: Range = (0.5, 1.0),
+    kernel_norm: Range = (0.1, 0.2),
+) -> HawkesProcess:
+    """The paper's dense graphs: self-loops, and each other edge with a probability."""
+    return ProcessPrior(n_types, edge_probability, None, baseline, kernel_norm).draw(rng, decay)
+
+
+def bounded_degree(
+    rng: np.random.Generator,
+    n_types: int,
+    decay: float,
+    max_parents: NonNegativeInt = 1,
+    baseline: Range = (0.5, 1.0),
+    kernel_norm: Range = (0.1, 0.2),
+) -> HawkesProcess:
+    """The paper's sparse graphs: self-loops, and a uniform number of other parents up to a bound."""
+    prior = ProcessPrior(n_types, max_parents=max_parents, baseline=baseline, kernel_norm=kernel_norm)
+    return prior.draw(rng, decay)
+
+
+def cascade(
+    rng: np.random.Generator,
+    n_types: int,
+    decay: float,
+    baseline: PositiveFloat = 0.5,
+    kernel_norm: PositiveFloat = 0.55,
+) -> HawkesProcess:
+    """MMLH's chain: the first type excites itself, and each type the next."""
+    graph = np.eye(n_types, k=-1)
+    graph[0, 0] = 1
+    return HawkesProcess(np.full(n_types, baseline), kernel_norm * graph, decay)
+
+
+def unequal_strengths(
+    rng: np.random.Generator,
+    n_types: int,
+    decay: float,
+    edge_probability: Probability = 0.2,
+    self_norm: Range = (0.2, 0.5),
+    cross_norm: Range = (0.03, 0.3),
+) -> HawkesProcess:
+    """Strong self-loops beside log-uniform cross edges, scaled down if the spectral radius passes 0.9."""
+    shape, (low, high) = (n_types, n_types), np.log(cross_norm)
+    norms = (rng.random(shape) < edge_probability) * np.exp(rng.uniform(low, high, shape))
+    np.fill_diagonal(norms, rng.uniform(*self_norm, n_types))
+    return HawkesProcess(rng.uniform(0.5, 1.0, n_types), norms * min(1, 0.9 / spectral_radius(norms)), decay)
+
+
+def no_edges(
+    rng: np.random.Generator, n_types: int, decay: float, baseline: Range = (0.5, 1.0)
+) -> HawkesProcess:
+    """Independent Poisson processes, without even self-loops."""
+    return HawkesProcess(rng.uniform(*baseline, n_types), np.zeros((n_types, n_types)), decay)

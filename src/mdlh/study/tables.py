@@ -1,0 +1,78 @@
+"""The study's tables, from the scores of every fit."""
+
+from typing import Any
+
+import pandas as pd
+from scipy.special import stdtrit
+
+from mdlh.study.scores import METRICS
+from mdlh.study.tuning import HEADLINE, tuned_scores, with_best_criterion
+
+_KEYS = ["setting", "method", "tuning"]
+_SCORES = ["replicates", "failures", "f1", "f1_se", "f1_off_diagonal", "precision", "recall", "seconds"]
+
+
+def study_tables(
+    scores: pd.DataFrame, calibration: pd.DataFrame, layout: dict[str, Any]
+) -> dict[str, pd.DataFrame]:
+    """Each table by the name of its file, in the order of ``layout``."""
+    tuned = tuned_scores(_in_order(with_best_criterion(scores), layout))
+    summary = summarize(tuned)
+    scores = _in_order(scores, layout)
+    return {
+        "scores": summary[_KEYS + _SCORES],
+        "false_positives": summary[[*_KEYS, "false_positive_rate"]],
+        "failures": scores.loc[
+            scores["failure"] != "", ["setting", "method", "replicate", "params", "failure"]
+        ],
+        "replicates": tuned.loc[
+            tuned["tuning"].isin(HEADLINE), ["setting", "method", "replicate", "f1"]
+        ].round(3),
+        "paired": paired_differences(tuned),
+        "grid": summarize_grid(scores),
+        "calibration": summarize_calibration(_in_order(calibration.sort_values("bin"), layout)),
+    }
+
+
+def summarize(tuned: pd.DataFrame) -> pd.DataFrame:
+    """Means over the replicates that have a score. ``seconds`` is a median, which leaves start-up out."""
+    summary = tuned.groupby(_KEYS, sort=False).agg(
+        replicates=("f1", "count"),
+        failures=("failures", "first"),
+        f1_se=("f1", "sem"),
+        **{metric: (metric, "mean") for metric in METRICS},
+        seconds=("seconds", "median"),
+    )
+    return summary.round(dict.fromkeys([*METRICS, "f1_se"], 3) | {"seconds": 5}).reset_index()
+
+
+def summarize_grid(scores: pd.DataFrame) -> pd.DataFrame:
+    """The mean F1 at each point of each method that has a grid."""
+    several = scores[scores.groupby("method")["point"].transform("max") > 0]
+    summary = several.groupby(["setting", "method", "params"], sort=False)["f1"].agg(["count", "mean", "sem"])
+    return summary.set_axis(["replicates", "f1", "f1_se"], axis=1).round(3).reset_index()
+
+
+def paired_differences(tuned: pd.DataFrame, reference: str = "mdlh") -> pd.DataFrame:
+    """Each method's F1 less the reference's on the same replicates, with a 95% t interval."""
+    is_reference = tuned["method"] == reference
+    base = tuned.loc[is_reference & tuned["tuning"].isin(HEADLINE), ["setting", "replicate", "f1"]]
+    pairs = tuned[~is_reference].merge(base, on=["setting", "replicate"], suffixes=("", "_reference"))
+    gaps = (pairs["f1"] - pairs["f1_reference"]).groupby([pairs[key] for key in _KEYS], sort=False)
+    reach = stdtrit(gaps.count() - 1, 0.975) * gaps.sem()
+    columns = {"replicates": gaps.count(), "difference": gaps.mean(), "lower": gaps.mean() - reach}
+    return pd.DataFrame(columns | {"upper": gaps.mean() + reach}).round(3).reset_index()
+
+
+def summarize_calibration(counts: pd.DataFrame) -> pd.DataFrame:
+    """For each bin, its mean stated probability and the share of its pairs that are true edges."""
+    sums = counts.groupby(["setting", "method", "bin"], sort=False).sum()
+    shares = sums[["probability", "true"]].div(sums["pairs"], axis=0).round(4)
+    return shares.assign(pairs=sums["pairs"]).reset_index()
+
+
+def _in_order(frame: pd.DataFrame, layout: dict[str, Any]) -> pd.DataFrame:
+    def place(column: pd.Series) -> pd.Series:
+        return column.map([entry[column.name] for entry in layout[f"{column.name}s"]].index)
+
+    return frame.sort_values(["setting", "method"], key=place, kind="stable")

@@ -1,0 +1,214 @@
+"""The checked config, and the helpers that keep the rules declarative."""
+
+import os
+import re
+import sys
+from pathlib import Path
+
+import yaml
+
+from mdlh.errors import InputError
+from mdlh.io.fingerprint import fingerprint
+from mdlh.study import resources as loads
+from mdlh.study.layout import label_of, layout
+from mdlh.study.plan import G7, Plan
+from mdlh.study.record import lock_run, run_record
+from mdlh.study.spans import span
+
+ROOT = Path(workflow.basedir)
+ENV = str(ROOT / "envs/environment.yaml")
+
+# Not `configfile:`, which merges deeply, so that no other config could have fewer settings or methods.
+try:
+    PLAN = Plan(yaml.safe_load((ROOT / "config.yaml").read_text(encoding="utf-8")) | config)
+except (InputError, yaml.YAMLError) as error:
+    sys.exit(f"The config can't be used. {error}")
+
+CONFIG = PLAN.config
+RUN = Path("results") / CONFIG.name
+LAYOUT = layout(PLAN)
+DATASETS = {dataset.name: dataset for dataset in CONFIG.datasets}
+OWN_RULES = {name: row.entry.rule for name, row in PLAN.methods.items() if row.entry.rule}
+STUDY_COMP_KEYS = {setting: key for setting, key in PLAN.comp_keys.items() if setting != G7}
+_LOCKS = []
+
+
+def any_of(names):
+    return "|".join(map(re.escape, names)) or "(?!)"
+
+
+wildcard_constraints:
+    setting=any_of(CONFIG.settings),
+    method=r"[^/]+",
+    batch=r"\d+-\d+",
+    shard=r"\d+-\d+",
+    key=r"[0-9a-f]+",
+    dataset=any_of(DATASETS),
+
+
+def from_wildcards(function):
+    """Snakemake passes the wildcards as one object; the plan takes them by name."""
+    return lambda wildcards: function(**wildcards)
+
+
+def code(*paths):
+    """A param that changes when the library code behind a rule does."""
+    return [fingerprint(path) for path in paths]
+
+
+def light_load(**wildcards):
+    return loads.Load()
+
+
+def memory(load=light_load):
+    return lambda wildcards, attempt: load(**wildcards).mem_mb(attempt)
+
+
+def minutes(load=light_load):
+    return lambda wildcards, attempt: load(**wildcards).minutes(attempt)
+
+
+def figure(path, category):
+    """A PNG, captioned in the report, and a PDF."""
+    caption = f"../report/{path.replace('/', '_')}.rst"
+    name = Path(path).name
+    return [report(RUN / f"{path}.png", caption, category, labels={"figure": name}), RUN / f"{path}.pdf"]
+
+
+def table(path, category):
+    caption = f"../report/{Path(path).with_suffix('').as_posix().replace('/', '_')}.rst"
+    return report(RUN / path, caption, category, labels={"table": Path(path).name})
+
+
+def scenario_code(setting, batch):
+    return PLAN.generators[setting].code
+
+
+def events_load(setting, batch):
+    return loads.events_load(PLAN.settings[setting], len(span(batch)))
+
+
+def shard_files(key):
+    return [RUN / f"comp/shards/{key}/{shard}.npz" for shard in PLAN.comp_shards(key)]
+
+
+def comp_spec(key, shard=None):
+    return PLAN.comp_job(key)
+
+
+def comp_load(key, shard):
+    return loads.comp_load(PLAN.settings[PLAN.comp_setting(key)], len(span(shard)))
+
+
+def comp_file(setting):
+    return RUN / f"comp/{PLAN.comp_keys[setting]}.npz"
+
+
+def comp_if_needed(method, setting, batch):
+    return [comp_file(setting)] if "comp" in PLAN.rows(setting)[method].needs else []
+
+
+def method_code(method, setting, batch):
+    return PLAN.rows(setting)[method].code
+
+
+def fit_load(method, setting, batch):
+    return loads.fit_load(PLAN.settings[setting], len(span(batch)), len(PLAN.rows(setting)[method].grid))
+
+
+def score_inputs(method):
+    parts = [f"{setting}/{batch}.npz" for setting in PLAN.settings_of(method) for batch in PLAN.batches]
+    return {
+        "processes": [RUN / "processes" / part for part in parts],
+        "estimates": [RUN / "estimates" / method / part for part in parts],
+    }
+
+
+def score_load(method):
+    return fit_load(method, max(PLAN.settings_of(method), key=lambda s: PLAN.settings[s].n_types), PLAN.batches[0])
+
+
+def score_keys():
+    return [PLAN.score_job(method)["key"] for method in PLAN.methods]
+
+
+def study_figures():
+    """The figures that this config has something to show in."""
+    rows = PLAN.methods
+    wanted = {
+        "f1": True,
+        "paired": "mdlh" in rows and len(rows) > 1,
+        "grids": any(len(row.grid) > 1 for row in rows.values()),
+        "calibration": any(row.source in ("mixture", "ceiling") for row in rows.values()),
+    }
+    return {name: figure(f"figures/{name}", "Figures") for name in wanted if wanted[name]}
+
+
+def volatility_file():
+    """The G-7 volatility file as a list of one, or an empty list if the committed shocks will do."""
+    download = [Path("results/downloads/ddly-data.csv")]
+    if CONFIG.g7.volatility:
+        return download if CONFIG.g7.volatility == "download" else [Path(CONFIG.g7.volatility).expanduser()]
+    if (folder := os.environ.get("MDLH_DATA_DIR")) and (local := Path(folder, "g7/ddly-data.csv")).exists():
+        return [local]
+    return [] if has_default_shocks() else download
+
+
+def has_default_shocks():
+    return all(getattr(CONFIG.g7, key) == getattr(type(CONFIG.g7)(), key) for key in ("window", "quantile"))
+
+
+def shock_source():
+    if CONFIG.g7.volatility is None and has_default_shocks():
+        return {"committed": ROOT / "workflow/resources/g7_shocks.csv"}
+    return {"volatility": volatility_file()[0]}
+
+
+def stability_load():
+    return loads.comp_load(PLAN.settings[G7], PLAN.comp_spec(G7).n_chunks * CONFIG.g7.stability.comp_seeds)
+
+
+def dataset_file(dataset):
+    return DATASETS[dataset].path
+
+
+def dataset_truth(dataset):
+    return DATASETS[dataset].truth
+
+
+def dataset_options(dataset):
+    return DATASETS[dataset].model_dump(mode="json", exclude={"name", "path", "truth"})
+
+
+def dataset_load(dataset):
+    path = Path(DATASETS[dataset].path)
+    return loads.file_load(path.stat().st_size if path.exists() else 0)
+
+
+def final_outputs():
+    paths = ["run.json"]
+    if PLAN.methods:
+        paths += ["tables/table1.md", "figures/f1.png"]
+    if STUDY_COMP_KEYS:
+        paths += ["tables/comp.csv"]
+    if CONFIG.g7:
+        paths += ["g7/edges.csv", "g7/graph.png"]
+    for name, dataset in DATASETS.items():
+        paths += [f"datasets/{name}/edges.csv"] + [f"datasets/{name}/score.csv"] * bool(dataset.truth)
+    return [RUN / path for path in paths]
+
+
+def hold_run_lock():
+    try:
+        _LOCKS.append(lock_run(RUN))
+    except InputError as error:
+        sys.exit(str(error))
+
+
+def print_summary():
+    if PLAN.methods and (RUN / "tables/table1.md").exists():
+        print("\n" + (RUN / "tables/table1.md").read_text(encoding="utf-8"))
+    places = {"Tables": "tables", "Figures": "figures", "G-7 edges and figures": "g7", "Your data": "datasets"}
+    for what, folder in places.items():
+        if (RUN / folder).exists():
+            print(f"{what}: {RUN / folder}/")

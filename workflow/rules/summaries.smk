@@ -1,0 +1,106 @@
+"""Scores, tables, figures and the record of the run."""
+
+
+rule score:
+    """Turn a method's kernel norms into graphs, and score them against the truth."""
+    input:
+        unpack(from_wildcards(score_inputs)),
+    output:
+        scores=RUN / "scores/{method}/scores.npz",
+        calibration=RUN / "scores/{method}/calibration.npz",
+    log:
+        RUN / "logs/score/{method}.log",
+    benchmark:
+        RUN / "benchmarks/score/{method}.tsv"
+    localrule: True
+    conda:
+        ENV
+    resources:
+        mem_mb=memory(score_load),
+        runtime=minutes(score_load),
+    params:
+        job=from_wildcards(PLAN.score_job),
+        code=code("study/scores.py"),
+    script:
+        "../scripts/score.py"
+
+
+rule tables:
+    """Choose grid points, and write the paper's Table 1 and the tables behind it."""
+    input:
+        scores=expand(RUN / "scores/{method}/scores.npz", method=PLAN.methods),
+        calibration=expand(RUN / "scores/{method}/calibration.npz", method=PLAN.methods),
+    output:
+        scores=table("tables/scores.csv", "Tables"),
+        table1_csv=table("tables/table1.csv", "Tables"),
+        table1_markdown=RUN / "tables/table1.md",
+        table1_latex=RUN / "tables/table1.tex",
+        paired=table("tables/paired.csv", "Tables"),
+        false_positives=table("tables/false_positives.csv", "Tables"),
+        failures=table("tables/failures.csv", "Tables"),
+        grid=RUN / "tables/grid.csv",
+        calibration=RUN / "tables/calibration.csv",
+        replicates=RUN / "tables/replicates.csv",
+    log:
+        RUN / "logs/tables.log",
+    benchmark:
+        RUN / "benchmarks/tables.tsv"
+    localrule: True
+    conda:
+        ENV
+    resources:
+        mem_mb=memory(),
+        runtime=minutes(),
+    params:
+        input_keys=score_keys(),
+        layout=LAYOUT,
+        code=code("study/tables.py", "study/table1.py"),
+    script:
+        "../scripts/tables.py"
+
+
+rule figures:
+    """Draw F1, the paired differences, the grids and the calibration."""
+    input:
+        scores=RUN / "tables/scores.csv",
+        replicates=RUN / "tables/replicates.csv",
+        paired=RUN / "tables/paired.csv",
+        grid=RUN / "tables/grid.csv",
+        calibration=RUN / "tables/calibration.csv",
+    output:
+        **study_figures(),
+    log:
+        RUN / "logs/figures.log",
+    benchmark:
+        RUN / "benchmarks/figures.tsv"
+    localrule: True
+    conda:
+        ENV
+    resources:
+        mem_mb=memory(),
+        runtime=minutes(),
+    params:
+        layout=LAYOUT,
+        code=code("plots/comparison.py", "plots/grids.py", "plots/calibration.py"),
+    script:
+        "../scripts/figures.py"
+
+
+rule record:
+    """Record the resolved config, the package versions and the commit."""
+    output:
+        record=RUN / "run.json",
+    log:
+        RUN / "logs/record.log",
+    benchmark:
+        RUN / "benchmarks/record.tsv"
+    localrule: True
+    conda:
+        ENV
+    resources:
+        mem_mb=memory(),
+        runtime=minutes(),
+    params:
+        record=run_record(CONFIG, ROOT),
+    script:
+        "../scripts/record.py"

@@ -1,0 +1,11 @@
+from pathlib import Path
+
+from mdlh.discovery.outputs import write_outputs
+from mdlh.discovery.run import discover
+
+from mdlh.discovery.options import DiscoverOptions
+from mdlh.study.logs import logging_to
+
+with logging_to(snakemake.log[0]):
+    found = discover(Path(snakemake.input.events), DiscoverOptions(**snakemake.params.options))
+    write_outputs(found, Path(snakemake.output.edges).parent)

@@ -1,0 +1,18 @@
+from mdlh.io.frames import read_own_csv
+from mdlh.plots.calibration import calibration_figure
+from mdlh.plots.comparison import f1_figure, paired_figure
+from mdlh.plots.grids import grids_figure
+from mdlh.plots.style import save_figure
+from mdlh.study.logs import logging_to
+
+with logging_to(snakemake.log[0]):
+    tables = {name: read_own_csv(path) for name, path in snakemake.input.items()}
+    drawings = {
+        "f1": (f1_figure, tables["replicates"]),
+        "paired": (paired_figure, tables["paired"]),
+        "grids": (grids_figure, tables["grid"], tables["scores"]),
+        "calibration": (calibration_figure, tables["calibration"]),
+    }
+    for name, paths in snakemake.output.items():
+        draw, *data = drawings[name]
+        save_figure(draw(*data, snakemake.params.layout), paths)

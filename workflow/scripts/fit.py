@@ -1,0 +1,8 @@
+from mdlh.io.batches import load_events, save_estimates
+from mdlh.study.fitting import fit_batch
+from mdlh.study.logs import logging_to
+
+with logging_to(snakemake.log[0]):
+    job = snakemake.params.job
+    batch = load_events(snakemake.input.events, job["events"])
+    save_estimates(snakemake.output.estimates, job["key"], fit_batch(job, batch, *snakemake.input.comp))

@@ -1,0 +1,11 @@
+from mdlh.io.comp_tables import load_comp_table
+from mdlh.io.frames import write_csv
+from mdlh.io.g7 import read_shocks, read_volatility
+from mdlh.study.g7_stability import stability
+from mdlh.study.logs import logging_to
+
+with logging_to(snakemake.log[0]):
+    shocks = read_shocks(snakemake.input.shocks)
+    volatility = read_volatility(snakemake.input.volatility[0]) if snakemake.input.volatility else None
+    table = load_comp_table(snakemake.input.comp, snakemake.params.key)
+    write_csv(snakemake.output.stability, stability(shocks, volatility, table, snakemake.params.job))
