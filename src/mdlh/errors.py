@@ -1,6 +1,7 @@
 """The errors and warnings that mdlh raises on purpose. Each message names a cause and a mend."""
 
 from collections.abc import Sequence
+from numbers import Integral
 
 
 class InputError(ValueError):
@@ -22,6 +23,11 @@ class DecayWarning(UserWarning):
 def require_choice(name: str, value: object, allowed: Sequence[object]) -> None:
     if value not in allowed:
         raise InputError(f"{name} is {value!r}; use one of {', '.join(map(repr, allowed))}.")
+
+
+def require_count(name: str, value: object) -> None:
+    if not isinstance(value, Integral) or int(value) < 1:
+        raise InputError(f"{name} is {value!r}; give a whole number from 1 up.")
 
 
 def listing(items: Sequence[object], most: int = 30) -> str:

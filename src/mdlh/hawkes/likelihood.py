@@ -63,9 +63,7 @@ def build_design(events: Events, decay: ArrayLike) -> Design:
         rates = decays[pending.argmax()]
         targets = (decays == rates).all(axis=1)
         _fill_features(events.times, events.types, events.offsets, rates, targets, starts, design.buffer)
-        design.exposure[targets] = _exposure(
-            events.times, events.types, events.offsets, events.horizons, rates
-        )
+        design.exposure[targets] = _exposure(events.times, events.types, events.offsets, events.horizons, rates)
         pending &= ~targets
     return design
 

@@ -39,9 +39,7 @@ def simulate_events(process: HawkesProcess, horizons: Sequence[float], rng: np.r
     )
 
 
-def _unsorted(
-    process: HawkesProcess, horizon: float, rng: np.random.Generator
-) -> tuple[np.ndarray, np.ndarray]:
+def _unsorted(process: HawkesProcess, horizon: float, rng: np.random.Generator) -> tuple[np.ndarray, np.ndarray]:
     if not 0 <= horizon < np.inf:
         raise InputError(f"The end time must be finite and not negative, but is {horizon}.")
     expected = process.stationary_rates().sum() * horizon

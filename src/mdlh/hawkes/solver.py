@@ -124,9 +124,7 @@ def derivatives(
 
 
 @compiled_in_place
-def _line_search(
-    change: np.ndarray, inverse: np.ndarray, linear: float, decrement: float, ratio: np.ndarray
-) -> float:
+def _line_search(change: np.ndarray, inverse: np.ndarray, linear: float, decrement: float, ratio: np.ndarray) -> float:
     """Armijo backtracking. No intensity may fall a hundredfold, for Newton climbs back only by doubling."""
     length = 1.0
     for _ in range(60):

@@ -34,10 +34,7 @@ def digest(*parts: Any) -> str:
 
 def save(path: str | Path, kind: str, archive: Archive) -> None:
     header = {"mdlh": kind, "format_version": FORMAT_VERSION, "key": archive.key, "about": archive.about}
-    members: dict[str, Any] = {
-        "header": np.frombuffer(json.dumps(header).encode(), np.uint8),
-        **archive.arrays,
-    }
+    members: dict[str, Any] = {"header": np.frombuffer(json.dumps(header).encode(), np.uint8), **archive.arrays}
     if any(array.dtype.hasobject for array in members.values()):
         raise TypeError("Arrays of objects would need pickle.")
     with replacing(path) as draft, draft.open("wb") as file:

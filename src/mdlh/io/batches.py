@@ -55,9 +55,7 @@ def save_events(path: str | Path, key: str, batch: Sequence[Events]) -> None:
 def load_events(path: str | Path, key: str | None = None) -> list[Events]:
     """The events of each replicate in a stored batch."""
     stored = load(path, "events", key)
-    times, types, offsets, horizons = (
-        stored.arrays[name] for name in ("times", "types", "offsets", "horizons")
-    )
+    times, types, offsets, horizons = (stored.arrays[name] for name in ("times", "types", "offsets", "horizons"))
     labels = tuple(stored.about["labels"])
     return [
         Events(times[start:stop], types[start:stop], np.array([0, stop - start]), np.array([horizon]), labels)

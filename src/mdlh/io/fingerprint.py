@@ -22,9 +22,7 @@ def fingerprint(path: str | Path, function: str | None = None) -> str:
     while pending:
         current = pending.pop()
         if current not in texts:
-            texts[current], imports = _read(
-                current, current.read_bytes(), function if current == start else None
-            )
+            texts[current], imports = _read(current, current.read_bytes(), function if current == start else None)
             pending += [found for found in imports if found.is_file() and found not in _IGNORED]
     return hashlib.sha256("".join(sorted(texts.values())).encode()).hexdigest()[:16]
 

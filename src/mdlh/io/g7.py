@@ -22,9 +22,7 @@ COUNTRIES = {
 
 
 def download(url: str, sha256: str, path: str | Path) -> None:
-    mend = (
-        "These shock settings need the volatility file: fetch it yourself and set g7.volatility to its path."
-    )
+    mend = "These shock settings need the volatility file: fetch it yourself and set g7.volatility to its path."
     try:
         with urllib.request.urlopen(url, timeout=60) as response:
             content = response.read()

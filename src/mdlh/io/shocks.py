@@ -16,9 +16,7 @@ def find_shocks(series: pd.DataFrame, window: int = WINDOW, quantile: float = QU
     of its values.
     """
     if not 2 <= window < len(series):
-        raise InputError(
-            f"A window of {window} rows does not suit a series of {len(series)}; choose another."
-        )
+        raise InputError(f"A window of {window} rows does not suit a series of {len(series)}; choose another.")
     if not 0 < quantile < 1:
         raise InputError(f"The quantile is {quantile}; it must lie strictly between 0 and 1.")
     limits = series.rolling(window, min_periods=window // 2).quantile(quantile)

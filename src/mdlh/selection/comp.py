@@ -96,9 +96,7 @@ def comp_shard(spec: CompSpec, chunks: Sequence[int], progress: Progress = silen
 def merge_shards(spec: CompSpec, shards: Sequence[np.ndarray]) -> CompTable:
     chunks = np.concatenate(shards)
     if len(chunks) != spec.n_chunks:
-        raise InputError(
-            f"The shards hold {len(chunks)} chunks of draws, and the table needs {spec.n_chunks}."
-        )
+        raise InputError(f"The shards hold {len(chunks)} chunks of draws, and the table needs {spec.n_chunks}.")
     return CompTable(spec, np.logaddexp.reduce(chunks, axis=0))
 
 
@@ -107,11 +105,7 @@ def estimate_comp(spec: CompSpec, progress: Progress = silent) -> CompTable:
 
 
 def select_by_mdl(
-    design: Design,
-    table: CompTable,
-    pooled: bool = False,
-    prior: Prior = "uniform",
-    edge_probability: float = 0.3,
+    design: Design, table: CompTable, pooled: bool = False, prior: Prior = "uniform", edge_probability: float = 0.3
 ) -> Estimate:
     """Algorithms 2 and 3: minimise -log π - log p - log v + COMP in each row."""
     space = table.spec.space

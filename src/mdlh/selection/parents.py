@@ -89,9 +89,7 @@ class ParentSpace:
         for target, (n_others, room, own) in enumerate(self._shapes()):
             others = np.flatnonzero(optional[target] & (np.arange(self.n_types) != target))
             candidates = np.append(others, target) if own else others
-            rows.append(
-                RowSets(target, np.flatnonzero(fixed[target]), candidates, *_lattice(n_others, room, own))
-            )
+            rows.append(RowSets(target, np.flatnonzero(fixed[target]), candidates, *_lattice(n_others, room, own)))
         return rows
 
     @property
@@ -111,8 +109,7 @@ class ParentSpace:
         size = f"{self.size:,}" if self.size < 1e15 else f"about 10^{math.log10(self.size):.0f}"
         times = f", each fitted {n_data_sets:,} times" if n_data_sets > 1 else ""
         raise InputError(
-            f"The search is too large: {size} parent sets{times}. "
-            f"{way_out} the mixture method, which needs no bound."
+            f"The search is too large: {size} parent sets{times}. {way_out} the mixture method, which needs no bound."
         )
 
     def _required_others(self) -> np.ndarray:

@@ -33,9 +33,7 @@ def fit_sets(design: Design, space: ParentSpace, luckiness: Luckiness = "uniform
         # -log v = μ + Σ α is linear in the weights, so it only adds to the exposure.
         cost = row.exposure + np.append(1.0, decay) if luckiness == "exponential" else row.exposure
         base = np.append(0, sets.fixed + 1)
-        losses, weights = _fit_lattice(
-            row.features, cost, base, sets.optional + 1, sets.members, sets.subsets
-        )
+        losses, weights = _fit_lattice(row.features, cost, base, sets.optional + 1, sets.members, sets.subsets)
         require_converged(losses)
         yield SetFits(row, sets, losses, weights)
 

@@ -17,6 +17,8 @@ from mdlh.hawkes.likelihood import combine, sum_log
 from mdlh.selection.mixture.prior import WIDE_CENTRE, WIDE_SHARE, WIDE_SPREAD
 
 _ROOT_TWO_PI = math.sqrt(2 * math.pi)
+# No prior or proposal makes up for a loss of this many nats.
+_HOPELESS = -100.0
 # The rows of `work`, and the columns of `slabs`.
 _INVERSE, _RATIO = 0, 1
 _LOG_UNIT, _CENTRE, _SPREAD, _LOG_ODDS = 0, 1, 2, 3
@@ -112,6 +114,8 @@ def _toggle(
         first, second, third = _slope_sums(features, cost, work, j, k)
     else:
         change = _log_likelihood_change(features, cost, work, j, k, -u[j])
+        if change < _HOPELESS:
+            return
         gain, loss = 1 / cost[j], 1 / cost[k]
         for event in range(work.shape[1]):
             slope = gain * features[j, event] - loss * features[k, event]
@@ -228,9 +232,7 @@ def _try_transfer(
 
 
 @compiled_in_place
-def _slope_sums(
-    features: np.ndarray, cost: np.ndarray, work: np.ndarray, j: int, k: int
-) -> tuple[float, float, float]:
+def _slope_sums(features: np.ndarray, cost: np.ndarray, work: np.ndarray, j: int, k: int) -> tuple[float, float, float]:
     """The sums of the first three powers of the events' slopes."""
     gain, loss = 1 / cost[j], 1 / cost[k]
     first = second = third = 0.0

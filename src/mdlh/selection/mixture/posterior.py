@@ -42,13 +42,9 @@ class Posterior:
         """The chosen graph. An edge's kernel norm is its posterior mean given that it is present."""
         require_choice("rule", rule, get_args(Rule))
         norms = self.draws[:, :, 1:]
-        graph = (
-            self.probabilities > 0.5 if rule == "median" else best_expected_f1(self.probabilities, norms > 0)
-        )
+        graph = self.probabilities > 0.5 if rule == "median" else best_expected_f1(self.probabilities, norms > 0)
         means = norms.sum(axis=0, dtype=float) / np.maximum((norms > 0).sum(axis=0), 1)
-        return Estimate(
-            means * graph, graph, self.draws[:, :, 0].mean(axis=0, dtype=float), self.probabilities
-        )
+        return Estimate(means * graph, graph, self.draws[:, :, 0].mean(axis=0, dtype=float), self.probabilities)
 
     def intervals(self, level: float) -> np.ndarray:
         """``[target, source, (lower, upper)]``: central intervals, which reach 0 where an edge is in doubt."""

@@ -7,6 +7,7 @@ spread unless the data says otherwise. Nothing here has a unit of time.
 """
 
 from dataclasses import dataclass
+from functools import cached_property
 from typing import NamedTuple, Self
 
 import numpy as np
@@ -14,14 +15,17 @@ import numpy as np
 from mdlh.hawkes.likelihood import Design
 
 CROSS, SELF, RARE = 0, 1, 2
-# Beta priors on the density of each class. Pairs with a rare type have a sparse class of their own,
+# Beta priors on the density of each class. They lean to sparse graphs: flat ones find edges in noise
+# when there are few types. Pairs with a rare type have a sparser class of their own,
 # so that a dense graph elsewhere can't lend them edges that their few events do not show.
-DENSITY_PRIORS = np.array([[1.0, 1.0], [1.0, 1.0], [1.0, 9.0]])
+DENSITY_PRIORS = np.array([[1.0, 3.0], [0.3, 2.0], [1.0, 9.0]])
 RARE_BELOW = 10
 
 WIDE_SHARE, WIDE_CENTRE, WIDE_SPREAD = 0.05, float(np.log(0.1)), 1.5
 SPREADS = np.geomspace(0.2, 1.6, 7)
 SHARED_SLAB = 0.8
+# The learned centre has a normal prior, cut off at 1 and at this many standard errors of a norm.
+CENTRE_MEAN, CENTRE_SPREAD, DETECTABLE = float(np.log(0.2)), 1.0, 2.0
 
 
 class Hyperparameters(NamedTuple):
@@ -36,7 +40,7 @@ class Hyperparameters(NamedTuple):
 class MixturePrior:
     """Matrices are ``[target, source]``. An edge that causes u events has strength log u - ``log_unit``.
 
-    ``centres`` and ``spreads`` list the slabs that may be learned, all equally likely at first.
+    ``centres`` and ``spreads`` list the slabs that may be learned.
     """
 
     fixed: np.ndarray
@@ -51,22 +55,21 @@ class MixturePrior:
         counts = np.array([row.n_events for row in design.rows])
         targets, sources = counts[:, None], design.exposure[:, 1:]
         possible = (targets > 0) & (sources > 0)
-        classes = np.where(
-            np.minimum.outer(counts, counts) < RARE_BELOW, RARE, np.eye(len(counts), dtype=int)
-        )
+        classes = np.where(np.minimum.outer(counts, counts) < RARE_BELOW, RARE, np.eye(len(counts), dtype=int))
         # A frequent source can't have a large norm on a rare target: it would cause more than all its events.
         unit = np.where(possible, np.minimum(sources, 2 * targets), 1.0)
         # Slabs too weak to detect are left out. They would explain an empty graph as a full one.
         noise = np.sqrt(1 + 2 * targets * counts / (design.decay * design.exposure[0, 0])) / unit
-        weakest = min(np.quantile(noise[possible], 0.25), 0.1) if possible.any() else 0.1
+        weakest = min(DETECTABLE * np.quantile(noise[possible], 0.25), 0.1) if possible.any() else 0.1
         centres, spreads = np.meshgrid(np.arange(0, np.log(weakest), -0.1), SPREADS)
-        return cls(
-            fixed & possible, optional & possible, classes, np.log(unit), centres.ravel(), spreads.ravel()
-        )
+        return cls(fixed & possible, optional & possible, classes, np.log(unit), centres.ravel(), spreads.ravel())
 
-    def draw(
-        self, caused: np.ndarray, rng: np.random.Generator, last: Hyperparameters | None
-    ) -> Hyperparameters:
+    @cached_property
+    def slab_probabilities(self) -> np.ndarray:
+        weights = _normal(self.centres, CENTRE_MEAN, CENTRE_SPREAD)
+        return weights / weights.sum()
+
+    def draw(self, caused: np.ndarray, rng: np.random.Generator, last: Hyperparameters | None) -> Hyperparameters:
         """Draw each chain's hyperparameters given ``caused[chain, target, source]``."""
         n_chains = len(caused)
         chain, target, source = np.nonzero(caused)
@@ -90,17 +93,16 @@ class MixturePrior:
         self, strength: np.ndarray, bins: np.ndarray, n_chains: int, rng: np.random.Generator
     ) -> np.ndarray:
         """Positions in the list of slabs, ``[chain, is a self-loop]``."""
-        n, total, square = (
-            np.bincount(bins, strength**power, 2 * n_chains).reshape(-1, 2, 1) for power in range(3)
-        )
+        n, total, square = (np.bincount(bins, strength**power, 2 * n_chains).reshape(-1, 2, 1) for power in range(3))
         error = square - 2 * total * self.centres + n * self.centres**2
         log_fit = -n * np.log(self.spreads) - error / (2 * self.spreads**2)
         apart = np.exp(log_fit - log_fit.max(axis=2, keepdims=True))
-        cumulative = np.concatenate([apart, apart[:, :1] * apart[:, 1:]], axis=1).cumsum(axis=2)
+        fits = np.concatenate([apart, apart[:, :1] * apart[:, 1:]], axis=1)
+        cumulative = (fits * self.slab_probabilities).cumsum(axis=2)
         mass = cumulative[:, :, -1]
         picks = (cumulative < (rng.random(mass.shape) * mass)[:, :, None]).sum(axis=2)
         shared = SHARED_SLAB * mass[:, 2]
-        separate = (1 - SHARED_SLAB) * mass[:, 0] * mass[:, 1] / len(self.centres)
+        separate = (1 - SHARED_SLAB) * mass[:, 0] * mass[:, 1]
         use_shared = rng.random(n_chains) * (shared + separate) < shared
         return np.where(use_shared[:, None], picks[:, 2:], picks[:, :2])
 

@@ -1,0 +1,1 @@
+"""The estimators that users call, in the manner of scikit-learn."""

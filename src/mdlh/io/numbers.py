@@ -1,0 +1,42 @@
+"""Numbers with either decimal mark, and with or without marks between thousands."""
+
+import numpy as np
+import pandas as pd
+
+from mdlh.errors import InputError
+
+# Spaces and apostrophes can only stand between thousands.
+_GAP = "[ \u00a0\u202f'\u2019]"
+
+
+def read_numbers(text: pd.Series, decimal: str | None = None, separator: str | None = None) -> pd.Series:
+    """NaN where a cell is no finite number. The whole column decides the decimal mark."""
+    tidy = text.str.replace("−", "-").str.replace(f"{_GAP}([0-9]{{3}})", r"\1", regex=True)
+    if decimal:
+        return _with_mark(tidy, decimal)
+    point = _with_mark(tidy, ".")
+    has_comma = tidy.str.contains(",", regex=False).any()
+    if not has_comma and separator != ";":
+        return point
+    comma = _with_mark(tidy, ",")
+    if point.count() != comma.count() or point.equals(comma):
+        return max(point, comma, key=pd.Series.count)
+    # Every marked value is like 1,234. If all are marked, it is a column with three decimals.
+    differs = (point != comma) & point.notna()
+    if differs.sum() == point.count() and not (has_comma and separator == ","):
+        return comma if has_comma else point
+    raise InputError(
+        f"Line {differs.idxmax()}: the mark in {text[differs].iloc[0]!r} could be decimal or between thousands. "
+        "Name the decimal mark with --decimal , or --decimal ."
+    )
+
+
+def _with_mark(text: pd.Series, decimal: str) -> pd.Series:
+    thousands = "," if decimal == "." else "."
+    whole = f"(\\d+|[1-9]\\d{{0,2}}([{thousands}]\\d{{3}})+)"
+    valid = text.str.fullmatch(
+        f"[+-]?({whole}([{decimal}]\\d*)?|[{decimal}]\\d+)([eE][+-]?\\d+)?".replace("\\d", "[0-9]")
+    )
+    plain = text.where(valid, "nan").str.replace(thousands, "").str.replace(decimal, ".")
+    numbers = plain.astype(float)
+    return numbers.where(np.isfinite(numbers))
