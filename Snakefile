@@ -1,7 +1,5 @@
-"""Causal discovery in Hawkes processes by minimum description length.
-
-Run `snakemake --cores N`. config.yaml holds the paper's experiment.
-"""
+# Causal discovery in Hawkes processes by minimum description length.
+# Run `snakemake --cores N`. config.yaml holds the paper's experiment.
 
 from snakemake.utils import min_version
 
@@ -29,9 +27,9 @@ if CONFIG.datasets:
 
 
 rule all:
+    default_target: True
     input:
         final_outputs(),
-    default_target: True
 
 
 onstart:

@@ -28,9 +28,7 @@ def scoring(n_types: int, horizon: float) -> Result:
 
     def by_tick(index: int) -> None:
         rows = zip(row_positions(n_types), space.rows, strict=True)
-        free = np.sort(
-            np.concatenate([places[np.append(0, sets.parents(index) + 1)] for places, sets in rows])
-        )
+        free = np.sort(np.concatenate([places[np.append(0, sets.parents(index) + 1)] for places, sets in rows]))
         full = np.zeros(model.n_coeffs)
 
         def loss(values: np.ndarray) -> tuple[float, np.ndarray]:
@@ -41,9 +39,7 @@ def scoring(n_types: int, horizon: float) -> Result:
         start = np.append(data.counts / horizon, np.full(len(free) - n_types, 0.01))
         bounds = [(1e-8, None)] * n_types + [(0, None)] * (len(free) - n_types)
         found = minimize(loss, start, jac=True, bounds=bounds, options={"ftol": 1e-11, "gtol": 1e-8})
-        gaps.append(
-            found.fun * len(data.times) + n_types * horizon - sum(fits.losses[index] for fits in ours)
-        )
+        gaps.append(found.fun * len(data.times) + n_types * horizon - sum(fits.losses[index] for fits in ours))
 
     n_sets = len(space.rows[0])
     sample = np.random.default_rng(0).choice(n_sets, 12, replace=False)
@@ -63,10 +59,7 @@ def simulation(n_types: int, horizon: float) -> Result:
         simulator.simulate()
         theirs.append(sum(map(len, simulator.timestamps)))
 
-    times = (
-        seconds(lambda: mine.append(sum(map(len, simulate(process, horizon, rng)))), 50),
-        seconds(by_tick, 50),
-    )
+    times = (seconds(lambda: mine.append(sum(map(len, simulate(process, horizon, rng)))), 50), seconds(by_tick, 50))
     return "Simulation", *times, f"mean counts {np.mean(mine):.0f} and {np.mean(theirs):.0f}"
 
 

@@ -32,9 +32,7 @@ def naive_nll(arrays, horizon, decay, target, weights):
     for j, times in enumerate(arrays):
         total += alpha[j] / decay[j] * sum(1 - np.exp(-decay[j] * (horizon - s)) for s in times)
     for t in arrays[target]:
-        excitation = (
-            alpha[j] * np.exp(-decay[j] * (t - s)) for j, times in enumerate(arrays) for s in times if s < t
-        )
+        excitation = (alpha[j] * np.exp(-decay[j] * (t - s)) for j, times in enumerate(arrays) for s in times if s < t)
         total -= np.log(weights[0] + sum(excitation))
     return total
 

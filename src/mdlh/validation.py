@@ -18,9 +18,7 @@ class Strict(BaseModel):
     @classmethod
     def _known_keys(cls, values: Any) -> Any:
         if isinstance(values, dict) and (unknown := [key for key in values if key not in cls.model_fields]):
-            raise ValueError(
-                f"unknown key {', '.join(map(repr, unknown))}; use {', '.join(cls.model_fields)}"
-            )
+            raise ValueError(f"unknown key {', '.join(map(repr, unknown))}; use {', '.join(cls.model_fields)}")
         return {} if values is None else values
 
 

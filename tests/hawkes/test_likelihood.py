@@ -22,11 +22,7 @@ def test_rows_equal_the_naive_double_sum(events, seed, decay_shape):
 def test_several_realizations_equal_ticks_loss():
     process, _ = paper_like(decay=2.5)
     events = simulate_events(process, [80.0, 30.0], np.random.default_rng(1))
-    model = (
-        tick_hawkes()
-        .ModelHawkesExpKernLogLik(2.5)
-        .fit([events.by_type(0), events.by_type(1)], events.horizons)
-    )
+    model = tick_hawkes().ModelHawkesExpKernLogLik(2.5).fit([events.by_type(0), events.by_type(1)], events.horizons)
     weights = np.column_stack([process.baseline, process.kernel_norms])
     ours = sum(row.nll(w) for row, w in zip(build_design(events, 2.5).rows, weights, strict=True))
     theirs = model.loss(np.append(process.baseline, process.kernel_norms))

@@ -52,8 +52,6 @@ def test_pooling_is_refused_when_decays_differ():
 def test_algorithm_3_takes_the_shortest_code():
     table, design = estimate_comp(SPEC), build_design(paper_like(3, 50.0, seed=2)[1], 1.0)
     graph = select_by_mdl(design, table).graph
-    for row, sets, comp in zip(
-        design.rows, SPEC.space.rows, table.entries().value.reshape(3, 4), strict=True
-    ):
+    for row, sets, comp in zip(design.rows, SPEC.space.rows, table.entries().value.reshape(3, 4), strict=True):
         lengths = [fit_row(row, np.append(0, sets.parents(s) + 1)).nll + comp[s] for s in range(4)]
         assert set(np.flatnonzero(graph[sets.target])) == set(sets.parents(np.argmin(lengths)))

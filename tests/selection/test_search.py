@@ -54,9 +54,7 @@ def test_a_huge_search_is_refused_with_its_size_and_a_bound_that_fits():
 def test_warm_starts_and_skips_change_no_fit(events, self_loops, luckiness, bound):
     for fits in fit_sets(build_design(events, 2.0), ParentSpace(4, bound, self_loops), luckiness):
         # With v = exp(-μ - Σα), a baseline costs 1 more and a norm costs its decay more.
-        row = Row(
-            fits.row.features, fits.row.exposure + (luckiness == "exponential") * np.array([1, 2, 2, 2, 2])
-        )
+        row = Row(fits.row.features, fits.row.exposure + (luckiness == "exponential") * np.array([1, 2, 2, 2, 2]))
         for index in range(len(fits.sets)):
             columns = np.append(0, fits.sets.parents(index) + 1)
             weights = np.zeros(5)
@@ -70,14 +68,10 @@ def test_priors_equal_their_formulas():
     k = sets.n_parents - 1
     assert np.exp(-prior_lengths(sets, "uniform", 0.3)) == pytest.approx(1 / 16)
     assert np.exp(-prior_lengths(sets, "bernoulli", 0.2)) == pytest.approx(0.2**k * 0.8 ** (4 - k))
-    assert np.exp(-prior_lengths(sets, "size_uniform", 0.3)) == pytest.approx(
-        [0.2 / math.comb(4, n) for n in k]
-    )
+    assert np.exp(-prior_lengths(sets, "size_uniform", 0.3)) == pytest.approx([0.2 / math.comb(4, n) for n in k])
 
 
-@pytest.mark.parametrize(
-    ("name", "price"), [("aic", 1), ("bic", np.log(200) / 2), ("hq", np.log(np.log(200)))]
-)
+@pytest.mark.parametrize(("name", "price"), [("aic", 1), ("bic", np.log(200) / 2), ("hq", np.log(np.log(200)))])
 def test_criteria_equal_a_brute_force_search(name, price):
     design = build_design(paper_like(seed=4)[1], 1.0)
     graph = select_by_criterion(design, ParentSpace(4), name, 200).graph

@@ -1,4 +1,4 @@
-"""The checked config, and the helpers that keep the rules declarative."""
+# The checked config, and the helpers that keep the rules declarative.
 
 import os
 import re
@@ -70,13 +70,13 @@ def minutes(load=light_load):
 
 def figure(path, category):
     """A PNG, captioned in the report, and a PDF."""
-    caption = f"../report/{path.replace('/', '_')}.rst"
+    caption = f"../report/{path}.rst"
     name = Path(path).name
     return [report(RUN / f"{path}.png", caption, category, labels={"figure": name}), RUN / f"{path}.pdf"]
 
 
 def table(path, category):
-    caption = f"../report/{Path(path).with_suffix('').as_posix().replace('/', '_')}.rst"
+    caption = f"../report/{Path(path).with_suffix('.rst')}"
     return report(RUN / path, caption, category, labels={"table": Path(path).name})
 
 

@@ -1,4 +1,4 @@
-"""COMP tables (Algorithm 1). A table's file name is the key of all that it depends on."""
+# COMP tables (Algorithm 1). A table's file name is the key of all that it depends on.
 
 
 rule comp_shard:

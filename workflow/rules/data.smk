@@ -1,4 +1,4 @@
-"""True processes and their events."""
+# True processes and their events.
 
 
 rule generate:

@@ -1,4 +1,4 @@
-"""`mdlh discover` on the user's own files."""
+# `mdlh discover` on the user's own files.
 
 
 rule discover:

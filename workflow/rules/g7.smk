@@ -1,4 +1,4 @@
-"""The G-7 bond study. Its events go through the same `fit` rule as the synthetic ones."""
+# The G-7 bond study. Its events go through the same `fit` rule as the synthetic ones.
 
 
 rule g7_download:

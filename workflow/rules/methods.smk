@@ -1,4 +1,4 @@
-"""Kernel norms from events: by a Python method, or by a rule of the user's own."""
+# Kernel norms from events: by a Python method, or by a rule of the user's own.
 
 
 rule fit:

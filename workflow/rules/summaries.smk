@@ -1,4 +1,4 @@
-"""Scores, tables, figures and the record of the run."""
+# Scores, tables, figures and the record of the run.
 
 
 rule score:

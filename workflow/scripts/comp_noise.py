@@ -8,8 +8,6 @@ from mdlh.study.logs import logging_to
 with logging_to(snakemake.log[0]):
     rows = [
         {"setting": setting, **comp_noise(load_comp_table(path, key))}
-        for path, (setting, key) in zip(
-            snakemake.input.tables, snakemake.params.input_keys.items(), strict=True
-        )
+        for path, (setting, key) in zip(snakemake.input.tables, snakemake.params.input_keys.items(), strict=True)
     ]
     write_csv(snakemake.output.table, pd.DataFrame(rows).round(3))

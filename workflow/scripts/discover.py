@@ -1,9 +1,8 @@
 from pathlib import Path
 
+from mdlh.discovery.options import DiscoverOptions
 from mdlh.discovery.outputs import write_outputs
 from mdlh.discovery.run import discover
-
-from mdlh.discovery.options import DiscoverOptions
 from mdlh.study.logs import logging_to
 
 with logging_to(snakemake.log[0]):

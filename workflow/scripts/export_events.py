@@ -4,6 +4,4 @@ from mdlh.study.logs import logging_to
 
 with logging_to(snakemake.log[0]):
     job = snakemake.params.job
-    write_plain_events(
-        snakemake.output.events, job["replicates"], load_events(snakemake.input.events, job["key"])
-    )
+    write_plain_events(snakemake.output.events, job["replicates"], load_events(snakemake.input.events, job["key"]))

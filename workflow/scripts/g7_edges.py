@@ -7,9 +7,7 @@ from mdlh.study.logs import logging_to
 with logging_to(snakemake.log[0]):
     estimates = {
         method: load_estimates(path, key)
-        for path, (method, key) in zip(
-            snakemake.input.estimates, snakemake.params.input_keys.items(), strict=True
-        )
+        for path, (method, key) in zip(snakemake.input.estimates, snakemake.params.input_keys.items(), strict=True)
     }
     edges = grid_edges(estimates, list(COUNTRIES.values()), snakemake.params.threshold)
     write_csv(snakemake.output.grid_edges, edges)

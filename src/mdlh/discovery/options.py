@@ -24,13 +24,10 @@ class DiscoverOptions(Strict):
     time: Columns = Field([], description="The column of times; repeat it to join a date and a time.")
     type: Columns = Field([], description="The column of event types; repeat it to join columns.")
     group: Columns = Field([], description="The column that marks independent realizations.")
-    start: Moment = Field(
-        None, description="The window's start, written like the times. Default: first event."
-    )
+    start: Moment = Field(None, description="The window's start, written like the times. Default: first event.")
     end: Moment = Field(None, description="The window's end. Default: last event.")
     group_window: Literal["auto", "shared", "own"] = Field(
-        "auto",
-        description="Whether groups share one window, or each has its own span; auto shares if they overlap.",
+        "auto", description="Whether groups share one window, or each has its own span; auto shares if they overlap."
     )
 
     method: Literal["mixture", "mdlh", "mdlh_pooled", "aic", "bic", "hq", "mmlh"] = Field(
@@ -45,20 +42,14 @@ class DiscoverOptions(Strict):
     rule: Literal["median", "f1"] = Field(
         "median", description="For mixture: edges with probability over 0.5, or those of best expected F1."
     )
-    rounds: PositiveInt | None = Field(
-        None, description="For mixture: rounds in a stage. Default: 100 to 300."
-    )
+    rounds: PositiveInt | None = Field(None, description="For mixture: rounds in a stage. Default: 100 to 300.")
     seed: NonNegativeInt = Field(0, description="The seed of the sampler, or of COMP.")
 
-    series: bool = Field(
-        False, description="The table has a column for each time series; shocks are the events."
-    )
+    series: bool = Field(False, description="The table has a column for each time series; shocks are the events.")
     window: PositiveInt = Field(252, description="For a series: rows in the rolling window.")
     quantile: float = Field(0.8, description="For a series: a shock is above this quantile of its window.")
 
-    skip_bad_rows: bool = Field(
-        False, description="Skip and count rows with no readable time, type or group."
-    )
+    skip_bad_rows: bool = Field(False, description="Skip and count rows with no readable time, type or group.")
     date_order: Literal["dmy", "mdy", "ymd"] | None = Field(None, description="How to read 01/02/03.")
     decimal: Literal[".", ","] | None = Field(None, description="The decimal mark, where 1,234 is ambiguous.")
     time_unit: Literal["s", "ms", "us", "ns", "min", "h", "d"] | None = Field(

@@ -147,9 +147,7 @@ def arguments_model(function: Callable[..., Any], given: frozenset[str]) -> type
 def _checked(result: Any, n_types: int) -> Estimate:
     estimate = result if isinstance(result, Estimate) else Estimate(np.asarray(result, dtype=float))
     if estimate.kernel_norms.shape != (n_types, n_types):
-        raise FitError(
-            f"the kernel norms have shape {estimate.kernel_norms.shape}, not ({n_types}, {n_types})"
-        )
+        raise FitError(f"the kernel norms have shape {estimate.kernel_norms.shape}, not ({n_types}, {n_types})")
     if not np.isfinite(estimate.kernel_norms).all():
         raise FitError("the kernel norms hold NaN or infinity")
     return estimate

@@ -20,9 +20,7 @@ class Point(Penalty):
         return self.lasso * covered, self.ridge * covered
 
 
-def newton_goal(
-    hessians: np.ndarray, ridge: np.ndarray, gradient: np.ndarray, weights: np.ndarray
-) -> np.ndarray:
+def newton_goal(hessians: np.ndarray, ridge: np.ndarray, gradient: np.ndarray, weights: np.ndarray) -> np.ndarray:
     """Each row's minimum, over weights ≥ 0, of the quadratic with this gradient and Hessian + ridge."""
     regular = hessians + np.diag(ridge + 1e-12 * hessians.max())
     return np.array([minimize_quadratic(*row) for row in zip(regular, gradient, weights, strict=True)])

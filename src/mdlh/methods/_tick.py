@@ -25,9 +25,7 @@ def tick_hawkes() -> ModuleType:
 
 def one_decay(decay: float | np.ndarray) -> float:
     if np.ptp(decay) > 0:
-        raise InputError(
-            "tick's likelihood takes one decay for all pairs; leave this method out of the setting"
-        )
+        raise InputError("tick's likelihood takes one decay for all pairs; leave this method out of the setting")
     return float(np.max(decay))
 
 

@@ -54,9 +54,7 @@ def _admm(data: Events, decay: float, start: np.ndarray, grid: list[Point]) -> n
         for target, row in enumerate(design.rows)
         for first in range(0, row.n_events, size)
     ]
-    rho, strength, ratio = np.array([[p.rho, 1 / p.C, p.lasso_nuclear_ratio] for p in grid]).T[
-        :, :, None, None
-    ]
+    rho, strength, ratio = np.array([[p.rho, 1 / p.C, p.lasso_nuclear_ratio] for p in grid]).T[:, :, None, None]
     weights = np.tile(np.column_stack([np.ones(len(start)), start]), (len(grid), 1, 1))
     norms = weights[:, :, 1:]
     z_nuclear, z_lasso, u_nuclear, u_lasso = np.zeros((4, *norms.shape))
@@ -88,11 +86,7 @@ def _admm(data: Events, decay: float, start: np.ndarray, grid: list[Point]) -> n
 
 
 def _em_step(
-    blocks: list[tuple[int, np.ndarray]],
-    weights: np.ndarray,
-    linear: np.ndarray,
-    rho: np.ndarray,
-    horizon: float,
+    blocks: list[tuple[int, np.ndarray]], weights: np.ndarray, linear: np.ndarray, rho: np.ndarray, horizon: float
 ) -> np.ndarray:
     """With n the events that a column is expected to have caused, a norm solves 2ρa² + linear·a = n."""
     by_target = weights.transpose(1, 2, 0).copy()

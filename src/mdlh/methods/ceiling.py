@@ -20,11 +20,7 @@ def fit(data: Events, generator: tuple[ProcessPrior, float], rng: np.random.Gene
     log_prior = _log_prior_by_size(prior)
     rows = build_design(data, decay).rows
     draws = np.stack(
-        [
-            _sample_row(row.features, row.exposure, 1 + i, limits, log_prior, rng)
-            for i, row in enumerate(rows)
-        ],
-        axis=1,
+        [_sample_row(row.features, row.exposure, 1 + i, limits, log_prior, rng) for i, row in enumerate(rows)], axis=1
     )
     probabilities = (draws[:, :, 1:] > 0).mean(axis=0)
     return Posterior(probabilities, np.zeros_like(probabilities), draws).estimate("f1")
@@ -35,9 +31,7 @@ def _log_prior_by_size(prior: ProcessPrior) -> np.ndarray:
     others, density = prior.n_types - 1, prior.edge_probability
     if prior.max_parents is not None:
         bound = prior.max_parents
-        return np.array(
-            [-math.log(math.comb(others, k)) if k <= bound else -np.inf for k in range(others + 1)]
-        )
+        return np.array([-math.log(math.comb(others, k)) if k <= bound else -np.inf for k in range(others + 1)])
     return np.arange(others + 1) * (math.log(max(density, 1e-300)) - math.log(max(1 - density, 1e-300)))
 
 

@@ -16,6 +16,4 @@ def fit_grid(
     origin, positions = np.zeros(model.n_coeffs), row_positions(len(events))
     gradient, hessians = model.grad(origin)[positions], row_hessians(model, origin)
     strengths = [point.strengths(len(events)) for point in grid]
-    return [
-        newton_goal(hessians, ridge, gradient + lasso, origin[positions])[:, 1:] for lasso, ridge in strengths
-    ]
+    return [newton_goal(hessians, ridge, gradient + lasso, origin[positions])[:, 1:] for lasso, ridge in strengths]

@@ -13,7 +13,5 @@ from mdlh.selection.result import Estimate
 Probability = Annotated[float, Field(gt=0, lt=1)]
 
 
-def fit(
-    data: Events, comp: CompTable, prior: Prior = "uniform", edge_probability: Probability = 0.3
-) -> Estimate:
+def fit(data: Events, comp: CompTable, prior: Prior = "uniform", edge_probability: Probability = 0.3) -> Estimate:
     return select_by_mdl(build_design(data, comp.spec.decay), comp, False, prior, edge_probability)

@@ -8,7 +8,5 @@ from mdlh.selection.priors import Prior
 from mdlh.selection.result import Estimate
 
 
-def fit(
-    data: Events, comp: CompTable, prior: Prior = "uniform", edge_probability: Probability = 0.3
-) -> Estimate:
+def fit(data: Events, comp: CompTable, prior: Prior = "uniform", edge_probability: Probability = 0.3) -> Estimate:
     return select_by_mdl(build_design(data, comp.spec.decay), comp, True, prior, edge_probability)

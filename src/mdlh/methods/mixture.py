@@ -10,11 +10,7 @@ from mdlh.selection.parents import ParentSpace, SelfLoops
 from mdlh.selection.result import Estimate
 
 
-def fit(
-    data: Events, decay: float, self_loops: SelfLoops, rng: np.random.Generator, rule: Rule = "median"
-) -> Estimate:
-    posterior = sample_posterior(
-        build_design(data, decay), ParentSpace(data.n_types, self_loops=self_loops), rng
-    )
+def fit(data: Events, decay: float, self_loops: SelfLoops, rng: np.random.Generator, rule: Rule = "median") -> Estimate:
+    posterior = sample_posterior(build_design(data, decay), ParentSpace(data.n_types, self_loops=self_loops), rng)
     posterior.warn_if_unsettled(data.labels)
     return posterior.estimate(rule)

@@ -10,10 +10,6 @@ from mdlh.selection.result import Estimate
 
 
 def fit(
-    data: Events,
-    decay: float,
-    space: ParentSpace,
-    prior: ParameterPrior = "uniform",
-    scale: PositiveFloat = 1e5,
+    data: Events, decay: float, space: ParentSpace, prior: ParameterPrior = "uniform", scale: PositiveFloat = 1e5
 ) -> Estimate:
     return select_by_message_length(build_design(data, decay), space, prior, scale)

@@ -47,12 +47,8 @@ def f1_figure(replicates: pd.DataFrame, layout: dict[str, Any]) -> Figure:
             axes.set(title=f"p = {family['n_types'].iloc[0]}{names_of}", xlabel="Horizon T", ylabel="F1 (%)")
             axes.set_xticks(sorted(family["horizon"].unique()))
         handles = [Line2D([], [], label=labels[method], **_line_style(method)) for method in shown]
-        row[-1].legend(
-            handles=handles, title=title, loc="center left", bbox_to_anchor=(1, 0.5), alignment="left"
-        )
-    figure.supxlabel(
-        "Means over replicates, with 95% intervals. Methods are set slightly apart along T.", size=8
-    )
+        row[-1].legend(handles=handles, title=title, loc="center left", bbox_to_anchor=(1, 0.5), alignment="left")
+    figure.supxlabel("Means over replicates, with 95% intervals. Methods are set slightly apart along T.", size=8)
     return figure
 
 
@@ -82,9 +78,7 @@ def _f1_by_setting(replicates: pd.DataFrame, layout: dict[str, Any]) -> Figure:
     figure, panels = _setting_panels(layout, labels, "F1 (%)")
     for (setting, method), f1 in replicates.groupby(["setting", "method"])["f1"]:
         style: dict[str, Any] = {"color": colour_of(method), "marker": marker_of(method), "markersize": 5}
-        panels[setting].errorbar(
-            f1.mean(), list(labels).index(method), xerr=1.96 * np.nan_to_num(f1.sem()), **style
-        )
+        panels[setting].errorbar(f1.mean(), list(labels).index(method), xerr=1.96 * np.nan_to_num(f1.sem()), **style)
         panels[setting].set_xlim(-4, 104)
     figure.supxlabel("Means over replicates. Lines are 95% intervals.", size=8)
     return figure
@@ -124,9 +118,7 @@ def _labels(layout: dict[str, Any]) -> dict[str, str]:
     return {method["method"]: method["label"] for method in layout["methods"]}
 
 
-def _setting_panels(
-    layout: dict[str, Any], labels: dict[str, str], measure: str
-) -> tuple[Figure, dict[str, Axes]]:
+def _setting_panels(layout: dict[str, Any], labels: dict[str, str], measure: str) -> tuple[Figure, dict[str, Axes]]:
     """A panel for each setting, with a row for each method."""
     names = [setting["setting"] for setting in layout["settings"]]
     n_rows, n_columns = math.ceil(len(names) / 3), min(len(names), 3)

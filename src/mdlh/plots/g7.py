@@ -17,9 +17,7 @@ _SHORT = {"United States": "US", "United Kingdom": "UK"}
 def graphs_figure(edges: pd.DataFrame, countries: Sequence[str], labels: Mapping[str, str]) -> Figure:
     """The paper's Figure 3, with a panel for each method."""
     figure = Figure(figsize=(4 * len(labels), 3.7))
-    for axes, (method, label) in zip(
-        figure.subplots(1, len(labels), squeeze=False)[0], labels.items(), strict=True
-    ):
+    for axes, (method, label) in zip(figure.subplots(1, len(labels), squeeze=False)[0], labels.items(), strict=True):
         own = edges[edges["method"] == method].pivot(index="target", columns="source", values="kernel_norm")
         norms = own.reindex(index=countries, columns=countries).to_numpy(dtype=float)
         names = [_SHORT.get(country, country) for country in countries]
@@ -48,9 +46,7 @@ def shocks_figure(shocks: pd.DataFrame) -> Figure:
 def stability_figure(stability: pd.DataFrame) -> Figure:
     columns = list(stability["varied"].unique())
     table = stability.assign(edge=stability["source"] + " → " + stability["target"])
-    found, runs = (
-        table.pivot(index="edge", columns="varied", values=name)[columns] for name in ("found", "runs")
-    )
+    found, runs = (table.pivot(index="edge", columns="varied", values=name)[columns] for name in ("found", "runs"))
     share = (found / runs)[found.sum(axis=1) > 0]
     share = share.loc[share.mean(axis=1).sort_values(ascending=False, kind="stable").index]
 
@@ -61,14 +57,7 @@ def stability_figure(stability: pd.DataFrame) -> Figure:
     for (row, column), value in np.ndenumerate(share.to_numpy()):
         cell = (share.index[row], columns[column])
         text = f"{found.loc[cell]} of {runs.loc[cell]}"
-        axes.text(
-            column + 0.5,
-            row + 0.5,
-            text,
-            ha="center",
-            va="center",
-            color="white" if value > 0.65 else "black",
-        )
+        axes.text(column + 0.5, row + 0.5, text, ha="center", va="center", color="white" if value > 0.65 else "black")
     axes.set_xticks(np.arange(len(columns)) + 0.5, [name.replace(" ", "\n", 1) for name in columns])
     axes.set_yticks(np.arange(len(share)) + 0.5, share.index)
     axes.invert_yaxis()

@@ -13,9 +13,7 @@ from mdlh.plots.style import shorten, styled
 _FEW = 16
 
 
-def draw_graph(
-    axes: Axes, labels: Sequence[object], graph: np.ndarray, norms: np.ndarray, colour: str
-) -> None:
+def draw_graph(axes: Axes, labels: Sequence[object], graph: np.ndarray, norms: np.ndarray, colour: str) -> None:
     """Arrows run from source to target, wider for a larger norm. A filled node excites itself."""
     n_types = len(labels)
     few = n_types <= _FEW
@@ -24,16 +22,12 @@ def draw_graph(
     radius = 11.0 if few else 4.0
     fills = [colour if loop else "white" for loop in graph.diagonal()]
     axes.scatter(
-        points[:, 0],
-        points[:, 1],
-        s=(2 * radius) ** 2,
-        c=fills,
-        edgecolors="#333333",
-        linewidths=0.9,
-        zorder=3,
+        points[:, 0], points[:, 1], s=(2 * radius) ** 2, c=fills, edgecolors="#333333", linewidths=0.9, zorder=3
     )
-    for label, angle, point in zip(labels, angles, points, strict=True):
-        _label(axes, shorten(label), angle, point, radius + 5, upright=few)
+    names = [shorten(label) for label in labels]
+    upright = few or (n_types <= 40 and max(map(len, names)) <= 3)
+    for name, angle, point in zip(names, angles, points, strict=True):
+        _label(axes, name, angle, point, radius + 5, upright)
 
     edges = np.argwhere(graph & ~np.eye(n_types, dtype=bool))
     strengths = np.sqrt(np.clip(norms[tuple(edges.T)], 0, 1))
@@ -52,7 +46,7 @@ def draw_graph(
             shrinkB=radius + (4 if few else 1),
             linewidth=0.5 + 1.6 * strength,
             color=colour,
-            alpha=1.0 if len(edges) <= 25 else 0.2 + 0.7 * strength,
+            alpha=1.0 if len(edges) <= 25 else 0.35 + 0.6 * strength,
         )
         axes.add_artist(arrow)
     axes.set(xlim=(-1.15, 1.15), ylim=(-1.15, 1.15) if n_types > 2 else (-0.3, 0.3), aspect="equal")
@@ -62,7 +56,7 @@ def draw_graph(
 @styled()
 def graph_figure(labels: Sequence[object], graph: np.ndarray, norms: np.ndarray, colour: str) -> Figure:
     order = linked_order(graph)
-    side = float(np.clip(4.5 + 0.07 * len(labels), 5, 30))
+    side = float(np.clip(4.5 + 0.1 * len(labels), 5, 30))
     figure = Figure(figsize=(side, side))
     figure.set_layout_engine("none")
     axes = figure.add_axes((0.05, 0.05, 0.9, 0.9))

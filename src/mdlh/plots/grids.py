@@ -31,15 +31,11 @@ def grids_figure(grid: pd.DataFrame, summary: pd.DataFrame, layout: dict[str, An
                 axes.axhline(reference[setting], color=colour_of("mdlh"), linewidth=0.8, label="MDLH")
             axes.set(title=setting if method is methods[0] else "", ylim=(0, 100))
             axes.grid(axis="y")
-            handles |= {
-                label: handle for handle, label in zip(*axes.get_legend_handles_labels(), strict=True)
-            }
+            handles |= {label: handle for handle, label in zip(*axes.get_legend_handles_labels(), strict=True)}
         row[0].set_ylabel(f"{method['label']}\nF1 (%)")
         if handles:
             row[-1].legend(handles.values(), handles, loc="center left", bbox_to_anchor=(1, 0.5), fontsize=8)
-    figure.supxlabel(
-        "Mean F1 at each grid point. Where more hyperparameters vary, their best is shown.", size=8
-    )
+    figure.supxlabel("Mean F1 at each grid point. Where more hyperparameters vary, their best is shown.", size=8)
     return figure
 
 
@@ -51,11 +47,7 @@ def _draw_grid(axes: Axes, points: pd.DataFrame, colour: str) -> None:
     split = next((name for name in rest if values[name].nunique() > 1), None)
     lines = values[split].astype(object).fillna("default") if split else pd.Series("", index=points.index)
     for index, (line, part) in enumerate(points.groupby(lines, sort=False)):
-        style: dict[str, Any] = {
-            "color": colour,
-            "linestyle": _DASHES[index % len(_DASHES)],
-            "linewidth": 1.2,
-        }
+        style: dict[str, Any] = {"color": colour, "linestyle": _DASHES[index % len(_DASHES)], "linewidth": 1.2}
         style["label"] = f"{split} {line}".replace("_", " ") if split else None
         best = part["f1"].groupby(values[along]).max()
         if best.empty:

@@ -32,9 +32,7 @@ _LOOKS = {
     "self_only": ("#777777", ">"),
     "ceiling": ("#000000", "."),
 }
-_SPARE = [
-    (colour, marker) for colour in ("#EE3377", "#663333", "#225555", "#EE7733", "#6699CC") for marker in "*p8"
-]
+_SPARE = [(colour, marker) for colour in ("#EE3377", "#663333", "#225555", "#EE7733", "#6699CC") for marker in "*p8"]
 
 _STYLE: dict[Any, Any] = {
     "font.size": 9,

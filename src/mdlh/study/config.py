@@ -31,12 +31,8 @@ class Setting(Strict):
     scenario: str = Field("bernoulli", description="A built-in scenario, or `file.py:function`.")
     params: dict[str, Any] = Field({}, description="The scenario's arguments.")
     decay: Decay = Field(1.0, description="The true decay: a number, or a `[target, source]` matrix.")
-    told_decay: Decay | None = Field(
-        None, description="The decay that methods are told, if not the true one."
-    )
-    max_parents: NonNegativeInt | None = Field(
-        None, description="Searches try at most this many other parents."
-    )
+    told_decay: Decay | None = Field(None, description="The decay that methods are told, if not the true one.")
+    max_parents: NonNegativeInt | None = Field(None, description="Searches try at most this many other parents.")
     self_loops: SelfLoops = Field("forced", description="How selection methods treat self-loops.")
     comp_draws: PositiveInt = Field(1000, description="The paper's N.")
 
@@ -89,16 +85,13 @@ class G7(Strict):
         description="Where to download it.",
     )
     sha256: str = Field(
-        "9e4fd1b738fd69e3cbfb2b72bc4e6aede92c30a9ad35b33aac2e7d57dfd1e2b2",
-        description="A download's checksum.",
+        "9e4fd1b738fd69e3cbfb2b72bc4e6aede92c30a9ad35b33aac2e7d57dfd1e2b2", description="A download's checksum."
     )
     window: Window = Field(252, description="Trading days in the rolling window.")
     quantile: Quantile = Field(0.8, description="A shock is strictly above this quantile of its window.")
     horizon: PositiveFloat = Field(400.0, description="Time is rescaled to this T, with decay 1.")
     comp_draws: PositiveInt = Field(1000, description="The paper's N.")
-    methods: dict[Name, MethodEntry] = Field(
-        {"mdlh": MethodEntry()}, min_length=1, description="As `methods`."
-    )
+    methods: dict[Name, MethodEntry] = Field({"mdlh": MethodEntry()}, min_length=1, description="As `methods`.")
     stability: Stability = Field(Stability(), description="See below.")
 
 
@@ -135,9 +128,7 @@ class Config(Strict):
     def _names_agree(self) -> Self:
         for method, entry in self.methods.items():
             if unknown := set(entry.settings or ()) - set(self.settings):
-                raise ValueError(
-                    f"methods.{method}.settings names {min(unknown)}; use {', '.join(self.settings)}"
-                )
+                raise ValueError(f"methods.{method}.settings names {min(unknown)}; use {', '.join(self.settings)}")
         if "ic" in self.methods:
             raise ValueError("the row `ic` is made from aic, bic and hq; list those in methods")
         if "g7" in self.settings:

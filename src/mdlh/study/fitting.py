@@ -41,9 +41,7 @@ def fit_batch(job: dict[str, Any], batch: Sequence[Events], comp_path: str | Pat
         seconds.append(time.perf_counter() - started)
         logger.info("Replicate %d took %.3f s", replicate, seconds[-1])
     if len(failures) == len(results) and len(batch) >= _ENOUGH_TO_JUDGE:
-        raise FitError(
-            f"Every fit of {job['method']} on {job['setting']} failed. The first: {failures[0][2]}"
-        )
+        raise FitError(f"Every fit of {job['method']} on {job['setting']} failed. The first: {failures[0][2]}")
 
     def stack(field: str, blank: float | bool) -> np.ndarray:
         values = [getattr(result, field, None) for result in results]
@@ -58,9 +56,7 @@ def fit_batch(job: dict[str, Any], batch: Sequence[Events], comp_path: str | Pat
         np.array(seconds),
         stack("kernel_norms", np.nan),
         stack("graph", False) if all(result.graph is not None for result in fitted) else None,
-        stack("probabilities", np.nan)
-        if any(result.probabilities is not None for result in fitted)
-        else None,
+        stack("probabilities", np.nan) if any(result.probabilities is not None for result in fitted) else None,
     )
 
 

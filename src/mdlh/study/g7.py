@@ -10,9 +10,7 @@ from mdlh.io.batches import Estimates
 from mdlh.study.scores import graphs_of
 
 
-def grid_edges(
-    estimates: Mapping[str, Estimates], countries: Sequence[str], threshold: float
-) -> pd.DataFrame:
+def grid_edges(estimates: Mapping[str, Estimates], countries: Sequence[str], threshold: float) -> pd.DataFrame:
     """Every edge of every method at each grid point, self-loops included."""
     rows = [
         (method, json.dumps(found.grid[point]), countries[source], countries[target], norm)
@@ -43,8 +41,7 @@ def findings(edges: pd.DataFrame, estimates: Mapping[str, Estimates]) -> pd.Data
                 "method": method,
                 "fits": _n_fits(found),
                 "failures": len(found.failures),
-                "japan_isolated": _n_fits(found)
-                - sum(any(japan in edge for edge in graph) for graph in graphs),
+                "japan_isolated": _n_fits(found) - sum(any(japan in edge for edge in graph) for graph in graphs),
                 "us_japan_both_ways": sum({(us, japan), (japan, us)} <= graph for graph in graphs),
                 "us_to_japan": sum((us, japan) in graph for graph in graphs),
                 "japan_to_us": sum((japan, us) in graph for graph in graphs),

@@ -36,9 +36,7 @@ class Generator:
             if value.__module__ == module.__name__ and not found.startswith("_")
         }
         if name not in functions:
-            raise InputError(
-                f"there is no scenario {name!r}; use {', '.join(functions)}, or file.py:function"
-            )
+            raise InputError(f"there is no scenario {name!r}; use {', '.join(functions)}, or file.py:function")
         return functions[name]
 
     @cached_property

@@ -65,9 +65,7 @@ class Plan:
     @cached_property
     def methods(self) -> dict[str, Row]:
         """The study's methods that run on some setting."""
-        return {
-            name: self.rows(used[0])[name] for name in self.config.methods if (used := self.settings_of(name))
-        }
+        return {name: self.rows(used[0])[name] for name in self.config.methods if (used := self.settings_of(name))}
 
     def comp_spec(self, name: str) -> CompSpec:
         """The reference is the setting's own generator, as in the paper, or else the paper's sparse one.
@@ -101,9 +99,7 @@ class Plan:
         return spec_to_plain(self.comp_spec(self.comp_setting(key)))
 
     def comp_shards(self, key: str) -> list[str]:
-        return split(
-            self.comp_spec(self.comp_setting(key)).n_chunks, math.ceil(self.config.comp.shard_size / CHUNK)
-        )
+        return split(self.comp_spec(self.comp_setting(key)).n_chunks, math.ceil(self.config.comp.shard_size / CHUNK))
 
     def generate_job(self, setting: str, batch: str) -> Job:
         return _keyed(self._batch(setting, batch), generator=asdict(self.generators[setting]))
@@ -112,9 +108,7 @@ class Plan:
         if setting == G7 and (g7 := self.config.g7):
             return _keyed({}, window=g7.window, quantile=g7.quantile, horizon=g7.horizon)
         processes = self.generate_job(setting, batch)["key"]
-        return _keyed(
-            self._batch(setting, batch), processes=processes, horizon=self.settings[setting].horizon
-        )
+        return _keyed(self._batch(setting, batch), processes=processes, horizon=self.settings[setting].horizon)
 
     def fit_job(self, method: str, setting: str, batch: str) -> Job:
         """A method is told only what it asks for, so nothing else reruns it."""
@@ -131,9 +125,7 @@ class Plan:
             max_parents=space.max_parents if "space" in row.needs else None,
             self_loops=space.self_loops if row.needs & {"space", "self_loops"} else "free",
             comp=self.comp_keys[setting] if "comp" in row.needs else None,
-            generator=asdict(self.generators[setting])
-            if row.needs & {"generator", "expected_edges"}
-            else None,
+            generator=asdict(self.generators[setting]) if row.needs & {"generator", "expected_edges"} else None,
         )
 
     def score_job(self, method: str) -> Job:

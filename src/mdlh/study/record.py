@@ -11,18 +11,7 @@ from typing import IO, Any
 from mdlh.errors import InputError
 from mdlh.study.config import Config
 
-_PACKAGES = (
-    "mdlh",
-    "numpy",
-    "numba",
-    "scipy",
-    "pandas",
-    "tick",
-    "snakemake",
-    "matplotlib",
-    "seaborn",
-    "pydantic",
-)
+_PACKAGES = ("mdlh", "numpy", "numba", "scipy", "pandas", "tick", "snakemake", "matplotlib", "seaborn", "pydantic")
 
 
 def run_record(config: Config, checkout: str | Path) -> dict[str, Any]:
@@ -46,16 +35,12 @@ def lock_run(folder: Path) -> IO[str]:
             fcntl.flock(file, fcntl.LOCK_EX | fcntl.LOCK_NB)
         except BlockingIOError:
             file.close()
-            raise InputError(
-                f"Another run is writing to {folder}; wait for it, or use another name."
-            ) from None
+            raise InputError(f"Another run is writing to {folder}; wait for it, or use another name.") from None
     return file
 
 
 def _git(folder: str | Path, *arguments: str) -> str | None:
     try:
-        return subprocess.check_output(
-            ["git", *arguments], cwd=folder, text=True, stderr=subprocess.DEVNULL
-        ).strip()
+        return subprocess.check_output(["git", *arguments], cwd=folder, text=True, stderr=subprocess.DEVNULL).strip()
     except (OSError, subprocess.CalledProcessError):
         return None

@@ -28,9 +28,7 @@ class Row:
         if self.entry.rule is None:
             return Method.find(self.source)
         if not Path(self.entry.rule).is_file():
-            raise InputError(
-                f"{self.entry.rule} does not exist; give a path from the folder that Snakemake runs in"
-            )
+            raise InputError(f"{self.entry.rule} does not exist; give a path from the folder that Snakemake runs in")
         return None
 
     @cached_property

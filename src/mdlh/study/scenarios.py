@@ -67,8 +67,6 @@ def unequal_strengths(
     return HawkesProcess(rng.uniform(0.5, 1.0, n_types), norms * min(1, 0.9 / spectral_radius(norms)), decay)
 
 
-def no_edges(
-    rng: np.random.Generator, n_types: int, decay: float, baseline: Range = (0.5, 1.0)
-) -> HawkesProcess:
+def no_edges(rng: np.random.Generator, n_types: int, decay: float, baseline: Range = (0.5, 1.0)) -> HawkesProcess:
     """Independent Poisson processes, without even self-loops."""
     return HawkesProcess(rng.uniform(*baseline, n_types), np.zeros((n_types, n_types)), decay)

@@ -30,9 +30,7 @@ def graph_scores(found: np.ndarray, truth: np.ndarray) -> dict[str, np.ndarray]:
     hits, cross = found & truth, ~np.eye(truth.shape[-1], dtype=bool)
     return {
         "f1": percent(2 * count(hits), count(found) + count(truth), True),
-        "f1_off_diagonal": percent(
-            2 * count(hits & cross), count(found & cross) + count(truth & cross), True
-        ),
+        "f1_off_diagonal": percent(2 * count(hits & cross), count(found & cross) + count(truth & cross), True),
         "precision": percent(count(hits), count(found), count(truth) == 0),
         "recall": percent(count(hits), count(truth), True),
         "false_positive_rate": percent(count(found & ~truth), count(~truth), False),
@@ -81,9 +79,7 @@ def _require_some_fit(scores: pd.DataFrame, method: str) -> None:
 def calibration_counts(estimates: Estimates, truths: np.ndarray) -> pd.DataFrame:
     """For each tenth of the probability scale: its cross pairs, their summed probability, and the true ones."""
     cross = ~np.eye(truths.shape[-1], dtype=bool)
-    stated = (
-        np.full(truths.shape, np.nan) if estimates.probabilities is None else estimates.probabilities[:, 0]
-    )
+    stated = np.full(truths.shape, np.nan) if estimates.probabilities is None else estimates.probabilities[:, 0]
     pairs = pd.DataFrame({"probability": stated[:, cross].ravel(), "true": truths[:, cross].ravel()}).dropna()
     bins = np.minimum(pairs["probability"] * 10, 9).astype(int).rename("bin")
     return pairs.assign(pairs=1).groupby(bins).sum().reset_index()

@@ -46,12 +46,7 @@ class Table1:
             sizes.append(rf"\multicolumn{{{width}}}{{c}}{{{n_types}}}")
             rules += rf"\cmidrule(lr){{{column}-{column + width - 1}}}"
             column += width
-        lines = [
-            r"\toprule",
-            _line(sizes),
-            rules,
-            _line(["$T$", *(f"{s['horizon']:g}" for s in self.settings)]),
-        ]
+        lines = [r"\toprule", _line(sizes), rules, _line(["$T$", *(f"{s['horizon']:g}" for s in self.settings)])]
         if any(setting["published"] is None for setting in self.settings):
             lines.append(_line(["", *(_escape(setting["setting"]) for setting in self.settings)]))
         paper, others = self._rows()

@@ -12,9 +12,7 @@ _KEYS = ["setting", "method", "tuning"]
 _SCORES = ["replicates", "failures", "f1", "f1_se", "f1_off_diagonal", "precision", "recall", "seconds"]
 
 
-def study_tables(
-    scores: pd.DataFrame, calibration: pd.DataFrame, layout: dict[str, Any]
-) -> dict[str, pd.DataFrame]:
+def study_tables(scores: pd.DataFrame, calibration: pd.DataFrame, layout: dict[str, Any]) -> dict[str, pd.DataFrame]:
     """Each table by the name of its file, in the order of ``layout``."""
     tuned = tuned_scores(_in_order(with_best_criterion(scores), layout))
     summary = summarize(tuned)
@@ -22,12 +20,8 @@ def study_tables(
     return {
         "scores": summary[_KEYS + _SCORES],
         "false_positives": summary[[*_KEYS, "false_positive_rate"]],
-        "failures": scores.loc[
-            scores["failure"] != "", ["setting", "method", "replicate", "params", "failure"]
-        ],
-        "replicates": tuned.loc[
-            tuned["tuning"].isin(HEADLINE), ["setting", "method", "replicate", "f1"]
-        ].round(3),
+        "failures": scores.loc[scores["failure"] != "", ["setting", "method", "replicate", "params", "failure"]],
+        "replicates": tuned.loc[tuned["tuning"].isin(HEADLINE), ["setting", "method", "replicate", "f1"]].round(3),
         "paired": paired_differences(tuned),
         "grid": summarize_grid(scores),
         "calibration": summarize_calibration(_in_order(calibration.sort_values("bin"), layout)),

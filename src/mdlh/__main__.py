@@ -1,0 +1,5 @@
+import sys
+
+from mdlh.cli import main
+
+sys.exit(main())

@@ -1,0 +1,111 @@
+"""The `mdlh` command. Heavy modules are imported by the command that needs them, so `--help` is quick."""
+
+import argparse
+import io
+import re
+import sys
+from collections.abc import Sequence
+from importlib.metadata import version
+from pathlib import Path
+from typing import Any, Literal, NoReturn, get_args, get_origin
+
+from mdlh.discovery.options import DiscoverOptions
+from mdlh.errors import FitError, InputError
+from mdlh.validation import validated
+
+_SECTIONS = {"time": "columns and window", "method": "method", "series": "time series", "skip_bad_rows": "reading"}
+
+
+class _Parser(argparse.ArgumentParser):
+    def error(self, message: str) -> NoReturn:
+        self.exit(2, f"Error: {message}. See `{self.prog} --help`.\n")
+
+
+def main(arguments: Sequence[str] | None = None) -> int:
+    if isinstance(sys.stdout, io.TextIOWrapper):
+        sys.stdout.reconfigure(errors="replace")
+    given = vars(build_parser().parse_args(arguments))
+    try:
+        given.pop("run")(**given)
+    except (InputError, FitError, OSError, MemoryError) as error:
+        # The library names its Python argument; here that is a flag.
+        message = str(error).replace("max_parents", "--max-parents") or "Out of memory; use fewer events or types."
+        print(f"Error: {' '.join(message.splitlines())}", file=sys.stderr)
+        return 1
+    except KeyboardInterrupt:
+        print("Interrupted.", file=sys.stderr)
+        return 130
+    return 0
+
+
+def build_parser() -> argparse.ArgumentParser:
+    parser = _Parser(prog="mdlh", description="In a log of timestamped events, which types trigger which?")
+    parser.add_argument("--version", action="version", version=f"mdlh {version('mdlh')}")
+    commands = parser.add_subparsers(required=True, metavar="COMMAND")
+    for name, run, target, meaning in (
+        ("discover", _discover, "file", "a table of events: CSV, TSV, xlsx or Parquet"),
+        ("example", _example, "file", "the CSV file to write"),
+        ("init", _init, "folder", "where to write it"),
+    ):
+        command = commands.add_parser(name, help=run.__doc__, description=run.__doc__)
+        command.add_argument(target, type=Path, help=meaning)
+        command.set_defaults(run=run)
+    _add_options(commands.choices["discover"])
+    return parser
+
+
+def _add_options(command: argparse.ArgumentParser) -> None:
+    command.usage = "mdlh discover FILE [--time COLUMN] [--type COLUMN] [options] --out DIR"
+    command.add_argument("--out", type=Path, required=True, metavar="DIR", help="the folder for the results")
+    for name, field in DiscoverOptions.model_fields.items():
+        if name in _SECTIONS:
+            section = command.add_argument_group(_SECTIONS[name])
+        details: dict[str, Any] = {"help": field.description, "default": argparse.SUPPRESS}
+        choices = [kind for kind in (field.annotation, *get_args(field.annotation)) if get_origin(kind) is Literal]
+        if field.annotation is bool:
+            details["action"] = "store_true"
+        elif name in ("require", "forbid"):
+            details |= {"action": "append", "nargs": 2, "metavar": ("SOURCE", "TARGET")}
+        elif field.default == []:
+            details |= {"action": "append", "metavar": "COLUMN"}
+        else:
+            details["choices"] = get_args(choices[0]) if choices else None
+            details["help"] += "" if field.default is None else f" Default: {field.default}."
+        section.add_argument(f"--{name.replace('_', '-')}", **details)
+
+
+def _discover(file: Path, out: Path, **given: Any) -> None:
+    """Find the causal graph of a file of events."""
+    try:
+        options = validated(DiscoverOptions, given)
+    except InputError as error:
+        raise InputError(re.sub(r"(?m)^\w+", lambda key: "--" + key[0].replace("_", "-"), str(error))) from None
+
+    from mdlh.discovery.outputs import check_destination, write_outputs
+    from mdlh.discovery.run import discover
+    from mdlh.discovery.terminal import ProgressBars, show_log, show_result
+
+    check_destination(out, file)
+    found = discover(file, options, ProgressBars(), show_log)
+    write_outputs(found, out)
+    show_result(found, out)
+
+
+def _example(file: Path) -> None:
+    """Write a small simulated log with a known graph."""
+    from mdlh.discovery.example import EDGES, example_log
+    from mdlh.io.frames import write_csv
+
+    if file.exists():
+        raise InputError(f"{file} exists; choose another name.")
+    write_csv(file, example_log())
+    print(f"Wrote {file}, a simulated log. Its true edges: {', '.join(' → '.join(edge) for edge in EDGES)}.")
+
+
+def _init(folder: Path) -> None:
+    """Write out the Snakemake workflow that regenerates the paper."""
+    from mdlh.study.template import write_workflow
+
+    write_workflow(folder)
+    print(f"Wrote the workflow to {folder}. There, `snakemake --cores N` runs the paper's experiment;")
+    print("add `--configfile workflow/configs/quick.yaml` for a run of a few minutes.")

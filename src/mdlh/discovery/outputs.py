@@ -1,0 +1,82 @@
+"""The files that `mdlh discover` writes. All are finished before any replaces an earlier one."""
+
+import json
+import re
+import tempfile
+from pathlib import Path
+
+import networkx as nx
+import numpy as np
+import pandas as pd
+
+from mdlh.discovery.run import Discovery
+from mdlh.discovery.summary import describe_decay, describe_log, summarize
+from mdlh.errors import InputError
+from mdlh.estimators.base import Estimator
+from mdlh.estimators.mixture import MixtureMDL
+from mdlh.io.frames import write_csv
+from mdlh.plots.diagnostics import activity_figure, heat_map_figure, residuals_figure
+from mdlh.plots.graph import graph_figure
+from mdlh.plots.report import render_report
+from mdlh.plots.style import colour_of, save_figure
+
+FILES = ("edges.csv", "pairs.csv", "graph.png", "graph.graphml", "summary.json", "report.html")
+
+
+def check_destination(folder: Path, source: Path) -> None:
+    """Refuse a folder that can't take the files, before any slow work."""
+    existing = next(path for path in (folder.absolute(), *folder.absolute().parents) if path.exists())
+    try:
+        tempfile.TemporaryFile(dir=existing).close()
+    except OSError as error:
+        raise InputError(f"Nothing can be written to {folder} ({error.strerror}); choose another --out.") from None
+    for path in (folder / name for name in FILES):
+        if path.is_dir() or path.resolve() == source.resolve():
+            raise InputError(f"{path} is a folder or the input, and would be overwritten; choose another --out.")
+
+
+def write_outputs(found: Discovery, folder: Path) -> None:
+    folder.mkdir(parents=True, exist_ok=True)
+    with tempfile.TemporaryDirectory(prefix=".draft-", dir=folder) as drafts:
+        _write(found, Path(drafts))
+        for name in FILES:
+            Path(drafts, name).replace(folder / name)
+
+
+def _write(found: Discovery, folder: Path) -> None:
+    model, log, summary = found.model, found.log, summarize(found)
+    labels, colour = model.labels_, colour_of(found.options.method)
+    write_csv(folder / "edges.csv", model.edges_)
+    write_csv(folder / "pairs.csv", _all_pairs(model))
+    nx.write_graphml(_network(model), folder / "graph.graphml")
+    (folder / "summary.json").write_text(json.dumps(summary, indent=1, ensure_ascii=False) + "\n", encoding="utf-8")
+    save_figure(graph_figure(labels, model.graph_, model.kernel_norms_, colour), [folder / "graph.png"])
+    save_figure(heat_map_figure(labels, model.graph_, model.kernel_norms_, colour), [folder / "heat_map.png"])
+    save_figure(activity_figure(log), [folder / "activity.png"])
+    save_figure(residuals_figure(labels, found.goodness.curves, found.goodness.poor), [folder / "residuals.png"])
+    pictures = {path.stem: path.read_bytes() for path in folder.glob("*.png")}
+    page = render_report(summary, [describe_log(log), describe_decay(found)], pictures, log.clock.show_length)
+    (folder / "report.html").write_text(page, encoding="utf-8")
+
+
+def _all_pairs(model: Estimator) -> pd.DataFrame:
+    matrices = {"chosen": model.graph_, "kernel_norm": model.kernel_norms_}
+    if isinstance(model, MixtureMDL):
+        lower, upper = np.moveaxis(model.kernel_norm_intervals_, -1, 0)
+        matrices |= {"probability": model.edge_probabilities_, "lower": lower, "upper": upper}
+    index = pd.MultiIndex.from_product([model.labels_] * 2, names=["source", "target"])
+    pairs = pd.DataFrame({name: matrix.T.ravel() for name, matrix in matrices.items()}, index=index)
+    return pairs.reindex(columns=["chosen", "kernel_norm", "probability", "lower", "upper"]).reset_index()
+
+
+def _network(model: Estimator) -> nx.DiGraph:
+    def name(label: object) -> str:
+        """XML can't hold control characters, so they are spelled out."""
+        return re.sub("[\x00-\x08\x0b\x0c\x0e-\x1f\ufffe\uffff]", lambda found: ascii(found[0])[1:-1], str(label))
+
+    network = nx.DiGraph()
+    for label, baseline in zip(model.labels_, model.baseline_, strict=True):
+        network.add_node(name(label), baseline=float(baseline))
+    for edge in model.edges_.dropna(axis=1, how="all").to_dict("records"):
+        network.add_edge(name(edge.pop("source")), name(edge.pop("target")), **edge)
+    return network

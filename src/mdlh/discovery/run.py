@@ -1,0 +1,113 @@
+"""Read a file, find its graph, and judge the fit."""
+
+import warnings
+from collections.abc import Callable
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import platformdirs
+
+from mdlh.discovery.goodness import Goodness, goodness_of_fit
+from mdlh.discovery.options import DiscoverOptions
+from mdlh.discovery.reading import read_log
+from mdlh.errors import InputError, listing
+from mdlh.estimators.base import Estimator
+from mdlh.estimators.criterion import CriterionSearch
+from mdlh.estimators.mdlh import MDLH
+from mdlh.estimators.mixture import MixtureMDL
+from mdlh.hawkes.events import Events
+from mdlh.hawkes.process import spectral_radius
+from mdlh.io.event_log import EventLog
+from mdlh.selection.result import Progress, silent
+
+_MANY_TIES = 0.05
+
+
+@dataclass(frozen=True, eq=False)
+class Discovery:
+    """``notes`` say how the file was read; ``warnings`` are reasons to doubt the graph."""
+
+    path: Path
+    options: DiscoverOptions
+    log: EventLog
+    model: Estimator
+    goodness: Goodness
+    notes: list[str]
+    warnings: list[str]
+
+
+def discover(
+    path: Path,
+    options: DiscoverOptions,
+    progress: Progress = silent,
+    on_read: Callable[[EventLog, list[str]], None] | None = None,
+) -> Discovery:
+    model = _estimator(options)
+    notes: list[str] = []
+    with warnings.catch_warnings():
+        # openpyxl warns of styles and extensions that do not touch the values.
+        warnings.filterwarnings("ignore", module="openpyxl")
+        log = read_log(path, options, notes)
+    notes += _notes_on(log.events)
+    if on_read:
+        on_read(log, notes)
+    with warnings.catch_warnings(record=True) as caught:
+        warnings.simplefilter("always", UserWarning)
+        model.fit(log.events, progress=progress)
+    goodness = goodness_of_fit(log.events, model.graph_, model.decay_)
+    doubts = [str(warning.message) for warning in caught if issubclass(warning.category, UserWarning)]
+    return Discovery(path, options, log, model, goodness, notes, _verdicts(model, goodness) + doubts)
+
+
+def count_ties(events: Events) -> int:
+    """The number of events that share their timestamp with another of their realization."""
+    same = (np.diff(events.times) == 0) & (np.diff(events.realizations) == 0)
+    return int((np.append(same, False) | np.append(False, same)).sum())
+
+
+def _estimator(options: DiscoverOptions) -> Estimator:
+    shared: dict[str, Any] = {
+        "decay": options.decay or "auto",
+        "required": options.require,
+        "forbidden": options.forbid,
+    }
+    if options.method == "mixture":
+        if options.max_parents is not None:
+            raise InputError("The mixture method takes no --max-parents; drop it, or choose another --method.")
+        return MixtureMDL(**shared, rule=options.rule, n_rounds=options.rounds, random_state=options.seed)
+    if options.rule != "median" or options.rounds:
+        raise InputError(f"--rule and --rounds are for the mixture method, not {options.method}; drop them.")
+    shared["max_parents"] = options.max_parents
+    if options.method == "mdlh" or options.method == "mdlh_pooled":
+        cache = platformdirs.user_cache_path("mdlh") / "comp"
+        return MDLH(**shared, pooled=options.method == "mdlh_pooled", cache_dir=cache, random_state=options.seed)
+    return CriterionSearch(**shared, criterion=options.method)
+
+
+def _notes_on(events: Events) -> list[str]:
+    notes = []
+    if (share := count_ties(events) / len(events.times)) > _MANY_TIES:
+        notes.append(
+            f"There are many ties: {share:.0%} of events share a timestamp. Simultaneous events do not excite "
+            "each other, so influence faster than the clock is not seen."
+        )
+    if lone := [events.labels[index] for index in np.flatnonzero(events.counts < 2)]:
+        notes.append(f"Types with fewer than two events get no edges: {listing(lone, 8)}.")
+    return notes
+
+
+def _verdicts(model: Estimator, goodness: Goodness) -> list[str]:
+    verdicts = []
+    if (radius := spectral_radius(model.kernel_norms_)) >= 1:
+        verdicts.append(
+            f"The fitted process is unstable (spectral radius {radius:.2f}): it would explode. "
+            "A rising trend in the rates is the usual cause, and then the edges are not to be trusted."
+        )
+    if poor := [model.labels_[index] for index in np.flatnonzero(goodness.poor)]:
+        verdicts.append(
+            f"The model fits badly for {len(poor)} of {goodness.tested.sum()} types ({listing(poor, 8)}). "
+            "Their probabilities are too confident, and an edge may stand for a trend or a common cause."
+        )
+    return verdicts

@@ -1,0 +1,62 @@
+"""What `mdlh discover` shows while it works, and when it is done."""
+
+import sys
+import time
+from pathlib import Path
+
+from tabulate import tabulate
+from tqdm import tqdm
+
+from mdlh.discovery.run import Discovery
+from mdlh.discovery.summary import describe_decay, describe_log
+from mdlh.io.event_log import EventLog
+from mdlh.plots.style import shorten
+
+_MOST_EDGES = 40
+
+
+class ProgressBars:
+    """A bar for each stage on a terminal, and a line every few seconds in a log."""
+
+    def __init__(self) -> None:
+        self._bar: tqdm | None = None
+        self._last_line = time.monotonic()
+
+    def __call__(self, stage: str, done: int, total: int) -> None:
+        if not sys.stderr.isatty():
+            if time.monotonic() - self._last_line > 5:
+                print(f"{stage}: {done} of {total}", file=sys.stderr)
+                self._last_line = time.monotonic()
+            return
+        if self._bar is None:
+            self._bar = tqdm(desc=stage, total=total, delay=0.5, leave=False)
+        self._bar.update(done - self._bar.n)
+        if done == total:
+            self._bar.close()
+            self._bar = None
+
+
+def show_log(log: EventLog, notes: list[str]) -> None:
+    _say(f"Read {describe_log(log)}", *(f"Note: {note}" for note in notes))
+
+
+def show_result(found: Discovery, folder: Path) -> None:
+    edges = found.model.edges_.sort_values("kernel_norm", ascending=False, kind="stable")
+    shown = edges.head(_MOST_EDGES).dropna(axis=1, how="all")
+    rows = [
+        [shorten(source, 40), "→", shorten(target, 40), *(f"{number:.3g}" for number in numbers)]
+        for source, target, *numbers in shown.itertuples(index=False)
+    ]
+    _say(describe_decay(found), "", f"{len(edges) or 'No'} edge{'s' * (len(edges) != 1)} found.")
+    if rows:
+        header = ["source", "", "target", *(name.replace("_", " ") for name in shown.columns[2:])]
+        _say(*tabulate(rows, header, disable_numparse=True).splitlines())
+    if len(edges) > len(shown):
+        _say(f"These are the {len(shown)} strongest; edges.csv has all.")
+    _say("", *(f"Warning: {warning}" for warning in found.warnings), f"Open {folder / 'report.html'} for the report.")
+
+
+def _say(*lines: str) -> None:
+    """A label can't send the terminal an escape sequence."""
+    for line in lines:
+        print("".join(letter if letter.isprintable() else " " for letter in line), flush=True)

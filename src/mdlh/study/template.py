@@ -1,0 +1,24 @@
+"""Writing the workflow out of the installed package, for `mdlh init`."""
+
+import shutil
+from pathlib import Path
+
+from mdlh.errors import InputError, listing
+
+_PARTS = ("Snakefile", "config.yaml", "workflow", "profiles", "envs")
+
+
+def write_workflow(folder: Path) -> None:
+    """Nothing is overwritten."""
+    package = Path(__file__).parents[1]
+    # A wheel carries a copy of the workflow; an editable install stands in its checkout.
+    source = package / "_workflow" if (package / "_workflow").is_dir() else package.parents[1]
+    if taken := [part for part in _PARTS if (folder / part).exists()]:
+        raise InputError(f"{folder} already has {listing(taken)}; choose an empty folder.")
+    folder.mkdir(parents=True, exist_ok=True)
+    for part in _PARTS:
+        if (source / part).is_dir():
+            ignore = shutil.ignore_patterns("__pycache__")
+            shutil.copytree(source / part, folder / part, ignore=ignore, copy_function=shutil.copyfile)
+        else:
+            shutil.copyfile(source / part, folder / part)
