@@ -15,7 +15,7 @@ import pandas as pd
 
 from mdlh.errors import InputError, listing
 from mdlh.io.columns import plain_name
-from mdlh.io.text import Rows, decode, find_separator, split_rows
+from mdlh.io.text import Rows, decode, find_separator, split_rows, tidy_text
 
 
 @dataclass(frozen=True)
@@ -149,4 +149,4 @@ def _cell_text(value: Any) -> str:
         return str(value.total_seconds())
     if isinstance(value, float) and value.is_integer():
         return str(int(value))
-    return "" if value is None else str(value)
+    return "" if value is None else tidy_text(str(value))

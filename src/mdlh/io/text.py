@@ -5,6 +5,7 @@ import csv
 import io
 import itertools
 import re
+import unicodedata
 from collections import Counter
 from collections.abc import Iterator
 
@@ -31,16 +32,23 @@ def decode(content: bytes, encoding: str | None, notes: list[str]) -> str:
         raise InputError(f"There is no encoding {encoding!r}; try --encoding cp1252, cp1250 or utf-8.") from None
     except UnicodeDecodeError as error:
         line = content.count(b"\n", 0, error.start) + 1
-        # Western European text has accents here and there; other scripts have runs of high bytes.
-        if encoding or guessed != "utf-8" or re.search(rb"[\x80-\xff]{3}|[\x00\x81\x8d\x8f\x90\x9d]", content):
+        # Western European text has accents here and there. Other scripts have runs of high bytes, and
+        # UTF-8 with a stray byte still has whole characters.
+        doubtful = re.search(rb"[\x80-\xff]{3}|[\x00\x81\x8d\x8f\x90\x9d]|[\xc2-\xc5][\x80-\xbf]", content)
+        if encoding or guessed != "utf-8" or doubtful:
             raise InputError(
-                f"Line {line} is not {guessed} text. Name the file's encoding, such as --encoding cp1251."
+                f"Line {line} is not {guessed} text. Mend it, or name the file's encoding, such as --encoding cp1251."
             ) from None
         notes.append(f"Line {line} is not UTF-8, so the file was read as cp1252. If labels look wrong, use --encoding.")
         text = content.decode("cp1252")
     if "\0" in text.rstrip("\0"):
         raise InputError("The file is not text. Save it as CSV, TSV, xlsx or Parquet.")
-    return text.replace("\ufeff", "").rstrip("\0\x1a")
+    return tidy_text(text).rstrip("\0\x1a")
+
+
+def tidy_text(text: str) -> str:
+    """One spelling for text that looks the same, so that invisible differences split no type in two."""
+    return unicodedata.normalize("NFC", text).replace("\ufeff", "").replace("\u200b", "").replace("\u00a0", " ")
 
 
 def find_separator(text: str) -> str:

@@ -18,7 +18,8 @@ def write_workflow(folder: Path) -> None:
     folder.mkdir(parents=True, exist_ok=True)
     for part in _PARTS:
         if (source / part).is_dir():
-            ignore = shutil.ignore_patterns("__pycache__")
-            shutil.copytree(source / part, folder / part, ignore=ignore, copy_function=shutil.copyfile)
+            shutil.copytree(
+                source / part, folder / part, ignore=shutil.ignore_patterns("__pycache__"), copy_function=shutil.copy
+            )
         else:
             shutil.copyfile(source / part, folder / part)

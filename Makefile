@@ -1,0 +1,55 @@
+# Every target first sets up .venv from the pins in envs/, if that is needed.
+PYTHON ?= python3
+CORES ?= all
+
+READY := .venv/.installed
+IN_VENV := PATH="$(CURDIR)/.venv/bin:$$PATH"
+
+.PHONY: quick paper extended setup test lint benchmark docs reference pins
+
+quick: $(READY)
+	$(IN_VENV) snakemake --cores $(CORES) --configfile workflow/configs/quick.yaml
+
+paper: $(READY)
+	$(IN_VENV) snakemake --cores $(CORES)
+
+extended: $(READY)
+	$(IN_VENV) snakemake --cores $(CORES) --configfile workflow/configs/extended.yaml
+
+setup: $(READY)
+
+test: $(READY)
+	$(IN_VENV) pytest --numprocesses 2 --dist loadfile
+
+lint: $(READY)
+	$(IN_VENV) ruff check .
+	$(IN_VENV) ruff format --check .
+	$(IN_VENV) mypy
+	$(IN_VENV) snakefmt --check Snakefile workflow
+	$(IN_VENV) snakemake --lint
+
+benchmark: export OMP_NUM_THREADS = 1
+benchmark: export OPENBLAS_NUM_THREADS = 1
+benchmark: $(READY)
+	$(IN_VENV) python benchmarks/against_tick.py
+	$(IN_VENV) python benchmarks/targets.py
+	$(IN_VENV) python benchmarks/scaling.py
+
+# The config reference, the options of `mdlh discover` and the rule graph.
+docs: $(READY)
+	$(IN_VENV) python tools/generate_docs.py
+
+# Copy the finished paper and extended runs to results/reference/.
+reference: $(READY)
+	$(IN_VENV) python tools/publish_reference.py
+
+# Needs uv. The file names versions only, so it installs from any index.
+pins:
+	uv pip compile pyproject.toml --all-extras --universal --python-version 3.11 --no-header --no-annotate -o envs/requirements.txt
+
+$(READY): envs/requirements.txt pyproject.toml
+	@$(PYTHON) -c 'import sys; sys.exit(sys.version_info < (3, 11) and "mdlh needs Python 3.11 or newer: try make PYTHON=python3.11")'
+	$(PYTHON) -m venv .venv
+	.venv/bin/python -m pip install --quiet --requirement envs/requirements.txt
+	.venv/bin/python -m pip install --quiet --no-deps --editable .
+	touch $@

@@ -1,0 +1,109 @@
+"""One tiny run with G-7, a data set, and the examples of docs/extending.md."""
+
+import json
+
+import pandas as pd
+import pytest
+import yaml
+from running import TINY, Project, code_blocks
+
+from mdlh.discovery.example import EDGES, example_log
+
+ADDED = [yaml.safe_load(block) for block in code_blocks("docs/extending.md", "yaml")]
+FLAKY = """
+import numpy as np
+import threadpoolctl
+
+def fit(events, level):
+    assert {pool["num_threads"] for pool in threadpoolctl.threadpool_info()} <= {1}
+    if level == 2:
+        raise ArithmeticError("level two is cursed")
+    return np.eye(len(events))
+"""
+
+
+@pytest.fixture(scope="module")
+def project(tmp_path_factory):
+    project = Project(
+        tmp_path_factory.mktemp("whole"),
+        batch_size=4,
+        comp={},
+        settings=TINY["settings"] | ADDED[2]["settings"],
+        methods={"mdlh": None, "bic": None, "mixture": {"settings": ["small"]}}
+        | ADDED[0]["methods"]
+        | ADDED[1]["methods"]
+        | {"flaky": {"file": "flaky.py", "params": {"level": [1, 2]}, "settings": ["small"]}},
+        g7={"stability": {"comp_seeds": 0}},
+        datasets=[{"name": "service", "path": "log.csv", "truth": "truth.csv"}],
+    )
+    project.environment |= {"OMP_NUM_THREADS": "2", "OPENBLAS_NUM_THREADS": "2"}
+    for block in code_blocks("docs/extending.md", "python"):
+        (project.folder / block.split()[1]).write_text(block)
+    (project.folder / "flaky.py").write_text(FLAKY)
+    example_log().to_csv(project.folder / "log.csv", index=False)
+    pd.DataFrame(list(EDGES), columns=["source", "target"]).to_csv(project.folder / "truth.csv", index=False)
+    project.output = project.run()
+    return project
+
+
+def test_scores_have_every_method_and_tuning(project):
+    scores = pd.read_csv(project.results / "tables/scores.csv")
+    assert (
+        ",".join(scores)
+        == "setting,method,tuning,replicates,failures,f1,f1_se,f1_off_diagonal,precision,recall,seconds"
+    )
+    tunings = scores[scores["setting"] == "small"].groupby("method")["tuning"].agg(list)
+    assert tunings["mdlh"] == tunings["mixture"] == ["none"]
+    assert tunings["lagged"] == tunings["counting"] == ["best_mean", "best_per_replicate", "cross_validated"]
+    assert set(scores["setting"]) == {"small", "star"}
+    assert (scores["replicates"] == 4).all()
+    assert scores["f1"].between(20, 100).all()
+
+
+def test_the_run_ends_with_the_table_and_where_the_figures_are(project):
+    assert (project.results / "tables/table1.md").read_text() in project.output
+    assert "results/tiny/figures/" in project.output
+    for name in ("f1", "paired", "grids", "calibration"):
+        assert (project.results / f"figures/{name}.png").read_bytes().startswith(b"\x89PNG")
+        assert (project.results / f"figures/{name}.pdf").read_bytes().startswith(b"%PDF")
+
+
+def test_a_failed_fit_is_logged_counted_and_marked_and_jobs_keep_to_one_thread(project):
+    failures = pd.read_csv(project.results / "tables/failures.csv")
+    assert failures["failure"].tolist() == ["ArithmeticError: level two is cursed"] * 4
+    assert "level two is cursed" in (project.results / "logs/fit/flaky/small/0-3.log").read_text()
+    rows = (project.results / "tables/table1.md").read_text().splitlines()
+    assert [row.split()[1] for row in rows if row.startswith("|") and "†" in row] == ["flaky"]
+
+
+def test_japan_is_isolated_offline(project):
+    edges = pd.read_csv(project.results / "g7/edges.csv")
+    pairs = set(zip(edges["source"], edges["target"], strict=True))
+    assert list(edges) == ["method", "source", "target", "kernel_norm"]
+    assert {("France", "United Kingdom"), ("United States", "Canada"), ("Italy", "Germany")} <= pairs
+    assert not any("Japan" in pair for pair in pairs)
+
+
+def test_a_data_set_is_scored_against_its_truth(project):
+    assert pd.read_csv(project.results / "datasets/service/score.csv")["f1"].tolist() == [100, 100]
+
+
+def test_the_run_records_itself_and_every_job(project):
+    record = json.loads((project.results / "run.json").read_text())
+    assert record["config"]["threshold"] == 0.01
+    assert record["packages"]["tick"] == "0.8.0.2"
+    assert "commit" in record
+    logs = {path.relative_to(project.results / "logs").with_suffix(".tsv") for path in project.results.rglob("*.log")}
+    assert {log.parts[0] for log in logs if not (project.results / "benchmarks" / log).exists()} == {"counting"}
+
+
+def test_the_report_is_one_file_with_captions(project):
+    project.run("--report", "report.html")
+    page = (project.folder / "report.html").read_text()
+    assert all(text in page for text in ("table1.csv", "bound that knows the generator", "Figure 3"))
+
+
+def test_a_method_that_fails_everywhere_fails_its_job_with_the_cause_on_screen(project):
+    methods = {"flaky": {"file": "flaky.py", "params": {"level": 2}}}
+    output = project.run("results/broken/estimates/flaky/small/0-4.npz", succeeds=False, name="broken", methods=methods)
+    assert "Every fit of flaky on small failed. The first: ArithmeticError: level two is cursed" in output

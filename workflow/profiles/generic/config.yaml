@@ -1,0 +1,12 @@
+# PBS, SGE or LSF: snakemake --profile workflow/profiles/generic
+# Set the scheduler, your account and your queue at the top of scheduler.py.
+executor: cluster-generic
+cluster-generic-submit-cmd: python workflow/profiles/generic/scheduler.py submit {rule} {resources.mem_mb} {resources.runtime} {threads}
+cluster-generic-status-cmd: python workflow/profiles/generic/scheduler.py status
+jobs: 200
+local-cores: 2
+retries: 2 # each retry doubles a job's memory and time
+latency-wait: 60
+keep-going: true
+max-status-checks-per-second: 2
+cluster-generic-cancel-cmd: workflow/profiles/generic/scheduler.py
