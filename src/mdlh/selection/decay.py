@@ -44,9 +44,9 @@ def estimate_decay(
     without_edges = (counts - counts * np.log(counts / events.duration)).sum()
     decays = profile.rate * 2**chosen
     if without_edges - loss < worth.max() and (chosen == shared).all():
-        _warn("The data shows little excitation on any time scale, so the decay is a guess. Give it, if you know it.")
+        _warn_of_no_signal(events)
     else:
-        _warn_at_limits(events, decays, (chosen <= profile.octaves[0]) | (chosen >= profile.octaves[-1]))
+        _warn_at_limits(events, decays, (chosen <= profile.octaves[0] + 1) | (chosen >= profile.octaves[-1]))
     return float(decays[0]) if np.ptp(decays) == 0 else np.repeat(decays[:, None], events.n_types, axis=1)
 
 
@@ -90,20 +90,32 @@ class _Profile:
         return octave, self.loss(octave, targets)
 
 
+def _warn_of_no_signal(events: Events) -> None:
+    message = "The data shows little excitation on any time scale, so the decay is a guess. Give it, if you know it."
+    if np.count_nonzero(events.gaps == 0) > 0.05 * len(events.times):
+        message += f" The half-life may be below the clock's resolution of {_resolution(events):.3g}."
+    _warn(message)
+
+
 def _warn_at_limits(events: Events, decays: np.ndarray, at_edge: np.ndarray) -> None:
     def subject(affected: np.ndarray) -> str:
         names = [events.labels[index] for index in np.flatnonzero(affected)]
         return "The half-life" if affected.all() else f"The half-life for {listing(names, 8)}"
 
-    gaps = events.gaps
-    resolution = gaps[gaps > 0].min(initial=events.duration)
-    if (too_fast := math.log(2) / decays < resolution).any():
+    resolution = _resolution(events)
+    # Ties hide the shortest delays, which lengthens the estimate; hence the margin.
+    if (too_fast := math.log(2) / decays < 2 * resolution).any():
         _warn(
-            f"{subject(too_fast)} is below the clock's resolution of {resolution:.3g}, "
+            f"{subject(too_fast)} is near or below the clock's resolution of {resolution:.3g}, "
             "so many causes and effects may share a timestamp. Use finer times, if you have them."
         )
     if (at_edge := at_edge & ~too_fast).any():
         _warn(f"{subject(at_edge)} is at the edge of the range searched. A trend in the rates can do this.")
+
+
+def _resolution(events: Events) -> float:
+    gaps = events.gaps
+    return float(gaps[gaps > 0].min(initial=events.duration))
 
 
 def _warn(message: str) -> None:

@@ -34,12 +34,14 @@ def select_by_message_length(
 ) -> Estimate:
     """``scale`` is b, and 1 / c; the default is the authors'."""
     require_choice("prior", prior, get_args(ParameterPrior))
-    return select(
-        design,
-        space,
-        lambda fits: message_penalty(fits, design.decay[fits.sets.target], prior, scale),
-        progress=progress,
-    )
+
+    def penalty(fits: SetFits) -> np.ndarray:
+        # A set with an optional edge fitted at zero is its own subset, and must not win in its place.
+        n_fitted = np.count_nonzero(fits.weights[:, 1 + len(fits.sets.fixed) :], axis=1)
+        lengths = message_penalty(fits, design.decay[fits.sets.target], prior, scale)
+        return np.where(n_fitted < fits.sets.n_optional, np.inf, lengths)
+
+    return select(design, space, penalty, progress=progress)
 
 
 def message_penalty(fits: SetFits, decay: np.ndarray, prior: ParameterPrior, scale: float) -> np.ndarray:
