@@ -1,0 +1,40 @@
+"""Where a finished run's time went: python benchmarks/run_profile.py results/paper"""
+
+import sys
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+from timing import show
+
+from mdlh import load_estimates
+
+
+def jobs_of(run: Path) -> pd.DataFrame:
+    """A fit's work is its replicates' time, the first counted like the others since it holds imports and
+    compilation. Of the other rules, only those that simulate for COMP are credited with work at all."""
+    jobs = []
+    for path in (run / "benchmarks").rglob("*.tsv"):
+        rule, *rest = path.relative_to(run / "benchmarks").with_suffix("").parts
+        measured = pd.read_csv(path, sep="\t").iloc[0]
+        work = max(measured["s"] - 1.5, 0) if rule in ("comp_shard", "g7_stability") else 0
+        if rule == "fit":
+            later = load_estimates(run.joinpath("estimates", *rest).with_suffix(".npz")).seconds[1:]
+            rule, work = rest[0], later.sum() + (np.median(later) if later.size else 0)
+        jobs.append({"part": rule, "seconds": measured["s"], "work": work, "megabytes": measured["max_rss"]})
+    return pd.DataFrame(jobs).astype({"megabytes": float})
+
+
+if __name__ == "__main__":
+    jobs = jobs_of(Path(sys.argv[1]))
+    total = jobs["seconds"].sum()
+    small = jobs.groupby("part")["seconds"].transform("sum") < 0.02 * total
+    parts = jobs.groupby(jobs["part"].mask(small, "all others")).agg(
+        jobs=("seconds", "size"), seconds=("seconds", "sum"), megabytes=("megabytes", "max")
+    )
+    rows = [
+        [part, count, f"{taken / 60:.1f}", f"{taken / total:.0%}", f"{peak:.0f}"]
+        for part, count, taken, peak in parts.sort_values("seconds", ascending=False).itertuples()
+    ]
+    show(["Part", "Jobs", "Minutes", "Share", "Peak MB"], rows)
+    print(f"{len(jobs)} jobs took {total / 60:.0f} minutes. Start-up is at most {1 - jobs['work'].sum() / total:.1%}.")
