@@ -19,7 +19,8 @@ def test_it_settles_on_a_long_log():
     model = MixtureMDL(1.0).fit(events)
     assert model.converged_
     assert np.array_equal(model.graph_, process.graph)
-    assert np.ptp(model.kernel_norm_intervals_, axis=2).max() < 0.05
+    # At equal rates, a norm's standard error is about sqrt(2 / T).
+    assert np.ptp(model.kernel_norm_intervals_[process.graph], axis=1).mean() == pytest.approx(3.92 * 0.01, rel=0.25)
 
 
 def test_intervals_cover_the_truth_as_often_as_they_say():

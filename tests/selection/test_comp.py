@@ -43,6 +43,12 @@ def test_pooling_averages_q_over_sets_of_one_size():
     assert (np.diff(pooled[[0, 1, 3]]) > 0).all()
 
 
+def test_a_free_self_loop_costs_a_few_nats_even_on_a_long_log():
+    spec = CompSpec(ProcessPrior(1), ParentSpace(1), (20_000.0,), 1.0, "uniform", 50, 0)
+    without, with_loop = estimate_comp(spec).entries().value
+    assert 0 < with_loop - without < 5
+
+
 def test_pooling_is_refused_when_decays_differ():
     table = estimate_comp(replace(SPEC, n_draws=2, decay=((1, 1, 1), (2, 2, 2), (1, 1, 1))))
     with pytest.raises(InputError, match="alike"):

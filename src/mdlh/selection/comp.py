@@ -121,6 +121,11 @@ def select_by_mdl(
 def _draw_log_q(spec: CompSpec, draw: int) -> np.ndarray:
     rng = np.random.default_rng([spec.seed, draw])
     process = spec.reference.draw(rng, spec.decay)
+    if spec.space.self_loops != "forced":
+        # If every z excited itself, none would lie in a model without the self-loop, and the estimate
+        # for those models would fall without bound as the horizon grows.
+        kept = (rng.random(process.n_types) < 0.5) & (spec.space.self_loops == "free")
+        np.fill_diagonal(process.kernel_norms, process.kernel_norms.diagonal() * kept)
     design = build_design(simulate_events(process, spec.horizons, rng), spec.decay)
     truth = np.column_stack([process.baseline, process.kernel_norms])
     all_fits = fit_sets(design, spec.space, spec.luckiness)
