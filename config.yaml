@@ -1,11 +1,15 @@
 # The paper's experiment. docs/config.md lists every key.
-# A top-level key in another --configfile, or in --config, replaces the one here as a whole.
+# Another --configfile takes from here what it leaves out; its `settings` and `methods` replace these.
 
 name: paper # results go to results/paper/
 seed: 2022
 replicates: 100
 batch_size: 50 # replicates in one job; results do not depend on it
 threshold: 0.01 # a kernel norm over this is an edge; selection methods report their own graph
+
+comp:
+  luckiness: uniform # v = 1
+  shard_size: 500 # draws in one job; tables do not depend on it
 
 # Baselines are U(0.5, 1), kernel norms U(0.1, 0.2), the decay is 1, and every type excites itself.
 settings:

@@ -4,6 +4,7 @@ from running import TINY
 from support import ROOT
 
 from mdlh import InputError
+from mdlh.study.config import with_defaults
 from mdlh.study.layout import layout
 from mdlh.study.plan import G7, Plan
 from mdlh.study.resources import fit_load
@@ -22,11 +23,20 @@ def test_the_default_config_is_the_papers_experiment():
 
 
 def test_the_other_configs_are_valid_and_claim_only_true_published_figures():
-    plans = {path.stem: Plan(PAPER | yaml.safe_load(path.read_text())) for path in ROOT.glob("workflow/configs/*")}
+    plans = {
+        path.stem: Plan(with_defaults(yaml.safe_load(path.read_text()), PAPER))
+        for path in ROOT.glob("workflow/configs/*")
+    }
     assert [setting["published"] for setting in layout(plans["quick"])["settings"]] == [0, 1, 3]
     assert {setting["published"] for setting in layout(plans["extended"])["settings"]} == {None}
     assert plans["extended"].settings_of("ceiling") == ["told_decay_low", "told_decay_high", "p100"]
     assert plans["alarms"].methods == {}
+
+
+def test_another_config_replaces_the_methods_and_amends_g7():
+    plan = Plan(with_defaults({"methods": {"aic": None}, "g7": {"window": 300}}, PAPER))
+    assert (list(plan.methods), len(plan.config.settings)) == (["aic"], 6)
+    assert (plan.config.g7.window, list(plan.rows(G7))) == (300, ["mdlh", "ml", "mixture"])
 
 
 def test_a_method_is_told_only_what_it_asks_for():

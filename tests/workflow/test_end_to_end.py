@@ -27,13 +27,13 @@ def project(tmp_path_factory):
     project = Project(
         tmp_path_factory.mktemp("whole"),
         batch_size=4,
-        comp={},
+        comp={"shard_size": 1000},
         settings=TINY["settings"] | ADDED[2]["settings"],
         methods={"mdlh": None, "bic": None, "mixture": {"settings": ["small"]}}
         | ADDED[0]["methods"]
         | ADDED[1]["methods"]
         | {"flaky": {"file": "flaky.py", "params": {"level": [1, 2]}, "settings": ["small"]}},
-        g7={"stability": {"comp_seeds": 0}},
+        g7={"methods": {"mdlh": None}, "stability": {"comp_seeds": 0}},
         datasets=[{"name": "service", "path": "log.csv", "truth": "truth.csv"}],
     )
     project.environment |= {"OMP_NUM_THREADS": "2", "OPENBLAS_NUM_THREADS": "2"}

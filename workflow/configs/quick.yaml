@@ -37,9 +37,3 @@ methods:
 
 g7:
   stability: { comp_seeds: 2 }
-  methods:
-    mdlh:
-    ml:
-      label: ML, elastic net
-      params: { penalty: elasticnet, C: [1, 2, 5, 10, 20, 50, 100, 200, 500, 1000, 2000, 5000] }
-    mixture:

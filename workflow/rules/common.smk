@@ -10,6 +10,7 @@ import yaml
 from mdlh.errors import InputError
 from mdlh.io.fingerprint import fingerprint
 from mdlh.study import resources as loads
+from mdlh.study.config import with_defaults
 from mdlh.study.layout import label_of, layout
 from mdlh.study.plan import G7, Plan
 from mdlh.study.record import lock_run, run_record
@@ -18,9 +19,8 @@ from mdlh.study.spans import span
 ROOT = Path(workflow.basedir)
 ENV = str(ROOT / "envs/environment.yaml")
 
-# Not `configfile:`, which merges deeply, so that no other config could have fewer settings or methods.
 try:
-    PLAN = Plan(yaml.safe_load((ROOT / "config.yaml").read_text(encoding="utf-8")) | config)
+    PLAN = Plan(with_defaults(config, yaml.safe_load((ROOT / "config.yaml").read_text(encoding="utf-8"))))
 except (InputError, yaml.YAMLError) as error:
     sys.exit(f"The config can't be used. {error}")
 

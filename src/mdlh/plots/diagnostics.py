@@ -38,11 +38,12 @@ def heat_map_figure(labels: Sequence[object], graph: np.ndarray, norms: np.ndarr
 
 @styled()
 def activity_figure(log: EventLog) -> Figure:
-    """Each type's events in 300 bins, shaded against that type's busiest bin."""
+    """Each type's events in up to 300 bins, shaded against that type's busiest bin."""
     events = log.events
     times = events.times + log.starts[events.realizations]
     limits = [(-0.5, events.n_types - 0.5), (log.start, log.end)]
-    counts, _, _ = np.histogram2d(events.types, np.clip(times, *limits[1]), (events.n_types, 300), limits)
+    n_bins = int(np.clip(events.counts.mean() / 4, 30, 300))
+    counts, _, _ = np.histogram2d(events.types, np.clip(times, *limits[1]), (events.n_types, n_bins), limits)
     figure = Figure(figsize=(9, 1.2 + (0.3 if events.n_types < 15 else 0.15) * min(events.n_types, _MOST_LABELS)))
     axes = figure.subplots()
     left, right = log.start, log.end

@@ -14,7 +14,7 @@ SelfLoops = Literal["forced", "free", "excluded"]
 Edges = tuple[tuple[int, int], ...]
 
 MAX_SETS = 12_000_000
-# Fits times events a fit: about half an hour of one core.
+# Fits times events a fit: minutes of one core, not hours.
 MAX_WORK = 1e11
 
 

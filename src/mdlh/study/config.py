@@ -1,5 +1,6 @@
 """The workflow's config. docs/config.md is generated from these models."""
 
+from collections.abc import Mapping
 from typing import Annotated, Any, Self
 
 from pydantic import (
@@ -136,3 +137,15 @@ class Config(Strict):
         if len({dataset.name for dataset in self.datasets}) < len(self.datasets):
             raise ValueError("two datasets have one name")
         return self
+
+
+def with_defaults(given: Mapping[str, Any], defaults: Mapping[str, Any]) -> dict[str, Any]:
+    """Keys that are left out, at the top level and in `comp` and `g7`, come from ``defaults``.
+
+    Snakemake's own merge goes deeper, so that no config could have fewer settings or methods.
+    """
+    merged = {**defaults, **given}
+    for section in ("comp", "g7"):
+        if isinstance(given.get(section), dict) and isinstance(defaults.get(section), dict):
+            merged[section] = defaults[section] | given[section]
+    return merged

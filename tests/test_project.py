@@ -1,0 +1,61 @@
+"""The docs' examples and links, and the direction of imports."""
+
+import ast
+import os
+import re
+import subprocess
+import sys
+from pathlib import Path
+
+import pandas as pd
+import pytest
+from running import code_blocks
+from support import ROOT
+
+import mdlh
+from mdlh.discovery.example import EDGES
+
+PARTS = ["hawkes", "selection", "io", "estimators", "methods", "plots", "discovery", "study"]
+LAYERS = ["errors", "validation", *PARTS, "cli", "__main__", "__init__"]
+PAGES = [ROOT / "README.md", *sorted(ROOT.glob("docs/*.md"))]
+
+
+def test_each_part_imports_only_from_those_before_it():
+    for path in (ROOT / "src/mdlh").rglob("*.py"):
+        layer = path.relative_to(ROOT / "src/mdlh").parts[0].removesuffix(".py")
+        nodes = list(ast.walk(ast.parse(path.read_text())))
+        modules = [node.module for node in nodes if isinstance(node, ast.ImportFrom)]
+        modules += [alias.name for node in nodes if isinstance(node, ast.Import) for alias in node.names]
+        for top, *rest in (module.split(".") for module in modules):
+            assert top not in ("snakemake", "tick"), path
+            assert top != "mdlh" or LAYERS.index(rest[0]) <= LAYERS.index(layer), path
+
+
+def test_the_readmes_discover_example_finds_the_true_graph(tmp_path):
+    [commands] = [block for block in code_blocks("README.md", "sh") if "mdlh example" in block]
+    script = "\n".join(line for line in commands.splitlines() if line.startswith("mdlh"))
+    path = f"{Path(sys.executable).parent}:{os.environ['PATH']}"
+    subprocess.run(["bash", "-ec", script], cwd=tmp_path, env=os.environ | {"PATH": path}, check=True)
+    edges = pd.read_csv(tmp_path / "graph/edges.csv").set_index(["source", "target"])["kernel_norm"]
+    assert edges.to_dict() == pytest.approx(EDGES, abs=0.1)
+
+
+def test_the_library_pages_examples_print_what_they_say(capsys):
+    code = "\n".join(code_blocks("docs/library.md", "python"))
+    exec(code, {})
+    assert capsys.readouterr().out.splitlines() == re.findall(r"^print\(.*\)  # (.*)$", code, re.MULTILINE)
+
+
+def test_the_public_names_exist_and_are_documented():
+    page = (ROOT / "docs/library.md").read_text()
+    assert all(getattr(mdlh, name) and f"`{name}" in page for name in mdlh.__all__)
+
+
+def test_generated_docs_are_current():
+    assert subprocess.run([sys.executable, ROOT / "tools/generate_docs.py", "--check"]).returncode == 0
+
+
+@pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
+def test_links_lead_somewhere(page):
+    targets = re.findall(r"\]\((?!https?:)([^)#]+)", page.read_text())
+    assert [target for target in targets if not (page.parent / target).exists()] == []

@@ -1,0 +1,94 @@
+"""Rewrite the parts of the docs that come from the code. With --check, fail if any is out of date."""
+
+import inspect
+import json
+import re
+import subprocess
+import sys
+from pathlib import Path
+from typing import Any, Literal, get_args, get_origin
+
+from pydantic import BaseModel
+
+from mdlh.discovery.options import DiscoverOptions
+from mdlh.methods._contract import Method, built_in_names
+from mdlh.study import config, scenarios
+from mdlh.study.generators import Generator
+
+ROOT = Path(__file__).parents[1]
+SECTIONS = {
+    "Top level": config.Config,
+    "`comp`": config.Comp,
+    "An entry of `settings`": config.Setting,
+    "An entry of `methods`": config.MethodEntry,
+    "`g7`": config.G7,
+    "`g7.stability`": config.Stability,
+    "An entry of `datasets`": config.Dataset,
+}
+
+
+def table(header: list[str], rows: list[list[str]]) -> str:
+    return "\n".join(f"| {' | '.join(row)} |" for row in [header, ["---"] * len(header), *rows])
+
+
+def choices(field: Any) -> str:
+    literals = [kind for kind in (field.annotation, *get_args(field.annotation)) if get_origin(kind) is Literal]
+    return ", ".join(f"`{value}`" for value in get_args(literals[0])) if literals else ""
+
+
+def fields(model: type[BaseModel], as_flags: bool = False) -> str:
+    rows = []
+    for name, field in model.model_fields.items():
+        if model is config.Dataset and name in DiscoverOptions.model_fields:
+            continue
+        default = "required" if field.is_required() else ""
+        if not default and field.default not in (None, [], {}) and field.default is not False:
+            nested = isinstance(field.default, BaseModel | dict) or name in ("url", "sha256")
+            default = "" if nested else "`" + json.dumps(field.default).strip('"') + "`"
+        meaning = field.description + (f" One of {choices(field)}." if choices(field) else "")
+        rows.append([f"`--{name.replace('_', '-')}`" if as_flags else f"`{name}`", default, meaning])
+    return table(["Option" if as_flags else "Key", "Default", "Meaning"], rows)
+
+
+def config_reference() -> str:
+    parts = [f"## {title}\n\n{fields(model)}" for title, model in SECTIONS.items()]
+    methods = []
+    for name in built_in_names():
+        method = Method.find(name)
+        params = [
+            f"`{key}={field.default}`" + (f" ({choices(field)})" if choices(field) else "")
+            for key, field in method.hyperparameters().model_fields.items()
+        ]
+        methods.append([f"`{name}`", str(method.module.__doc__).splitlines()[0], ", ".join(params)])
+    known = [
+        [f"`{name}`", str(function.__doc__), ", ".join(f"`{key}={value}`" for key, value in arguments.items())]
+        for name, function in inspect.getmembers(scenarios, inspect.isfunction)
+        if function.__module__ == scenarios.__name__
+        for arguments in [Generator(name, 1, 1.0, {}).arguments]
+    ]
+    parts.append("## Built-in methods\n\n" + table(["Name", "What it is", "`params`, with defaults"], methods))
+    parts.append("## Scenarios\n\n" + table(["Name", "What it draws", "`params`, with defaults"], known))
+    return "\n\n".join(parts)
+
+
+def rule_graph() -> str:
+    command = [sys.executable, "-m", "snakemake", "--rulegraph", "dot", "--config", "name=rule-graph", "replicates=1"]
+    dot = subprocess.run(command, cwd=ROOT, check=True, capture_output=True, text=True).stdout
+    names = dict(re.findall(r'(\d+)\[label = "(\w+)"', dot))
+    edges = sorted({(names[before], names[after]) for before, after in re.findall(r"(\d+) -> (\d+)", dot)})
+    return "\n".join(["```mermaid", "flowchart TB", *(f"  {a} --> {b}" for a, b in edges if b != "all"), "```"])
+
+
+if __name__ == "__main__":
+    generated = {
+        "config.md": config_reference(),
+        "discover.md": fields(DiscoverOptions, True),
+        "workflow.md": rule_graph(),
+    }
+    for name, text in generated.items():
+        page = ROOT / "docs" / name
+        before, _, after = re.split(r"(?<=<!-- generated: make docs -->\n)|(?=<!-- end -->)", page.read_text())
+        if "--check" not in sys.argv:
+            page.write_text(f"{before}\n{text}\n\n{after}")
+        elif page.read_text() != f"{before}\n{text}\n\n{after}":
+            sys.exit(f"{page} is out of date; run `make docs`.")
