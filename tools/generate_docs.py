@@ -16,6 +16,7 @@ from mdlh.study import config, scenarios
 from mdlh.study.generators import Generator
 
 ROOT = Path(__file__).parents[1]
+START, END = "<!-- generated: make docs -->", "<!-- end -->"
 SECTIONS = {
     "Top level": config.Config,
     "`comp`": config.Comp,
@@ -87,8 +88,9 @@ if __name__ == "__main__":
     }
     for name, text in generated.items():
         page = ROOT / "docs" / name
-        before, _, after = re.split(r"(?<=<!-- generated: make docs -->\n)|(?=<!-- end -->)", page.read_text())
+        before, after = page.read_text().split(START)[0], page.read_text().split(END)[1]
+        current = f"{before}{START}\n\n{text}\n\n{END}{after}"
         if "--check" not in sys.argv:
-            page.write_text(f"{before}\n{text}\n\n{after}")
-        elif page.read_text() != f"{before}\n{text}\n\n{after}":
+            page.write_text(current)
+        elif page.read_text() != current:
             sys.exit(f"{page} is out of date; run `make docs`.")

@@ -1,8 +1,8 @@
 # Regimes that the paper does not try. Run it with `make extended`.
 
 name: extended
-replicates: 50
-batch_size: 25
+replicates: 40
+batch_size: 20
 
 settings:
   cascade: { n_types: 7, horizon: 200, scenario: cascade, self_loops: free }

@@ -18,12 +18,14 @@ def fingerprint(path: str | Path, function: str | None = None) -> str:
     """``path`` may be relative to the package. With ``function``, the file's functions that it does
     not lead to are left out."""
     start = PACKAGE / path
+    # A user's `from mdlh import ...` may lead to any public name.
+    ignored = _IGNORED if PACKAGE in start.parents else set()
     texts, pending = {}, [start]
     while pending:
         current = pending.pop()
         if current not in texts:
             texts[current], imports = _read(current, current.read_bytes(), function if current == start else None)
-            pending += [found for found in imports if found.is_file() and found not in _IGNORED]
+            pending += [found for found in imports if found.is_file() and found not in ignored]
     return hashlib.sha256("".join(sorted(texts.values())).encode()).hexdigest()[:16]
 
 

@@ -14,7 +14,9 @@ import numpy as np
 
 from mdlh.hawkes.jit import compiled, compiled_in_place
 from mdlh.hawkes.likelihood import combine, sum_log
-from mdlh.selection.mixture.prior import WIDE_CENTRE, WIDE_SHARE, WIDE_SPREAD
+
+# The slab's fixed, wide part. It stands here because the kernels' cache follows only files with kernels.
+WIDE_SHARE, WIDE_CENTRE, WIDE_SPREAD = 0.05, math.log(0.1), 1.5
 
 _ROOT_TWO_PI = math.sqrt(2 * math.pi)
 # No prior or proposal makes up for a loss of this many nats.

@@ -13,15 +13,16 @@ from typing import NamedTuple, Self
 import numpy as np
 
 from mdlh.hawkes.likelihood import Design
+from mdlh.selection.mixture.moves import WIDE_CENTRE, WIDE_SHARE, WIDE_SPREAD
 
-CROSS, SELF, RARE = 0, 1, 2
+# The classes of pairs: cross edges are 0, and self-loops 1.
+RARE = 2
 # Beta priors on the density of each class. They lean to sparse graphs: flat ones find edges in noise
 # when there are few types. Pairs with a rare type have a sparser class of their own,
 # so that a dense graph elsewhere can't lend them edges that their few events do not show.
 DENSITY_PRIORS = np.array([[1.0, 3.0], [0.3, 2.0], [1.0, 9.0]])
 RARE_BELOW = 10
 
-WIDE_SHARE, WIDE_CENTRE, WIDE_SPREAD = 0.05, float(np.log(0.1)), 1.5
 SPREADS = np.geomspace(0.2, 1.6, 7)
 SHARED_SLAB = 0.8
 # The learned centre has a normal prior, cut off at 1 and at this many standard errors of a norm.
