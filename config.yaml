@@ -53,7 +53,8 @@ methods:
 
   # Not in the paper.
   mixture:
-    params: { rule: f1 } # the graph of best expected F1, not the default of probability over 0.5
+    label: Mixture, best expected F1
+    params: { rule: f1 } # the default rule takes the edges with probability over 0.5
   mdlh_pooled:
   mmlh:
   aic:

@@ -22,6 +22,7 @@ methods:
     params: *penalties
   random:
   mixture:
+    label: Mixture, best expected F1
     params: { rule: f1 }
   mdlh_pooled:
   mmlh:

@@ -87,7 +87,7 @@ def _f1_by_setting(replicates: pd.DataFrame, layout: dict[str, Any]) -> Figure:
 def _draw_lines(axes: Axes, family: pd.DataFrame) -> None:
     """Methods are set a little apart along T, since several have all but equal scores."""
     methods = family.groupby("method", sort=False)
-    gap = 0.012 * (np.ptp(family["horizon"]) or family["horizon"].iloc[0])
+    gap = 0.004 * (np.ptp(family["horizon"]) or family["horizon"].iloc[0])
     for index, (method, scores) in enumerate(methods):
         sns.lineplot(
             scores.assign(horizon=scores["horizon"] + gap * (index - (len(methods) - 1) / 2)),

@@ -16,15 +16,17 @@ _SHORT = {"United States": "US", "United Kingdom": "UK"}
 @styled()
 def graphs_figure(edges: pd.DataFrame, countries: Sequence[str], labels: Mapping[str, str]) -> Figure:
     """The paper's Figure 3, with a panel for each method."""
-    figure = Figure(figsize=(4 * len(labels), 3.7))
+    figure = Figure(figsize=(4 * len(labels), 4))
     for axes, (method, label) in zip(figure.subplots(1, len(labels), squeeze=False)[0], labels.items(), strict=True):
         own = edges[edges["method"] == method].pivot(index="target", columns="source", values="kernel_norm")
         norms = own.reindex(index=countries, columns=countries).to_numpy(dtype=float)
         names = [_SHORT.get(country, country) for country in countries]
         draw_graph(axes, names, np.isfinite(norms), np.nan_to_num(norms), colour_of(method))
-        axes.set_title(label, pad=18, fontweight="bold")
+        axes.set_title(label, pad=26, fontweight="bold")
     figure.supxlabel(
-        "Arrows run from source to target, wider for a larger kernel norm. Self-loops are left out.", size=9
+        "Arrows run from source to target, wider for a larger kernel norm. Self-loops are left out.\n"
+        "A method with a grid shows the edges found at over half of its points.",
+        size=9,
     )
     return figure
 

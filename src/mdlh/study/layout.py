@@ -34,6 +34,7 @@ def layout(plan: Plan) -> dict[str, Any]:
                 "setting": name,
                 "n_types": setting.n_types,
                 "horizon": setting.horizon,
+                "self_loops": setting.self_loops,
                 "family": digest(setting.model_dump(exclude={"horizon", "comp_draws"})),
                 "published": published_column(plan.generators[name].prior, setting.horizon)
                 if setting.decay == 1 and setting.told_decay in (None, 1)

@@ -83,6 +83,9 @@ class Table1:
             caption += " The paper's figures are in brackets."
         if (self.results["tuning"] != "none").any():
             caption += " A method with a grid is shown at its best mean, chosen in hindsight."
+        if forced := [setting["setting"] for setting in self.settings if setting["self_loops"] == "forced"]:
+            where = "" if len(forced) == len(self.settings) else f" in {', '.join(forced)}"
+            caption += f" MDLH, MMLH, the criteria and the mixture code have self-loops forced{where}."
         if self.results["failures"].any():
             caption += " † Some fits failed and are left out of the mean; see failures.csv."
         return caption
