@@ -1,6 +1,7 @@
 """Where a finished run's time went: python benchmarks/run_profile.py results/paper"""
 
 import sys
+from datetime import datetime
 from pathlib import Path
 
 import numpy as np
@@ -12,12 +13,14 @@ from mdlh import load_estimates
 
 def jobs_of(run: Path) -> pd.DataFrame:
     """A fit's work is its replicates' time, the first counted like the others since it holds imports and
-    compilation. Of the other rules, only those that simulate for COMP are credited with work at all."""
+    compilation. Another job's is the span of its log, less half a second for loading kernels."""
     jobs = []
     for path in (run / "benchmarks").rglob("*.tsv"):
         rule, *rest = path.relative_to(run / "benchmarks").with_suffix("").parts
         measured = pd.read_csv(path, sep="\t").iloc[0]
-        work = max(measured["s"] - 1.5, 0) if rule in ("comp_shard", "g7_stability") else 0
+        lines = run.joinpath("logs", path.relative_to(run / "benchmarks").with_suffix(".log")).read_text().splitlines()
+        started, finished = (datetime.fromisoformat(line[:23]) for line in (lines[0], lines[-1]))
+        work = max((finished - started).total_seconds() - 0.5, 0)
         if rule == "fit":
             later = load_estimates(run.joinpath("estimates", *rest).with_suffix(".npz")).seconds[1:]
             rule, work = rest[0], later.sum() + (np.median(later) if later.size else 0)
@@ -37,4 +40,4 @@ if __name__ == "__main__":
         for part, count, taken, peak in parts.sort_values("seconds", ascending=False).itertuples()
     ]
     show(["Part", "Jobs", "Minutes", "Share", "Peak MB"], rows)
-    print(f"{len(jobs)} jobs took {total / 60:.0f} minutes. Start-up is at most {1 - jobs['work'].sum() / total:.1%}.")
+    print(f"{len(jobs)} jobs took {total / 60:.0f} minutes. Start-up is {1 - jobs['work'].sum() / total:.1%}.")

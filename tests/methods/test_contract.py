@@ -1,0 +1,43 @@
+import numpy as np
+import pytest
+from support import paper_like
+
+from mdlh.hawkes.process import ProcessPrior
+from mdlh.methods._contract import Method, Task, built_in_names
+from mdlh.selection.comp import CompSpec, estimate_comp
+from mdlh.selection.parents import ParentSpace
+
+PRIOR = ProcessPrior(4, kernel_norm=(0.2, 0.3))
+PROCESS, DATA = paper_like(4, 5000.0, seed=1, decay=3.0, kernel_norm=PRIOR.kernel_norm)
+
+
+@pytest.fixture(scope="module")
+def task():
+    space = ParentSpace(4, None, "forced")
+    comp = estimate_comp(CompSpec(PRIOR, space, (5000.0,), 3.0, "uniform", 20, 0))
+    return Task(DATA, 3.0, 0, space, comp, 7.4, (PRIOR, 3.0))
+
+
+@pytest.mark.parametrize("name", sorted(set(built_in_names()) - {"random", "self_only"}))
+def test_every_method_gives_target_by_source_norms_and_repeats_itself(task, name):
+    first, second = (next(Method.find(name).run(task, [{}])).kernel_norms for _ in range(2))
+    assert not np.array_equal(PROCESS.graph, PROCESS.graph.T)
+    # Third cumulants are far noisier than a likelihood.
+    assert first == pytest.approx(PROCESS.kernel_norms, abs=0.19 if name == "nphc" else 0.06)
+    assert np.array_equal(first, second)
+
+
+def test_the_rows_that_ignore_the_data(task):
+    assert next(Method.find("random").run(task, [{}])).graph.sum() == 7
+    assert np.array_equal(next(Method.find("self_only").run(task, [{}])).graph, np.eye(4))
+
+
+@pytest.mark.parametrize(
+    ("result", "message"),
+    [("np.zeros((2, 2))", "shape (2, 2), not (4, 4)"), ("np.full((4, 4), np.nan)", "NaN"), ("1 / 0", "division")],
+)
+def test_a_bad_result_is_a_failed_fit(task, tmp_path, result, message):
+    (tmp_path / "mine.py").write_text(f"import numpy as np\ndef fit(events):\n    return {result}\n")
+    [failure] = Method.find(str(tmp_path / "mine.py")).run(task, [{}])
+    assert isinstance(failure, Exception)
+    assert message in str(failure)
