@@ -12,6 +12,11 @@ from mdlh.hawkes.simulation import simulate, simulate_events
 ROOT = Path(__file__).parents[1]
 
 
+def events_of(arrays, horizon):
+    types = np.repeat(np.arange(len(arrays)), list(map(len, arrays)))
+    return Events.from_columns(np.concatenate(arrays), types, 0 * types, np.array([horizon]), range(len(arrays)))
+
+
 def paper_like(n_types=4, horizon=200.0, seed=0, decay=1.0, **prior):
     rng = np.random.default_rng(seed)
     process = ProcessPrior(n_types, **prior).draw(rng, decay)
@@ -44,4 +49,4 @@ def awkward_events(draw, n_types=3):
     arrays = [np.array(draw(ticks)) / 4 for _ in range(n_types)]
     if draw(st.booleans()):
         arrays[-1] = arrays[0]
-    return Events.from_arrays(arrays, 10.0)
+    return events_of(arrays, 10.0)

@@ -3,11 +3,10 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 from scipy.optimize import minimize, nnls
-from support import awkward_events, paper_like
+from support import awkward_events, events_of, paper_like
 
 from mdlh.errors import FitError
 from mdlh.hawkes import solver
-from mdlh.hawkes.events import Events
 from mdlh.hawkes.likelihood import build_design
 from mdlh.hawkes.quadratic import minimize_quadratic
 from mdlh.hawkes.solver import fit_row
@@ -50,7 +49,7 @@ def test_kkt_conditions_hold_on_awkward_data(events, decay):
 @pytest.mark.parametrize("unit", [1e-9, 1e9])
 def test_norms_do_not_depend_on_the_unit_of_time(unit):
     _, events = paper_like()
-    scaled = Events.from_arrays([times * unit for times in events.by_type()], 200 * unit)
+    scaled = events_of([times * unit for times in events.by_type()], 200 * unit)
     fits = [fit_row(build_design(e, d).rows[0], np.arange(5)) for e, d in ((events, 1), (scaled, 1 / unit))]
     assert fits[1].weights[1:] == pytest.approx(fits[0].weights[1:], abs=1e-8)
 

@@ -3,7 +3,7 @@ import os
 import numpy as np
 import pytest
 from scipy.optimize import minimize
-from support import paper_like
+from support import events_of, paper_like
 
 from mdlh.hawkes.likelihood import build_design
 from mdlh.methods import adm4, ls, ml, nphc
@@ -29,7 +29,7 @@ def test_optima_equal_ticks_learner_where_that_converges(method, gofit):
 @pytest.mark.parametrize("strength", [1.0, 100.0])
 def test_ml_uses_the_true_horizon_and_can_leave_the_baseline_free(strength):
     [norms] = ml.fit_grid(EVENTS, 500.0, 2.0, [ml.Point("l1", strength, penalize_baseline=False)])
-    row = build_design(type(DATA).from_arrays(EVENTS, 500.0), 2.0).rows[1]
+    row = build_design(events_of(EVENTS, 500.0), 2.0).rows[1]
     reference = minimize(
         lambda weights: row.nll(weights) / len(DATA.times) + weights[1:].sum() / strength,
         np.full(5, 0.3),

@@ -7,8 +7,6 @@ from typing import Self
 
 import numpy as np
 
-from mdlh.errors import InputError
-
 
 @dataclass(frozen=True, eq=False)
 class Events:
@@ -42,15 +40,6 @@ class Events:
             np.array(horizons, dtype=float),
             tuple(labels),
         )
-
-    @classmethod
-    def from_arrays(cls, arrays: Sequence[np.ndarray], horizon: float) -> Self:
-        """One realization on ``[0, horizon]``, from an array of times for each type."""
-        times = np.concatenate(arrays)
-        if times.size and not 0 <= times.min() <= times.max() <= horizon:
-            raise InputError(f"Times from {times.min()} to {times.max()} do not lie in [0, {horizon}].")
-        types = np.repeat(np.arange(len(arrays)), [len(array) for array in arrays])
-        return cls.from_columns(times, types, np.zeros_like(types), np.array([horizon]), range(len(arrays)))
 
     @property
     def n_types(self) -> int:
