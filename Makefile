@@ -50,6 +50,9 @@ pins:
 $(READY): envs/requirements.txt pyproject.toml
 	@$(PYTHON) -c 'import sys; sys.exit(sys.version_info < (3, 11) and "mdlh needs Python 3.11 or newer: try make PYTHON=python3.11")'
 	$(PYTHON) -m venv .venv
-	.venv/bin/python -m pip install --quiet --requirement envs/requirements.txt
+	.venv/bin/python -m pip install --quiet --no-compile --no-deps --requirement envs/requirements.txt
+	@# Quicker than pip's own pass: on all cores, and without the packages' test suites.
+	@# Some packages ship templates that do not compile, which pip ignores too.
+	.venv/bin/python -W ignore -m compileall -qq -j 0 -x 'site-packages/.*/tests?/' .venv/lib || true
 	.venv/bin/python -m pip install --quiet --no-deps --editable .
 	touch $@

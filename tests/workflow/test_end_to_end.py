@@ -29,9 +29,8 @@ def project(tmp_path_factory):
         batch_size=4,
         comp={"shard_size": 1000},
         settings=TINY["settings"] | ADDED[2]["settings"],
-        methods={"mdlh": None, "bic": None, "mixture": {"settings": ["small"]}}
-        | ADDED[0]["methods"]
-        | ADDED[1]["methods"]
+        methods={"mdlh": None, "mixture": {"settings": ["small"]}}
+        | {name: entry | {"settings": ["small"]} for added in ADDED[:2] for name, entry in added["methods"].items()}
         | {"flaky": {"file": "flaky.py", "params": {"level": [1, 2]}, "settings": ["small"]}},
         g7={"methods": {"mdlh": None}, "stability": {"comp_seeds": 0}},
         datasets=[{"name": "service", "path": "log.csv", "truth": "truth.csv"}],
