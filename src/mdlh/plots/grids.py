@@ -7,6 +7,7 @@ import pandas as pd
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.ticker import FuncFormatter, NullFormatter
+from pandas.api.types import is_numeric_dtype
 
 from mdlh.plots.style import colour_of, styled
 
@@ -40,10 +41,10 @@ def grids_figure(grid: pd.DataFrame, summary: pd.DataFrame, layout: dict[str, An
 
 
 def _draw_grid(axes: Axes, points: pd.DataFrame, colour: str) -> None:
-    """The hyperparameter with most values runs along x, and the next one tells lines apart."""
+    """The hyperparameter with most values (in a tie, a numeric one) runs along x; the next tells lines apart."""
     values = pd.DataFrame([json.loads(text) for text in points["params"]], index=points.index)
     values = values.map(lambda value: str(value) if isinstance(value, list | dict | bool) else value)
-    along, *rest = values.nunique().sort_values(ascending=False, kind="stable").index
+    along, *rest = sorted(values, key=lambda name: (-values[name].nunique(), not is_numeric_dtype(values[name])))
     split = next((name for name in rest if values[name].nunique() > 1), None)
     lines = values[split].astype(object).fillna("default") if split else pd.Series("", index=points.index)
     for index, (line, part) in enumerate(points.groupby(lines, sort=False)):
@@ -56,7 +57,7 @@ def _draw_grid(axes: Axes, points: pd.DataFrame, colour: str) -> None:
         else:
             axes.plot(best.index, best, marker=".", markersize=3, **style)
     x = values[along].dropna()
-    if pd.api.types.is_numeric_dtype(x) and 0 < 10 * x.min() <= x.max():
+    if is_numeric_dtype(x) and 0 < 10 * x.min() <= x.max():
         axes.set_xscale("log")
         axes.xaxis.set_major_formatter(FuncFormatter(lambda value, _: f"{value:g}"))
         axes.xaxis.set_minor_formatter(NullFormatter())
