@@ -6,7 +6,7 @@ import re
 import subprocess
 import sys
 from pathlib import Path
-from typing import Any, Literal, get_args, get_origin
+from typing import Any
 
 from pydantic import BaseModel
 
@@ -14,6 +14,7 @@ from mdlh.discovery.options import DiscoverOptions
 from mdlh.methods._contract import Method, built_in_names
 from mdlh.study import config, scenarios
 from mdlh.study.generators import Generator
+from mdlh.validation import choices_of
 
 ROOT = Path(__file__).parents[1]
 START, END = "<!-- generated: make docs -->", "<!-- end -->"
@@ -33,8 +34,7 @@ def table(header: list[str], rows: list[list[str]]) -> str:
 
 
 def choices(field: Any) -> str:
-    literals = [kind for kind in (field.annotation, *get_args(field.annotation)) if get_origin(kind) is Literal]
-    return ", ".join(f"`{value}`" for value in get_args(literals[0])) if literals else ""
+    return ", ".join(f"`{value}`" for value in choices_of(field.annotation))
 
 
 def fields(model: type[BaseModel], as_flags: bool = False) -> str:

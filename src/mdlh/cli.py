@@ -7,11 +7,11 @@ import sys
 from collections.abc import Sequence
 from importlib.metadata import version
 from pathlib import Path
-from typing import Any, Literal, NoReturn, get_args, get_origin
+from typing import Any, NoReturn
 
 from mdlh.discovery.options import DiscoverOptions
 from mdlh.errors import FitError, InputError
-from mdlh.validation import validated
+from mdlh.validation import choices_of, validated
 
 _SECTIONS = {"time": "columns and window", "method": "method", "series": "time series", "skip_bad_rows": "reading"}
 
@@ -61,7 +61,6 @@ def _add_options(command: argparse.ArgumentParser) -> None:
         if name in _SECTIONS:
             section = command.add_argument_group(_SECTIONS[name])
         details: dict[str, Any] = {"help": field.description, "default": argparse.SUPPRESS}
-        choices = [kind for kind in (field.annotation, *get_args(field.annotation)) if get_origin(kind) is Literal]
         if field.annotation is bool:
             details["action"] = "store_true"
         elif name in ("require", "forbid"):
@@ -69,7 +68,7 @@ def _add_options(command: argparse.ArgumentParser) -> None:
         elif field.default == []:
             details |= {"action": "append", "metavar": "COLUMN"}
         else:
-            details["choices"] = get_args(choices[0]) if choices else None
+            details["choices"] = choices_of(field.annotation) or None
             details["help"] += "" if field.default is None else f" Default: {field.default}."
         section.add_argument(f"--{name.replace('_', '-')}", **details)
 

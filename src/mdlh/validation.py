@@ -1,6 +1,6 @@
 """Checking options and configs with pydantic, with messages that name the key and what is allowed."""
 
-from typing import Any, TypeVar
+from typing import Any, Literal, TypeVar, get_args, get_origin
 
 from pydantic import BaseModel, ConfigDict, ValidationError, model_validator
 
@@ -34,6 +34,11 @@ def validated(model: type[Model], values: Any, where: str = "") -> Model:
             path = ".".join(step for step in steps if "[" not in step and not step.startswith("constrained-"))
             problems.setdefault(path, _describe(path, problem, model))
         raise InputError("\n".join(problems.values())) from None
+
+
+def choices_of(annotation: Any) -> tuple[Any, ...]:
+    """The values of a `Literal`, optional or not; none for any other type."""
+    return next((get_args(kind) for kind in (annotation, *get_args(annotation)) if get_origin(kind) is Literal), ())
 
 
 def _describe(path: str, problem: Any, model: type[BaseModel]) -> str:
