@@ -38,7 +38,7 @@ def test_sampler_equals_the_exact_posterior_by_quadrature(sources, required):
     chances = norm.pdf(prior.centres, model.CENTRE_MEAN, model.CENTRE_SPREAD)
     chances /= chances.sum()
     single, shared = chances @ slabs, (slabs.T * chances) @ slabs
-    classes = prior.classes[0, sources]
+    classes = prior.classes[0, row.columns_of(np.array(sources))]
     densities = [beta(*model.DENSITY_PRIORS[kind]) for kind in classes]
     present = [1.0 if required else densities[0].mean(), densities[1].mean()]
     both = densities[0].moment(2) if classes[0] == classes[1] else present[0] * present[1]
@@ -52,7 +52,7 @@ def test_sampler_equals_the_exact_posterior_by_quadrature(sources, required):
         ]
     )
     baseline = (np.arange(60) + 0.5) / 30
-    norms = [np.append(0, np.exp(strength + prior.log_unit[0, j]) / row.exposure[j + 1]) for j in sources]
+    norms = [np.append(0, np.exp(strength + prior.log_unit[0, j + 1]) / row.exposure[j + 1]) for j in sources]
     exact = likelihood_on_grid(row, [0, *np.add(sources, 1)], [baseline, *norms]) * mass
     exact *= np.exp(-baseline * 35 / row.n_events)[:, None, None]
     exact /= exact.sum()

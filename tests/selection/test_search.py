@@ -1,5 +1,6 @@
 import itertools
 import math
+from dataclasses import replace
 
 import numpy as np
 import pytest
@@ -9,7 +10,7 @@ from scipy.special import digamma
 from support import awkward_events, paper_like
 
 from mdlh.errors import InputError
-from mdlh.hawkes.likelihood import Row, build_design
+from mdlh.hawkes.likelihood import build_design
 from mdlh.hawkes.solver import fit_row
 from mdlh.selection.criteria import select_by_criterion
 from mdlh.selection.message_length import message_penalty
@@ -54,7 +55,7 @@ def test_a_huge_search_is_refused_with_its_size_and_a_bound_that_fits():
 def test_warm_starts_and_skips_change_no_fit(events, self_loops, luckiness, bound):
     for fits in fit_sets(build_design(events, 2.0), ParentSpace(4, bound, self_loops), luckiness):
         # With v = exp(-μ - Σα), a baseline costs 1 more and a norm costs its decay more.
-        row = Row(fits.row.features, fits.row.exposure + (luckiness == "exponential") * np.array([1, 2, 2, 2, 2]))
+        row = replace(fits.row, exposure=fits.row.exposure + (luckiness == "exponential") * np.array([1, 2, 2, 2, 2]))
         for index in range(len(fits.sets)):
             columns = np.append(0, fits.sets.parents(index) + 1)
             weights = np.zeros(5)

@@ -40,7 +40,7 @@ def goodness_of_fit(events: Events, graph: np.ndarray, decay: float | np.ndarray
     distances, curves = np.full(events.n_types, np.nan), np.full((events.n_types, len(LEVELS)), np.nan)
     for target, row in enumerate(design.rows):
         if (n := row.n_events) >= _FEWEST_EVENTS:
-            weights = fit_row(row, np.append(0, np.flatnonzero(graph[target]) + 1)).weights
+            weights = fit_row(row, row.model_with(np.flatnonzero(graph[target]))).weights
             uniform = np.sort(-np.expm1(-rescaled_gaps(events, target, row, weights, design.decay[target])))
             distances[target] = np.abs(uniform - (np.arange(n) + 0.5) / n).max() + 0.5 / n
             curves[target] = np.searchsorted(uniform, LEVELS, side="right") / n

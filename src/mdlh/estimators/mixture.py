@@ -13,6 +13,7 @@ from mdlh.selection.mixture.posterior import Rule
 from mdlh.selection.mixture.sampler import sample_posterior
 from mdlh.selection.parents import ParentSpace
 from mdlh.selection.result import Estimate, Progress
+from mdlh.selection.threads import Workers
 
 
 @dataclass(eq=False)
@@ -39,7 +40,9 @@ class MixtureMDL(Estimator):
             raise InputError(f"interval is {self.interval}; it must lie strictly between 0 and 1.")
 
     def _select(self, events: Events, design: Design, space: ParentSpace, progress: Progress) -> Estimate:
-        posterior = sample_posterior(design, space, np.random.default_rng(self.random_state), self.n_rounds, progress)
+        posterior = sample_posterior(
+            design, space, np.random.default_rng(self.random_state), self.n_rounds, Workers(None, progress)
+        )
         posterior.warn_if_unsettled(events.labels)
         self.edge_probabilities_ = posterior.probabilities
         self.kernel_norm_intervals_ = posterior.intervals(self.interval)

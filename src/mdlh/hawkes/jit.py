@@ -43,7 +43,7 @@ def cache_directory() -> Path | None:
 
 
 def compiled(function: Kernel) -> Kernel:
-    """Compile a single-threaded kernel on first use."""
+    """Compile a kernel on first use. It releases the GIL, so that threads can run several at once."""
     return _compile(function)
 
 
@@ -53,7 +53,7 @@ def compiled_in_place(function: Kernel) -> Kernel:
 
 
 def _compile(function: Kernel, **options: Any) -> Kernel:
-    options |= {"fastmath": _FAST_MATH, "error_model": "numpy", "no_cfunc_wrapper": True}
+    options |= {"fastmath": _FAST_MATH, "error_model": "numpy", "no_cfunc_wrapper": True, "nogil": True}
     directory = cache_directory()
     # Numba reads this global when it decorates; other libraries get their value back.
     settings = vars(numba.config)

@@ -2,8 +2,8 @@
 
     nll(w) = exposure · w - Σ_events log(w · features[:, event])
 
-Column 0 is the baseline and column 1 + j the kernel norm of source j, so a parent set is a choice of
-columns. Events at one instant do not excite each other.
+A column is a part of the background, or an edge whose weight is its kernel norm, so a parent set is a
+choice of columns. Events at one instant do not excite each other.
 """
 
 from dataclasses import dataclass
@@ -11,6 +11,7 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import ArrayLike
 
+from mdlh.hawkes.columns import BACKGROUND, Columns
 from mdlh.hawkes.events import Events
 from mdlh.hawkes.jit import compiled, compiled_in_place
 from mdlh.hawkes.process import decay_matrix
@@ -22,10 +23,23 @@ _NEGLIGIBLE = 1e-60
 
 @dataclass(frozen=True, eq=False)
 class Row:
-    """One target's likelihood. ``features`` is ``[column, event]``."""
+    """One target's likelihood. ``features`` is ``[column, event]``, and ``sources`` is as in `Columns`."""
 
     features: np.ndarray
     exposure: np.ndarray
+    sources: np.ndarray
+
+    @property
+    def is_edge(self) -> np.ndarray:
+        return self.sources >= 0
+
+    def columns_of(self, sources: np.ndarray) -> np.ndarray:
+        """The column of each of these sources."""
+        return (self.sources == sources[:, None]).argmax(axis=1)
+
+    def model_with(self, parents: np.ndarray) -> np.ndarray:
+        """The columns of the background, and then those of the ``parents``."""
+        return np.append(np.flatnonzero(self.sources == BACKGROUND), self.columns_of(parents))
 
     @property
     def n_events(self) -> int:
@@ -37,27 +51,36 @@ class Row:
 
 @dataclass(frozen=True, eq=False)
 class Design:
-    """All rows in one buffer; target i's features are ``buffer[starts[i]:starts[i + 1]]``."""
+    """All rows in one buffer; target i's features are ``buffer[starts[i]:starts[i + 1]]``.
+
+    ``exposure`` is ``[target, column]``. ``decay`` is ``[target, source]``; for a kernel that is no
+    exponential, it is that of the exponential with the same median.
+    """
 
     buffer: np.ndarray
     starts: np.ndarray
     exposure: np.ndarray
+    columns: Columns
     decay: np.ndarray
+    duration: float
 
     @property
     def rows(self) -> list[Row]:
+        parts = zip(
+            self.starts, self.starts[1:], self.columns.widths, self.exposure, self.columns.sources, strict=False
+        )
         return [
-            Row(self.buffer[start:stop].reshape(len(exposure), -1), exposure)
-            for start, stop, exposure in zip(self.starts, self.starts[1:], self.exposure, strict=False)
+            Row(self.buffer[start:stop].reshape(width, -1), exposure[:width], sources[:width])
+            for start, stop, width, exposure, sources in parts
         ]
 
 
 def build_design(events: Events, decay: ArrayLike) -> Design:
-    """One pass over the events for each distinct row of decays."""
+    """The paper's model, in one pass over the events for each distinct row of decays."""
     n_types = events.n_types
-    decays = decay_matrix(decay, n_types)
-    starts = np.concatenate([[0], events.counts.cumsum()]) * (n_types + 1)
-    design = Design(np.empty(starts[-1]), starts, np.empty((n_types, n_types + 1)), decays)
+    decays, columns = decay_matrix(decay, n_types), Columns.plain(n_types)
+    starts = np.append(0, (events.counts * columns.widths).cumsum())
+    design = Design(np.empty(starts[-1]), starts, np.empty(columns.sources.shape), columns, decays, events.duration)
     pending = np.ones(n_types, dtype=bool)
     while pending.any():
         rates = decays[pending.argmax()]

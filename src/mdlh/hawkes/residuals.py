@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from mdlh.hawkes.columns import BASELINE
 from mdlh.hawkes.events import Events
 from mdlh.hawkes.likelihood import Row
 
@@ -13,7 +14,7 @@ def rescaled_gaps(events: Events, target: int, row: Row, weights: np.ndarray, de
 
     Realizations are joined end to end in rescaled time, so that no gap is cut short.
     """
-    baseline, norms, realizations = weights[0], weights[1:], events.realizations
+    baseline, norms, realizations = weights[BASELINE], weights[row.is_edge], events.realizations
     own, pushes = np.flatnonzero(events.types == target), norms[events.types]
     new_instant = np.append(True, (np.diff(events.times) != 0) | (np.diff(realizations) != 0))
     first_tied = np.maximum.accumulate(np.arange(len(pushes)) * new_instant)
@@ -23,5 +24,5 @@ def rescaled_gaps(events: Events, target: int, row: Row, weights: np.ndarray, de
     cut_off = pushes * np.exp(-decay[events.types] * (events.horizons[realizations] - events.times))
     totals = baseline * events.horizons - np.bincount(realizations, cut_off, len(events.horizons))
     earlier = np.append(0, totals.cumsum())[realizations[own]]
-    integrated = earlier + baseline * events.times[own] + pushed - (norms / decay) @ row.features[1:]
+    integrated = earlier + baseline * events.times[own] + pushed - (norms / decay) @ row.features[row.is_edge]
     return np.maximum(np.diff(integrated, prepend=0), 0)

@@ -18,12 +18,12 @@ def fit(data: Events, generator: tuple[ProcessPrior, float], rng: np.random.Gene
     prior, decay = generator
     limits = np.array([prior.baseline, prior.kernel_norm], dtype=float)
     log_prior = _log_prior_by_size(prior)
-    rows = build_design(data, decay).rows
-    draws = np.stack(
-        [_sample_row(row.features, row.exposure, 1 + i, limits, log_prior, rng) for i, row in enumerate(rows)], axis=1
-    )
-    probabilities = (draws[:, :, 1:] > 0).mean(axis=0)
-    return Posterior(probabilities, np.zeros_like(probabilities), draws).estimate("f1")
+    design = build_design(data, decay)
+    own = design.columns.by_column(np.eye(data.n_types)).argmax(axis=1)
+    rows = zip(design.rows, own, strict=True)
+    draws = np.stack([_sample_row(row.features, row.exposure, loop, limits, log_prior, rng) for row, loop in rows], 1)
+    probabilities = design.columns.by_source((draws > 0).mean(axis=0))
+    return Posterior(probabilities, np.zeros_like(probabilities), draws, design.columns).estimate("f1")
 
 
 def _log_prior_by_size(prior: ProcessPrior) -> np.ndarray:

@@ -69,7 +69,7 @@ class _Profile:
             rows, (fixed, optional) = build_design(self.events, self.rate * 2**octave).rows, self.masks
             for target in missing:
                 fit = forward_fit(rows[target], fixed[target], optional[target], self.prices[target])
-                n_edges = np.count_nonzero(fit.weights[1:][optional[target]])
+                n_edges = np.count_nonzero(fit.weights[rows[target].is_edge & optional[target, rows[target].sources]])
                 self._losses[octave, target] = fit.nll + self.prices[target] * n_edges
         return sum(self._losses[octave, target] for target in targets)
 

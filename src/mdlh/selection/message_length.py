@@ -14,6 +14,7 @@ from typing import Literal, get_args
 import numpy as np
 
 from mdlh.errors import require_choice
+from mdlh.hawkes.columns import BASELINE
 from mdlh.hawkes.jit import compiled
 from mdlh.hawkes.likelihood import Design, combine
 from mdlh.hawkes.quadratic import cholesky
@@ -48,8 +49,8 @@ def message_penalty(fits: SetFits, decay: np.ndarray, prior: ParameterPrior, sca
     """The message length of each set, less its nll."""
     sets, row, n_types = fits.sets, fits.row, len(decay)
     # Padding in `members` is -1, which picks the appended column; its weight is zero.
-    optional = np.append(sets.optional + 1, 0)[sets.members]
-    columns = np.column_stack([np.tile(np.append(0, sets.fixed + 1), (len(sets), 1)), optional])
+    optional = np.append(row.columns_of(sets.optional), BASELINE)[sets.members]
+    columns = np.column_stack([np.tile(row.model_with(sets.fixed), (len(sets), 1)), optional])
     to_alpha = np.append(1.0, decay)
     sizes = sets.n_parents + 1
     log_det = _log_determinants(row.features, row.exposure, to_alpha, scale, columns, fits.weights, sizes)

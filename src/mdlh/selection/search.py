@@ -32,8 +32,8 @@ def fit_sets(design: Design, space: ParentSpace, luckiness: Luckiness = "uniform
     for row, sets, decay in zip(design.rows, space.rows, design.decay, strict=True):
         # -log v = μ + Σ α is linear in the weights, so it only adds to the exposure.
         cost = row.exposure + np.append(1.0, decay) if luckiness == "exponential" else row.exposure
-        base = np.append(0, sets.fixed + 1)
-        losses, weights = _fit_lattice(row.features, cost, base, sets.optional + 1, sets.members, sets.subsets)
+        base, optional = row.model_with(sets.fixed), row.columns_of(sets.optional)
+        losses, weights = _fit_lattice(row.features, cost, base, optional, sets.members, sets.subsets)
         require_converged(losses)
         yield SetFits(row, sets, losses, weights)
 

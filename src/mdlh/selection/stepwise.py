@@ -14,9 +14,9 @@ def forward_fit(row: Row, fixed: np.ndarray, optional: np.ndarray, price: float)
 
     Both are masks over sources. Candidates are tried in the order of their score statistics.
     """
-    columns = np.append(0, np.flatnonzero(fixed) + 1)
+    columns = row.model_with(np.flatnonzero(fixed))
     fit = fit_row(row, columns)
-    untried = np.append(False, optional & ~fixed)
+    untried = row.is_edge & (optional & ~fixed)[row.sources]
     while row.n_events and untried.any():
         scores = untried * _scores(row.features, row.exposure, 1 / (fit.weights @ row.features))
         for column in np.argsort(-scores, kind="stable")[:_PATIENCE]:

@@ -9,6 +9,7 @@ Every move but the last hands events from one column k to another j and keeps Σ
 """
 
 import math
+from typing import NamedTuple
 
 import numpy as np
 
@@ -18,110 +19,152 @@ from mdlh.hawkes.likelihood import combine, sum_log
 # The slab's fixed, wide part. It stands here because the kernels' cache follows only files with kernels.
 WIDE_SHARE, WIDE_CENTRE, WIDE_SPREAD = 0.05, math.log(0.1), 1.5
 
+_SWEEPS = 2
 _ROOT_TWO_PI = math.sqrt(2 * math.pi)
 # No prior or proposal makes up for a loss of this many nats.
 _HOPELESS = -100.0
-# The rows of `work`, and the columns of `slabs`.
-_INVERSE, _RATIO = 0, 1
-_LOG_UNIT, _CENTRE, _SPREAD, _LOG_ODDS = 0, 1, 2, 3
+
+
+class Rows(NamedTuple):
+    """A `Design`'s arrays. ``is_edge`` and ``exposure`` are ``[target, column]``."""
+
+    buffer: np.ndarray
+    starts: np.ndarray
+    widths: np.ndarray
+    exposure: np.ndarray
+    is_edge: np.ndarray
+
+
+class Prior(NamedTuple):
+    """Each column's prior. The last three are ``[chain, target, column]``, and the others lack the chain.
+
+    A present edge that causes u events has log u - ``log_unit`` in the slab of this centre and spread.
+    """
+
+    optional: np.ndarray
+    log_unit: np.ndarray
+    log_odds: np.ndarray
+    centre: np.ndarray
+    spread: np.ndarray
+
+
+class Partners(NamedTuple):
+    """With what a column trades events: an anchor explains much of the row, and a rival is high at like times.
+
+    ``anchors[target]`` and ``rivals[target, column]`` are cumulative probabilities; rows with the same
+    columns share one table of rivals. A sweep visits a column with chance ``attention[target, column]``.
+    """
+
+    anchors: np.ndarray
+    rivals: np.ndarray
+    attention: np.ndarray
+
+
+class _Row(NamedTuple):
+    """One chain's row. ``inverse`` is 1 / intensity, and ``ratio`` a proposal's intensity over the current one."""
+
+    features: np.ndarray
+    cost: np.ndarray
+    u: np.ndarray
+    inverse: np.ndarray
+    ratio: np.ndarray
+
+
+class _Slabs(NamedTuple):
+    """The prior of that row's columns."""
+
+    is_edge: np.ndarray
+    log_unit: np.ndarray
+    log_odds: np.ndarray
+    centre: np.ndarray
+    spread: np.ndarray
 
 
 @compiled
 def sweep(
-    buffer: np.ndarray,
-    starts: np.ndarray,
-    exposure: np.ndarray,
-    optional: np.ndarray,
-    classes: np.ndarray,
-    log_unit: np.ndarray,
-    log_odds: np.ndarray,
-    centre: np.ndarray,
-    spread: np.ndarray,
-    anchors: np.ndarray,
-    rivals: np.ndarray,
-    attention: np.ndarray,
-    caused: np.ndarray,
-    n_sweeps: int,
-    rng: np.random.Generator,
+    rows: Rows, prior: Prior, partners: Partners, targets: np.ndarray, caused: np.ndarray, rng: np.random.Generator
 ) -> None:
-    """Update ``caused[chain, target, column]`` in place. A sweep visits an edge with chance ``attention``.
-
-    An edge trades with an anchor, a column that explains much of the row, and with a rival, a source
-    that fires at like times. ``anchors[target]`` and ``rivals[source]`` are cumulative probabilities.
-    """
-    p = len(optional)
-    columns, weights, slabs = np.arange(p + 1), np.empty(p + 1), np.empty((p + 1, 4))
-    for i in range(p):
-        n = (starts[i + 1] - starts[i]) // (p + 1)
+    """Update ``caused[chain, target, column]`` in place, for the given targets."""
+    for i in targets:
+        width = rows.widths[i]
+        n = (rows.starts[i + 1] - rows.starts[i]) // width
         if n == 0:
             continue
-        features, cost = buffer[starts[i] : starts[i + 1]].reshape(p + 1, n), exposure[i]
-        work = np.empty((2, n))
+        features = rows.buffer[rows.starts[i] : rows.starts[i + 1]].reshape(width, n)
+        columns, weights, inverse, ratio = np.arange(width), np.empty(width), np.empty(n), np.empty(n)
+        rivals = partners.rivals[min(i, len(partners.rivals) - 1)]
         for chain in range(len(caused)):
-            u = caused[chain, i]
-            slabs[0, _LOG_UNIT] = math.log(n)
-            for source in range(p):
-                own = int(source == i)
-                slabs[source + 1, _LOG_UNIT] = log_unit[i, source]
-                slabs[source + 1, _CENTRE] = centre[chain, own]
-                slabs[source + 1, _SPREAD] = spread[chain, own]
-                slabs[source + 1, _LOG_ODDS] = log_odds[chain, classes[i, source]]
-            for _ in range(n_sweeps):
-                for j in range(p + 1):
-                    weights[j] = u[j] / cost[j] if u[j] > 0 else 0.0
-                combine(features, columns, weights, work[_INVERSE])
+            row = _Row(features, rows.exposure[i], caused[chain, i, :width], inverse, ratio)
+            slabs = _Slabs(
+                rows.is_edge[i],
+                prior.log_unit[i],
+                prior.log_odds[chain, i],
+                prior.centre[chain, i],
+                prior.spread[chain, i],
+            )
+            for _ in range(_SWEEPS):
+                for j in range(width):
+                    weights[j] = row.u[j] / row.cost[j] if row.u[j] > 0 else 0.0
+                combine(features, columns, weights, inverse)
                 for event in range(n):
-                    work[_INVERSE, event] = 1 / work[_INVERSE, event]
-                for j in range(1, p + 1):
-                    if rng.random() > attention[i, j - 1]:
-                        continue
-                    k = _pick(anchors[i], rng)
-                    if k != j and u[k] > 0:
-                        if optional[i, j - 1]:
-                            _toggle(features, cost, slabs, work, u, j, k, rng)
-                        if u[j] > 0:
-                            _shift(features, cost, slabs, work, u, j, k, rng)
-                    k = 1 + _pick(rivals[j - 1], rng)
-                    if k == j or u[j] + u[k] == 0:
-                        continue
-                    if rng.random() < 0.3:
-                        if optional[i, j - 1] and u[k] > 0:
-                            _toggle(features, cost, slabs, work, u, j, k, rng)
-                    elif u[j] > 0 and u[k] > 0:
-                        _shift(features, cost, slabs, work, u, j, k, rng)
-                    elif optional[i, j - 1] and optional[i, k - 1]:
-                        _swap(features, cost, slabs, work, u, j, k, rng)
-                _rescale(slabs, u, n, rng)
+                    inverse[event] = 1 / inverse[event]
+                # The baseline moves as every other column's partner.
+                for j in range(1, width):
+                    if rng.random() <= partners.attention[i, j]:
+                        _trade(row, slabs, prior.optional[i], j, partners.anchors[i], rivals[j], rng)
+                _rescale(row, slabs, rng)
 
 
 @compiled_in_place
-def _toggle(
-    features: np.ndarray,
-    cost: np.ndarray,
-    slabs: np.ndarray,
-    work: np.ndarray,
-    u: np.ndarray,
+def _trade(
+    row: _Row,
+    slabs: _Slabs,
+    optional: np.ndarray,
     j: int,
-    k: int,
+    anchors: np.ndarray,
+    rivals: np.ndarray,
     rng: np.random.Generator,
 ) -> None:
+    """Column j's moves: first with an anchor, and then with a rival."""
+    u = row.u
+    k = _pick(anchors, rng)
+    if k != j and u[k] > 0:
+        if optional[j]:
+            _toggle(row, slabs, j, k, rng)
+        if u[j] > 0:
+            _shift(row, slabs, j, k, rng)
+    k = _pick(rivals, rng)
+    if k == j or k >= len(u) or u[j] + u[k] == 0:
+        return
+    if rng.random() < 0.3:
+        if optional[j] and u[k] > 0:
+            _toggle(row, slabs, j, k, rng)
+    elif u[j] > 0 and u[k] > 0:
+        _shift(row, slabs, j, k, rng)
+    elif optional[j] and optional[k]:
+        _swap(row, slabs, j, k, rng)
+
+
+@compiled_in_place
+def _toggle(row: _Row, slabs: _Slabs, j: int, k: int, rng: np.random.Generator) -> None:
     """Birth of edge j out of column k, or its death into k.
 
     A birth comes from the slab, which suits short logs, or from the likelihood's Gaussian approximation
     at the state without the edge, which suits long ones.
     """
+    u = row.u
     birth = u[j] == 0
     first = second = third = change = 0.0
     if birth:
-        first, second, third = _slope_sums(features, cost, work, j, k)
+        first, second, third = _slope_sums(row, j, k)
     else:
-        change = _log_likelihood_change(features, cost, work, j, k, -u[j])
+        change = _log_likelihood_change(row, j, k, -u[j])
         if change < _HOPELESS:
             return
-        gain, loss = 1 / cost[j], 1 / cost[k]
-        for event in range(work.shape[1]):
-            slope = gain * features[j, event] - loss * features[k, event]
-            slope *= work[_INVERSE, event] / work[_RATIO, event]
+        gain, loss = 1 / row.cost[j], 1 / row.cost[k]
+        for event in range(len(row.inverse)):
+            slope = gain * row.features[j, event] - loss * row.features[k, event]
+            slope *= row.inverse[event] / row.ratio[event]
             first += slope
             second += slope * slope
     total = u[j] + u[k]
@@ -134,38 +177,30 @@ def _toggle(
         if lottery >= 0.5:
             size = abs(mode + width * noise)
         elif lottery < 0.5 * WIDE_SHARE:
-            size = math.exp(slabs[j, _LOG_UNIT] + WIDE_CENTRE + WIDE_SPREAD * noise)
+            size = math.exp(slabs.log_unit[j] + WIDE_CENTRE + WIDE_SPREAD * noise)
         else:
-            size = math.exp(slabs[j, _LOG_UNIT] + slabs[j, _CENTRE] + slabs[j, _SPREAD] * noise)
+            size = math.exp(slabs.log_unit[j] + slabs.centre[j] + slabs.spread[j] * noise)
         if not 0 < size < total:
             return
     slab = _density(slabs, j, size)
     proposal = 0.5 * (slab + _normal(size, mode, width) + _normal(-size, mode, width))
     partner = _density(slabs, k, total - size if birth else u[k]) / _density(slabs, k, total)
-    log_birth_odds = slabs[j, _LOG_ODDS] + np.log(slab / proposal * partner)
+    log_birth_odds = slabs.log_odds[j] + np.log(slab / proposal * partner)
     bar = -rng.standard_exponential()
     if birth:
         # log(1 + x) ≤ x - x²/2 + x³/3, which turns most births down without a second pass.
         if log_birth_odds + size * (first - size * (second / 2 - size * third / 3)) < bar:
             return
-        if log_birth_odds + _log_likelihood_change(features, cost, work, j, k, size) > bar:
-            _accept(work, u, j, k, size, total - size)
+        if log_birth_odds + _log_likelihood_change(row, j, k, size) > bar:
+            _accept(row, j, k, size, total - size)
     elif change - log_birth_odds > bar:
-        _accept(work, u, j, k, 0.0, total)
+        _accept(row, j, k, 0.0, total)
 
 
 @compiled_in_place
-def _shift(
-    features: np.ndarray,
-    cost: np.ndarray,
-    slabs: np.ndarray,
-    work: np.ndarray,
-    u: np.ndarray,
-    j: int,
-    k: int,
-    rng: np.random.Generator,
-) -> None:
+def _shift(row: _Row, slabs: _Slabs, j: int, k: int, rng: np.random.Generator) -> None:
     """A random walk in log(u[j] / u[k]), with steps that shrink as counting error does."""
+    u = row.u
     total, reach = u[j] + u[k], math.exp(2.3 * rng.random())
     mass = u[j] * u[k] / total
     step = rng.standard_normal() * reach / math.sqrt(1 + mass)
@@ -177,30 +212,23 @@ def _shift(
     factor *= _density(slabs, j, new_j) / _density(slabs, j, u[j])
     factor *= _density(slabs, k, new_k) / _density(slabs, k, u[k])
     log_factor = np.log(factor) - 0.5 * (step / reach) ** 2 * (new_mass - mass)
-    _try_transfer(features, cost, work, u, j, k, new_j, new_k, log_factor, rng)
+    _try_transfer(row, j, k, new_j, new_k, log_factor, rng)
 
 
 @compiled_in_place
-def _swap(
-    features: np.ndarray,
-    cost: np.ndarray,
-    slabs: np.ndarray,
-    work: np.ndarray,
-    u: np.ndarray,
-    j: int,
-    k: int,
-    rng: np.random.Generator,
-) -> None:
+def _swap(row: _Row, slabs: _Slabs, j: int, k: int, rng: np.random.Generator) -> None:
     """The absent edge of the two takes all the events of the present one."""
+    u = row.u
     new, old = (j, k) if u[j] == 0 else (k, j)
     log_factor = np.log(_density(slabs, new, u[old]) / _density(slabs, old, u[old]))
-    log_factor += slabs[new, _LOG_ODDS] - slabs[old, _LOG_ODDS]
-    _try_transfer(features, cost, work, u, new, old, u[old], 0.0, log_factor, rng)
+    log_factor += slabs.log_odds[new] - slabs.log_odds[old]
+    _try_transfer(row, new, old, u[old], 0.0, log_factor, rng)
 
 
 @compiled_in_place
-def _rescale(slabs: np.ndarray, u: np.ndarray, n: int, rng: np.random.Generator) -> None:
+def _rescale(row: _Row, slabs: _Slabs, rng: np.random.Generator) -> None:
     """A random walk in log Σ u, which needs no pass over the events."""
+    u, n = row.u, len(row.inverse)
     step = 2 * rng.standard_normal() / math.sqrt(n + 1)
     factor = math.exp(step)
     log_ratio = n * step
@@ -215,33 +243,22 @@ def _rescale(slabs: np.ndarray, u: np.ndarray, n: int, rng: np.random.Generator)
 
 @compiled_in_place
 def _try_transfer(
-    features: np.ndarray,
-    cost: np.ndarray,
-    work: np.ndarray,
-    u: np.ndarray,
-    j: int,
-    k: int,
-    new_j: float,
-    new_k: float,
-    log_factor: float,
-    rng: np.random.Generator,
+    row: _Row, j: int, k: int, new_j: float, new_k: float, log_factor: float, rng: np.random.Generator
 ) -> None:
-    first, second, third = _slope_sums(features, cost, work, j, k)
-    size, bar = new_j - u[j], -rng.standard_exponential() - log_factor
+    first, second, third = _slope_sums(row, j, k)
+    size, bar = new_j - row.u[j], -rng.standard_exponential() - log_factor
     hopeful = size * (first - size * (second / 2 - size * third / 3)) > bar
-    if hopeful and _log_likelihood_change(features, cost, work, j, k, size) > bar:
-        _accept(work, u, j, k, new_j, new_k)
+    if hopeful and _log_likelihood_change(row, j, k, size) > bar:
+        _accept(row, j, k, new_j, new_k)
 
 
 @compiled_in_place
-def _slope_sums(features: np.ndarray, cost: np.ndarray, work: np.ndarray, j: int, k: int) -> tuple[float, float, float]:
+def _slope_sums(row: _Row, j: int, k: int) -> tuple[float, float, float]:
     """The sums of the first three powers of the events' slopes."""
-    gain, loss = 1 / cost[j], 1 / cost[k]
+    gain, loss = 1 / row.cost[j], 1 / row.cost[k]
     first = second = third = 0.0
-    for event in range(work.shape[1]):
-        # The baseline's feature is 1, and this loop is bound by its reads.
-        losing = features[k, event] if k else 1.0
-        slope = (gain * features[j, event] - loss * losing) * work[_INVERSE, event]
+    for event in range(len(row.inverse)):
+        slope = (gain * row.features[j, event] - loss * row.features[k, event]) * row.inverse[event]
         first += slope
         second += slope * slope
         third += slope * slope * slope
@@ -249,32 +266,30 @@ def _slope_sums(features: np.ndarray, cost: np.ndarray, work: np.ndarray, j: int
 
 
 @compiled_in_place
-def _log_likelihood_change(
-    features: np.ndarray, cost: np.ndarray, work: np.ndarray, j: int, k: int, size: float
-) -> float:
-    """Leaves the ratio of each new intensity to the old in ``work``, for `_accept`."""
-    gain, loss = size / cost[j], size / cost[k]
-    inverse, ratio = work[_INVERSE], work[_RATIO]
+def _log_likelihood_change(row: _Row, j: int, k: int, size: float) -> float:
+    """Leaves the ratio of each new intensity to the old in ``row.ratio``, for `_accept`."""
+    gain, loss = size / row.cost[j], size / row.cost[k]
+    inverse, ratio = row.inverse, row.ratio
     for event in range(len(ratio)):
-        ratio[event] = 1 + (gain * features[j, event] - loss * features[k, event]) * inverse[event]
+        ratio[event] = 1 + (gain * row.features[j, event] - loss * row.features[k, event]) * inverse[event]
     return sum_log(ratio)
 
 
 @compiled_in_place
-def _accept(work: np.ndarray, u: np.ndarray, j: int, k: int, new_j: float, new_k: float) -> None:
-    inverse, ratio = work[_INVERSE], work[_RATIO]
+def _accept(row: _Row, j: int, k: int, new_j: float, new_k: float) -> None:
+    inverse, ratio = row.inverse, row.ratio
     for event in range(len(ratio)):
         inverse[event] /= ratio[event]
-    u[j], u[k] = new_j, new_k
+    row.u[j], row.u[k] = new_j, new_k
 
 
 @compiled_in_place
-def _density(slabs: np.ndarray, column: int, size: float) -> float:
-    """The prior density of u[column]. The baseline's is exponential, with the row's count as its mean."""
-    if column == 0:
-        return math.exp(-size * math.exp(-slabs[0, _LOG_UNIT]))
-    strength = np.log(size) - slabs[column, _LOG_UNIT]
-    usual = _normal(strength, slabs[column, _CENTRE], slabs[column, _SPREAD])
+def _density(slabs: _Slabs, column: int, size: float) -> float:
+    """The prior density of u[column]. The background's is exponential, with the unit as its mean."""
+    if not slabs.is_edge[column]:
+        return math.exp(-size * math.exp(-slabs.log_unit[column]))
+    strength = np.log(size) - slabs.log_unit[column]
+    usual = _normal(strength, slabs.centre[column], slabs.spread[column])
     return ((1 - WIDE_SHARE) * usual + WIDE_SHARE * _normal(strength, WIDE_CENTRE, WIDE_SPREAD)) / size
 
 

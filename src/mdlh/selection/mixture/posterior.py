@@ -8,6 +8,7 @@ from typing import Literal, get_args
 import numpy as np
 
 from mdlh.errors import ConvergenceWarning, listing, require_choice
+from mdlh.hawkes.columns import BASELINE, Columns
 from mdlh.selection.result import Estimate
 
 Rule = Literal["median", "f1"]
@@ -18,14 +19,15 @@ UNSETTLED_ABOVE = 0.05
 
 @dataclass(frozen=True, eq=False)
 class Posterior:
-    """``draws[draw, target, column]`` are thinned weights: the baseline, then the kernel norms.
+    """``draws[draw, target, column]`` are thinned weights of the ``columns``.
 
-    ``probabilities`` counts every draw, and ``standard_errors`` is its Monte Carlo error.
+    ``probabilities[target, source]`` counts every draw, and ``standard_errors`` is its Monte Carlo error.
     """
 
     probabilities: np.ndarray
     standard_errors: np.ndarray
     draws: np.ndarray
+    columns: Columns
 
     @property
     def unsettled(self) -> np.ndarray:
@@ -41,15 +43,19 @@ class Posterior:
     def estimate(self, rule: Rule) -> Estimate:
         """The chosen graph. An edge's kernel norm is its posterior mean given that it is present."""
         require_choice("rule", rule, get_args(Rule))
-        norms = self.draws[:, :, 1:]
-        graph = self.probabilities > 0.5 if rule == "median" else best_expected_f1(self.probabilities, norms > 0)
-        means = norms.sum(axis=0, dtype=float) / np.maximum((norms > 0).sum(axis=0), 1)
-        return Estimate(means * graph, graph, self.draws[:, :, 0].mean(axis=0, dtype=float), self.probabilities)
+        present, edges = self.draws > 0, self.columns.is_edge
+        graph = self.probabilities > 0.5
+        if rule == "f1":
+            chosen = np.zeros_like(edges)
+            chosen[edges] = best_expected_f1(self.columns.by_column(self.probabilities)[edges], present[:, edges])
+            graph = self.columns.by_source(chosen) | (self.probabilities == 1)
+        means = self.columns.by_source(self.draws.sum(axis=0, dtype=float) / np.maximum(present.sum(axis=0), 1))
+        return Estimate(means * graph, graph, self.draws[:, :, BASELINE].mean(axis=0, dtype=float), self.probabilities)
 
     def intervals(self, level: float) -> np.ndarray:
         """``[target, source, (lower, upper)]``: central intervals, which reach 0 where an edge is in doubt."""
-        bounds = np.quantile(self.draws[:, :, 1:], [(1 - level) / 2, (1 + level) / 2], axis=0)
-        return np.moveaxis(bounds, 0, -1).astype(float)
+        bounds = np.quantile(self.draws, [(1 - level) / 2, (1 + level) / 2], axis=0)
+        return self.columns.by_source(np.moveaxis(bounds, 0, -1).astype(float))
 
 
 def best_expected_f1(probabilities: np.ndarray, graphs: np.ndarray) -> np.ndarray:

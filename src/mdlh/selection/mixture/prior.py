@@ -12,8 +12,9 @@ from typing import NamedTuple, Self
 
 import numpy as np
 
+from mdlh.hawkes.columns import Columns
 from mdlh.hawkes.likelihood import Design
-from mdlh.selection.mixture.moves import WIDE_CENTRE, WIDE_SHARE, WIDE_SPREAD
+from mdlh.selection.mixture.moves import WIDE_CENTRE, WIDE_SHARE, WIDE_SPREAD, Prior
 
 # The classes of pairs: cross edges are 0, and self-loops 1.
 RARE = 2
@@ -39,31 +40,59 @@ class Hyperparameters(NamedTuple):
 
 @dataclass(frozen=True, eq=False)
 class MixturePrior:
-    """Matrices are ``[target, source]``. An edge that causes u events has strength log u - ``log_unit``.
+    """Matrices are ``[target, column]``. An edge that causes u events has strength log u - ``log_unit``.
 
-    ``centres`` and ``spreads`` list the slabs that may be learned.
+    ``centres`` and ``spreads`` list the slabs that may be learned. ``n_pairs`` counts the optional pairs
+    of each class, with or without a column. ``handicaps`` lower the log odds of single edges.
     """
 
+    columns: Columns
     fixed: np.ndarray
     optional: np.ndarray
     classes: np.ndarray
     log_unit: np.ndarray
+    handicaps: np.ndarray
+    n_pairs: np.ndarray
     centres: np.ndarray
     spreads: np.ndarray
 
     @classmethod
-    def for_design(cls, design: Design, fixed: np.ndarray, optional: np.ndarray) -> Self:
-        counts = np.array([row.n_events for row in design.rows])
-        targets, sources = counts[:, None], design.exposure[:, 1:]
+    def for_design(
+        cls, design: Design, fixed: np.ndarray, optional: np.ndarray, handicaps: np.ndarray | None = None
+    ) -> Self:
+        """The arguments are ``[target, source]``."""
+        columns, counts = design.columns, np.array([row.n_events for row in design.rows])
+        targets, sources = counts[:, None], columns.by_source(design.exposure)
         possible = (targets > 0) & (sources > 0)
+        unlisted = (targets > 0) & ~columns.by_source(columns.is_edge)
         classes = np.where(np.minimum.outer(counts, counts) < RARE_BELOW, RARE, np.eye(len(counts), dtype=int))
         # A frequent source can't have a large norm on a rare target: it would cause more than all its events.
         unit = np.where(possible, np.minimum(sources, 2 * targets), 1.0)
         # Slabs too weak to detect are left out. They would explain an empty graph as a full one.
-        noise = np.sqrt(1 + 2 * targets * counts / (design.decay * design.exposure[0, 0])) / unit
+        noise = np.sqrt(1 + 2 * targets * counts / (design.decay * design.duration)) / unit
         weakest = min(DETECTABLE * np.quantile(noise[possible], 0.25), 0.1) if possible.any() else 0.1
         centres, spreads = np.meshgrid(np.arange(0, np.log(weakest), -0.1), SPREADS)
-        return cls(fixed & possible, optional & possible, classes, np.log(unit), centres.ravel(), spreads.ravel())
+        return cls(
+            columns,
+            columns.by_column(fixed & possible),
+            columns.by_column(optional & possible),
+            columns.by_column(classes),
+            np.log(np.where(columns.is_edge, columns.by_column(unit), np.maximum(targets, 1))),
+            columns.by_column(np.zeros(unit.shape) if handicaps is None else handicaps),
+            np.bincount(classes[optional & (possible | unlisted)], minlength=len(DENSITY_PRIORS)),
+            centres.ravel(),
+            spreads.ravel(),
+        )
+
+    @cached_property
+    def is_loop(self) -> np.ndarray:
+        return self.columns.by_column(np.eye(len(self.fixed), dtype=int))
+
+    def given(self, learned: Hyperparameters) -> Prior:
+        """Each column's prior in each chain."""
+        log_odds = learned.log_odds.take(self.classes, axis=1) - self.handicaps
+        centre, spread = learned.centre.take(self.is_loop, axis=1), learned.spread.take(self.is_loop, axis=1)
+        return Prior(self.optional, self.log_unit, log_odds, centre, spread)
 
     @cached_property
     def slab_probabilities(self) -> np.ndarray:
@@ -71,17 +100,16 @@ class MixturePrior:
         return weights / weights.sum()
 
     def draw(self, caused: np.ndarray, rng: np.random.Generator, last: Hyperparameters | None) -> Hyperparameters:
-        """Draw each chain's hyperparameters given ``caused[chain, target, source]``."""
+        """Draw each chain's hyperparameters given ``caused[chain, target, column]``."""
         n_chains = len(caused)
-        chain, target, source = np.nonzero(caused)
+        chain, target, column = np.nonzero(caused * self.columns.is_edge)
 
-        pairs = np.bincount(self.classes[self.optional], minlength=3)
-        bins = 3 * chain + self.classes[target, source]
-        present = np.bincount(bins, self.optional[target, source], 3 * n_chains).reshape(-1, 3)
-        odds = rng.gamma(DENSITY_PRIORS[:, 0] + present) / rng.gamma(DENSITY_PRIORS[:, 1] + pairs - present)
+        bins = 3 * chain + self.classes[target, column]
+        present = np.bincount(bins, self.optional[target, column], 3 * n_chains).reshape(-1, 3)
+        odds = rng.gamma(DENSITY_PRIORS[:, 0] + present) / rng.gamma(DENSITY_PRIORS[:, 1] + self.n_pairs - present)
 
-        strength = np.log(caused[chain, target, source]) - self.log_unit[target, source]
-        bins = 2 * chain + (target == source)
+        strength = np.log(caused[chain, target, column]) - self.log_unit[target, column]
+        bins = 2 * chain + self.is_loop[target, column]
         if last is not None:
             usual = (1 - WIDE_SHARE) * _normal(strength, last.centre.ravel()[bins], last.spread.ravel()[bins])
             wide = WIDE_SHARE * _normal(strength, WIDE_CENTRE, WIDE_SPREAD)
