@@ -15,7 +15,7 @@ from support import ROOT
 import mdlh
 from mdlh.discovery.example import EDGES
 
-PARTS = ["hawkes", "selection", "io", "estimators", "methods", "plots", "discovery", "study"]
+PARTS = ["hawkes", "model", "selection", "io", "estimators", "methods", "plots", "discovery", "study"]
 LAYERS = ["errors", "validation", *PARTS, "cli", "__main__", "__init__"]
 PAGES = [ROOT / "README.md", *sorted(ROOT.glob("docs/*.md"))]
 

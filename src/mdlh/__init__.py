@@ -7,7 +7,7 @@ import importlib
 from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
-    from mdlh.errors import ConvergenceWarning, DecayWarning, FitError, InputError
+    from mdlh.errors import CommonCauseWarning, ConvergenceWarning, DecayWarning, FitError, InputError, ModelWarning
     from mdlh.estimators.mdlh import MDLH
     from mdlh.estimators.mixture import MixtureMDL
     from mdlh.hawkes.process import HawkesProcess
@@ -17,7 +17,7 @@ if TYPE_CHECKING:
     from mdlh.selection.result import Estimate
 
 _MODULES = {
-    "errors": ("ConvergenceWarning", "DecayWarning", "FitError", "InputError"),
+    "errors": ("CommonCauseWarning", "ConvergenceWarning", "DecayWarning", "FitError", "InputError", "ModelWarning"),
     "estimators.mdlh": ("MDLH",),
     "estimators.mixture": ("MixtureMDL",),
     "hawkes.process": ("HawkesProcess",),
@@ -28,6 +28,7 @@ _MODULES = {
 }
 __all__ = [
     "MDLH",
+    "CommonCauseWarning",
     "ConvergenceWarning",
     "DecayWarning",
     "Estimate",
@@ -35,6 +36,7 @@ __all__ = [
     "HawkesProcess",
     "InputError",
     "MixtureMDL",
+    "ModelWarning",
     "load_comp_table",
     "load_estimates",
     "load_events",

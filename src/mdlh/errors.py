@@ -1,7 +1,8 @@
 """The errors and warnings that mdlh raises on purpose. Each message names a cause and a mend."""
 
 from collections.abc import Sequence
-from numbers import Integral
+from math import inf
+from numbers import Integral, Real
 
 
 class InputError(ValueError):
@@ -20,6 +21,14 @@ class DecayWarning(UserWarning):
     """The data says little about the decay, or its estimate is at a limit."""
 
 
+class ModelWarning(UserWarning):
+    """The log breaks the model of the chosen method, so that its edges may be false."""
+
+
+class CommonCauseWarning(UserWarning):
+    """The data can't tell some edges from a common cause outside the log."""
+
+
 def require_choice(name: str, value: object, allowed: Sequence[object]) -> None:
     if value not in allowed:
         raise InputError(f"{name} is {value!r}; use one of {', '.join(map(repr, allowed))}.")
@@ -28,6 +37,11 @@ def require_choice(name: str, value: object, allowed: Sequence[object]) -> None:
 def require_count(name: str, value: object) -> None:
     if not isinstance(value, Integral) or int(value) < 1:
         raise InputError(f"{name} is {value!r}; give a whole number from 1 up.")
+
+
+def require_positive(name: str, value: object) -> None:
+    if isinstance(value, bool) or not isinstance(value, Real) or not 0 < float(value) < inf:
+        raise InputError(f"{name} is {value!r}; give a positive number.")
 
 
 def listing(items: Sequence[object], most: int = 30) -> str:

@@ -1,4 +1,5 @@
 import json
+import re
 import subprocess
 import sys
 
@@ -35,7 +36,13 @@ def test_a_file_becomes_a_graph_and_a_report(log, tmp_path, capsys):
     edges, pairs = (pd.read_csv(tmp_path / f"out/{name}.csv") for name in ("edges", "pairs"))
     assert sorted(path.name for path in (tmp_path / "out").iterdir()) == sorted(outputs.FILES)
     assert edges.to_dict("records") == [
-        {"source": "A", "target": "B", "kernel_norm": pytest.approx(0.6, abs=0.07), "probability": 1}
+        {
+            "source": "A",
+            "target": "B",
+            "kernel_norm": pytest.approx(0.6, abs=0.07),
+            "probability": 1,
+            "delay": pytest.approx(np.log(2) / 4, rel=0.15),
+        }
     ]
     assert len(pairs) == 9
     assert pairs.loc[pairs["chosen"], ["source", "target"]].to_numpy().tolist() == [["A", "B"]]
@@ -54,6 +61,24 @@ def test_other_methods_take_constraints(log, tmp_path, monkeypatch, method):
     assert {("A", "B"), ("C", "A")} <= edges
     assert ("B", "B") not in edges
     assert len(list(tmp_path.glob("cache/comp/*.npz"))) == method.startswith("mdlh")
+
+
+@pytest.mark.parametrize("header", ["from,to\n", ""])
+def test_links_and_delays_in_everyday_units(tmp_path, capsys, header):
+    rng = np.random.default_rng(0)
+    times = 1.7e9 + rng.uniform(0, 1e6, 600)
+    faults = pd.DataFrame({"time": times, "type": "fault", "site": "north"})
+    alarms = faults.assign(time=times + rng.gamma(20, 15, 600), type="alarm", site="south")
+    pd.concat([faults, alarms]).to_csv(tmp_path / "log.csv", index=False)
+    (tmp_path / "links.csv").write_text(header + "north,south\n")
+    options = ["--group", "site", "--links", str(tmp_path / "links.csv"), "--max-delay", "1h"]
+    summary = discover(tmp_path / "log.csv", tmp_path / "out", *options)
+    assert [(edge["source"], edge["delay"]) for edge in summary["edges"]] == [("fault", pytest.approx(295, rel=0.15))]
+    assert re.search(r"(?s)unequal activity.* were allowed for.*fault +→ +alarm .* min\n", capsys.readouterr().out)
+    assert summary["fits_well"]
+    (tmp_path / "links.csv").write_text(header + "north,west\n")
+    assert main(["discover", str(tmp_path / "log.csv"), "--out", str(tmp_path / "out"), *options]) == 1
+    assert "names 'west', which is no group" in capsys.readouterr().err
 
 
 def test_labels_stay_text_in_every_output(tmp_path):
@@ -88,6 +113,11 @@ def test_a_bad_or_unstable_fit_and_many_ties_are_said_plainly(tmp_path):
         (["--end", "5"], "end 5 is before"),
         (["--type", "kind"], "time, type"),
         (["--require", "A", "Z"], "'Z'"),
+        (["--max-delay", "soon"], "--max-delay is 'soon'"),
+        (["--max-delay", "5min"], "no known unit"),
+        (["--jobs", "0"], "--jobs is '0'"),
+        (["--max-delay", "5", "--method", "bic"], "Only the mixture method takes --max-delay"),
+        (["--links", "missing.csv"], "missing.csv can't be read"),
         (["--max-parents", "2"], "mixture method takes no --max-parents"),
     ],
 )

@@ -73,6 +73,7 @@ def test_targets_get_their_own_decay_only_where_it_differs():
         ([np.arange(1.0, 300)], "little excitation"),
     ],
 )
-def test_a_doubtful_decay_is_warned_of(events, message):
+@pytest.mark.parametrize("kernels", ["auto", "exponential"])
+def test_a_doubtful_decay_is_warned_of(events, message, kernels):
     with pytest.warns(DecayWarning, match=message):
-        MixtureMDL().fit(events)
+        MixtureMDL(background="constant", kernels=kernels).fit(events)

@@ -172,12 +172,20 @@ def dataset_file(dataset):
     return DATASETS[dataset].path
 
 
+def dataset_links(dataset):
+    return DATASETS[dataset].links or []
+
+
+def dataset_threads(dataset):
+    return DATASETS[dataset].jobs or 2
+
+
 def dataset_truth(dataset):
     return DATASETS[dataset].truth
 
 
 def dataset_options(dataset):
-    return DATASETS[dataset].model_dump(mode="json", exclude={"name", "path", "truth"})
+    return DATASETS[dataset].model_dump(mode="json", exclude={"name", "path", "truth", "jobs"})
 
 
 def dataset_load(dataset):

@@ -5,6 +5,7 @@ rule discover:
     """Find the causal graph of a file of events."""
     input:
         events=from_wildcards(dataset_file),
+        links=from_wildcards(dataset_links),
     output:
         edges=RUN / "datasets/{dataset}/edges.csv",
         pairs=RUN / "datasets/{dataset}/pairs.csv",
@@ -18,6 +19,7 @@ rule discover:
         RUN / "benchmarks/discover/{dataset}.tsv"
     conda:
         ENV
+    threads: from_wildcards(dataset_threads)
     resources:
         mem_mb=memory(dataset_load),
         runtime=minutes(dataset_load),

@@ -1,14 +1,13 @@
-"""Whether a Hawkes process with the chosen graph describes the events."""
+"""Whether the fitted model describes the events."""
 
 from dataclasses import dataclass
 
 import numpy as np
 from scipy.special import kolmogorov
 
-from mdlh.hawkes.events import Events
-from mdlh.hawkes.likelihood import build_design
-from mdlh.hawkes.residuals import rescaled_gaps
-from mdlh.hawkes.solver import fit_row
+from mdlh.model.residuals import rescaled_gaps
+from mdlh.model.terms import Model
+from mdlh.selection.threads import Workers
 
 LEVELS = np.linspace(0, 1, 201)
 _FEWEST_EVENTS = 20
@@ -34,14 +33,16 @@ class Goodness:
         return (self.p_values * self.tested.sum() < _LEVEL) & (self.distances > _LARGE)
 
 
-def goodness_of_fit(events: Events, graph: np.ndarray, decay: float | np.ndarray) -> Goodness:
-    """Judges the maximum-likelihood process on ``graph``."""
-    design = build_design(events, decay)
-    distances, curves = np.full(events.n_types, np.nan), np.full((events.n_types, len(LEVELS)), np.nan)
-    for target, row in enumerate(design.rows):
-        if (n := row.n_events) >= _FEWEST_EVENTS:
-            weights = fit_row(row, row.model_with(np.flatnonzero(graph[target]))).weights
-            uniform = np.sort(-np.expm1(-rescaled_gaps(events, target, row, weights, design.decay[target])))
-            distances[target] = np.abs(uniform - (np.arange(n) + 0.5) / n).max() + 0.5 / n
-            curves[target] = np.searchsorted(uniform, LEVELS, side="right") / n
-    return Goodness(distances, kolmogorov(np.sqrt(events.counts) * distances), curves)
+def goodness_of_fit(model: Model, workers: Workers) -> Goodness:
+    """Judges the whole model, with the weights of greatest likelihood."""
+    timeline = model.lags.timeline
+    distances, curves = np.full(timeline.n_types, np.nan), np.full((timeline.n_types, len(LEVELS)), np.nan)
+
+    def judge(target: int) -> None:
+        gaps = rescaled_gaps(model.fitted(target), target, timeline.tick, np.random.default_rng(target))
+        uniform, n = np.sort(-np.expm1(-gaps)), len(gaps)
+        distances[target] = np.abs(uniform - (np.arange(n) + 0.5) / n).max() + 0.5 / n
+        curves[target] = np.searchsorted(uniform, LEVELS, side="right") / n
+
+    workers.map(judge, np.flatnonzero(timeline.counts >= _FEWEST_EVENTS).tolist(), "Testing the fit")
+    return Goodness(distances, kolmogorov(np.sqrt(timeline.counts) * distances), curves)

@@ -29,9 +29,19 @@ class DiscoverOptions(Strict):
     group_window: Literal["auto", "shared", "own"] = Field(
         "auto", description="Whether groups share one window, or each has its own span; auto shares if they overlap."
     )
+    links: str | None = Field(None, description="A table of two columns: groups that touch, such as linked devices.")
 
     method: Literal["mixture", "mdlh", "mdlh_pooled", "aic", "bic", "hq", "mmlh"] = Field(
         "mixture", description="How edges are chosen."
+    )
+    background: Literal["auto", "constant"] = Field(
+        "auto", description="For mixture: whether cycles, trends, unequal groups and loads are allowed for."
+    )
+    kernels: Literal["auto", "exponential"] = Field(
+        "auto", description="For mixture: whether delays may have any shape. A given decay means exponential."
+    )
+    max_delay: str | None = Field(
+        None, description="For mixture: the longest delay, in the unit of the times or like 10min. Default: learned."
     )
     decay: PositiveFloat | None = Field(
         None, description="The kernels' decay for each unit of time (second, for dates). Default: estimated."
@@ -44,6 +54,7 @@ class DiscoverOptions(Strict):
     )
     rounds: PositiveInt | None = Field(None, description="For mixture: rounds in a stage. Default: 100 to 300.")
     seed: NonNegativeInt = Field(0, description="The seed of the sampler, or of COMP.")
+    jobs: PositiveInt | None = Field(None, description="Threads, which change no result. Default: all cores allowed.")
 
     series: bool = Field(False, description="The table has a column for each time series; shocks are the events.")
     window: PositiveInt = Field(252, description="For a series: rows in the rolling window.")

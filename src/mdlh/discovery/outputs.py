@@ -10,7 +10,7 @@ import numpy as np
 import pandas as pd
 
 from mdlh.discovery.run import Discovery
-from mdlh.discovery.summary import describe_decay, describe_log, summarize
+from mdlh.discovery.summary import describe_log, describe_model, summarize
 from mdlh.errors import InputError
 from mdlh.estimators.base import Estimator
 from mdlh.estimators.mixture import MixtureMDL
@@ -55,18 +55,18 @@ def _write(found: Discovery, folder: Path) -> None:
     save_figure(activity_figure(log), [folder / "activity.png"])
     save_figure(residuals_figure(labels, found.goodness.curves, found.goodness.poor), [folder / "residuals.png"])
     pictures = {path.stem: path.read_bytes() for path in folder.glob("*.png")}
-    page = render_report(summary, [describe_log(log), describe_decay(found)], pictures, log.clock.show_length)
+    page = render_report(summary, [describe_log(log), *describe_model(found)], pictures, log.clock.show_briefly)
     (folder / "report.html").write_text(page, encoding="utf-8")
 
 
 def _all_pairs(model: Estimator) -> pd.DataFrame:
-    matrices = {"chosen": model.graph_, "kernel_norm": model.kernel_norms_}
+    matrices = {"chosen": model.graph_, "kernel_norm": model.kernel_norms_, "delay": model.delays_}
     if isinstance(model, MixtureMDL):
         lower, upper = np.moveaxis(model.kernel_norm_intervals_, -1, 0)
         matrices |= {"probability": model.edge_probabilities_, "lower": lower, "upper": upper}
     index = pd.MultiIndex.from_product([model.labels_] * 2, names=["source", "target"])
     pairs = pd.DataFrame({name: matrix.T.ravel() for name, matrix in matrices.items()}, index=index)
-    return pairs.reindex(columns=["chosen", "kernel_norm", "probability", "lower", "upper"]).reset_index()
+    return pairs.reindex(columns=["chosen", "kernel_norm", "probability", "lower", "upper", "delay"]).reset_index()
 
 
 def _network(model: Estimator) -> nx.DiGraph:

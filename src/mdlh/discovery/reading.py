@@ -1,5 +1,6 @@
 """A user's file as events: a log with a row for each event, or a table of time series."""
 
+from collections.abc import Hashable, Sequence
 from dataclasses import replace
 from pathlib import Path
 
@@ -10,6 +11,7 @@ from mdlh.discovery.options import DiscoverOptions
 from mdlh.errors import InputError, listing
 from mdlh.io.columns import find_columns, guess_columns, time_and_type
 from mdlh.io.event_log import EventLog, gather, join_columns
+from mdlh.io.links import with_links
 from mdlh.io.numbers import read_numbers
 from mdlh.io.shocks import find_shocks, shock_events
 from mdlh.io.tables import Table, open_table
@@ -22,7 +24,20 @@ def read_log(path: Path, options: DiscoverOptions, notes: list[str]) -> EventLog
     """What the user should know about how the file was read is added to ``notes``."""
     wanted = [*options.time, *options.type, *options.group]
     table = open_table(path, wanted, notes, options.encoding, options.separator, options.sheet)
-    return (_read_series if options.series else _read_events)(table, options, notes)
+    log = (_read_series if options.series else _read_events)(table, options, notes)
+    if options.links is None:
+        return log
+    return replace(log, events=with_links(log.events, _read_links(Path(options.links), log.events.groups or ())))
+
+
+def _read_links(path: Path, groups: Sequence[Hashable]) -> list[list[str]]:
+    """The first row is a header, unless it names a group."""
+    table = open_table(path, [], [])
+    if sum(map(bool, table.header)) != 2:
+        raise InputError(f"{path} has {len(table.header)} column(s); give two, with two linked groups in a row.")
+    columns = [index for index, name in enumerate(table.header) if name]
+    first = [table.header[index] for index in columns]
+    return [first] * bool(set(first) & set(groups)) + table.read(columns)[0].to_numpy().tolist()
 
 
 def _read_events(table: Table, options: DiscoverOptions, notes: list[str]) -> EventLog:

@@ -20,7 +20,10 @@ from mdlh.estimators.mixture import MixtureMDL
 from mdlh.hawkes.events import Events
 from mdlh.hawkes.process import spectral_radius
 from mdlh.io.event_log import EventLog
+from mdlh.io.times import Clock
+from mdlh.model.residuals import plain_model
 from mdlh.selection.result import Progress, silent
+from mdlh.selection.threads import open_workers
 
 _MANY_TIES = 0.05
 
@@ -44,19 +47,21 @@ def discover(
     progress: Progress = silent,
     on_read: Callable[[EventLog, list[str]], None] | None = None,
 ) -> Discovery:
-    model = _estimator(options)
+    _check(options)
     notes: list[str] = []
     with warnings.catch_warnings():
         # openpyxl warns of styles and extensions that do not touch the values.
         warnings.filterwarnings("ignore", module="openpyxl")
         log = read_log(path, options, notes)
+    model = _estimator(options, log.clock)
     notes += _notes_on(log.events)
     if on_read:
         on_read(log, notes)
     with warnings.catch_warnings(record=True) as caught:
         warnings.simplefilter("always", UserWarning)
-        model.fit(log.events, progress=progress)
-    goodness = goodness_of_fit(log.events, model.graph_, model.decay_)
+        fitted = model._fit(log.events, progress).model or plain_model(log.events, model.graph_, model.decay_)
+    with open_workers(options.jobs or -1, progress) as workers:
+        goodness = goodness_of_fit(fitted, workers)
     doubts = [str(warning.message) for warning in caught if issubclass(warning.category, UserWarning)]
     return Discovery(path, options, log, model, goodness, notes, _verdicts(model, goodness) + doubts)
 
@@ -67,18 +72,36 @@ def count_ties(events: Events) -> int:
     return int((np.append(same, False) | np.append(False, same)).sum())
 
 
-def _estimator(options: DiscoverOptions) -> Estimator:
+def _check(options: DiscoverOptions) -> None:
+    if options.method == "mixture" and options.max_parents is not None:
+        raise InputError("The mixture method takes no --max-parents; drop it, or choose another --method.")
+    given = {
+        "--rule": options.rule != "median",
+        "--rounds": options.rounds,
+        "--max-delay": options.max_delay,
+        "--links": options.links,
+    }
+    if options.method != "mixture" and (flags := [flag for flag, value in given.items() if value]):
+        raise InputError(f"Only the mixture method takes {' and '.join(flags)}, not {options.method}; drop it.")
+
+
+def _estimator(options: DiscoverOptions, clock: Clock) -> Estimator:
     shared: dict[str, Any] = {
         "decay": options.decay or "auto",
         "required": options.require,
         "forbidden": options.forbid,
     }
     if options.method == "mixture":
-        if options.max_parents is not None:
-            raise InputError("The mixture method takes no --max-parents; drop it, or choose another --method.")
-        return MixtureMDL(**shared, rule=options.rule, n_rounds=options.rounds, random_state=options.seed)
-    if options.rule != "median" or options.rounds:
-        raise InputError(f"--rule and --rounds are for the mixture method, not {options.method}; drop them.")
+        return MixtureMDL(
+            **shared,
+            background=options.background,
+            kernels=options.kernels,
+            max_delay=None if options.max_delay is None else clock.read_length("--max-delay", options.max_delay),
+            rule=options.rule,
+            n_rounds=options.rounds,
+            random_state=options.seed,
+            n_jobs=options.jobs or -1,
+        )
     shared["max_parents"] = options.max_parents
     if options.method == "mdlh" or options.method == "mdlh_pooled":
         cache = platformdirs.user_cache_path("mdlh") / "comp"
@@ -108,6 +131,6 @@ def _verdicts(model: Estimator, goodness: Goodness) -> list[str]:
     if poor := [model.labels_[index] for index in np.flatnonzero(goodness.poor)]:
         verdicts.append(
             f"The model fits badly for {len(poor)} of {goodness.tested.sum()} types ({listing(poor, 8)}). "
-            "Their probabilities are too confident, and an edge may stand for a trend or a common cause."
+            "Their probabilities may be too confident, and an edge may stand for something that the model lacks."
         )
     return verdicts

@@ -9,11 +9,12 @@ import numpy as np
 from mdlh.discovery.run import Discovery, count_ties
 from mdlh.hawkes.process import decay_matrix, spectral_radius
 from mdlh.io.event_log import EventLog
+from mdlh.selection.structure.parts import in_words
 
 
 def summarize(found: Discovery) -> dict[str, Any]:
     log, model, goodness = found.log, found.model, found.goodness
-    decays = decay_matrix(model.decay_, log.events.n_types)[:, 0]
+    decays = np.median(decay_matrix(model.decay_, log.events.n_types), axis=1)
     radius = spectral_radius(model.kernel_norms_)
     return {
         "format_version": 1,
@@ -31,6 +32,7 @@ def summarize(found: Discovery) -> dict[str, Any]:
         "decay_estimated": found.options.decay is None,
         "decay": float(np.median(decays)),
         "half_life": math.log(2) / float(np.median(decays)),
+        "parts": model.parts_,
         "spectral_radius": radius,
         "stable": radius < 1,
         "fits_well": not goodness.poor.any() if goodness.tested.any() else None,
@@ -49,7 +51,7 @@ def summarize(found: Discovery) -> dict[str, Any]:
             }
             for index, label in enumerate(model.labels_)
         ],
-        "options": found.options.model_dump(mode="json"),
+        "options": found.options.model_dump(mode="json", exclude={"jobs"}),
     }
 
 
@@ -63,14 +65,21 @@ def describe_log(log: EventLog) -> str:
     )
 
 
-def describe_decay(found: Discovery) -> str:
-    half_lives, show = math.log(2) / np.array(found.model.decay_), found.log.clock.show_length
-    if half_lives.ndim:
-        return (
-            f"The estimated half-life depends on the target, from {show(half_lives.min())} to {show(half_lives.max())}."
-        )
-    origin = "given" if found.options.decay else "estimated"
-    return f"The {origin} half-life is {show(float(half_lives))}, a decay of {found.model.decay_:.3g}."
+def describe_model(found: Discovery) -> list[str]:
+    model, clock, sentences = found.model, found.log.clock, []
+    if model.parts_:
+        verb = "was" if len(model.parts_) == 1 and model.parts_[0].startswith(("a ", "faint")) else "were"
+        words = in_words(model.parts_)
+        sentences.append(f"{words[0].upper()}{words[1:]} {verb} allowed for.")
+    elif found.options.method == "mixture" and found.options.background == "auto":
+        sentences.append("A constant background describes the log best.")
+    if np.ndim(model.decay_) == 0:
+        origin, half_life = "given" if found.options.decay else "estimated", math.log(2) / float(model.decay_)
+        sentences.append(f"The {origin} half-life is {clock.show_length(half_life)}, a decay of {model.decay_:.3g}.")
+    elif model.graph_.any():
+        shortest, longest = (clock.show_length(limit(model.delays_)) for limit in (np.nanmin, np.nanmax))
+        sentences.append(f"Typical delays run from {shortest} to {longest}." if shortest != longest else "")
+    return list(filter(None, sentences))
 
 
 def _plain(value: Any) -> Any:

@@ -8,7 +8,7 @@ from tabulate import tabulate
 from tqdm import tqdm
 
 from mdlh.discovery.run import Discovery
-from mdlh.discovery.summary import describe_decay, describe_log
+from mdlh.discovery.summary import describe_log, describe_model
 from mdlh.io.event_log import EventLog
 from mdlh.plots.style import shorten
 
@@ -42,12 +42,12 @@ def show_log(log: EventLog, notes: list[str]) -> None:
 
 def show_result(found: Discovery, folder: Path) -> None:
     edges = found.model.edges_.sort_values("kernel_norm", ascending=False, kind="stable")
-    shown = edges.head(_MOST_EDGES).dropna(axis=1, how="all")
+    shown, show_briefly = edges.head(_MOST_EDGES).dropna(axis=1, how="all"), found.log.clock.show_briefly
     rows = [
-        [shorten(source, 40), "→", shorten(target, 40), *(f"{number:.3g}" for number in numbers)]
-        for source, target, *numbers in shown.itertuples(index=False)
+        [shorten(source, 40), "→", shorten(target, 40), *(f"{number:.3g}" for number in numbers), show_briefly(delay)]
+        for source, target, *numbers, delay in shown.itertuples(index=False)
     ]
-    _say(describe_decay(found), "", f"{len(edges) or 'No'} edge{'s' * (len(edges) != 1)} found.")
+    _say(*describe_model(found), "", f"{len(edges) or 'No'} edge{'s' * (len(edges) != 1)} found.")
     if rows:
         header = ["source", "", "target", *(name.replace("_", " ") for name in shown.columns[2:])]
         _say(*tabulate(rows, header, disable_numparse=True).splitlines())

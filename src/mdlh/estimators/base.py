@@ -1,47 +1,94 @@
 """What every estimator does around its own choice of graph."""
 
-from collections.abc import Hashable
+import datetime
+import warnings
+from collections.abc import Hashable, Iterable, Sequence
 from dataclasses import KW_ONLY, dataclass, fields
-from typing import Any, Self
+from typing import Any, Literal, Self
 
 import numpy as np
 import pandas as pd
 import psutil
+from numpy.typing import ArrayLike
 
-from mdlh.errors import InputError, listing
+from mdlh.errors import InputError, ModelWarning, listing
 from mdlh.hawkes.events import Events
 from mdlh.hawkes.likelihood import Design, build_design
 from mdlh.hawkes.process import decay_matrix
-from mdlh.io.in_memory import events_from_arrays, events_from_frame
+from mdlh.io.in_memory import EventsLike, events_from_arrays, events_from_frame
+from mdlh.io.links import with_links
+from mdlh.model.terms import Model
 from mdlh.selection.decay import estimate_decay
 from mdlh.selection.parents import Edges, ParentSpace, SelfLoops
 from mdlh.selection.result import Estimate, Progress, silent
+from mdlh.selection.structure.parts import VARIED_DELAYS, background_parts, in_words
+from mdlh.selection.structure.survey import Freedom, survey
+from mdlh.selection.threads import open_workers
+
+Pairs = Iterable[Sequence[Hashable]] | np.ndarray
+ColumnNames = Hashable | list[Hashable] | None
+Limit = ArrayLike | datetime.date | None
+
+
+@dataclass(frozen=True, eq=False)
+class Found:
+    """``delays`` is ``[target, source]``. The ``model`` is given if it is not the paper's."""
+
+    estimate: Estimate
+    decay: float | np.ndarray
+    delays: np.ndarray
+    parts: Sequence[str] = ()
+    model: Model | None = None
 
 
 @dataclass(eq=False)
 class Estimator:
-    decay: Any = "auto"
+    decay: ArrayLike | Literal["auto"] = "auto"
     _: KW_ONLY
     self_loops: SelfLoops = "free"
-    required: Any = None
-    forbidden: Any = None
+    required: Pairs | None = None
+    forbidden: Pairs | None = None
 
     def fit(
         self,
-        events: Any,
-        end_time: Any = None,
+        events: EventsLike,
+        end_time: Limit = None,
         *,
-        start_time: Any = None,
-        time: Any = None,
-        type: Any = None,
-        group: Any = None,
+        start_time: Limit = None,
+        time: ColumnNames = None,
+        type: ColumnNames = None,
+        group: ColumnNames = None,
+        links: Pairs | pd.DataFrame | None = None,
         progress: Progress = silent,
     ) -> Self:
         """Find the graph, and set the attributes that end in ``_``.
 
-        ``events`` is a list with an array of times for each type; a list of such lists, one for each
-        independent realization; or a DataFrame, whose columns ``time``, ``type`` and ``group`` name.
-        ``progress`` is called with a stage's name, the steps done and the steps in all.
+        Parameters
+        ----------
+        events : list of arrays, list of such lists, or DataFrame
+            An array of times for each type; a list of those for each independent realization; or a table with
+            a row for each event. It may be unsorted, and is never changed.
+        end_time, start_time : float, date or array, optional
+            The window; for arrays, also one for each realization. It ends at the last event by default. Arrays
+            start at 0, as in tick, unless they begin further from 0 than they span, like Unix times. A table
+            starts at its first event.
+        time, type, group : str or list of str, optional
+            A table's columns, or lists of columns to join. The first two may be left out where the names are
+            plain. Dates count in seconds.
+        links : pairs of groups, optional
+            Groups that touch, such as linked devices; realizations are named by position. An event can then
+            excite its own group and the linked ones, both ways. Only `MixtureMDL` takes links.
+        progress : callable, optional
+            Called with a stage's name, the steps done and the steps in all.
+
+        Returns
+        -------
+        self
+
+        Raises
+        ------
+        InputError
+            If the events or an argument can't be used.
         """
         for name in [name for name in vars(self) if name.endswith("_")]:
             delattr(self, name)
@@ -49,21 +96,41 @@ class Estimator:
             events = events_from_frame(events, start_time, end_time, time, type, group)
         elif not isinstance(events, Events):
             events = events_from_arrays(events, start_time, end_time)
+        self._fit(events if links is None else with_links(events, links), progress)
+        return self
+
+    def _fit(self, events: Events, progress: Progress) -> Found:
         space = self._space(events)
         self._check(events, space)
-        _require_memory(events)
-
-        if isinstance(self.decay, str) and self.decay == "auto":
-            decay = estimate_decay(events, space, self._may_vary_decay(), progress)
-        else:
-            matrix = decay_matrix(self.decay, events.n_types)
-            decay = matrix if np.ndim(self.decay) else float(matrix[0, 0])
-        estimate = self._select(events, build_design(events, decay), space, progress)
-        self.labels_, self.decay_ = list(events.labels), decay
+        found = self._find(events, space, progress)
+        estimate = found.estimate
+        self.labels_, self.decay_, self.parts_ = list(events.labels), found.decay, list(found.parts)
         self.graph_, self.baseline_ = np.array(estimate.graph), np.array(estimate.baseline)
-        self.kernel_norms_ = estimate.kernel_norms
-        self.edges_ = _edge_table(estimate, self.labels_)
-        return self
+        self.kernel_norms_, self.delays_ = estimate.kernel_norms, np.where(self.graph_, found.delays, np.nan)
+        self.edges_ = _edge_table(estimate, self.delays_, self.labels_)
+        return found
+
+    def _find(self, events: Events, space: ParentSpace, progress: Progress) -> Found:
+        """The paper's methods keep its model, and warn if the log breaks it."""
+        if events.links is not None:
+            raise InputError("This method keeps the paper's model, which has no links. Use the mixture method.")
+        found = self._find_plain(events, space, progress)
+        _warn_if_broken(events, space, np.ndim(found.decay) > 0)
+        return found
+
+    def _find_plain(self, events: Events, space: ParentSpace, progress: Progress) -> Found:
+        _require_memory(events)
+        decay = self._given_decay(events)
+        if decay is None:
+            decay = estimate_decay(events, space, self._may_vary_decay(), progress)
+        design = build_design(events, decay)
+        return Found(self._select(events, design, space, progress), decay, np.log(2) / design.decay)
+
+    def _given_decay(self, events: Events) -> float | np.ndarray | None:
+        if isinstance(self.decay, str) and self.decay == "auto":
+            return None
+        matrix = decay_matrix(self.decay, events.n_types)
+        return matrix if np.ndim(self.decay) else float(matrix[0, 0])
 
     def get_params(self, deep: bool = True) -> dict[str, Any]:
         return {field.name: getattr(self, field.name) for field in fields(self)}
@@ -98,6 +165,20 @@ class Estimator:
         return ParentSpace(events.n_types, bound, self.self_loops, _pairs(required), _pairs(forbidden))
 
 
+def _warn_if_broken(events: Events, space: ParentSpace, has_own_decays: bool) -> None:
+    with open_workers(None) as workers:
+        found = survey(events, space, Freedom(), workers)
+    causes = background_parts(found, events.day)
+    causes += [VARIED_DELAYS] * (found.has_varied_delays and not has_own_decays)
+    if causes:
+        warnings.warn(
+            f"The log shows {in_words(causes)}. This method keeps the paper's model, which has none of that, and "
+            "may answer with false edges. The mixture method (MixtureMDL) allows for it.",
+            ModelWarning,
+            stacklevel=5,
+        )
+
+
 def _edge_mask(name: str, edges: Any, labels: list[Hashable]) -> np.ndarray:
     """From (source, target) pairs of labels, or from a boolean ``[target, source]`` matrix."""
     mask = np.zeros((len(labels), len(labels)), dtype=bool)
@@ -125,7 +206,7 @@ def _require_memory(events: Events) -> None:
         )
 
 
-def _edge_table(estimate: Estimate, labels: list[Hashable]) -> pd.DataFrame:
+def _edge_table(estimate: Estimate, delays: np.ndarray, labels: list[Hashable]) -> pd.DataFrame:
     sources, targets = np.nonzero(np.array(estimate.graph).T)
     return pd.DataFrame(
         {
@@ -133,5 +214,6 @@ def _edge_table(estimate: Estimate, labels: list[Hashable]) -> pd.DataFrame:
             "target": [labels[index] for index in targets],
             "kernel_norm": estimate.kernel_norms[targets, sources],
             "probability": np.nan if estimate.probabilities is None else estimate.probabilities[targets, sources],
+            "delay": delays[targets, sources],
         }
     )

@@ -27,8 +27,50 @@ class MDLH(Estimator):
     """Each type takes the parent set g that minimises  -log π(g) - log p(x | θ̂) - log v(θ̂) + COMP(g).
 
     COMP comes from ``n_draws`` simulations at the data's scale, and is kept in ``cache_dir`` if that is
-    given. `fit` sets ``graph_`` and ``kernel_norms_`` (both ``[target, source]``), ``baseline_``,
-    ``decay_``, ``labels_``, ``edges_`` and ``comp_table_``. docs/library.md explains each argument.
+    given. The model is the paper's, with a constant background and exponential kernels; `fit` raises a
+    `ModelWarning` on a log that breaks it. Under the uniform prior it admits false edges about as readily as AIC.
+
+    Parameters
+    ----------
+    decay : "auto", float or array of shape (p, p), default "auto"
+        One decay or a ``[target, source]`` matrix; by default estimated, for each target where that pays.
+    self_loops : {"free", "forced", "excluded"}, default "free"
+        The paper's experiment has them forced.
+    required, forbidden : (source, target) pairs of labels, or a boolean ``[target, source]`` array, optional
+    max_parents : int, optional
+        A bound on each type's parents, itself aside.
+    luckiness : {"uniform", "exponential"}, default "uniform"
+    prior : {"uniform", "size_uniform", "bernoulli"}, default "uniform"
+    edge_probability : float, default 0.3
+        For the Bernoulli prior.
+    pooled : bool, default False
+        Pool COMP over equivalent parent sets. An estimated decay is then one for all targets.
+    n_draws : int, default 1000
+        The paper's N.
+    cache_dir : path, optional
+    random_state : int, Generator or None, default 0
+
+    Attributes
+    ----------
+    graph_, kernel_norms_, delays_ : array of shape (p, p)
+        ``[target, source]``. Off the graph, a norm is 0 and a delay NaN. A delay is the kernel's half-life.
+    baseline_ : array of shape (p,)
+    decay_ : float or array of shape (p, p)
+        A matrix if it was given so, or differs by target.
+    edges_ : DataFrame
+        ``source``, ``target``, ``kernel_norm``, an empty ``probability``, and ``delay``.
+    labels_ : list
+        The types, in the order of the matrices.
+    comp_table_ : CompTable
+        Its ``entries()`` has the arrays ``value``, ``standard_error`` and ``effective_size``.
+
+    Examples
+    --------
+    >>> from mdlh import MDLH, HawkesProcess, simulate
+    >>> process = HawkesProcess(baseline=[0.5, 0.3], kernel_norms=[[0, 0], [0.6, 0]], decay=4.0)
+    >>> model = MDLH(decay=4.0, n_draws=200).fit(simulate(process, end_time=5000, random_state=0))
+    >>> bool(model.graph_[1, 0])
+    True
     """
 
     _: KW_ONLY

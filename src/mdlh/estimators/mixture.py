@@ -1,48 +1,132 @@
 """The mixture code as an estimator."""
 
 from dataclasses import KW_ONLY, dataclass
-from typing import get_args
+from numbers import Integral
+from typing import Literal, get_args
 
 import numpy as np
 
-from mdlh.errors import InputError, require_choice, require_count
-from mdlh.estimators.base import Estimator
+from mdlh.errors import InputError, require_choice, require_count, require_positive
+from mdlh.estimators.base import Estimator, Found
 from mdlh.hawkes.events import Events
 from mdlh.hawkes.likelihood import Design
-from mdlh.selection.mixture.posterior import Rule
+from mdlh.hawkes.process import decay_matrix
+from mdlh.selection.mixture.posterior import Posterior, Rule
 from mdlh.selection.mixture.sampler import sample_posterior
 from mdlh.selection.parents import ParentSpace
 from mdlh.selection.result import Estimate, Progress
-from mdlh.selection.threads import Workers
+from mdlh.selection.structure.inference import infer
+from mdlh.selection.structure.survey import Freedom
+from mdlh.selection.threads import open_workers
+
+BackgroundChoice = Literal["auto", "constant"]
+KernelChoice = Literal["auto", "exponential"]
 
 
 @dataclass(eq=False)
 class MixtureMDL(Estimator):
     """A posterior over graphs under the code  -log ∫ p(x | θ) p(θ) dθ, whose prior is learned from the data.
 
-    The graph is the edges with probability over 0.5, or with ``rule="f1"`` the one of best expected F1.
-    `fit` sets ``graph_``, ``kernel_norms_``, ``edge_probabilities_`` and ``kernel_norm_intervals_`` (all
-    ``[target, source]``), ``baseline_``, ``decay_``, ``labels_``, ``edges_`` and ``converged_``. It warns,
-    by name, of edges on which its chains disagree. docs/library.md explains each argument.
+    Type i has the intensity  b_i(t) + Σ_j a_ij Σ_{events s < t of type j} φ_ij(t - s),  with a background b,
+    kernel norms a and densities of delay φ. Cycles, trends, loads and varied delays enter only where they shorten
+    the description of the log, so a clean log keeps a constant background and one exponential.
+
+    Parameters
+    ----------
+    decay : "auto", float or array of shape (p, p), default "auto"
+        A given decay, or ``[target, source]`` matrix of them, makes the kernels exponential.
+    self_loops : {"free", "forced", "excluded"}, default "free"
+    required, forbidden : (source, target) pairs of labels, or a boolean ``[target, source]`` array, optional
+    background : {"auto", "constant"}, default "auto"
+    kernels : {"auto", "exponential"}, default "auto"
+        With ``background="constant"``, "exponential" is the paper's model.
+    max_delay : float, optional
+        No effect comes later than this, in the unit of the times (seconds, for dates). By default it is learned.
+    rule : {"median", "f1"}, default "median"
+        The edges with probability over 0.5, or the graph of best expected F1.
+    interval : float, default 0.95
+        The level of the intervals.
+    n_rounds : int, optional
+        Rounds in a stage of sampling; by default 100 to 300, more for small data.
+    random_state : int, Generator or None, default 0
+    n_jobs : int, optional
+        Threads; -1 is all that are allowed. Results do not depend on it.
+
+    Attributes
+    ----------
+    graph_, edge_probabilities_ : array of shape (p, p)
+        ``[target, source]``, like every matrix. A type with under two events gets no edge, unless it is required.
+    kernel_norms_ : array of shape (p, p)
+        The mean number of direct offspring of a source event, given that the edge is present; 0 off the graph.
+    kernel_norm_intervals_ : array of shape (p, p, 2)
+        Lower and upper bounds. An interval reaches 0 where the edge is in doubt.
+    delays_ : array of shape (p, p)
+        Each edge's median delay, which for an exponential is its half-life; NaN off the graph.
+    decay_ : float or array of shape (p, p)
+        One number if all edges share an exponential. Otherwise log 2 over each edge's median delay, with the
+        typical value for the target where there is no edge.
+    baseline_ : array of shape (p,)
+        Each type's mean rate without excitation.
+    edges_ : DataFrame
+        ``source``, ``target``, ``kernel_norm``, ``probability`` and ``delay``.
+    parts_ : list of str
+        What was allowed for, such as "a daily cycle".
+    labels_ : list
+        The types, in the order of the matrices.
+    converged_ : bool
+        False if `fit` warned of edges on which its chains disagree.
+
+    Examples
+    --------
+    >>> from mdlh import HawkesProcess, MixtureMDL, simulate
+    >>> process = HawkesProcess(baseline=[0.5, 0.3], kernel_norms=[[0, 0], [0.6, 0]], decay=4.0)
+    >>> model = MixtureMDL().fit(simulate(process, end_time=5000, random_state=0))
+    >>> model.edges_[["source", "target"]].to_numpy().tolist()
+    [[0, 1]]
     """
 
     _: KW_ONLY
+    background: BackgroundChoice = "auto"
+    kernels: KernelChoice = "auto"
+    max_delay: float | None = None
     rule: Rule = "median"
     interval: float = 0.95
     n_rounds: int | None = None
     random_state: int | np.random.Generator | None = 0
+    n_jobs: int | None = None
 
     def _check(self, events: Events, space: ParentSpace) -> None:
+        require_choice("background", self.background, get_args(BackgroundChoice))
+        require_choice("kernels", self.kernels, get_args(KernelChoice))
         require_choice("rule", self.rule, get_args(Rule))
+        if self.max_delay is not None:
+            require_positive("max_delay", self.max_delay)
         if self.n_rounds is not None:
             require_count("n_rounds", self.n_rounds)
+        if self.n_jobs is not None and not (isinstance(self.n_jobs, Integral) and self.n_jobs):
+            raise InputError(f"n_jobs is {self.n_jobs!r}; give a number of threads, or -1 for all cores.")
         if not 0 < self.interval < 1:
             raise InputError(f"interval is {self.interval}; it must lie strictly between 0 and 1.")
 
+    def _find(self, events: Events, space: ParentSpace, progress: Progress) -> Found:
+        given = self._given_decay(events)
+        decays = None if given is None else decay_matrix(given, events.n_types)
+        freedom = Freedom(self.background == "auto", self.kernels == "auto" and given is None, decays, self.max_delay)
+        if freedom.is_the_papers and events.links is None:
+            return self._find_plain(events, space, progress)
+        with open_workers(self.n_jobs, progress) as workers:
+            found = infer(events, space, freedom, np.random.default_rng(self.random_state), self.n_rounds, workers)
+        estimate = self._summarize(found.posterior, events)
+        return Found(estimate, found.decay if given is None else given, found.delays, found.parts, found.model)
+
     def _select(self, events: Events, design: Design, space: ParentSpace, progress: Progress) -> Estimate:
-        posterior = sample_posterior(
-            design, space, np.random.default_rng(self.random_state), self.n_rounds, Workers(None, progress)
-        )
+        with open_workers(self.n_jobs, progress) as workers:
+            posterior = sample_posterior(
+                design, space, np.random.default_rng(self.random_state), self.n_rounds, workers
+            )
+        return self._summarize(posterior, events)
+
+    def _summarize(self, posterior: Posterior, events: Events) -> Estimate:
         posterior.warn_if_unsettled(events.labels)
         self.edge_probabilities_ = posterior.probabilities
         self.kernel_norm_intervals_ = posterior.intervals(self.interval)

@@ -6,8 +6,9 @@ from typing import Self
 
 import numpy as np
 
-BACKGROUND, PADDING = -1, -2
-"""The source of a column that is no edge, and of a place beyond the end of a row."""
+BACKGROUND, SIMULTANEOUS, PADDING = -1, -2, -3
+"""What stands for the source where a column is no edge: a part of the background, the offspring that share their
+parent's timestamp, and a place beyond the end of a row."""
 
 BASELINE = 0
 """Every row starts with this column: the rate of events that nothing in the log explains."""
@@ -15,7 +16,7 @@ BASELINE = 0
 
 @dataclass(frozen=True, eq=False)
 class Columns:
-    """``sources[target, column]`` is the source of an edge, `BACKGROUND` or `PADDING`.
+    """``sources[target, column]`` is the source of an edge, or one of the three above.
 
     A source has at most one column in a row. One that has none is no candidate for that target.
     """

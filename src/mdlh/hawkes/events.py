@@ -12,7 +12,9 @@ import numpy as np
 class Events:
     """Realization ``r`` is ``times[offsets[r]:offsets[r + 1]]``, sorted, within ``[0, horizons[r]]``.
 
-    ``types`` holds each event's position in ``labels``.
+    ``types`` holds each event's position in ``labels``. Where they are known: ``origins`` has each realization's
+    start on a clock that all share, ``groups`` its name, and ``day`` the length of a day in the unit of time.
+    ``links`` lists each pair of realizations whose events may excite each other once.
     """
 
     times: np.ndarray
@@ -20,6 +22,10 @@ class Events:
     offsets: np.ndarray
     horizons: np.ndarray
     labels: tuple[Hashable, ...]
+    origins: np.ndarray | None = None
+    groups: tuple[Hashable, ...] | None = None
+    day: float | None = None
+    links: np.ndarray | None = None
 
     @classmethod
     def from_columns(

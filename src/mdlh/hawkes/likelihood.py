@@ -11,7 +11,7 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import ArrayLike
 
-from mdlh.hawkes.columns import BACKGROUND, Columns
+from mdlh.hawkes.columns import Columns
 from mdlh.hawkes.events import Events
 from mdlh.hawkes.jit import compiled, compiled_in_place
 from mdlh.hawkes.process import decay_matrix
@@ -38,8 +38,8 @@ class Row:
         return (self.sources == sources[:, None]).argmax(axis=1)
 
     def model_with(self, parents: np.ndarray) -> np.ndarray:
-        """The columns of the background, and then those of the ``parents``."""
-        return np.append(np.flatnonzero(self.sources == BACKGROUND), self.columns_of(parents))
+        """The columns that are no edge, and then those of the ``parents``."""
+        return np.append(np.flatnonzero(~self.is_edge), self.columns_of(parents))
 
     @property
     def n_events(self) -> int:

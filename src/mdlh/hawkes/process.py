@@ -33,7 +33,17 @@ class HawkesProcess:
 
         λ_i(t) = baseline[i] + Σ_j Σ_{events s < t of type j} a[i, j] β[i, j] exp(-β[i, j] (t - s)).
 
-    The paper's α is a·β. The decay may be given as one number.
+    Parameters
+    ----------
+    baseline : array of shape (p,)
+    kernel_norms : array of shape (p, p)
+        ``[target, source]``: the mean number of direct offspring. The paper's α is a·β.
+    decay : float or array of shape (p, p)
+
+    Examples
+    --------
+    >>> HawkesProcess(baseline=[0.5, 0.3], kernel_norms=[[0, 0], [0.6, 0]], decay=4.0).stationary_rates().tolist()
+    [0.5, 0.6]
     """
 
     baseline: np.ndarray

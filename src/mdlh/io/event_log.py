@@ -2,7 +2,7 @@
 
 import re
 from collections.abc import Hashable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
@@ -59,7 +59,7 @@ def gather(
         raise InputError("There are no events below the header.")
     _require_few_types(types)
     codes, labels = _encode(types)
-    realizations = np.zeros(len(times), dtype=int) if groups is None else _encode(groups)[0]
+    realizations, names = (np.zeros(len(times), dtype=int), []) if groups is None else _encode(groups)
     spans = times.groupby(realizations).agg(["min", "max"])
     first, last = times.min(), times.max()
     overlapping = (spans["max"] - spans["min"]).median() >= (last - first) / 4
@@ -79,6 +79,7 @@ def gather(
         where = "" if groups is None else " of each group"
         raise InputError(f"All events{where} are at one time, so none can trigger another. Check the columns.")
     events = Events.from_columns(times.to_numpy() - starts[realizations], codes, realizations, horizons, labels)
+    events = replace(events, origins=starts, groups=tuple(names) or None, day=clock.day)
     return EventLog(events, starts, clock)
 
 

@@ -1,15 +1,20 @@
 """Events as Python users pass them: arrays as in tick, or a data frame. The caller's data is only read."""
 
+from collections.abc import Sequence
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
 import pandas as pd
+from numpy.typing import ArrayLike
 
 from mdlh.errors import InputError
 from mdlh.hawkes.events import Events
 from mdlh.io.columns import find_columns, time_and_type
 from mdlh.io.event_log import gather, join_columns
 from mdlh.io.times import Clock
+
+EventsLike = Sequence[ArrayLike] | Sequence[Sequence[ArrayLike]] | pd.DataFrame | Events
 
 _FORMS = "Give a list with an array of times for each type, a list of such lists, or a DataFrame."
 
@@ -56,7 +61,8 @@ def events_from_arrays(given: Any, start: Any, end: Any) -> Events:
     n_types = len(realizations[0])
     types = np.concatenate([np.repeat(np.arange(n_types), list(map(len, arrays))) for arrays in realizations])
     which = np.repeat(np.arange(len(merged)), list(map(len, merged)))
-    return Events.from_columns(np.concatenate(merged) - starts[which], types, which, ends - starts, range(n_types))
+    events = Events.from_columns(np.concatenate(merged) - starts[which], types, which, ends - starts, range(n_types))
+    return replace(events, origins=np.array(starts))
 
 
 def _realizations(given: Any) -> list[list[np.ndarray]]:

@@ -2,6 +2,7 @@
 
 import datetime
 import math
+import re
 from dataclasses import dataclass, replace
 from typing import Any
 
@@ -25,6 +26,11 @@ class Clock:
     date_order: str | None = None
     timezone: str | None = None
     origin: pd.Timestamp | None = None
+
+    @property
+    def day(self) -> float | None:
+        """The length of a day, where the unit is known."""
+        return _SECONDS["d"] / _SECONDS[self.unit] if self.unit in _SECONDS else None
 
     def read(self, column: pd.Series, separator: str | None = None) -> tuple[pd.Series, "Clock"]:
         """The column as numbers, NaN where unreadable, and this clock with what the column showed."""
@@ -60,6 +66,16 @@ class Clock:
             raise InputError(f"The {name} {value!r} can't be read; like the times, it must be {like}.")
         return float(number)
 
+    def read_length(self, name: str, text: str) -> float:
+        """A positive length of time, as a number in the column's unit or with a unit of its own."""
+        number, unit = re.fullmatch(r"(.*?) ?([a-z]*)", text.strip(), re.DOTALL).groups()  # type: ignore[union-attr]
+        value = read_numbers(pd.Series([number], dtype="str"), self.decimal).iloc[0]
+        if not value > 0 or (unit and unit not in _SECONDS):
+            raise InputError(f"{name} is {text!r}; give a positive number, or one with a unit: {', '.join(_SECONDS)}.")
+        if unit and self.unit not in _SECONDS:
+            raise InputError(f"{name} is {text!r}, but the times have no known unit. Give --time-unit, or a number.")
+        return float(value * _SECONDS[unit] / _SECONDS[self.unit] if unit and self.unit else value)
+
     def instant(self, time: float) -> pd.Timestamp | None:
         if self.origin is None:
             return None
@@ -75,9 +91,16 @@ class Clock:
         text = f"{_rounded(length)} {self.unit or 'time units'}"
         if self.unit not in _SECONDS:
             return text
+        handy = self.show_briefly(length)
+        return text if handy == text else f"{text} ({handy})"
+
+    def show_briefly(self, length: float) -> str:
+        """In an everyday unit, where the column's is known."""
+        if self.unit not in _SECONDS:
+            return _rounded(length)
         seconds = length * _SECONDS[self.unit]
         handy = next((unit for unit, size in _SECONDS.items() if seconds >= 2 * size), "ns")
-        return text if handy == self.unit else f"{text} ({_rounded(seconds / _SECONDS[handy])} {handy})"
+        return f"{_rounded(seconds / _SECONDS[handy])} {handy}"
 
     def _since_first(self, instants: pd.Series) -> tuple[pd.Series, "Clock"]:
         origin = instants.min() if instants.count() else _EPOCH

@@ -44,9 +44,9 @@ def estimate_decay(
     without_edges = (counts - counts * np.log(counts / events.duration)).sum()
     decays = profile.rate * 2**chosen
     if without_edges - loss < worth.max() and (chosen == shared).all():
-        _warn_of_no_signal(events)
+        warn_of_no_signal(events)
     else:
-        _warn_at_limits(events, decays, (chosen <= profile.octaves[0] + 1) | (chosen >= profile.octaves[-1]))
+        warn_at_limits(events, decays, (chosen <= profile.octaves[0] + 1) | (chosen >= profile.octaves[-1]))
     return float(decays[0]) if np.ptp(decays) == 0 else np.repeat(decays[:, None], events.n_types, axis=1)
 
 
@@ -90,14 +90,16 @@ class _Profile:
         return octave, self.loss(octave, targets)
 
 
-def _warn_of_no_signal(events: Events) -> None:
+def warn_of_no_signal(events: Events) -> None:
     message = "The data shows little excitation on any time scale, so the decay is a guess. Give it, if you know it."
     if np.count_nonzero(events.gaps == 0) > 0.05 * len(events.times):
         message += f" The half-life may be below the clock's resolution of {_resolution(events):.3g}."
     _warn(message)
 
 
-def _warn_at_limits(events: Events, decays: np.ndarray, at_edge: np.ndarray) -> None:
+def warn_at_limits(events: Events, decays: np.ndarray, at_edge: np.ndarray) -> None:
+    """The arrays have an entry for each target."""
+
     def subject(affected: np.ndarray) -> str:
         names = [events.labels[index] for index in np.flatnonzero(affected)]
         return "The half-life" if affected.all() else f"The half-life for {listing(names, 8)}"

@@ -15,7 +15,16 @@ def silent(stage: str, done: int, total: int) -> None:
 
 @dataclass(frozen=True, eq=False)
 class Estimate:
-    """Matrices are ``[target, source]``. Without a ``graph``, the study thresholds the kernel norms."""
+    """What a method found. Matrices are ``[target, source]``.
+
+    Parameters
+    ----------
+    kernel_norms : array of shape (p, p)
+    graph : boolean array of shape (p, p), optional
+        Without it, the study thresholds the kernel norms.
+    baseline : array of shape (p,), optional
+    probabilities : array of shape (p, p), optional
+    """
 
     kernel_norms: np.ndarray
     graph: np.ndarray | None = None

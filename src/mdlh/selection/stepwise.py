@@ -16,7 +16,7 @@ def forward_fit(row: Row, fixed: np.ndarray, optional: np.ndarray, price: float)
     """
     columns = row.model_with(np.flatnonzero(fixed))
     fit = fit_row(row, columns)
-    untried = row.is_edge & (optional & ~fixed)[row.sources]
+    untried = row.is_edge & (optional & ~fixed)[np.maximum(row.sources, 0)]
     while row.n_events and untried.any():
         scores = untried * _scores(row.features, row.exposure, 1 / (fit.weights @ row.features))
         for column in np.argsort(-scores, kind="stable")[:_PATIENCE]:

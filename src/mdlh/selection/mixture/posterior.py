@@ -2,13 +2,13 @@
 
 import warnings
 from collections.abc import Hashable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Literal, get_args
 
 import numpy as np
 
 from mdlh.errors import ConvergenceWarning, listing, require_choice
-from mdlh.hawkes.columns import BASELINE, Columns
+from mdlh.hawkes.columns import BACKGROUND, Columns
 from mdlh.selection.result import Estimate
 
 Rule = Literal["median", "f1"]
@@ -40,6 +40,14 @@ class Posterior:
             message = f"The chains have not settled on {listing(edges)}. {advice}"
             warnings.warn(message, ConvergenceWarning, stacklevel=4)
 
+    def discounted(self, credences: np.ndarray, rng: np.random.Generator) -> "Posterior":
+        """With each drawn edge kept by the chance ``credences[target, source]`` that it is what it seems."""
+        draws, doubts = self.draws.copy(), self.columns.by_column(1 - credences)
+        for target, column in np.argwhere(doubts > 1 / len(draws)):
+            draws[rng.permutation(len(draws))[: round(doubts[target, column] * len(draws))], target, column] = 0
+        errors = self.standard_errors * credences
+        return replace(self, probabilities=self.probabilities * credences, standard_errors=errors, draws=draws)
+
     def estimate(self, rule: Rule) -> Estimate:
         """The chosen graph. An edge's kernel norm is its posterior mean given that it is present."""
         require_choice("rule", rule, get_args(Rule))
@@ -50,7 +58,9 @@ class Posterior:
             chosen[edges] = best_expected_f1(self.columns.by_column(self.probabilities)[edges], present[:, edges])
             graph = self.columns.by_source(chosen) | (self.probabilities == 1)
         means = self.columns.by_source(self.draws.sum(axis=0, dtype=float) / np.maximum(present.sum(axis=0), 1))
-        return Estimate(means * graph, graph, self.draws[:, :, BASELINE].mean(axis=0, dtype=float), self.probabilities)
+        # Each background column has a mean of 1.
+        baseline = (self.draws.mean(axis=0, dtype=float) * (self.columns.sources == BACKGROUND)).sum(axis=1)
+        return Estimate(means * graph, graph, baseline, self.probabilities)
 
     def intervals(self, level: float) -> np.ndarray:
         """``[target, source, (lower, upper)]``: central intervals, which reach 0 where an edge is in doubt."""

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from mdlh.hawkes.columns import BACKGROUND, BASELINE, Columns
+from mdlh.hawkes.columns import BASELINE, Columns
 from mdlh.hawkes.likelihood import Design, Row
 from mdlh.selection.mixture.moves import Partners, Rows, sweep
 from mdlh.selection.mixture.posterior import UNSETTLED_ABOVE, Posterior
@@ -25,11 +25,13 @@ def sample_posterior(
     n_rounds: int | None = None,
     workers: Workers | None = None,
     handicaps: np.ndarray | None = None,
+    credences: np.ndarray | None = None,
 ) -> Posterior:
     """Warm up for half of ``n_rounds``, then add stages of ``n_rounds`` while any edge is unsettled.
 
     With ``workers``, a large design is split into blocks of rows with a random stream each. The blocks
     depend on its size alone, and so the result does not depend on the number of threads.
+    ``handicaps`` lower single edges' prior log odds, and ``credences`` are as in `Posterior.discounted`.
     """
     n_blocks = int(np.clip(design.buffer.size // _BLOCK, 1, min(_MAX_BLOCKS, space.n_types))) if workers else 1
     workers = workers or Workers()
@@ -62,10 +64,11 @@ def sample_posterior(
         halves = np.concatenate([sum(segments[: stage + 1]), sum(segments[stage + 1 :])]).astype(float)
         halves /= half * (stage + 1)
         errors = design.columns.by_source(halves.std(axis=0, ddof=1) / np.sqrt(len(halves)))
-        if errors.max() <= UNSETTLED_ABOVE:
+        if (errors if credences is None else errors * credences).max() <= UNSETTLED_ABOVE:
             break
     probabilities = np.where(space.masks()[0], 1.0, design.columns.by_source(halves.mean(axis=0)))
-    return Posterior(probabilities, errors, np.concatenate(draws), design.columns)
+    posterior = Posterior(probabilities, errors, np.concatenate(draws), design.columns)
+    return posterior if credences is None else posterior.discounted(credences, rng)
 
 
 def _default_rounds(design: Design) -> int:
@@ -112,7 +115,7 @@ class _Chains:
                 extra = optional & (rng.random(len(optional)) < share)
                 start = forward_fit(row, fixed | extra, optional, price=3.0).weights * row.exposure
                 # The background and the required edges must be positive.
-                always = np.where(row.sources == BACKGROUND, row.n_events > 0, fixed[row.sources])
+                always = np.where(row.is_edge, fixed[np.maximum(row.sources, 0)], row.n_events > 0)
                 caused[target, : len(start)] = np.maximum(start, 0.5 * always)
 
 

@@ -1,0 +1,17 @@
+"""The release's source, from git history, to measure beside today's."""
+
+import io
+import os
+import subprocess
+import tarfile
+from pathlib import Path
+
+RELEASE = "a0c5ac3"
+ROOT = Path(__file__).parents[1]
+
+
+def release_environment(folder: Path) -> dict[str, str]:
+    """Unpacks the release into ``folder``. A process with this environment imports it as `mdlh`."""
+    archive = subprocess.check_output(["git", "archive", RELEASE], cwd=ROOT)
+    tarfile.open(fileobj=io.BytesIO(archive)).extractall(folder, filter="data")
+    return os.environ | {"PYTHONPATH": str(folder / "src")}

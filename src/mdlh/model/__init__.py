@@ -1,0 +1,1 @@
+"""The wider model of real logs: a clock, kernels of any shape, and a background that changes."""

@@ -1,0 +1,134 @@
+"""All realizations on one axis of whole ticks, far enough apart that no kernel reaches the next.
+
+On a coarse clock a tick is the clock's own, so lags and exposures are exact. Otherwise it is too short to matter.
+"""
+
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Self
+
+import numpy as np
+
+from mdlh.hawkes.events import Events
+
+_FINE_TICKS = 2.0**52
+# A month is within this share of 30 days, and a day at the change to summer time of 24 hours.
+_SLACK = 0.12
+
+
+@dataclass(frozen=True, eq=False)
+class Stream:
+    """Events in the order of their ``ticks``, with the realization in which each is a source."""
+
+    ticks: np.ndarray
+    types: np.ndarray
+    realizations: np.ndarray
+    n_types: int
+
+    @cached_property
+    def members(self) -> list[np.ndarray]:
+        """The positions of each type's events."""
+        ends = np.bincount(self.types, minlength=self.n_types).cumsum()
+        return np.split(np.argsort(self.types, kind="stable"), ends[:-1])
+
+    @cached_property
+    def by_type(self) -> list[np.ndarray]:
+        return [self.ticks[members] for members in self.members]
+
+
+@dataclass(frozen=True, eq=False)
+class Timeline:
+    """Realization r covers ``lengths[r]`` ticks from ``starts[r]`` on this axis, and from ``origins[r]`` on the
+    clock that all share. ``streams`` has the events and, where groups are linked, their copies in the linked groups.
+    """
+
+    streams: tuple[Stream, ...]
+    starts: np.ndarray
+    lengths: np.ndarray
+    origins: np.ndarray
+    tick: float
+    coarse: bool
+
+    @classmethod
+    def of(cls, events: Events) -> Self:
+        origins = np.zeros(len(events.horizons)) if events.origins is None else events.origins - events.origins.min()
+        realizations = events.realizations
+        if resolution := clock_resolution(events):
+            tick = resolution
+            elapsed, lengths = _counted_gap_by_gap(events, tick)
+        else:
+            tick = max(2 * len(origins) * events.horizons.max(), (origins + events.horizons).max()) / _FINE_TICKS
+            elapsed, lengths = _whole(events.times / tick), _whole(events.horizons / tick) + 1
+        starts, origins = np.arange(len(lengths)) * 2 * lengths.max(), _whole(origins / tick)
+        streams = [Stream(starts[realizations] + elapsed, events.types, realizations, events.n_types)]
+        if events.links is not None and len(events.links):
+            streams.append(_copies(events, elapsed + origins[realizations], starts - origins, origins, lengths))
+        return cls(tuple(streams), starts, lengths, origins, tick, bool(resolution))
+
+    @property
+    def events(self) -> Stream:
+        return self.streams[0]
+
+    @property
+    def n_types(self) -> int:
+        return self.events.n_types
+
+    @cached_property
+    def counts(self) -> np.ndarray:
+        return np.bincount(self.events.types, minlength=self.n_types)
+
+    @cached_property
+    def duration(self) -> float:
+        """The time observed, in the user's unit."""
+        return float(self.lengths.sum()) * self.tick
+
+    @cached_property
+    def clock(self) -> np.ndarray:
+        """Each event's tick on the shared clock."""
+        return self.events.ticks + (self.origins - self.starts)[self.events.realizations]
+
+
+def clock_resolution(events: Events) -> float | None:
+    """The step of the clock, if the short gaps between events are whole numbers of one step."""
+    gaps = events.gaps
+    gaps = gaps[gaps > 1e-13 * events.horizons.max()]
+    if len(gaps) < 3:
+        return None
+    step = float(np.median(gaps[gaps < 1.5 * gaps.min()]))
+    short = gaps[gaps < 30 * step] / step
+    on_step = np.abs(short - np.rint(short)) <= np.minimum(_SLACK * short, 0.2)
+    # On a fine clock, a few gaps may be near whole numbers of the shortest by chance.
+    if (len(short) >= 12 and on_step.mean() >= 0.98) or np.abs(gaps / step - np.rint(gaps / step)).max() < 1e-6:
+        return step
+    return None
+
+
+def _whole(values: np.ndarray) -> np.ndarray:
+    return np.rint(values).astype(np.int64)
+
+
+def _counted_gap_by_gap(events: Events, tick: float) -> tuple[np.ndarray, np.ndarray]:
+    """Each event's ticks since its realization began, and the realizations' lengths. Uneven steps do not add up."""
+    filled = np.diff(events.offsets) > 0
+    first, last = events.offsets[:-1][filled], events.offsets[1:][filled] - 1
+    gaps = np.diff(events.times, prepend=0.0)
+    gaps[first] = events.times[first]
+    steps = _whole(gaps / tick)
+    elapsed = steps.cumsum()
+    elapsed -= np.repeat(elapsed[first] - steps[first], last - first + 1)
+    lengths = _whole(events.horizons / tick)
+    lengths[filled] = elapsed[last] + _whole((events.horizons[filled] - events.times[last]) / tick)
+    return elapsed, lengths + 1
+
+
+def _copies(events: Events, clock: np.ndarray, shifts: np.ndarray, origins: np.ndarray, lengths: np.ndarray) -> Stream:
+    """Each event again in every linked realization that was observed at the time."""
+    assert events.links is not None
+    senders, receivers = np.concatenate([events.links, events.links[:, ::-1]]).T
+    parts = [np.arange(events.offsets[sender], events.offsets[sender + 1]) for sender in senders]
+    copied, homes = np.concatenate(parts), np.repeat(receivers, list(map(len, parts)))
+    seen = (origins[homes] <= clock[copied]) & (clock[copied] < (origins + lengths)[homes])
+    copied, homes = copied[seen], homes[seen]
+    ticks = clock[copied] + shifts[homes]
+    order = np.argsort(ticks, kind="stable")
+    return Stream(ticks[order], events.types[copied[order]], homes[order], events.n_types)
