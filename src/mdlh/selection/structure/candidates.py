@@ -13,6 +13,7 @@ from mdlh.selection.structure.fits import gains_of
 
 # With links, an edge acts in its own group and the linked ones alike, or at a price in only one of the two.
 _SCOPES, _SCOPE_PRICES = np.array([[1.0, 1.0], [1.0, 0.0], [0.0, 1.0]]), np.array([0.0, 2.0, 3.0])
+_MANY_EVENTS = 4.0
 _FEATURES_AT_ONCE = 250_000
 
 
@@ -42,6 +43,15 @@ class Candidates:
     optional: np.ndarray
     blends: bool
     told: np.ndarray | None = None
+
+    @cached_property
+    def briskness(self) -> np.ndarray:
+        """Near 1 for a kernel that spans few of a type's events. One that spans many sees little but the target's
+        own drift, whatever the source, and is hard to tell from a change in the background."""
+        if self.told is not None:
+            return np.ones(1)
+        timeline = self.lags.timeline
+        return 1 / (1 + self.kernels.delays * timeline.counts.mean() / timeline.duration / _MANY_EVENTS)
 
     def masses(self, target: int, source: int) -> np.ndarray:
         """``[kernel, bin]`` of the kernels that the pair may have."""

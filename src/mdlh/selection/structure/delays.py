@@ -156,10 +156,7 @@ class DelayPrior:
             return np.ones(1)
         shapes = self.candidates.kernels.shapes
         prior = np.array([shape.prior for shape in SHAPES])[shapes] / np.bincount(shapes)[shapes]
-        # A delay that spans many of a type's events is hard to tell from a change in the background.
-        timeline = self.candidates.lags.timeline
-        spanned = self.candidates.kernels.delays * timeline.counts.mean() / timeline.duration
-        prior = prior / (1 + spanned / 4)
+        prior = prior * self.candidates.briskness
         return prior / prior.sum()
 
     @cached_property

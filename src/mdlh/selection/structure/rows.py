@@ -101,7 +101,10 @@ class _Search:
         rivals = sorted(others, key=lambda source: -others[source].gains.max())[:_MOST_RIVALS]
         always = [source for source in order if source in parents or source in rivals or self.fixed[source]]
         listed = sorted({*always, *order[:_MOST_LISTED], *({self.target} & set(known))})
-        evidence = {s: Evidence(self.target, s, known[s].gains, self.excess.get(s, 0.0)) for s in listed}
+        # Under a slow kernel all sources share one small gain, which must not add up to evidence for slow edges.
+        trust = np.minimum(2 * self.candidates.briskness, 1)
+        gains = {source: known[source].gains * (1 if source in parents else trust) for source in listed}
+        evidence = {s: Evidence(self.target, s, gains[s], self.excess.get(s, 0.0)) for s in listed}
         examined = {source: known[source] for source in listed}
         return SearchedRow(self.target, self.fit, evidence, examined, {source: others[source] for source in rivals})
 
