@@ -34,6 +34,7 @@ benchmark: $(READY)
 	$(IN_VENV) python benchmarks/against_tick.py
 	$(IN_VENV) python benchmarks/targets.py
 	$(IN_VENV) python benchmarks/scaling.py
+	$(IN_VENV) python benchmarks/reading.py
 	$(IN_VENV) python benchmarks/accuracy.py
 
 # The config reference, the options of `mdlh discover` and the rule graph.

@@ -13,5 +13,6 @@ ROOT = Path(__file__).parents[1]
 def release_environment(folder: Path) -> dict[str, str]:
     """Unpacks the release into ``folder``. A process with this environment imports it as `mdlh`."""
     archive = subprocess.check_output(["git", "archive", RELEASE], cwd=ROOT)
-    tarfile.open(fileobj=io.BytesIO(archive)).extractall(folder, filter="data")
+    with tarfile.open(fileobj=io.BytesIO(archive)) as files:
+        files.extractall(folder, filter="data")
     return os.environ | {"PYTHONPATH": str(folder / "src")}

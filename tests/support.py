@@ -50,3 +50,8 @@ def awkward_events(draw, n_types=3):
     if draw(st.booleans()):
         arrays[-1] = arrays[0]
     return events_of(arrays, 10.0)
+
+
+def listed(log):
+    """A log's events as times and labels."""
+    return [(time, log.events.labels[kind]) for time, kind in zip(log.events.times, log.events.types, strict=True)]

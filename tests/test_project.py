@@ -15,8 +15,8 @@ from support import ROOT
 import mdlh
 from mdlh.discovery.example import EDGES
 
-PARTS = ["hawkes", "model", "selection", "io", "estimators", "methods", "plots", "discovery", "study"]
-LAYERS = ["errors", "validation", *PARTS, "cli", "__main__", "__init__"]
+PARTS = ["hawkes", "model", "selection", "io", "reading", "estimators", "methods", "plots", "discovery", "study"]
+LAYERS = ["errors", "validation", "memory", *PARTS, "cli", "__main__", "__init__"]
 PAGES = [ROOT / "README.md", *sorted(ROOT.glob("docs/*.md"))]
 
 

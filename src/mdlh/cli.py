@@ -13,7 +13,7 @@ from mdlh.discovery.options import DiscoverOptions
 from mdlh.errors import FitError, InputError
 from mdlh.validation import choices_of, validated
 
-_SECTIONS = {"time": "columns and window", "method": "method", "series": "time series", "skip_bad_rows": "reading"}
+_SECTIONS = {"time": "columns and window", "count": "layout", "skip_bad_rows": "reading", "method": "method"}
 
 
 class _Parser(argparse.ArgumentParser):
@@ -43,24 +43,24 @@ def build_parser() -> argparse.ArgumentParser:
     parser.add_argument("--version", action="version", version=f"mdlh {version('mdlh')}")
     commands = parser.add_subparsers(required=True, metavar="COMMAND")
     for name, run, target, meaning in (
-        ("discover", _discover, "file", "a table of events: CSV, TSV, xlsx or Parquet"),
+        ("discover", _discover, "file", "tables of events (CSV, xlsx, Parquet or JSON, packed or not), or a folder"),
         ("example", _example, "file", "the CSV file to write"),
         ("init", _init, "folder", "where to write it"),
     ):
         command = commands.add_parser(name, help=run.__doc__, description=run.__doc__)
-        command.add_argument(target, type=Path, help=meaning)
+        command.add_argument(target, type=Path, help=meaning, nargs="+" if run is _discover else None)
         command.set_defaults(run=run)
     _add_options(commands.choices["discover"])
     return parser
 
 
 def _add_options(command: argparse.ArgumentParser) -> None:
-    command.usage = "mdlh discover FILE [--time COLUMN] [--type COLUMN] [options] --out DIR"
+    command.usage = "mdlh discover FILE... [--time COLUMN] [--type COLUMN] [options] --out DIR"
     command.add_argument("--out", type=Path, required=True, metavar="DIR", help="the folder for the results")
     for name, field in DiscoverOptions.model_fields.items():
         if name in _SECTIONS:
             section = command.add_argument_group(_SECTIONS[name])
-        details: dict[str, Any] = {"help": field.description, "default": argparse.SUPPRESS}
+        details: dict[str, Any] = {"help": str(field.description).replace("%", "%%"), "default": argparse.SUPPRESS}
         if field.annotation is bool:
             details["action"] = "store_true"
         elif name in ("require", "forbid"):
@@ -73,8 +73,8 @@ def _add_options(command: argparse.ArgumentParser) -> None:
         section.add_argument(f"--{name.replace('_', '-')}", **details)
 
 
-def _discover(file: Path, out: Path, **given: Any) -> None:
-    """Find the causal graph of a file of events."""
+def _discover(file: list[Path], out: Path, **given: Any) -> None:
+    """Find the causal graph of a log of events."""
     try:
         options = validated(DiscoverOptions, given)
     except InputError as error:

@@ -9,6 +9,7 @@ import yaml
 
 from mdlh.errors import InputError
 from mdlh.io.fingerprint import fingerprint
+from mdlh.reading.packing import files_in
 from mdlh.study import resources as loads
 from mdlh.study.config import with_defaults
 from mdlh.study.layout import label_of, layout
@@ -168,8 +169,12 @@ def stability_load():
     return loads.comp_load(PLAN.settings[G7], PLAN.comp_spec(G7).n_chunks * CONFIG.g7.stability.comp_seeds)
 
 
-def dataset_file(dataset):
+def dataset_path(dataset):
     return DATASETS[dataset].path
+
+
+def dataset_files(dataset):
+    return files_in(Path(dataset_path(dataset)))
 
 
 def dataset_links(dataset):
@@ -189,8 +194,7 @@ def dataset_options(dataset):
 
 
 def dataset_load(dataset):
-    path = Path(DATASETS[dataset].path)
-    return loads.file_load(path.stat().st_size if path.exists() else 0)
+    return loads.file_load(sum(path.stat().st_size for path in dataset_files(dataset) if path.exists()))
 
 
 def final_outputs():

@@ -4,7 +4,7 @@
 rule discover:
     """Find the causal graph of a file of events."""
     input:
-        events=from_wildcards(dataset_file),
+        events=from_wildcards(dataset_files),
         links=from_wildcards(dataset_links),
     output:
         edges=RUN / "datasets/{dataset}/edges.csv",
@@ -24,6 +24,7 @@ rule discover:
         mem_mb=memory(dataset_load),
         runtime=minutes(dataset_load),
     params:
+        path=from_wildcards(dataset_path),
         options=from_wildcards(dataset_options),
         code=code("discovery/run.py", "discovery/outputs.py"),
     script:

@@ -41,7 +41,7 @@ rule g7_shocks:
         runtime=minutes(),
     params:
         job=PLAN.simulate_job(G7, "0-0"),
-        code=code("io/shocks.py", "io/g7.py"),
+        code=code("reading/shocks.py", "reading/g7.py"),
     script:
         "../scripts/g7_shocks.py"
 

@@ -6,5 +6,5 @@ from mdlh.discovery.run import discover
 from mdlh.study.logs import logging_to
 
 with logging_to(snakemake.log[0]):
-    found = discover(Path(snakemake.input.events), DiscoverOptions(**snakemake.params.options, jobs=snakemake.threads))
+    found = discover([Path(snakemake.params.path)], DiscoverOptions(**snakemake.params.options, jobs=snakemake.threads))
     write_outputs(found, Path(snakemake.output.edges).parent)

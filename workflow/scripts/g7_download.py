@@ -1,4 +1,4 @@
-from mdlh.io.g7 import download
+from mdlh.reading.g7 import download
 from mdlh.study.logs import logging_to
 
 with logging_to(snakemake.log[0]):

@@ -1,6 +1,6 @@
 from mdlh.io.batches import load_estimates
 from mdlh.io.frames import write_csv
-from mdlh.io.g7 import COUNTRIES
+from mdlh.reading.g7 import COUNTRIES
 from mdlh.study.g7 import findings, grid_edges, main_edges
 from mdlh.study.logs import logging_to
 

@@ -1,6 +1,6 @@
 from mdlh.io.batches import save_events
-from mdlh.io.g7 import read_shocks, read_volatility, write_shocks
-from mdlh.io.shocks import find_shocks, shock_events
+from mdlh.reading.g7 import read_shocks, read_volatility, write_shocks
+from mdlh.reading.shocks import find_shocks, shock_events
 from mdlh.study.logs import logging_to
 
 with logging_to(snakemake.log[0]):

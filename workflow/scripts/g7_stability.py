@@ -1,6 +1,6 @@
 from mdlh.io.comp_tables import load_comp_table
 from mdlh.io.frames import write_csv
-from mdlh.io.g7 import read_shocks, read_volatility
+from mdlh.reading.g7 import read_shocks, read_volatility
 from mdlh.study.g7_stability import stability
 from mdlh.study.logs import logging_to
 

@@ -10,7 +10,7 @@ import numpy as np
 import pandas as pd
 
 from mdlh.discovery.run import Discovery
-from mdlh.discovery.summary import describe_log, describe_model, summarize
+from mdlh.discovery.summary import describe_log, describe_model, describe_times, summarize
 from mdlh.errors import InputError
 from mdlh.estimators.base import Estimator
 from mdlh.estimators.mixture import MixtureMDL
@@ -23,15 +23,20 @@ from mdlh.plots.style import colour_of, save_figure
 FILES = ("edges.csv", "pairs.csv", "graph.png", "graph.graphml", "summary.json", "report.html")
 
 
-def check_destination(folder: Path, source: Path) -> None:
+def check_destination(folder: Path, sources: list[Path]) -> None:
     """Refuse a folder that can't take the files, before any slow work."""
     existing = next(path for path in (folder.absolute(), *folder.absolute().parents) if path.exists())
     try:
         tempfile.TemporaryFile(dir=existing).close()
     except OSError as error:
         raise InputError(f"Nothing can be written to {folder} ({error.strerror}); choose another --out.") from None
+    inputs = {source.resolve() for source in sources}
+    if folder.resolve() in inputs:
+        raise InputError(
+            f"{folder} is the input, and the results would be read as events next time; choose another --out."
+        )
     for path in (folder / name for name in FILES):
-        if path.is_dir() or path.resolve() == source.resolve():
+        if path.is_dir() or path.resolve() in inputs:
             raise InputError(f"{path} is a folder or the input, and would be overwritten; choose another --out.")
 
 
@@ -55,7 +60,9 @@ def _write(found: Discovery, folder: Path) -> None:
     save_figure(activity_figure(log), [folder / "activity.png"])
     save_figure(residuals_figure(labels, found.goodness.curves, found.goodness.poor), [folder / "residuals.png"])
     pictures = {path.stem: path.read_bytes() for path in folder.glob("*.png")}
-    page = render_report(summary, [describe_log(log), *describe_model(found)], pictures, log.clock.show_briefly)
+    page = render_report(
+        summary, [describe_log(log), describe_times(log), *describe_model(found)], pictures, log.clock.show_briefly
+    )
     (folder / "report.html").write_text(page, encoding="utf-8")
 
 

@@ -11,7 +11,6 @@ import platformdirs
 
 from mdlh.discovery.goodness import Goodness, goodness_of_fit
 from mdlh.discovery.options import DiscoverOptions
-from mdlh.discovery.reading import read_log
 from mdlh.errors import InputError, listing
 from mdlh.estimators.base import Estimator
 from mdlh.estimators.criterion import CriterionSearch
@@ -19,9 +18,10 @@ from mdlh.estimators.mdlh import MDLH
 from mdlh.estimators.mixture import MixtureMDL
 from mdlh.hawkes.events import Events
 from mdlh.hawkes.process import spectral_radius
-from mdlh.io.event_log import EventLog
-from mdlh.io.times import Clock
 from mdlh.model.residuals import plain_model
+from mdlh.reading.event_log import EventLog
+from mdlh.reading.logs import read_log
+from mdlh.reading.times import Clock
 from mdlh.selection.result import Progress, silent
 from mdlh.selection.threads import open_workers
 
@@ -32,7 +32,7 @@ _MANY_TIES = 0.05
 class Discovery:
     """``notes`` say how the file was read; ``warnings`` are reasons to doubt the graph."""
 
-    path: Path
+    paths: list[Path]
     options: DiscoverOptions
     log: EventLog
     model: Estimator
@@ -42,7 +42,7 @@ class Discovery:
 
 
 def discover(
-    path: Path,
+    paths: list[Path],
     options: DiscoverOptions,
     progress: Progress = silent,
     on_read: Callable[[EventLog, list[str]], None] | None = None,
@@ -52,7 +52,7 @@ def discover(
     with warnings.catch_warnings():
         # openpyxl warns of styles and extensions that do not touch the values.
         warnings.filterwarnings("ignore", module="openpyxl")
-        log = read_log(path, options, notes)
+        log = read_log(paths, options, notes)
     model = _estimator(options, log.clock)
     notes += _notes_on(log.events)
     if on_read:
@@ -63,7 +63,7 @@ def discover(
     with open_workers(options.jobs or -1, progress) as workers:
         goodness = goodness_of_fit(fitted, workers)
     doubts = [str(warning.message) for warning in caught if issubclass(warning.category, UserWarning)]
-    return Discovery(path, options, log, model, goodness, notes, _verdicts(model, goodness) + doubts)
+    return Discovery(paths, options, log, model, goodness, notes, _verdicts(model, goodness) + doubts)
 
 
 def count_ties(events: Events) -> int:

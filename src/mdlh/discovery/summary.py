@@ -7,8 +7,9 @@ from typing import Any
 import numpy as np
 
 from mdlh.discovery.run import Discovery, count_ties
+from mdlh.errors import listing
 from mdlh.hawkes.process import decay_matrix, spectral_radius
-from mdlh.io.event_log import EventLog
+from mdlh.reading.event_log import EventLog
 from mdlh.selection.structure.parts import in_words
 
 
@@ -19,7 +20,7 @@ def summarize(found: Discovery) -> dict[str, Any]:
     return {
         "format_version": 1,
         "mdlh": version("mdlh"),
-        "file": found.path.name,
+        "file": listing([path.resolve().name for path in found.paths], 3),
         "method": found.options.method,
         "n_events": len(log.events.times),
         "n_types": log.events.n_types,
@@ -29,6 +30,7 @@ def summarize(found: Discovery) -> dict[str, Any]:
         "start": log.clock.show_time(log.start),
         "end": log.clock.show_time(log.end),
         "time_unit": log.clock.unit,
+        "resolution": log.resolution,
         "decay_estimated": found.options.decay is None,
         "decay": float(np.median(decays)),
         "half_life": math.log(2) / float(np.median(decays)),
@@ -63,6 +65,17 @@ def describe_log(log: EventLog) -> str:
         f"from {clock.show_time(log.start)} to {clock.show_time(log.end)}: a span of "
         f"{clock.show_length(log.end - log.start)}, with {count_ties(events):,} events in ties."
     )
+
+
+def describe_times(log: EventLog) -> str:
+    """What was understood, so that a slip shows at once."""
+    clock, step = log.clock, log.resolution
+    resolution = f"The clock's resolution is {clock.show_briefly(step) if step else 'too fine to show'}."
+    if log.first_row is None:
+        return resolution
+    written, time = log.first_row
+    zone = f" ({clock.timezone})" if clock.timezone and clock.origin is not None else ""
+    return f"The first time, {written!r}, was read as {clock.show_time(time, exactly=True)}{zone}. {resolution}"
 
 
 def describe_model(found: Discovery) -> list[str]:

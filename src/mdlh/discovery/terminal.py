@@ -8,9 +8,9 @@ from tabulate import tabulate
 from tqdm import tqdm
 
 from mdlh.discovery.run import Discovery
-from mdlh.discovery.summary import describe_log, describe_model
-from mdlh.io.event_log import EventLog
+from mdlh.discovery.summary import describe_log, describe_model, describe_times
 from mdlh.plots.style import shorten
+from mdlh.reading.event_log import EventLog
 
 _MOST_EDGES = 40
 
@@ -37,7 +37,7 @@ class ProgressBars:
 
 
 def show_log(log: EventLog, notes: list[str]) -> None:
-    _say(f"Read {describe_log(log)}", *(f"Note: {note}" for note in notes))
+    _say(f"Read {describe_log(log)}", describe_times(log), *(f"Note: {note}" for note in notes))
 
 
 def show_result(found: Discovery, folder: Path) -> None:

@@ -8,22 +8,25 @@ from typing import Any, Literal, Self
 
 import numpy as np
 import pandas as pd
-import psutil
 from numpy.typing import ArrayLike
 
 from mdlh.errors import InputError, ModelWarning, listing
 from mdlh.hawkes.events import Events
 from mdlh.hawkes.likelihood import Design, build_design
 from mdlh.hawkes.process import decay_matrix
-from mdlh.io.in_memory import EventsLike, events_from_arrays, events_from_frame
-from mdlh.io.links import with_links
+from mdlh.memory import require_memory
 from mdlh.model.terms import Model
+from mdlh.reading.in_memory import EventsLike, as_events
+from mdlh.reading.links import with_links
 from mdlh.selection.decay import estimate_decay
 from mdlh.selection.parents import Edges, ParentSpace, SelfLoops
 from mdlh.selection.result import Estimate, Progress, silent
 from mdlh.selection.structure.parts import VARIED_DELAYS, background_parts, in_words
 from mdlh.selection.structure.survey import Freedom, survey
 from mdlh.selection.threads import open_workers
+
+# What the survey of a log holds.
+_BYTES_AN_EVENT = 300
 
 Pairs = Iterable[Sequence[Hashable]] | np.ndarray
 ColumnNames = Hashable | list[Hashable] | None
@@ -58,6 +61,7 @@ class Estimator:
         time: ColumnNames = None,
         type: ColumnNames = None,
         group: ColumnNames = None,
+        count: ColumnNames = None,
         links: Pairs | pd.DataFrame | None = None,
         progress: Progress = silent,
     ) -> Self:
@@ -65,9 +69,10 @@ class Estimator:
 
         Parameters
         ----------
-        events : list of arrays, list of such lists, or DataFrame
-            An array of times for each type; a list of those for each independent realization; or a table with
-            a row for each event. It may be unsorted, and is never changed.
+        events : list or dict of arrays, list of those, or DataFrame
+            An array of times for each type, where a dict's keys are the labels; a list of those for each
+            independent realization; or a table with a row for each event.
+            It may be unsorted, and is never changed.
         end_time, start_time : float, date or array, optional
             The window; for arrays, also one for each realization. It ends at the last event by default. Arrays
             start at 0, as in tick, unless they begin further from 0 than they span, like Unix times. A table
@@ -75,6 +80,9 @@ class Estimator:
         time, type, group : str or list of str, optional
             A table's columns, or lists of columns to join. The first two may be left out where the names are
             plain. Dates count in seconds.
+        count : str, list of str or False, optional
+            A table's column with each row's number of events, or one such column for each type. False says that
+            each row is one event, although a column looks like counts.
         links : pairs of groups, optional
             Groups that touch, such as linked devices; realizations are named by position. An event can then
             excite its own group and the linked ones, both ways. Only `MixtureMDL` takes links.
@@ -92,16 +100,14 @@ class Estimator:
         """
         for name in [name for name in vars(self) if name.endswith("_")]:
             delattr(self, name)
-        if isinstance(events, pd.DataFrame):
-            events = events_from_frame(events, start_time, end_time, time, type, group)
-        elif not isinstance(events, Events):
-            events = events_from_arrays(events, start_time, end_time)
+        events = as_events(events, start_time, end_time, {"time": time, "type": type, "group": group, "count": count})
         self._fit(events if links is None else with_links(events, links), progress)
         return self
 
     def _fit(self, events: Events, progress: Progress) -> Found:
         space = self._space(events)
         self._check(events, space)
+        _require_memory(events, _BYTES_AN_EVENT)
         found = self._find(events, space, progress)
         estimate = found.estimate
         self.labels_, self.decay_, self.parts_ = list(events.labels), found.decay, list(found.parts)
@@ -119,7 +125,7 @@ class Estimator:
         return found
 
     def _find_plain(self, events: Events, space: ParentSpace, progress: Progress) -> Found:
-        _require_memory(events)
+        _require_memory(events, 8 * (events.n_types + 1))
         decay = self._given_decay(events)
         if decay is None:
             decay = estimate_decay(events, space, self._may_vary_decay(), progress)
@@ -197,13 +203,9 @@ def _pairs(mask: np.ndarray) -> Edges:
     return tuple((target, source) for target, source in np.argwhere(mask).tolist())
 
 
-def _require_memory(events: Events) -> None:
-    needed, installed = 8 * len(events.times) * (events.n_types + 1), psutil.virtual_memory().total
-    if needed > 0.8 * installed:
-        raise InputError(
-            f"{len(events.times):,} events of {events.n_types:,} types need {needed / 1e9:.0f} GB, and this machine "
-            f"has {installed / 1e9:.0f}. Use fewer types or a shorter window."
-        )
+def _require_memory(events: Events, bytes_an_event: int) -> None:
+    what = f"{len(events.times):,} events of {events.n_types:,} types"
+    require_memory(bytes_an_event * len(events.times), what, "Use fewer types or a shorter window")
 
 
 def _edge_table(estimate: Estimate, delays: np.ndarray, labels: list[Hashable]) -> pd.DataFrame:

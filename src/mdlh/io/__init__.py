@@ -1,1 +1,1 @@
-"""Files in and out: stored formats, event tables, time series and the G-7 data."""
+"""Our own stored formats: archives with a version and a key, written atomically."""

@@ -1,15 +1,21 @@
 """The pictures in a data set's report, beside its graph. They grow with the number of types."""
 
 from collections.abc import Sequence
+from typing import Any
 
 import matplotlib.dates
 import numpy as np
 from matplotlib.colors import LinearSegmentedColormap, PowerNorm, to_rgba
 from matplotlib.figure import Figure
 
-from mdlh.io.event_log import EventLog
 from mdlh.plots.style import shorten, styled
+from mdlh.reading.event_log import EventLog
 
+_WITHOUT_YEAR: dict[str, Any] = {
+    "formats": ["%b", "%b", "%d", "%H:%M", "%H:%M", "%S.%f"],
+    "zero_formats": ["%b", "%b", "%b", "%b %d", "%H:%M", "%H:%M"],
+    "offset_formats": ["", "", "%b", "%b %d", "%b %d", "%b %d %H:%M"],
+}
 _MOST_LABELS = 150
 
 
@@ -51,9 +57,10 @@ def activity_figure(log: EventLog) -> Figure:
         axes.set_xlabel(f"Time ({log.clock.unit})" if log.clock.unit else "Time")
     else:
         left, right = (matplotlib.dates.date2num(log.clock.instant(time)) for time in (left, right))
+        formats = {} if log.clock.has_year else _WITHOUT_YEAR
         locator = matplotlib.dates.AutoDateLocator()
         axes.xaxis.set_major_locator(locator)
-        axes.xaxis.set_major_formatter(matplotlib.dates.ConciseDateFormatter(locator))
+        axes.xaxis.set_major_formatter(matplotlib.dates.ConciseDateFormatter(locator, **formats))
     shares = counts / np.maximum(counts.max(axis=1, keepdims=True), 1)
     extent = (left, right, events.n_types - 0.5, -0.5)
     axes.imshow(shares, "Greys", PowerNorm(0.7, 0, 1), aspect="auto", interpolation="none", extent=extent)

@@ -100,7 +100,7 @@ class Dataset(DiscoverOptions):
     """A file of your own events. Beside these keys it takes each option of `mdlh discover`."""
 
     name: Name = Field(description="Results go to `datasets/<name>/`.")
-    path: str = Field(description="The table of events.")
+    path: str = Field(description="The table of events, or a folder of them.")
     truth: str | None = Field(None, description="A table of true edges, with columns `source` and `target`.")
 
 

@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 
 from mdlh.hawkes.likelihood import build_design
-from mdlh.io.shocks import find_shocks, shock_events
+from mdlh.reading.shocks import find_shocks, shock_events
 from mdlh.selection.comp import CompTable, estimate_comp, select_by_mdl
 from mdlh.study.seeds import derive_seed
 

@@ -7,15 +7,15 @@ import numpy as np
 import pandas as pd
 
 from mdlh.errors import InputError
-from mdlh.io.columns import find_columns
-from mdlh.io.tables import open_table
+from mdlh.reading.columns import find_columns
+from mdlh.reading.formats import open_table
 from mdlh.study.scores import graph_scores
 
 
 def score_against_truth(summary_path: str | Path, truth_path: str | Path) -> pd.DataFrame:
     """A row with self-loops counted, and one without, for a true graph that leaves them open."""
     summary = json.loads(Path(summary_path).read_text(encoding="utf-8"))
-    table = open_table(Path(truth_path), ["source", "target"], [])
+    table = open_table(Path(truth_path), ["source", "target"])
     columns = find_columns(table.header, ["source", "target"])
     true_edges = table.read(columns)[0][columns]
     places = {kind["label"]: index for index, kind in enumerate(summary["types"])}

@@ -26,7 +26,7 @@ _UNDER_LOAD = 0.3
 # A load that is allowed for leaves a dependence of about this many nats at most.
 _LEFT_BY_LOAD = 30.0
 # A delay that spans this many of the rarer type's events is what a load leaves, found or not.
-_SLOW = 2.2
+_SLOW = 4.5
 # The prior chance that hidden events drive some set of types of a given size, and the largest set.
 _HIDDEN_EVENTS, _LARGEST_SET = 0.006, 40
 # Each pair is read with the hump that suits it best, which flatters a cause that they would have to share.
@@ -128,7 +128,7 @@ def _chances_of_hidden_events(
             # A cause does not account for a pair that is far stronger than the set's others.
             usual = np.median(strengths[inside][~np.eye(size, dtype=bool)])
             fitting = 1 / (1 + (strengths[inside] / (4 * usual + 15)) ** 4)
-            chance = expit(total + by_loops + by_density + np.log(_HIDDEN_EVENTS) - n_sets)
+            chance = expit(total + _OWN_HUMP * (size == 2) + by_loops + by_density + np.log(_HIDDEN_EVENTS) - n_sets)
             chances[inside] = np.maximum(chances[inside], chance * fitting)
             offers = votes[members].sum(axis=0)
             offers[members] = -np.inf

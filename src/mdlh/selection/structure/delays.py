@@ -117,10 +117,8 @@ class DelayPrior:
         others = posteriors[loops] - np.logaddexp(0, log_odds[loops, None] + table)
         others -= log_sum(others)[:, None]
         if is_shared:
-            # Where nothing excites, the profile is flat, and the half-life nearest to the mean gap stands.
-            timeline = self.candidates.lags.timeline
-            distance = np.abs(np.log(half_lives * timeline.counts.sum() / timeline.duration) + 0.01)
-            best = int(np.argmax(by_half_life - 1e-3 * distance))
+            # The posterior median, which on a short log wanders less than the mode.
+            best = int(np.searchsorted(_shares(by_half_life).cumsum(), 0.499))
             kernels = np.full(len(pairs), round(best / _FINER))
             expected = np.zeros(len(self._flat))
             expected[: len(interpolation)] = np.bincount(
@@ -130,7 +128,7 @@ class DelayPrior:
         else:
             kernels = np.argmax(np.log(np.exp(others) @ spreads) + factors, axis=1)
             predicted, used = _shares(by_spread) @ spreads, factors[np.arange(len(pairs)), kernels]
-        handicaps = np.maximum(used - log_sum(others + table), 0)
+        handicaps = np.maximum(used - log_sum(others + table), -2.0 if is_shared else 0.0)
         half_life = float(half_lives[best]) if is_shared else None
         return Lesson(
             Belief(np.log(predicted), np.minimum(log_odds, _MOST_ODDS)),

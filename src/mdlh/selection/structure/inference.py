@@ -24,7 +24,6 @@ from mdlh.selection.structure.parts import (
 from mdlh.selection.structure.survey import Freedom, Survey, survey
 from mdlh.selection.threads import Workers
 
-
 # The share of events that a load must explain before it is expected to leave faint dependence.
 _LOADED = 0.05
 
@@ -60,7 +59,7 @@ def infer(
 
     parts = background_parts(found, events.day) + [COMMON_CAUSES] * bool((likely & (credences < 0.5)).any())
     parts += [FAINT] * bool((likely & (standing_out < 0.5)).any())
-    warn_of_common_causes(likely & (standing_out > 0.5) & (credences > 0.1) & (credences < 0.9), events.labels)
+    warn_of_common_causes(likely & (standing_out > 0.5) & (credences > 0.1) & (credences < 0.95), events.labels)
     if found.has_fast_load:
         warn_of_fast_load()
     if found.has_varied_delays and likely.any():

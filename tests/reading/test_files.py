@@ -8,32 +8,14 @@ import pandas as pd
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
+from support import listed
 
 from mdlh import InputError
-from mdlh.discovery.options import DiscoverOptions
-from mdlh.discovery.reading import read_log
-from mdlh.io.numbers import read_numbers
+from mdlh.reading.numbers import read_numbers
 
 CLEAN = "time,type\n0,NA\n1.5,007\n1200.25,Störung\n1300,NA\n"
 EXPECTED = [(0, "NA"), (1.5, "007"), (1200.25, "Störung"), (1300, "NA")]
 MOMENTS = [datetime(2024, 1, 2, 23, 59, 58, tzinfo=UTC) + timedelta(seconds=gap) for gap in (0, 3, 86400 * 20 + 45000)]
-
-
-@pytest.fixture
-def read(tmp_path):
-    def read(content, notes=None, **options):
-        path = tmp_path / "events"
-        if callable(content):
-            content(path)
-        else:
-            path.write_bytes(content.encode() if isinstance(content, str) else content)
-        return read_log(path, DiscoverOptions(**options), [] if notes is None else notes)
-
-    return read
-
-
-def listed(log):
-    return [(time, log.events.labels[kind]) for time, kind in zip(log.events.times, log.events.types, strict=True)]
 
 
 def workbook(path):

@@ -3,7 +3,7 @@
 import numpy as np
 import pandas as pd
 
-from mdlh.errors import InputError
+from mdlh.reading.cells import CellError
 
 # Spaces and apostrophes can only stand between thousands.
 _GAP = "[ \u00a0\u202f'\u2019]"
@@ -11,7 +11,9 @@ _GAP = "[ \u00a0\u202f'\u2019]"
 
 def read_numbers(text: pd.Series, decimal: str | None = None, separator: str | None = None) -> pd.Series:
     """NaN where a cell is no finite number. The whole column decides the decimal mark."""
-    tidy = text.str.replace("−", "-").str.replace(f"{_GAP}([0-9]{{3}})", r"\1", regex=True)
+    tidy = text.str.replace("−", "-")
+    if (grouped := tidy.str.fullmatch(f"[+-]?[1-9][0-9]{{0,2}}({_GAP}[0-9]{{3}})+([.,][0-9]*)?")).any():
+        tidy = tidy.mask(grouped, tidy.str.replace(_GAP, "", regex=True))
     if decimal:
         return _with_mark(tidy, decimal)
     point = _with_mark(tidy, ".")
@@ -25,9 +27,10 @@ def read_numbers(text: pd.Series, decimal: str | None = None, separator: str | N
     differs = (point != comma) & point.notna()
     if differs.sum() == point.count() and not (has_comma and separator == ","):
         return comma if has_comma else point
-    raise InputError(
-        f"Line {differs.idxmax()}: the mark in {text[differs].iloc[0]!r} could be decimal or between thousands. "
-        "Name the decimal mark with --decimal , or --decimal ."
+    raise CellError(
+        differs.idxmax(),
+        f"the mark in {text[differs].iloc[0]!r} could be decimal or between thousands. "
+        "Name the decimal mark with --decimal , or --decimal .",
     )
 
 

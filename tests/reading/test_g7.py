@@ -10,9 +10,9 @@ from support import ROOT
 
 from mdlh import InputError
 from mdlh.discovery.options import DiscoverOptions
-from mdlh.discovery.reading import read_log
-from mdlh.io.g7 import COUNTRIES, download, read_shocks, read_volatility
-from mdlh.io.shocks import find_shocks
+from mdlh.reading.g7 import COUNTRIES, download, read_shocks, read_volatility
+from mdlh.reading.logs import read_log
+from mdlh.reading.shocks import find_shocks
 
 COMMITTED = read_shocks(ROOT / "workflow/resources/g7_shocks.csv")
 MADE_UP = (

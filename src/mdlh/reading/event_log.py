@@ -10,23 +10,40 @@ import pandas as pd
 
 from mdlh.errors import InputError
 from mdlh.hawkes.events import Events
-from mdlh.io.times import Clock
+from mdlh.memory import require_memory
+from mdlh.model.timeline import clock_resolution
+from mdlh.reading.text import ERROR_VALUES
+from mdlh.reading.times import Clock
 
 MAX_TYPES = 1000
 
 
 @dataclass(frozen=True, eq=False)
 class EventLog:
-    """``starts`` has the start of each realization on the user's ``clock``."""
+    """``starts`` has the start of each realization on the user's ``clock``.
+
+    ``first_row`` has the first time in the file as it is written, and as it was read.
+    """
 
     events: Events
     starts: np.ndarray
     clock: Clock
     skipped: int = 0
+    first_row: tuple[str, float] | None = None
 
     @property
     def start(self) -> float:
         return float(self.starts.min())
+
+    @property
+    def resolution(self) -> float | None:
+        """The clock's step: what the gaps between events are whole numbers of. None if the times show no step."""
+        gaps, day = self.events.gaps[:100_000], self.clock.day
+        steps = [*(day * np.array([7, 1, 1 / 24, 1 / 1440]) if day else []), *10.0 ** np.arange(0, -7, -1)]
+        fitting = (
+            float(step) for step in steps if gaps.any() and np.abs(gaps / step - np.rint(gaps / step)).max() < 0.01
+        )
+        return clock_resolution(self.events) or next((step for step in fitting if step <= gaps.max()), None)
 
     @property
     def end(self) -> float:
@@ -34,9 +51,9 @@ class EventLog:
 
 
 def join_columns(frame: pd.DataFrame, glue: str) -> pd.Series:
-    """One column as it is, or several as text. A row with an empty part is missing."""
+    """One column as it is, or several as text. A row is missing if a part is empty, or a spreadsheet's error."""
     parts = [frame.iloc[:, index] for index in range(frame.shape[1])]
-    missing = (frame.isna() | frame.isin([""])).any(axis=1)
+    missing = (frame.isna() | frame.isin(["", *ERROR_VALUES])).any(axis=1)
     joined = parts[0] if len(parts) == 1 else parts[0].astype(str).str.cat([p.astype(str) for p in parts[1:]], sep=glue)
     return joined.mask(missing) if missing.any() else joined
 
@@ -49,9 +66,11 @@ def gather(
     start: Any = None,
     end: Any = None,
     group_window: str = "auto",
+    counts: np.ndarray | None = None,
 ) -> EventLog:
-    """The columns have no missing values. Without limits, the window is the span of the data.
+    """The columns have no missing values, and a row stands for ``counts`` events.
 
+    Without limits, the window is the span of the rows.
     Groups that run side by side, like devices, share that span. Groups that follow each other, like
     days, each have their own, or most of their window would be an emptiness that nobody observed.
     """
@@ -78,7 +97,13 @@ def gather(
     if not horizons.any():
         where = "" if groups is None else " of each group"
         raise InputError(f"All events{where} are at one time, so none can trigger another. Check the columns.")
-    events = Events.from_columns(times.to_numpy() - starts[realizations], codes, realizations, horizons, labels)
+    columns = [times.to_numpy() - starts[realizations], codes, realizations]
+    if counts is not None:
+        if not counts.any():
+            raise InputError("All counts are 0, so there are no events.")
+        require_memory(100 * counts.sum(), f"{counts.sum():,.0f} events", "Check the column of counts")
+        columns = [np.repeat(column, counts.astype(int)) for column in columns]
+    events = Events.from_columns(columns[0], columns[1], columns[2], horizons, labels)
     events = replace(events, origins=starts, groups=tuple(names) or None, day=clock.day)
     return EventLog(events, starts, clock)
 

@@ -10,6 +10,7 @@ from mdlh.errors import InputError, listing
 _WORDS = {
     "time": {"time", "times", "timestamp", "timestamps", "datetime", "date", "t", "ts"},
     "type": {"type", "types", "event", "kind", "category", "label", "class", "mark", "node"},
+    "count": {"count", "counts", "n", "num", "cnt", "freq", "frequency", "total", "events", "cases", "occurrences"},
 }
 
 
@@ -19,10 +20,13 @@ def plain_name(name: object) -> str:
 
 
 def find_columns(header: Sequence[Any], names: Sequence[Any]) -> list[int]:
+    """A number that is no column's name is a position, from 1."""
     positions = []
     for name in names:
         exact = [index for index, found in enumerate(header) if found == name]
         close = exact or [index for index, found in enumerate(header) if plain_name(found) == plain_name(name)]
+        if not close and isinstance(name, str) and name.isdecimal() and 1 <= int(name) <= len(header):
+            close = [int(name) - 1]
         if len(close) != 1:
             problem = f"{len(close)} columns are called" if close else "There is no column"
             raise InputError(f"{problem} {name!r}. The columns are: {_shown(header)}.")
@@ -31,22 +35,42 @@ def find_columns(header: Sequence[Any], names: Sequence[Any]) -> list[int]:
 
 
 def time_and_type(
-    header: Sequence[Any], time: Sequence[Any], kind: Sequence[Any], group: Sequence[int]
+    header: Sequence[Any], time: Sequence[Any], kind: Sequence[Any] | None, taken: Sequence[int]
 ) -> tuple[list[int], list[int]]:
-    """The positions of the named columns; where none is named, of the plain candidate."""
-    found = {"time": find_columns(header, time), "type": find_columns(header, kind)}
-    for role in found:
-        found[role] = found[role] or guess_columns(header, role, [*group, *found["time"], *found["type"]])
-    for role, other in (("time", "type"), ("type", "time")):
-        rest = [index for index, name in enumerate(header) if name != "" and index not in [*group, *found[other]]]
-        if not found[role] and not (found[other] and len(rest) == 1):
+    """The positions of the named columns; where none is named, of the plain candidate.
+
+    There is no column of types if ``kind`` is None, or if the time and those ``taken`` are all there are.
+    """
+    found = {"time": find_columns(header, time), "type": find_columns(header, kind or [])}
+    for role in ["time"] if kind is None else found:
+        found[role] = found[role] or guess_columns(header, role, [*taken, *found["time"], *found["type"]])
+
+    def rest() -> list[int]:
+        used = [*taken, *found["time"], *found["type"]]
+        return [index for index, name in enumerate(header) if name != "" and index not in used]
+
+    if not found["time"]:
+        if len(rest()) != 1:
             raise InputError(
-                f"Which column holds the {role}? Name it with --{role}. The columns are: {_shown(header)}."
+                f"Which column holds the time? Name it with --time. The columns are: {_shown(header)}. "
+                "If each holds the times of one type, pass --wide."
             )
-        found[role] = found[role] or rest
+        found["time"] = rest()
+    if not found["type"] and kind is not None:
+        if len(rest()) > 1:
+            raise InputError(
+                f"Which column holds the type? Name it with --type. The columns are: {_shown(header)}. If there is "
+                "one type, pass --single-type; if each column counts one type, name each with --count."
+            )
+        found["type"] = rest()
     if set(found["time"]) & set(found["type"]):
         raise InputError("One column can't be both the time and the type; name two.")
     return found["time"], found["type"]
+
+
+def is_named_like_a_count(name: object) -> bool:
+    words = plain_name(re.sub("(?<=[a-z])(?=[A-Z])", " ", str(name))).split()
+    return bool(words) and bool({words[0], words[-1]} & _WORDS["count"] or plain_name(name).startswith("number of"))
 
 
 def guess_columns(header: Sequence[Any], role: str, taken: Sequence[int] = ()) -> list[int]:

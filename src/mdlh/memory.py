@@ -1,0 +1,45 @@
+"""How much memory this process may use, which in a cluster job or a container is less than the machine has."""
+
+import os
+import resource
+from collections.abc import Iterator
+from contextlib import suppress
+from pathlib import Path
+
+import psutil
+
+from mdlh.errors import InputError
+
+_MEMBERSHIPS, _CGROUPS = Path("/proc/self/cgroup"), Path("/sys/fs/cgroup")
+
+
+def require_memory(needed: float, what: str, mend: str) -> None:
+    """``needed`` is in bytes, beyond what the process already holds."""
+    usage = psutil.Process().memory_info()
+    limits = [(psutil.virtual_memory().total, usage.rss, "this machine has")]
+    limits += [(limit, usage.rss, "this job may use") for limit in _job_limits()]
+    if (address_space := resource.getrlimit(resource.RLIMIT_AS)[0]) != resource.RLIM_INFINITY:
+        limits.append((address_space, usage.vms, "this process may use"))
+    limit, held, whose = min(limits, key=lambda entry: entry[0] - entry[1])
+    if held + needed > 0.9 * limit:
+        raise InputError(
+            f"{what} would need about {(held + needed) / 1e9:.1f} GB of memory, and {whose} {limit / 1e9:.1f} GB. "
+            f"{mend}, or get more memory."
+        )
+
+
+def _job_limits() -> Iterator[int]:
+    """Those of the process's control groups and of all above them, and Slurm's, which may be enforced by polling."""
+    with suppress(OSError):
+        for line in _MEMBERSHIPS.read_text().splitlines():
+            _, controllers, path = line.split(":", 2)
+            if controllers and "memory" not in controllers.split(","):
+                continue
+            root, name = (_CGROUPS / "memory", "memory.limit_in_bytes") if controllers else (_CGROUPS, "memory.max")
+            for group in (Path(path.lstrip("/")), *Path(path.lstrip("/")).parents):
+                with suppress(OSError, ValueError):
+                    yield int((root / group / name).read_text())
+    with suppress(ValueError):
+        for_cores = int(os.environ.get("SLURM_MEM_PER_CPU", 0)) * int(os.environ.get("SLURM_CPUS_ON_NODE", 1))
+        if megabytes := int(os.environ.get("SLURM_MEM_PER_NODE", 0)) or for_cores:
+            yield megabytes * 2**20

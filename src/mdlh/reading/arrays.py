@@ -1,0 +1,85 @@
+"""Arrays of times, one for each type. Shapes that would be misread as that are refused, with the mend."""
+
+from collections.abc import Hashable, Mapping, Sequence
+from typing import Any
+
+import numpy as np
+
+from mdlh.errors import InputError
+
+_FORMS = "Give a list or dict with an array of times for each type, a list of those, or a DataFrame."
+_AS_FRAME = "pass pd.DataFrame({'time': times, 'type': types})"
+
+
+def realizations_of(given: Any) -> tuple[list[list[np.ndarray]], Sequence[Hashable]]:
+    """An array for each realization and type, and the types' labels."""
+    try:
+        if isinstance(given, str | bytes) or hasattr(given, "__fspath__"):
+            raise TypeError("a file is for `mdlh discover`, or for pandas")
+        given = given if isinstance(given, Mapping | np.ndarray) else list(given)
+        nested = not isinstance(given, Mapping) and any(map(_is_realization, given))
+        groups, labels = list(given) if nested else [given], None
+        if any(isinstance(group, Mapping) for group in groups):
+            labels = list(dict.fromkeys(label for group in groups for label in group.keys()))  # noqa: SIM118
+            groups = [[group.get(label, ()) for label in labels] for group in groups]
+        realizations = [[_column(times) for times in arrays] for arrays in groups]
+    except (TypeError, ValueError, AttributeError) as error:
+        raise InputError(f"The events can't be read ({error}). {_FORMS}") from None
+    if len({len(arrays) for arrays in realizations}) > 1 or not realizations[0]:
+        raise InputError(f"Every realization needs the same types, and at least one. {_FORMS}")
+    names = labels or range(len(realizations[0]))
+    for arrays in realizations:
+        for label, times in zip(names, arrays, strict=True):
+            if times.ndim != 1:
+                raise InputError(f"Type {label} has an array of shape {times.shape}. {_FORMS}")
+            if not (finite := np.isfinite(times)).all():
+                raise InputError(
+                    f"Type {label} has the time {times[~finite][0]} at position {finite.argmin()}; drop it."
+                )
+        _refuse_other_shapes(arrays)
+    return realizations, names
+
+
+def _is_realization(item: Any) -> bool:
+    if isinstance(item, Mapping):
+        return True
+    is_column = getattr(item, "ndim", 0) == 2 and item.shape[1] == 1
+    return not is_column and np.ndim(next(iter(item), 0)) > 0
+
+
+def _column(given: Any) -> np.ndarray:
+    times = np.asarray(given)
+    if times.dtype.kind in "mM":
+        raise TypeError("dates need a DataFrame")
+    if times.dtype.kind == "b":
+        raise TypeError("True and False mark bins, and are no times; take np.flatnonzero of each type's")
+    return (times[:, 0] if times.shape[1:] == (1,) else times).astype(float)
+
+
+def _refuse_other_shapes(arrays: list[np.ndarray]) -> None:
+    """Types hardly ever have equally many events, so a rectangle is suspect."""
+    if len(set(map(len, arrays))) > 1 or len(arrays) * len(arrays[0]) < 10:
+        return
+    matrix = np.array(arrays)
+    (n_rows, n_columns), shape = matrix.shape, f"The events have the shape {matrix.shape}"
+    steps = np.diff(matrix)
+    unsorted = (steps < 0).any(axis=1) & (steps > 0).any(axis=1)
+    whole = ((matrix % 1 == 0) & (matrix >= 0)).all(axis=1)
+    few_values = np.array([2 * len(np.unique(row)) <= n_columns for row in matrix[:2]])
+    if (
+        whole.all()
+        and unsorted.any()
+        and 5 * len(np.unique(matrix)) <= matrix.size
+        and (n_rows != 2 or few_values.all())
+    ):
+        raise InputError(
+            f"{shape}, and look like counts in bins, not times. For each type's counts, "
+            "pass np.repeat(np.arange(len(counts)), counts); or pass a DataFrame with count=."
+        )
+    if n_rows > max(4, n_columns) and (n_columns <= 3 or n_rows > 10 * n_columns):
+        raise InputError(
+            f"{shape}, which would be {n_rows:,} types of {n_columns} events each. If a row is an event's time and "
+            f"type, {_AS_FRAME}; if a column has one type's times, pass list(array.T)."
+        )
+    if n_rows == 2 and (whole & few_values & ~few_values[::-1]).any():
+        raise InputError(f"{shape}, and look like [times, types], not the times of two types. For those, {_AS_FRAME}.")

@@ -1,0 +1,138 @@
+"""One file as a table, whatever its format. A format that is not read is named, with the way to a table."""
+
+import datetime
+import io
+import re
+import zipfile
+from collections.abc import Sequence
+from functools import partial
+from pathlib import Path
+from typing import Any
+
+import pandas as pd
+
+from mdlh.errors import InputError, listing
+from mdlh.memory import require_memory
+from mdlh.reading.columns import plain_name
+from mdlh.reading.options import ReadOptions
+from mdlh.reading.packing import Member, is_workbook, unpack
+from mdlh.reading.records import STARTS_AS_JSON, json_table
+from mdlh.reading.tables import EmptyTable, HeaderChoice, Hints, Rows, Table, table_of
+from mdlh.reading.text import decode, require_short_lines, text_table, tidy_text
+
+_AS_CSV = "write the times and types as two columns of a CSV, or pass the arrays to MixtureMDL().fit"
+_UNREAD = {
+    rb"\x93NUMPY": ("a NumPy array", f"Load it with numpy.load, and {_AS_CSV}"),
+    rb"MATLAB \d": ("a MATLAB file", f"Load it with scipy.io.loadmat (h5py for v7.3), and {_AS_CSV}"),
+    rb"\x89HDF": ("an HDF5 file, such as NWB", f"Load it with h5py or pynwb, and {_AS_CSV}"),
+    rb"\xd0\xcf\x11\xe0": ("an old or encrypted Excel file", "Save it as xlsx or CSV"),
+    rb"PK\x03\x04": ("an office document that is no xlsx workbook", "Save it as xlsx or CSV"),
+    rb"SQLite format 3": ("an SQLite database", "Export a table with sqlite3 -header -csv"),
+    rb"ARROW1": ("an Arrow or Feather file", "Load it with pandas.read_feather, and save it as Parquet"),
+    rb"\x80[\x02-\x05]": ("a Python pickle", "Load it in Python, and save it as CSV or Parquet"),
+    rb"\x28\xb5\x2f\xfd|7z\xbc\xaf|Rar!\x1a": ("packed with zstd, 7-Zip or RAR", "Unpack it first"),
+    rb"%PDF-": ("a PDF", "Export the table from its source as CSV"),
+}
+_UNREAD_TEXT = {
+    r"(?s)\s*(<\?xml.*)?<log[\s>]": (
+        "an XES event log in XML",
+        "Convert it: pm4py.read_xes(path).to_csv('log.csv')",
+    ),
+    r"\s*<(\?xml|!DOCTYPE|!doctype|html|\w+[^>,;\t]*>\s*<)": (
+        "XML or HTML",
+        "Convert it to CSV, for instance with pandas.read_xml",
+    ),
+}
+
+
+def open_table(path: Path, wanted: Sequence[str], header: HeaderChoice = "auto") -> Table:
+    """A side table, such as links or true edges."""
+    first, *others = unpack([path])
+    if others:
+        raise InputError(f"{path} holds several files; give one table.")
+    return table_in(first, Hints(wanted, header), ReadOptions(), [])
+
+
+def table_in(member: Member, hints: Hints, options: ReadOptions, notes: list[str]) -> Table:
+    name, content = member.name, member.content
+    if content.startswith(b"PAR1"):
+        return _parquet(name, content)
+    if is_workbook(content):
+        return _workbook(name, content, hints, options.sheet, notes)
+    _refuse(name, content[:100], _UNREAD)
+    if not content.lstrip(b"\xef\xbb\xbf\xff\xfe\0 \r\n\t").startswith((b"[", b"{", b"<")):
+        require_short_lines(name, content)
+    text = decode(content, options.encoding, notes)
+    _refuse(name, text[:2000], _UNREAD_TEXT)
+    if STARTS_AS_JSON.match(text):
+        return json_table(name, text, hints)
+    require_short_lines(name, content)
+    return text_table(text, options.separator, hints, notes)
+
+
+def _refuse(name: str, start: Any, formats: dict[Any, tuple[str, str]]) -> None:
+    for pattern, (kind, mend) in formats.items():
+        if re.match(pattern, start):
+            raise InputError(f"{name} is {kind}, which mdlh does not read. {mend}.")
+
+
+def _parquet(path: str, content: bytes) -> Table:
+    import pyarrow as pa
+    import pyarrow.parquet as pq
+
+    try:
+        file = pq.ParquetFile(pa.BufferReader(content))
+    except (pa.ArrowException, OSError) as error:
+        raise InputError(f"{path} is a damaged Parquet file. Export it again.") from error
+    header = file.schema_arrow.names
+
+    def read(positions: Sequence[int]) -> tuple[pd.DataFrame, list[int]]:
+        columns = {}
+        require_memory(100 * len(positions) * file.metadata.num_rows, f"Reading {path}", "Keep fewer rows")
+        for position in positions:
+            try:
+                text = file.read([header[position]])[0].cast(pa.string()).fill_null("")
+            except (pa.ArrowException, OSError) as error:
+                raise InputError(f"Column {header[position]} of {path} does not hold plain values.") from error
+            columns[position] = text.to_pandas().str.strip()
+        return pd.DataFrame(columns).rename(index=lambda row: row + 1), []
+
+    return Table(header, read, row_word="Row")
+
+
+def _workbook(path: str, content: bytes, hints: Hints, sheet: str | None, notes: list[str]) -> Table:
+    import openpyxl
+
+    try:
+        book = openpyxl.load_workbook(io.BytesIO(content), read_only=True, data_only=True)
+    except (zipfile.BadZipFile, KeyError, OSError, ValueError, SyntaxError) as error:
+        raise InputError(f"{path} is not a whole xlsx workbook. Save it as xlsx or CSV.") from error
+    names = [page.title for page in book.worksheets]
+    if sheet is not None and sheet not in names:
+        raise InputError(f"There is no sheet {sheet!r}. The sheets are {listing(names)}.")
+
+    def rows_of(name: str) -> Rows:
+        """A formula counts as its stored result. Without one, or with an error for one, the cell is empty."""
+        book[name].reset_dimensions()
+        for line, cells in enumerate(book[name].rows, 1):
+            yield line, ["" if cell.data_type == "e" else _cell_text(cell.value) for cell in cells]
+
+    filled = [name for name in ([sheet] if sheet else names) if any(any(cells) for _, cells in rows_of(name))]
+    if not filled:
+        raise EmptyTable
+    tables = {name: table_of(partial(rows_of, name), hints, None, "Row") for name in filled}
+    found = {name: set(map(plain_name, table.header)) for name, table in tables.items()}
+    best = max(filled, key=lambda name: (len(found[name] & set(map(plain_name, hints.wanted))), len(found[name]) > 1))
+    if len(filled) > 1:
+        notes.append(f"Only the sheet {best!r} was read; --sheet chooses among {listing(filled)}.")
+    return tables[best]
+
+
+def _cell_text(value: Any) -> str:
+    if isinstance(value, datetime.datetime):
+        return value.isoformat(" ").removesuffix(" 00:00:00")
+    if isinstance(value, datetime.timedelta):
+        return str(value.total_seconds())
+    if isinstance(value, float) and value.is_integer():
+        return str(int(value))
+    return "" if value is None else tidy_text(str(value))

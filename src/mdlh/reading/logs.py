@@ -1,0 +1,154 @@
+"""A user's tables as one log of events."""
+
+import re
+from collections.abc import Hashable, Sequence
+from dataclasses import replace
+from pathlib import Path, PurePath
+
+import numpy as np
+import pandas as pd
+
+from mdlh.errors import InputError, listing
+from mdlh.reading.cells import CellError
+from mdlh.reading.columns import find_columns, guess_columns
+from mdlh.reading.event_log import EventLog, gather
+from mdlh.reading.formats import open_table, table_in
+from mdlh.reading.layouts import Cells, cells_of, is_empty
+from mdlh.reading.links import with_links
+from mdlh.reading.numbers import read_numbers
+from mdlh.reading.options import ReadOptions
+from mdlh.reading.packing import unpack
+from mdlh.reading.rows import ReadRows, read_rows
+from mdlh.reading.shocks import find_shocks, shock_events
+from mdlh.reading.tables import EmptyTable, Hints, Table
+from mdlh.reading.times import Clock
+
+SINGLE_TYPE = "event"
+
+
+def read_log(paths: Path | Sequence[Path], options: ReadOptions, notes: list[str]) -> EventLog:
+    """What the user should know about how the files were read is added to ``notes``."""
+    members, tables = unpack([paths] if isinstance(paths, Path) else paths), {}
+    hints = Hints([*options.time, *options.type, *options.group, *options.count], options.header, (), options.wide)
+    for member in members:
+        try:
+            tables[member.name] = table_in(member, hints, options, notes)
+        except EmptyTable:
+            if len(members) == 1:
+                raise
+            notes.append(f"{member.name} is empty.")
+        except InputError as error:
+            raise _naming(member.name, error) if len(members) > 1 else error from None
+    if not tables:
+        raise EmptyTable
+    if not all(table.has_names for table in tables.values()):
+        notes.append("There is no header, so columns are named by position. If there is one, pass --header yes.")
+    log = _read_series(tables, options, notes) if options.series else read_events(tables, options, notes)
+    notes[:] = dict.fromkeys(notes)
+    if options.links is None:
+        return log
+    return replace(log, events=with_links(log.events, _read_links(Path(options.links), log.events.groups or ())))
+
+
+def read_events(tables: dict[str, Table], options: ReadOptions, notes: list[str]) -> EventLog:
+    """``tables`` are by their files' names."""
+    parts = []
+    for name, table in tables.items():
+        try:
+            parts.append(cells_of(table, options, notes))
+        except InputError as error:
+            raise _naming(name, error) if len(tables) > 1 else error from None
+    role = options.each_file
+    if (
+        role == "auto"
+        and len(parts) > 1
+        and not options.single_type
+        and not any("type" in part.roles for part in parts)
+    ):
+        role = "type"
+        notes.append("Each file was read as one type. For groups, or parts of one log, pass --each-file.")
+    if role == "group" and options.group:
+        raise InputError("Both --group and --each-file give the groups. Drop one.")
+    for part, label in zip(parts, _labels(list(tables)), strict=True):
+        if role in ("type", "group"):
+            part.roles[role] = label
+    if len({(part.time.shape[1], *part.roles) for part in parts}) > 1:
+        raise InputError("The files differ in their columns. Name those that all have with --time and --type.")
+    read = read_rows(tables, parts, options, notes)
+    rows = read.rows
+    if role == "auto" and len(parts) > 1 and not options.group:
+        _refuse_overlap(read, list(tables))
+    types = rows["type"] if "type" in rows else pd.Series(SINGLE_TYPE, rows.index)
+    counts = rows["count"].to_numpy() if "count" in rows else None
+    log = gather(
+        rows["time"], types, rows.get("group"), read.clock, options.start, options.end, options.group_window, counts
+    )
+    if np.ptp(log.starts) or np.ptp(log.events.horizons):
+        notes.append("Each group was observed over its own span; --group-window shared gives all one window.")
+    return replace(log, skipped=read.skipped, first_row=read.first)
+
+
+def _naming(name: str, error: InputError) -> InputError:
+    return error if name in str(error) else InputError(f"{name}: {error}")
+
+
+def _labels(names: list[str]) -> list[str]:
+    """The shortest of these that tells the files apart: the name without its ending, the name, or the path."""
+    stems = [re.sub(r"\.[A-Za-z]\w{0,7}$", "", PurePath(name).name) for name in names]
+    return next(
+        labels for labels in (stems, [PurePath(name).name for name in names], names) if len(set(labels)) == len(names)
+    )
+
+
+def _refuse_overlap(read: ReadRows, names: list[str]) -> None:
+    """Rotated logs follow each other, and files with a type each share none. Other files may be groups or parts."""
+    spans = read.rows.groupby("file")["time"].agg(["min", "max"]).sort_values("min")
+    overlaps = spans["max"].cummax().shift() - spans["min"]
+    shares_types = "type" not in read.rows or (read.rows.groupby("type")["file"].nunique() > 1).any()
+    if shares_types and (overlapping := overlaps > 0.1 * (spans["max"] - spans["min"])).any():
+        raise InputError(
+            f"{names[overlapping.idxmax()]} covers the same time as another file. If each file is an independent "
+            "realization, pass --each-file group; if all are one log, pass --each-file part."
+        )
+
+
+def _read_links(path: Path, groups: Sequence[Hashable]) -> list[list[str]]:
+    """The first row is a header, unless it names a group."""
+    table = open_table(path, [], "no")
+    if len(table.header) != 2:
+        raise InputError(f"{path} has {len(table.header)} column(s); give two, with two linked groups in a row.")
+    pairs = table.read([0, 1])[0].to_numpy().tolist()
+    return pairs if set(pairs[0]) & set(groups) or all(name.isdecimal() for name in pairs[0]) else pairs[1:]
+
+
+def _read_series(tables: dict[str, Table], options: ReadOptions, notes: list[str]) -> EventLog:
+    if options.group or options.start or options.end or options.count or options.wide or len(tables) > 1:
+        raise InputError("--series takes one file, and no --group, --start, --end, --count or --wide; cut the table.")
+    [table] = tables.values()
+    time = find_columns(table.header, options.time) or guess_columns(table.header, "time") or [0]
+    others = [index for index, name in enumerate(table.header) if name and index not in time]
+    chosen = find_columns(table.header, options.type or [table.header[index] for index in others])
+    text, overfull = table.read(sorted({*time, *chosen}))
+    read = read_rows(tables, [Cells(text[time], text[[]], table.header[time[0]], overfull)], options, notes)
+    rows = read.rows.sort_values("time", kind="stable")
+    if (again := rows["time"].duplicated()).any():
+        raise InputError(
+            f"{table.row_word} {rows['line'][again].min()} repeats an earlier time; a series has one row for each."
+        )
+    series, ignored = {}, []
+    for position in chosen:
+        name, cells = table.header[position], text.loc[rows["line"], position]
+        values = read_numbers(cells, options.decimal, table.separator)
+        if not values.count() and not options.type:
+            ignored.append(name)
+        elif (bad := values.isna() & ~is_empty(cells)).any():
+            raise CellError(bad.idxmax(), f"{cells[bad].iloc[0]!r} in {name!r} is no number.")
+        else:
+            series[name] = values
+    if ignored:
+        notes.append(f"Columns without numbers were left out: {listing(ignored)}.")
+    shocks = find_shocks(pd.DataFrame(series, index=rows["line"]), options.window, options.quantile)
+    if not shocks.to_numpy().any():
+        raise InputError("The series have no shocks. Check the columns, or lower --quantile.")
+    notes.append(f"Events are values above the {options.quantile:g} quantile of the last {options.window} rows.")
+    return EventLog(shock_events(shocks, len(shocks)), np.array([float(options.window)]), Clock("rows"), read.skipped)

@@ -1,0 +1,136 @@
+"""The files behind a path: those of a folder or an archive, unpacked within limits."""
+
+import bz2
+import gzip
+import io
+import lzma
+import re
+import tarfile
+import zipfile
+import zlib
+from collections.abc import Callable, Iterator, Sequence
+from dataclasses import dataclass
+from pathlib import Path, PurePosixPath
+from typing import IO, Any
+
+from mdlh.errors import InputError
+from mdlh.memory import require_memory
+
+MOST_BYTES, LONGEST_LINE, MOST_LAYERS, MOST_FILES = 4 * 10**9, 10**7, 3, 100_000
+# Logs shrink 5 to 50 times. Past the first of these sizes, only a trap shrinks by more than the ratio.
+_ANY_RATIO_UP_TO, MOST_RATIO = 10**8, 300
+# Bytes of memory that reading takes for each byte of a table.
+_READING = 8
+_CHUNK = 2**20
+_STREAMS: dict[bytes, Callable[[IO[bytes]], Any]] = {b"\x1f\x8b": gzip.open, b"\xfd7zXZ\0": lzma.open}
+_STREAMS |= {b"BZh%d1AY&SY" % level: bz2.open for level in range(1, 10)}
+_DAMAGED = (OSError, EOFError, zlib.error, lzma.LZMAError, zipfile.BadZipFile, tarfile.TarError, NotImplementedError)
+
+
+@dataclass(frozen=True)
+class Member:
+    name: str
+    content: bytes
+
+
+def files_in(path: Path) -> list[Path]:
+    """The file itself, or those that lie directly in a folder, without the hidden ones."""
+    if not path.is_dir():
+        return [path]
+    files = sorted(file for file in path.iterdir() if file.is_file() and not _is_hidden(file.name))
+    if not files:
+        raise InputError(f"The folder {path} holds no files. Name the files, or the folder that has them.")
+    return files
+
+
+def unpack(paths: Sequence[Path]) -> list[Member]:
+    files, members = [file for path in paths for file in files_in(path)], list[Member]()
+    if len({file.resolve() for file in files}) < len(files):
+        raise InputError("A file is named twice, and its events would count double. Name each once.")
+    budget = _Budget()
+    for file in files:
+        try:
+            budget.add_packed(file.stat().st_size)
+            members += _members(str(file), file.read_bytes(), 0, budget)
+        except (*_DAMAGED, RuntimeError) as error:
+            cause = getattr(error, "strerror", None) or f"it is cut short, damaged or encrypted ({error})"
+            raise InputError(f"{file} can't be read: {cause}.") from None
+    if not members:
+        raise InputError(f"{paths[0]} holds no files.")
+    return members
+
+
+def is_workbook(content: bytes) -> bool:
+    return content.startswith(b"PK\x03\x04") and "xl/workbook.xml" in zipfile.ZipFile(io.BytesIO(content)).namelist()
+
+
+class _Budget:
+    """Counts over all the files, so that many small traps are no way round the limits."""
+
+    def __init__(self) -> None:
+        self.packed = self.unpacked = self.checked = 0
+
+    def add_packed(self, size: int) -> None:
+        self.packed += size
+        self.add(size)
+
+    def add(self, size: int) -> None:
+        self.unpacked += size
+        if self.unpacked > MOST_BYTES:
+            raise InputError(
+                f"The input is over the limit of {MOST_BYTES / 1e9:g} GB, unpacked. Keep fewer columns or rows."
+            )
+        if self.unpacked > max(_ANY_RATIO_UP_TO, MOST_RATIO * self.packed):
+            raise InputError(
+                f"The input unpacks to over {MOST_RATIO} times its size, the limit. If it is a log, unpack it first."
+            )
+        if self.unpacked > self.checked + 16 * _CHUNK:
+            self.checked = self.unpacked
+            require_memory(_READING * self.unpacked, "Reading the input", "Keep fewer columns or rows")
+
+    def read(self, stream: IO[bytes]) -> bytes:
+        chunks = []
+        while chunk := stream.read(_CHUNK):
+            self.add(len(chunk))
+            chunks.append(chunk)
+        return b"".join(chunks)
+
+
+def _members(name: str, content: bytes, depth: int, budget: _Budget) -> Iterator[Member]:
+    parts = _parts(name, content, budget)
+    if parts is None:
+        yield Member(name, content)
+        return
+    if depth == MOST_LAYERS:
+        raise InputError(f"{name} is packed more than {MOST_LAYERS} times over, which is the limit. Unpack it first.")
+    for count, (inner, stream) in enumerate(parts):
+        if count == MOST_FILES:
+            raise InputError(f"{name} holds over {MOST_FILES:,} files, which is the limit. Join them into one table.")
+        yield from _members(inner, budget.read(stream), depth + 1, budget)
+
+
+def _parts(name: str, content: bytes, budget: _Budget) -> Iterator[tuple[str, IO[bytes]]] | None:
+    """What one layer of packing holds; None for a file that is not packed."""
+    file = io.BytesIO(content)
+    for magic, opener in _STREAMS.items():
+        if content.startswith(magic):
+            return iter([(re.sub(r"\.(gz|xz|bz2)$", "", name), opener(file))])
+    if content[257:262] == b"ustar" and b"\0" in content[:257]:
+        tar = tarfile.open(fileobj=file)  # noqa: SIM115
+        entries = (entry for entry in tar if entry.isfile() and not _is_hidden(entry.name))
+        return ((f"{name}/{entry.name}", tar.extractfile(entry) or io.BytesIO()) for entry in entries)
+    if not content.startswith((b"PK\x03\x04", b"PK\x05\x06")):
+        return None
+    if not zipfile.is_zipfile(file):
+        raise InputError(f"{name} is not a whole xlsx workbook or zip archive. Save or download it again.")
+    archive = zipfile.ZipFile(file)
+    if {"[Content_Types].xml", "mimetype"} & set(archive.namelist()):
+        budget.add(sum(entry.file_size for entry in archive.infolist()))
+        return None
+    names = sorted(inner for inner in archive.namelist() if not inner.endswith("/") and not _is_hidden(inner))
+    return ((f"{name}/{inner}", archive.open(inner)) for inner in names)
+
+
+def _is_hidden(name: str) -> bool:
+    parts = PurePosixPath(name).parts
+    return any(part.startswith((".", "~$")) or part in ("__MACOSX", "Thumbs.db", "desktop.ini") for part in parts)
