@@ -13,8 +13,7 @@ ROOT = Path(__file__).parents[1]
 
 
 def events_of(arrays, horizon):
-    types = np.repeat(np.arange(len(arrays)), list(map(len, arrays)))
-    return Events.from_columns(np.concatenate(arrays), types, 0 * types, np.array([horizon]), range(len(arrays)))
+    return Events.from_arrays(arrays, horizon)
 
 
 def paper_like(n_types=4, horizon=200.0, seed=0, decay=1.0, **prior):

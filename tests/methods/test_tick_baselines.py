@@ -2,12 +2,15 @@ import os
 
 import numpy as np
 import pytest
-from scipy.optimize import minimize
+from scipy.optimize import minimize, nnls
 from support import events_of, paper_like
 
 from mdlh.hawkes.likelihood import build_design
+from mdlh.hawkes.solver import fit_row
 from mdlh.methods import adm4, ls, ml, nphc
 from mdlh.methods._tick import tick_hawkes
+
+pytest.importorskip("tick")
 
 PROCESS, DATA = paper_like(4, 400.0, decay=2.0)
 EVENTS = DATA.by_type()
@@ -37,6 +40,41 @@ def test_ml_uses_the_true_horizon_and_can_leave_the_baseline_free(strength):
         options={"ftol": 1e-15, "gtol": 1e-10},
     )
     assert norms[1] == pytest.approx(reference.x[1:], abs=1e-4)
+
+
+TIED = [np.floor(times * 2) / 2 for times in paper_like(3, 60.0)[1].by_type()]
+
+
+@pytest.mark.parametrize("decay", [1.5, np.array([[1.0, 2.0, 3.0], [0.5, 0.5, 4.0], [1.0, 2.0, 3.0]])])
+def test_least_squares_on_ties_equals_the_naive_loss(decay):
+    [norms] = ls.fit_grid(TIED, 60.0, decay, [ls.Point()])
+    # Gauss-Legendre points within each tick, where the intensity is smooth.
+    nodes, shares = np.polynomial.legendre.leggauss(8)
+    grid, weights = (np.arange(120)[:, None] / 2 + (nodes + 1) / 4).ravel(), np.tile(shares / 4, 120)
+    for target, rates in enumerate(np.broadcast_to(decay, (3, 3))):
+
+        def columns(times, rates=rates):
+            lags = [np.where(times[:, None] > sources, times[:, None] - sources, np.inf) for sources in TIED]
+            return np.array(
+                [np.ones(len(times)), *((b * np.exp(-b * x)).sum(1) for b, x in zip(rates, lags, strict=True))]
+            )
+
+        root = np.linalg.cholesky(columns(grid) * weights @ columns(grid).T)
+        expected = nnls(root.T, np.linalg.solve(root, columns(TIED[target]).sum(axis=1)))[0]
+        assert norms[target] == pytest.approx(expected[1:], abs=1e-6)
+
+
+def test_ml_and_adm4_on_ties_keep_the_strict_order():
+    data = events_of(TIED, 60.0)
+    expected = np.array([fit_row(row, np.arange(4)).weights[1:] for row in build_design(data, 1.0).rows])
+    assert ml.fit_grid(TIED, 60.0, 1.0, [ml.Point()])[0] == pytest.approx(expected, abs=1e-4)
+    ours, ticks = adm4.fit_grid(data, 1.0, np.random.default_rng(0), [adm4.Point(), adm4.Point(engine="tick")])
+    assert ours == pytest.approx(ticks, abs=1e-9)
+
+
+def test_nphc_sees_no_covariance_in_noise_on_a_coarse_clock():
+    noise = list(np.sort(np.random.default_rng(0).integers(20_000, size=(2, 20_000))).astype(float))
+    assert nphc.Cumulants.estimate(noise, 20_000.0, 1.0).covariance == pytest.approx(np.eye(2), abs=0.1)
 
 
 def test_least_squares_survives_a_penalty_that_removes_everything():

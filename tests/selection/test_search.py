@@ -85,15 +85,17 @@ def test_criteria_equal_a_brute_force_search(name, price):
 
 
 @pytest.mark.parametrize("prior", ["uniform", "exponential"])
-def test_message_length_equals_its_formula(prior):
+@pytest.mark.parametrize("hessian", ["full", "own"])
+def test_message_length_equals_its_formula(prior, hessian):
     design = build_design(paper_like(decay=2.0)[1], 2.0)
     fits = next(iter(fit_sets(design, ParentSpace(4, self_loops="forced"))))
-    for index, penalty in enumerate(message_penalty(fits, design.decay[0], prior, 1e5)):
+    for index, penalty in enumerate(message_penalty(fits, design.decay[0], prior, 1e5, hessian)):
         columns = np.append(0, fits.sets.parents(index) + 1)
         k, to_alpha = len(columns) - 1, np.where(columns > 0, 2.0, 1.0)
         theta = fits.weights[index, : k + 1] * to_alpha
         features = fits.row.features[columns] / to_alpha[:, None]
-        scaled = features / (theta @ features)
+        varied = fits.row.features / np.array([[1], [2], [2], [2], [2]]) if hessian == "full" else features
+        scaled = varied / (theta @ features)
         expected = (k + 1) * np.log(1e5) + (prior == "exponential") * 1e-5 * theta.sum()
         expected += np.linalg.slogdet(scaled @ scaled.T)[1] / 2 - k / 2 * np.log(2 * np.pi)
         expected += np.log(k * np.pi) / 2 + digamma(1) + np.log(math.comb(4, k)) + np.log(5)

@@ -22,6 +22,10 @@ methods:
     label: Mixture, probability over 0.5
   mdlh_pooled:
   mmlh:
+  mmlh_or_none: # its authors' program gives every type a parent
+    use: mmlh
+    label: MMLH, may be empty
+    params: { allow_empty: true, hessian: own }
   aic:
   bic:
   self_only:

@@ -14,7 +14,10 @@ from mdlh.selection.result import Estimate, Progress
 
 @dataclass(eq=False)
 class CriterionSearch(Estimator):
-    """BIC and HQ count a target's events, and MMLH's bound on parameters is 10⁵ times the mean rate."""
+    """BIC and HQ count a target's events, and MMLH's bound on parameters is 10⁵ times the mean rate.
+
+    MMLH admits a type without parents here, which its authors' program does not, since a user's graph may be empty.
+    """
 
     _: KW_ONLY
     criterion: Criterion | Literal["mmlh"] = "bic"
@@ -27,5 +30,7 @@ class CriterionSearch(Estimator):
     def _select(self, events: Events, design: Design, space: ParentSpace, progress: Progress) -> Estimate:
         if self.criterion == "mmlh":
             scale = 1e5 * float(events.counts.mean()) / events.duration
-            return select_by_message_length(design, space, scale=scale, progress=progress)
+            return select_by_message_length(
+                design, space, scale=scale, hessian="own", allow_empty=True, progress=progress
+            )
         return select_by_criterion(design, space, self.criterion, progress=progress)

@@ -47,6 +47,12 @@ class Events:
             tuple(labels),
         )
 
+    @classmethod
+    def from_arrays(cls, arrays: Sequence[np.ndarray], horizon: float) -> Self:
+        """One realization as tick takes it."""
+        types = np.repeat(np.arange(len(arrays)), list(map(len, arrays)))
+        return cls.from_columns(np.concatenate(arrays), types, 0 * types, np.array([horizon]), range(len(arrays)))
+
     @property
     def n_types(self) -> int:
         return len(self.labels)

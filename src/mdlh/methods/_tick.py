@@ -2,6 +2,7 @@
 
 import functools
 import importlib
+import importlib.util
 import warnings
 from dataclasses import dataclass
 from types import ModuleType
@@ -15,9 +16,18 @@ from mdlh.errors import InputError
 Share = Annotated[float, Field(ge=0, le=1)]
 
 
+def missing_tick() -> str | None:
+    """What to tell the user, if tick is not installed."""
+    if importlib.util.find_spec("tick"):
+        return None
+    return "tick is not installed; it has wheels for x86-64 Linux and for macOS, with Python 3.11 to 3.14"
+
+
 @functools.cache
 def tick_hawkes() -> ModuleType:
     """``tick.hawkes``, imported on first use because that takes seconds."""
+    if reason := missing_tick():
+        raise InputError(reason)
     with warnings.catch_warnings():
         warnings.simplefilter("ignore", SyntaxWarning)
         return importlib.import_module("tick.hawkes")

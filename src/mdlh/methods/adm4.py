@@ -15,6 +15,7 @@ from mdlh.hawkes.events import Events
 from mdlh.hawkes.likelihood import build_design
 from mdlh.methods._tick import Share, one_decay, tick_hawkes
 
+TICK_TOLERANCE = 1e-6
 # tick's defaults.
 _EM_STEPS, _TOLERANCE, _CHECK_EVERY = 30, 1e-5, 10
 # Events times grid points in one matrix product, so that it stays in the CPU's cache.
@@ -31,11 +32,19 @@ class Point:
 
 
 def fit_grid(data: Events, decay: float, rng: np.random.Generator, grid: list[Point]) -> list[np.ndarray]:
-    # tick draws its start from this range, but with NumPy's global generator.
-    start = rng.uniform(0.5, 0.9, (data.n_types, data.n_types))
+    start = _start(data, rng)
     batch = [point for point in grid if point.engine == "batched"]
     results = dict(zip(batch, _admm(data, one_decay(decay), start, batch), strict=True)) if batch else {}
     return [results[point] if point in results else _by_tick(data, decay, start, point) for point in grid]
+
+
+def fit_by_tick(data: Events, decay: float, rng: np.random.Generator, point: Point) -> np.ndarray:
+    return _by_tick(data, decay, _start(data, rng), point)
+
+
+def _start(data: Events, rng: np.random.Generator) -> np.ndarray:
+    """tick draws its start from this range, but with NumPy's global generator."""
+    return rng.uniform(0.5, 0.9, (data.n_types, data.n_types))
 
 
 def _by_tick(data: Events, decay: float, start: np.ndarray, point: Point) -> np.ndarray:

@@ -9,9 +9,11 @@ from typing import Any
 import numpy as np
 
 from mdlh.errors import FitError
-from mdlh.methods._newton import Point, newton_goal
+from mdlh.hawkes.events import Events
+from mdlh.methods._newton import Point, descend_by_tick, newton_goal
 from mdlh.methods._tick import one_decay, row_hessians, row_positions, tick_hawkes
 
+NEEDS_TICK, TICK_TOLERANCE = True, 2e-3
 _MAX_STEPS = 200
 # The squared Newton decrement, in nats, from which one last step ends the fit.
 _TOLERANCE = 1e-5
@@ -33,6 +35,11 @@ def fit_grid(
         except (FitError, RuntimeError) as error:
             results[point], path = error, _Path(model, start)
     return [results[point] for point in grid]
+
+
+def fit_by_tick(data: Events, decay: float, rng: np.random.Generator, point: Point) -> np.ndarray:
+    model = tick_hawkes().ModelHawkesExpKernLogLik(one_decay(decay)).fit(data.by_type(), data.duration)
+    return descend_by_tick(model, data, point)
 
 
 class _Path:

@@ -16,8 +16,11 @@ import numpy as np
 from pydantic import PositiveFloat
 
 from mdlh.errors import FitError
+from mdlh.hawkes.events import Events
 from mdlh.methods._tick import Penalty, tick_hawkes
+from mdlh.model.timeline import clock_resolution
 
+NEEDS_TICK = True
 _STEPS, _STEP_SIZE, _TOLERANCE, _CHECK_EVERY = 1000, 1e-2, 1e-8, 10
 
 
@@ -34,6 +37,9 @@ class Cumulants:
 
     @classmethod
     def estimate(cls, events: list[np.ndarray], end_time: float, support: float) -> Self:
+        # On a coarse clock, only a window that ends between two ticks holds as much time as tick takes it to.
+        if step := clock_resolution(Events.from_arrays(events, end_time)):
+            support = (np.floor(support / step + 1e-9) + 0.5) * step
         learner = tick_hawkes().HawkesCumulantMatching(support)
         # This class takes the data in `fit`, and then has no solver to call.
         with suppress(NotImplementedError):

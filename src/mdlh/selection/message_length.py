@@ -4,8 +4,9 @@ A row with k of p parents and maximum-likelihood parameters θ = (μ, α) has th
 
     nll(θ) + P(θ) + ½ log det H(θ) - (k/2) log 2π + ½ log(kπ) + ψ(1) + log C(p, k) + log(p + 1),
 
-where H is the Hessian of nll over the model's own k + 1 parameters, and P is (k + 1) log b for the
-uniform prior or c Σθ - (k + 1) log c for the exponential one.
+where P is (k + 1) log b for the uniform prior or c Σθ - (k + 1) log c for the exponential one. In the authors'
+program, H is the Hessian of nll over all p + 1 parameters, and k is at least 1. In the MML formula, H covers the
+model's own k + 1.
 """
 
 import math
@@ -24,6 +25,7 @@ from mdlh.selection.result import Estimate, Progress, silent
 from mdlh.selection.search import SetFits, select
 
 ParameterPrior = Literal["uniform", "exponential"]
+Hessian = Literal["full", "own"]
 
 
 def select_by_message_length(
@@ -31,21 +33,29 @@ def select_by_message_length(
     space: ParentSpace,
     prior: ParameterPrior = "uniform",
     scale: float = 1e5,
+    hessian: Hessian = "full",
+    allow_empty: bool = False,
     progress: Progress = silent,
 ) -> Estimate:
-    """``scale`` is b, and 1 / c; the default is the authors'."""
+    """``scale`` is b, and 1 / c. The defaults are those of the authors' program."""
     require_choice("prior", prior, get_args(ParameterPrior))
 
     def penalty(fits: SetFits) -> np.ndarray:
-        # A set with an optional edge fitted at zero is its own subset, and must not win in its place.
-        n_fitted = np.count_nonzero(fits.weights[:, 1 + len(fits.sets.fixed) :], axis=1)
-        lengths = message_penalty(fits, design.decay[fits.sets.target], prior, scale)
-        return np.where(n_fitted < fits.sets.n_optional, np.inf, lengths)
+        sets = fits.sets
+        lengths = message_penalty(fits, design.decay[sets.target], prior, scale, hessian)
+        # A set with an optional edge fitted at zero is its own subset, and must not win in that one's place.
+        n_fitted = np.count_nonzero(fits.weights[:, 1 + len(sets.fixed) :], axis=1)
+        barred = n_fitted < sets.n_optional
+        if not allow_empty:
+            barred = (barred & (sets.n_parents > 1)) | (sets.n_parents == 0)
+        return np.where(barred, np.inf, lengths)
 
     return select(design, space, penalty, progress=progress)
 
 
-def message_penalty(fits: SetFits, decay: np.ndarray, prior: ParameterPrior, scale: float) -> np.ndarray:
+def message_penalty(
+    fits: SetFits, decay: np.ndarray, prior: ParameterPrior, scale: float, hessian: Hessian = "own"
+) -> np.ndarray:
     """The message length of each set, less its nll."""
     sets, row, n_types = fits.sets, fits.row, len(decay)
     # Padding in `members` is -1, which picks the appended column; its weight is zero.
@@ -53,7 +63,9 @@ def message_penalty(fits: SetFits, decay: np.ndarray, prior: ParameterPrior, sca
     columns = np.column_stack([np.tile(row.model_with(sets.fixed), (len(sets), 1)), optional])
     to_alpha = np.append(1.0, decay)
     sizes = sets.n_parents + 1
-    log_det = _log_determinants(row.features, row.exposure, to_alpha, scale, columns, fits.weights, sizes)
+    log_det = _log_determinants(
+        row.features, row.exposure, to_alpha, scale, columns, fits.weights, sizes, hessian == "full"
+    )
     size_terms = np.array([_size_terms(k, n_types) for k in range(sizes.max())])
     penalty = log_det / 2 + sizes * math.log(scale) + size_terms[sets.n_parents]
     if prior == "exponential":
@@ -76,19 +88,22 @@ def _log_determinants(
     columns: np.ndarray,
     weights: np.ndarray,
     sizes: np.ndarray,
+    full: bool,
 ) -> np.ndarray:
     """log det(H + I / b²) in terms of (μ, α).
 
     The addition keeps a parameter from being stated less precisely than its prior. Without it, a
     source that the data says nothing about would shorten the message without bound.
     """
-    width = columns.shape[1]
+    width = len(exposure) if full else columns.shape[1]
     scratch = np.empty((width + 2, features.shape[1]))
     gradient, hessian, factor = np.empty(width), np.empty((width, width)), np.empty((width, width))
     result = np.zeros(len(sizes))
     for s in range(len(sizes)):
-        chosen = columns[s, : sizes[s]]
+        chosen = columns[s, : sizes[s]].copy()
         combine(features, chosen, weights[s], scratch[0])
+        if full:
+            chosen = np.arange(width)
         derivatives(features, exposure, chosen, scratch, gradient, hessian)
         for a in range(len(chosen)):
             hessian[a, a] += (to_alpha[chosen[a]] / scale) ** 2
