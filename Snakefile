@@ -30,11 +30,12 @@ rule all:
     default_target: True
     input:
         final_outputs(),
+        RUN / "run.json",
 
 
 onstart:
-    hold_run_lock()
+    start_run()
 
 
 onsuccess:
-    print_summary()
+    finish_run()

@@ -1,5 +1,5 @@
 #!/usr/bin/env bash
-# Snakemake runs this in the workflow's folder, inside the new environment. In a folder made by
+# This runs in the workflow's folder, inside the new environment (see mdlh/cluster/conda.py). In a folder made by
 # `mdlh init`, set MDLH_SOURCE to the wheel or git URL that mdlh was installed from.
 set -euo pipefail
 python -m pip install -r envs/requirements.txt

@@ -15,7 +15,19 @@ from support import ROOT
 import mdlh
 from mdlh.discovery.example import EDGES
 
-PARTS = ["hawkes", "model", "selection", "io", "reading", "estimators", "methods", "plots", "discovery", "study"]
+PARTS = [
+    "hawkes",
+    "model",
+    "selection",
+    "io",
+    "cluster",
+    "reading",
+    "estimators",
+    "methods",
+    "plots",
+    "discovery",
+    "study",
+]
 LAYERS = ["errors", "validation", "memory", *PARTS, "cli", "__main__", "__init__"]
 PAGES = [ROOT / "README.md", *sorted(ROOT.glob("docs/*.md"))]
 

@@ -6,6 +6,8 @@ import sys
 import tempfile
 from pathlib import Path
 
+from mdlh.cluster.run import OUTDATED, read_list
+
 RUNS = {"paper": ("config.yaml", "."), "extended": ("workflow/configs/extended.yaml", "extended")}
 REFERENCE = Path("results/reference")
 
@@ -27,6 +29,8 @@ if __name__ == "__main__":
             run = Path("results", name)
             for folder in filter(Path.exists, (run / "tables", run / "figures", run / "g7")):
                 shutil.copytree(folder, draft / place / folder.name, ignore=shutil.ignore_patterns(".*"))
+            for outdated in read_list(run / OUTDATED):
+                (draft / place / outdated.relative_to(run)).unlink(missing_ok=True)
             shutil.copy(run / "run.json", draft / place)
         if REFERENCE.exists():
             REFERENCE.rename(Path(scratch, "old"))

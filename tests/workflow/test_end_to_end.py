@@ -1,6 +1,7 @@
 """One tiny run with G-7, a data set, and the examples of docs/extending.md."""
 
 import json
+import shutil
 
 import pandas as pd
 import pytest
@@ -90,10 +91,24 @@ def test_a_data_set_is_scored_against_its_truth(project):
 def test_the_run_records_itself_and_every_job(project):
     record = json.loads((project.results / "run.json").read_text())
     assert record["config"]["threshold"] == 0.01
-    assert record["packages"]["tick"] == "0.8.0.2"
+    [environment] = record["environments"]
+    assert record["packages"]["numpy"] == environment["packages"]["numpy"] == record["launcher"]["packages"]["numpy"]
+    assert environment["jobs"] > 20
     assert "commit" in record
     logs = {path.relative_to(project.results / "logs").with_suffix(".tsv") for path in project.results.rglob("*.log")}
     assert {log.parts[0] for log in logs if not (project.results / "benchmarks" / log).exists()} == {"counting"}
+
+
+def test_files_of_a_method_that_left_the_config_are_listed_and_kept(project):
+    assert not (project.results / "outdated.txt").exists()
+    methods = {name: entry for name, entry in project.config["methods"].items() if name != "flaky"}
+    shutil.copytree(project.folder, project.folder.with_name("fewer"))
+    fewer = Project(project.folder.with_name("fewer"), **project.config)
+    assert "are left from another config" in fewer.run("--touch", methods=methods)
+    outdated = (fewer.results / "outdated.txt").read_text().split()
+    assert "results/tiny/estimates/flaky/small/0-3.npz" in outdated
+    assert all("flaky" in path and (fewer.folder / path).exists() for path in outdated)
+    assert "flaky" not in (fewer.results / "manifest.txt").read_text()
 
 
 def test_the_report_is_one_file_with_captions(project):

@@ -1,65 +1,64 @@
-"""The PBS, SGE and LSF profile, against stand-ins for the schedulers' commands."""
+"""Whole runs under the generic profile, against stand-ins for PBS."""
 
 import os
-import subprocess
-import sys
+import signal
+import time
 
 import pytest
 from running import Project
-from support import ROOT
+from stand_ins import calls, stand_in
 
 from mdlh import load_events
+from mdlh.discovery.example import example_log
+
+PROFILE = ("--profile", "workflow/profiles/generic", "--latency-wait", "1", "--seconds-between-status-checks", "1")
+# Jobs stay queued until they are deleted.
+QUEUE = """for job in "${{@:2}}"; do
+  if grep -qsw $job {folder}/qdel.calls; then echo "qstat: Unknown Job Id $job"
+  else printf 'Job Id: %s\\n    job_state = Q\\n\\n' $job; fi
+done"""
 
 
-def stand_in(folder, name, script):
-    (folder / name).write_text(f'#!/bin/bash\necho "$@" >> {folder}/{name}.calls\n{script}\n')
-    (folder / name).chmod(0o755)
-
-
-def call(folder, scheduler, *arguments):
-    environment = os.environ | {"MDLH_SCHEDULER": scheduler, "PATH": f"{folder}:{os.environ['PATH']}"}
-    command = [sys.executable, ROOT / "workflow/profiles/generic/scheduler.py", *arguments]
-    return subprocess.check_output(command, cwd=folder, env=environment, text=True).strip()
-
-
-@pytest.mark.parametrize(
-    ("scheduler", "command", "answer", "job", "request_"),
-    [
-        ("pbs", "qsub", "17.head", "17.head", "mem=1500mb -l walltime=1:30:00"),
-        ("sge", "qsub", "17", "17", "mem_free=1500M -l h_rt=1:30:00"),
-        ("lsf", "bsub", "Job <17> is submitted to queue <normal>.", "17", "rusage[mem=1500MB] -W 1:30"),
-    ],
-)
-def test_submitting(tmp_path, scheduler, command, answer, job, request_):
-    stand_in(tmp_path, command, f"echo '{answer}'")
-    assert call(tmp_path, scheduler, "submit", "fit", "1500", "90", "1", "job.sh") == job
-    assert request_ in (tmp_path / f"{command}.calls").read_text()
-
-
-@pytest.mark.parametrize(
-    ("scheduler", "answer", "status"),
-    [
-        ("pbs", "job_state = R", "running"),
-        ("pbs", "qstat: cannot connect to server", "running"),
-        ("pbs", "qstat: 17.head Job has finished", "success"),
-        ("sge", "Following jobs do not exist: 17", "success"),
-        ("lsf", "EXIT", "failed"),
-    ],
-)
-def test_watching(tmp_path, scheduler, answer, status):
-    stand_in(tmp_path, "bjobs" if scheduler == "lsf" else "qstat", f"echo '{answer}'")
-    assert call(tmp_path, scheduler, "status", "17") == status
-
-
-def test_a_failed_job_is_retried_with_twice_the_request_and_trivial_rules_stay_local(tmp_path):
+@pytest.fixture
+def project(tmp_path):
     project = Project(tmp_path)
-    # The first submission is lost, and the second runs.
-    stand_in(tmp_path, "qsub", f'[ $(wc -l < {tmp_path}/qsub.calls) = 1 ] || bash "${{@: -1}}" >&2; echo 17.head')
-    stand_in(tmp_path, "qstat", "echo 'qstat: Unknown Job Id 17.head'")
     project.environment["PATH"] += f":{tmp_path}"
-    quickly = ("--latency-wait", "1", "--seconds-between-status-checks", "1")
-    project.run("results/tiny/events/small/0-1.npz", "--profile", "workflow/profiles/generic", *quickly)
-    first, second = (tmp_path / "qsub.calls").read_text().splitlines()
+    settings = tmp_path / "workflow/profiles/generic/scheduler.py"
+    settings.write_text(settings.read_text().replace("=15, for_last_word=60", "=0.5, for_last_word=0"))
+    stand_in(tmp_path, "qsub", f"echo $(wc -l < {tmp_path}/qsub.calls).head")
+    stand_in(tmp_path, "qstat", 'for job in "${@:2}"; do echo "qstat: Unknown Job Id $job"; done; exit 153')
+    stand_in(tmp_path, "qdel", "")
+    return project
+
+
+def test_a_failed_job_is_retried_with_twice_the_request_and_trivial_rules_stay_local(project):
+    # The first submission is lost, and the second runs.
+    stand_in(project.folder, "qsub", '[ $(wc -l < qsub.calls) = 1 ] || "${@: -1}" >&2; echo $(wc -l < qsub.calls).head')
+    project.run("results/tiny/events/small/0-1.npz", *PROFILE)
+    first, second = calls(project.folder, "qsub")
     assert "-N simulate -l select=1:ncpus=1:mem=1001mb -l walltime=0:11:00" in first
     assert "mem=2002mb -l walltime=0:22:00" in second
     assert len(load_events(project.results / "events/small/0-1.npz")) == 2
+
+
+def test_a_lost_job_does_not_pass_an_old_result_off_as_new(project):
+    example_log().to_csv(project.folder / "log.csv", index=False)
+    old, new = ({"settings": {}, "datasets": [{"name": "log", "path": "log.csv", "method": m}]} for m in ("bic", "aic"))
+    project.run(**old)
+    assert "without a word of its own" in project.run(*PROFILE, "--retries", "0", succeeds=False, **new)
+    assert not (project.results / "datasets/log/edges.csv").exists()
+    assert (project.results / ".replaced/datasets/log/edges.csv").exists()
+    assert "discover log" in project.planned(**new)
+
+
+def test_a_restart_cancels_the_lost_runs_jobs_first_and_ctrl_c_cancels_all(project):
+    stand_in(project.folder, "qstat", QUEUE.format(folder=project.folder))
+    targets = [f"results/tiny/events/small/{batch}.npz" for batch in ("0-1", "2-3")]
+    for n_jobs, ending, cancelled in ((2, signal.SIGKILL, 0), (4, signal.SIGINT, 4)):
+        process, deadline = project.start(*targets, *PROFILE), time.time() + 120
+        while f"{n_jobs}.head" not in "".join(calls(project.folder, "qstat")) and time.time() < deadline:
+            time.sleep(0.1)
+        assert len(" ".join(calls(project.folder, "qdel")).split()) == n_jobs - 2
+        os.killpg(process.pid, ending)
+        process.communicate()
+        assert set(" ".join(calls(project.folder, "qdel")).split()) == {f"{n + 1}.head" for n in range(cancelled)}

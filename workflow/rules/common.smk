@@ -1,27 +1,35 @@
 # The checked config, and the helpers that keep the rules declarative.
 
+import atexit
 import os
 import re
 import sys
+from contextlib import ExitStack
 from pathlib import Path
 
 import yaml
 
+from mdlh.cluster import run as guards
+from mdlh.cluster.conda import pinned_environment
 from mdlh.errors import InputError
 from mdlh.io.fingerprint import fingerprint
+from mdlh.methods._tick import missing_tick
 from mdlh.reading.packing import files_in
 from mdlh.study import resources as loads
 from mdlh.study.config import with_defaults
 from mdlh.study.layout import label_of, layout
 from mdlh.study.plan import G7, Plan
-from mdlh.study.record import lock_run, run_record
+from mdlh.study.record import launch_record
 from mdlh.study.spans import span
 
 ROOT = Path(workflow.basedir)
-ENV = str(ROOT / "envs/environment.yaml")
+USES_CONDA = any(method.name == "CONDA" for method in workflow.deployment_settings.deployment_method)
+ENV = str(pinned_environment(ROOT, Path(".snakemake/envs")) if USES_CONDA else ROOT / "envs/environment.yaml")
 
 try:
-    PLAN = Plan(with_defaults(config, yaml.safe_load((ROOT / "config.yaml").read_text(encoding="utf-8"))))
+    _DEFAULTS = yaml.safe_load((ROOT / "config.yaml").read_text(encoding="utf-8"))
+    # Under conda, the jobs have their own packages.
+    PLAN = Plan(with_defaults(config, _DEFAULTS), None if USES_CONDA else missing_tick())
 except (InputError, yaml.YAMLError) as error:
     sys.exit(f"The config can't be used. {error}")
 
@@ -31,7 +39,6 @@ LAYOUT = layout(PLAN)
 DATASETS = {dataset.name: dataset for dataset in CONFIG.datasets}
 OWN_RULES = {name: row.entry.rule for name, row in PLAN.methods.items() if row.entry.rule}
 STUDY_COMP_KEYS = {setting: key for setting, key in PLAN.comp_keys.items() if setting != G7}
-_LOCKS = []
 
 
 def any_of(names):
@@ -197,30 +204,54 @@ def dataset_load(dataset):
     return loads.file_load(sum(path.stat().st_size for path in dataset_files(dataset) if path.exists()))
 
 
+def checked_files(kind):
+    """The events or the estimates of the fits that are checked against tick."""
+    folders = [Path(kind, job["method"] if kind == "estimates" else "") for job in PLAN.tick_checks]
+    return [RUN / folder / job["setting"] / f"{PLAN.batches[0]}.npz" for folder, job in zip(folders, PLAN.tick_checks)]
+
+
 def final_outputs():
-    paths = ["run.json"]
+    paths = []
     if PLAN.methods:
         paths += ["tables/table1.md", "figures/f1.png"]
+    if PLAN.tick_checks:
+        paths += ["tables/tick_check.csv"]
     if STUDY_COMP_KEYS:
         paths += ["tables/comp.csv"]
-    if CONFIG.g7:
+    if CONFIG.g7 and PLAN.rows(G7):
         paths += ["g7/edges.csv", "g7/graph.png"]
     for name, dataset in DATASETS.items():
         paths += [f"datasets/{name}/edges.csv"] + [f"datasets/{name}/score.csv"] * bool(dataset.truth)
     return [RUN / path for path in paths]
 
 
-def hold_run_lock():
+def start_run():
+    """The guards last until the process ends, however it does."""
+    held = ExitStack()
+    atexit.register(held.close)
+    # Slurm's executor gives all its jobs this name, and has no public way to ask for it.
+    slurm_name = getattr(workflow.scheduler._executor, "run_uuid", None)
     try:
-        _LOCKS.append(lock_run(RUN))
+        held.enter_context(guards.guarded(RUN, slurm_name))
     except InputError as error:
         sys.exit(str(error))
+    if workflow.non_local_exec:
+        remote = [job for job in workflow.dag.needrun_jobs() if not job.is_local]
+        guards.set_aside(RUN, [Path(file) for job in remote for file in job.output])
+    if any(job.name == "record" for job in workflow.dag.jobs):
+        files = [file for job in workflow.dag.jobs for file in (*job.output, *job.log, job.benchmark) if file]
+        guards.write_manifest(RUN, map(Path, files))
 
 
-def print_summary():
+def finish_run():
+    guards.drop_replaced(RUN)
     if PLAN.methods and (RUN / "tables/table1.md").exists():
         print("\n" + (RUN / "tables/table1.md").read_text(encoding="utf-8"))
+    for name, reason in PLAN.left_out.items():
+        print(f"{name} was left out, since {reason}.")
     places = {"Tables": "tables", "Figures": "figures", "G-7 edges and figures": "g7", "Your data": "datasets"}
     for what, folder in places.items():
-        if (RUN / folder).exists():
+        if any(RUN / folder in path.parents for path in final_outputs()) and (RUN / folder).exists():
             print(f"{what}: {RUN / folder}/")
+    if outdated := guards.read_list(RUN / guards.OUTDATED):
+        print(f"{len(outdated)} file(s) are left from another config, and no part of this run: {RUN / guards.OUTDATED}")

@@ -86,8 +86,33 @@ rule figures:
         "../scripts/figures.py"
 
 
+rule tick_check:
+    """Refit a sample of the baselines with tick's own classes, and fail if they differ."""
+    input:
+        events=checked_files("events"),
+        estimates=checked_files("estimates"),
+    output:
+        table=table("tables/tick_check.csv", "Tables"),
+    log:
+        RUN / "logs/tick_check.log",
+    benchmark:
+        RUN / "benchmarks/tick_check.tsv"
+    conda:
+        ENV
+    resources:
+        mem_mb=memory(),
+        runtime=minutes(),
+    params:
+        jobs=PLAN.tick_checks,
+        code=code("study/tick_check.py"),
+    script:
+        "../scripts/tick_check.py"
+
+
 rule record:
-    """Record the resolved config, the package versions and the commit."""
+    """Record the resolved config, the commit, and the package versions of the jobs."""
+    input:
+        final_outputs(),
     output:
         record=RUN / "run.json",
     log:
@@ -101,6 +126,6 @@ rule record:
         mem_mb=memory(),
         runtime=minutes(),
     params:
-        record=run_record(CONFIG, ROOT),
+        record=launch_record(CONFIG.model_dump(mode="json"), ROOT),
     script:
         "../scripts/record.py"

@@ -1,7 +1,12 @@
 import json
+from pathlib import Path
 
+from mdlh.cluster.run import MANIFEST, read_list
 from mdlh.io.atomic import write_text
 from mdlh.study.logs import logging_to
+from mdlh.study.record import with_job_versions
 
 with logging_to(snakemake.log[0]):
-    write_text(snakemake.output.record, json.dumps(snakemake.params.record, indent=1) + "\n")
+    folder = Path(snakemake.output.record).parent
+    logs = [path for path in read_list(folder / MANIFEST) or folder.glob("logs/**/*") if path.suffix == ".log"]
+    write_text(snakemake.output.record, json.dumps(with_job_versions(snakemake.params.record, logs), indent=1) + "\n")

@@ -1,5 +1,6 @@
 """A job's log file."""
 
+import json
 import logging
 import sys
 from collections.abc import Iterator
@@ -7,6 +8,7 @@ from contextlib import contextmanager, redirect_stdout
 from pathlib import Path
 
 from mdlh.errors import FitError, InputError
+from mdlh.study.record import VERSIONS_MARK, versions
 
 
 @contextmanager
@@ -17,7 +19,7 @@ def logging_to(path: str) -> Iterator[None]:
         logging.captureWarnings(True)
         logger = logging.getLogger("mdlh")
         logger.setLevel(logging.INFO)
-        logger.info("Started")
+        logger.info("Started. %s%s", VERSIONS_MARK, json.dumps(versions()))
         try:
             yield
         except Exception as error:

@@ -30,10 +30,13 @@ G7 = "g7"
 
 
 class Plan:
-    def __init__(self, raw: Mapping[str, Any]) -> None:
-        """Raises `InputError` for all that can be known to be wrong before any job runs."""
+    def __init__(self, raw: Mapping[str, Any], missing_tick: str | None = None) -> None:
+        """Raises `InputError` for all that can be known to be wrong before any job runs.
+
+        With a reason for ``missing_tick``, the rows that need it are ``left_out``.
+        """
         self.config = config = validated(Config, dict(raw))
-        self.settings = dict(config.settings)
+        self.settings, self._lacks_tick = dict(config.settings), bool(missing_tick)
         methods = {name: Row(name, entry) for name, entry in config.methods.items()}
         self._rows = dict.fromkeys(config.settings, methods)
         if g7 := config.g7:
@@ -45,6 +48,8 @@ class Plan:
         }
         for name in self.settings:
             self._check(name)
+        every_row = [row for rows in self._rows.values() for row in rows.values()]
+        self.left_out = {row.name: missing_tick for row in every_row if missing_tick and row.needs_tick}
 
     @property
     def batches(self) -> list[str]:
@@ -56,6 +61,7 @@ class Plan:
             name: row
             for name, row in self._rows[setting].items()
             if setting in (row.entry.settings or [setting])
+            and not (row.needs_tick and self._lacks_tick)
             and ("generator" not in row.needs or (setting != G7 and self.generators[setting].prior))
         }
 
@@ -127,6 +133,20 @@ class Plan:
             comp=self.comp_keys[setting] if "comp" in row.needs else None,
             generator=asdict(self.generators[setting]) if row.needs & {"generator", "expected_edges"} else None,
         )
+
+    @cached_property
+    def tick_checks(self) -> list[Job]:
+        """The fits to check against tick: a row's first batch, at the shortest horizon of its two smallest sizes."""
+        jobs = []
+        for method, row in self.methods.items():
+            longest_first = sorted(self.settings_of(method), key=lambda name: -self.settings[name].horizon)
+            shortest = {self.settings[name].n_types: name for name in longest_first}
+            jobs += [
+                self.fit_job(method, shortest[size], self.batches[0])
+                for size in sorted(shortest)[:2]
+                if row.stands_for_tick
+            ]
+        return jobs
 
     def score_job(self, method: str) -> Job:
         parts = [

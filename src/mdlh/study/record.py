@@ -1,42 +1,52 @@
-"""What a run records about itself, and the lock that keeps a second run out of its folder."""
+"""What a run records about itself: its config, its commit, and the versions in the jobs that made its results."""
 
-import fcntl
+import json
 import platform
+import re
 import subprocess
+from collections import Counter
+from collections.abc import Iterable, Mapping
 from contextlib import suppress
-from importlib.metadata import version
+from importlib.metadata import PackageNotFoundError, version
 from pathlib import Path
-from typing import IO, Any
-
-from mdlh.errors import InputError
-from mdlh.study.config import Config
+from typing import Any
 
 _PACKAGES = ("mdlh", "numpy", "numba", "scipy", "pandas", "tick", "snakemake", "matplotlib", "seaborn", "pydantic")
+VERSIONS_MARK = "Versions: "
 
 
-def run_record(config: Config, checkout: str | Path) -> dict[str, Any]:
+def versions() -> dict[str, Any]:
+    """Of this process."""
+    packages = {}
+    for name in _PACKAGES:
+        with suppress(PackageNotFoundError):
+            packages[name] = version(name)
+    return {"python": platform.python_version(), "packages": packages}
+
+
+def launch_record(config: Mapping[str, Any], checkout: str | Path) -> dict[str, Any]:
     return {
         "format_version": 1,
         "commit": _git(checkout, "rev-parse", "HEAD"),
         "uncommitted_changes": bool(_git(checkout, "status", "--porcelain", "--untracked-files=no")),
-        "python": platform.python_version(),
-        "packages": {name: version(name) for name in _PACKAGES},
-        "config": config.model_dump(mode="json"),
+        "launcher": versions(),
+        "config": config,
     }
 
 
-def lock_run(folder: Path) -> IO[str]:
-    """Held while the returned file is open. Unlike Snakemake's lock, it ends when a run is killed."""
-    folder.mkdir(parents=True, exist_ok=True)
-    file = (folder / ".lock").open("w")
-    # Some cluster file systems have no locks, and the run goes on without one.
-    with suppress(OSError):
-        try:
-            fcntl.flock(file, fcntl.LOCK_EX | fcntl.LOCK_NB)
-        except BlockingIOError:
-            file.close()
-            raise InputError(f"Another run is writing to {folder}; wait for it, or use another name.") from None
-    return file
+def with_job_versions(record: Mapping[str, Any], logs: Iterable[Path]) -> dict[str, Any]:
+    """``environments`` counts the jobs under each set of versions, as their logs give them. In ``python`` and
+    ``packages``, a version that differs between jobs is a list joined by commas."""
+    texts = [log.read_text(encoding="utf-8", errors="replace") for log in logs if log.is_file()]
+    found = Counter(match[1] for text in texts if (match := re.search(f"{VERSIONS_MARK}(.*)", text)))
+    environments = [json.loads(text) | {"jobs": count} for text, count in found.most_common()]
+
+    def joined(values: Iterable[str | None]) -> str:
+        return ", ".join(dict.fromkeys(filter(None, values)))
+
+    packages = {name: joined(each["packages"].get(name) for each in environments) for name in _PACKAGES}
+    jobs = {"environments": environments, "jobs_without_versions": len(texts) - found.total()}
+    return {**record, "python": joined(each["python"] for each in environments), "packages": packages, **jobs}
 
 
 def _git(folder: str | Path, *arguments: str) -> str | None:

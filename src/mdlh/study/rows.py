@@ -35,6 +35,15 @@ class Row:
     def needs(self) -> frozenset[str]:
         return self.method.needs if self.method else frozenset({"decay"})
 
+    @property
+    def needs_tick(self) -> bool:
+        return bool(self.method and getattr(self.method.module, "NEEDS_TICK", False))
+
+    @property
+    def stands_for_tick(self) -> bool:
+        """Whether this is our quicker way to what one of tick's classes gives."""
+        return bool(self.method and hasattr(self.method.module, "fit_by_tick"))
+
     @cached_property
     def code(self) -> str:
         return fingerprint(Path(str(self.method.module.__file__)).resolve()) if self.method else ""

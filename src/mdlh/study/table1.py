@@ -18,6 +18,7 @@ _LATEX = {"\\": r"\textbackslash{}", "^": r"\^{}", "~": r"\~{}", "†": r"$^\dag
 class Table1:
     def __init__(self, summary: pd.DataFrame, layout: dict[str, Any]) -> None:
         self.methods, self.settings = layout["methods"], layout["settings"]
+        self.left_out = layout.get("left_out", {})
         self.results = summary[summary["tuning"].isin(HEADLINE)].set_index(["method", "setting"])
 
     def frame(self) -> pd.DataFrame:
@@ -88,6 +89,8 @@ class Table1:
             caption += f" MDLH, MMLH, the criteria and the mixture code have self-loops forced{where}."
         if self.results["failures"].any():
             caption += " † Some fits failed and are left out of the mean; see failures.csv."
+        for reason in set(self.left_out.values()):
+            caption += f" Left out: {', '.join(self.left_out)}, since {reason}."
         return caption
 
 

@@ -1,4 +1,4 @@
-# PBS, SGE or LSF: snakemake --profile workflow/profiles/generic
+# PBS, Torque, SGE or LSF: snakemake --profile workflow/profiles/generic
 # Set the scheduler, your account and your queue at the top of scheduler.py.
 executor: cluster-generic
 cluster-generic-submit-cmd: python workflow/profiles/generic/scheduler.py submit {rule} {resources.mem_mb} {resources.runtime} {threads}
@@ -8,5 +8,5 @@ local-cores: 2
 retries: 2 # each retry doubles a job's memory and time
 latency-wait: 60
 keep-going: true
-max-status-checks-per-second: 2
+max-status-checks-per-second: 100 # they read files; the scheduler is asked once for all jobs
 cluster-generic-cancel-cmd: workflow/profiles/generic/scheduler.py

@@ -1,0 +1,8 @@
+from mdlh.io.frames import write_csv
+from mdlh.study.logs import logging_to
+from mdlh.study.tick_check import check_against_tick, require_agreement
+
+with logging_to(snakemake.log[0]):
+    table = check_against_tick(snakemake.params.jobs, snakemake.input.events, snakemake.input.estimates)
+    require_agreement(table)
+    write_csv(snakemake.output.table, table)
