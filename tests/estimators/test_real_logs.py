@@ -9,10 +9,13 @@ import pytest
 from support import a_triggers_b, paper_like
 
 from mdlh import MDLH, CommonCauseWarning, HawkesProcess, InputError, MixtureMDL, ModelWarning, simulate
+from mdlh.discovery.goodness import goodness_of_fit
 from mdlh.estimators import mdlh, mixture
 from mdlh.hawkes import process
 from mdlh.methods import mixture as study_row
 from mdlh.selection.mixture import sampler
+from mdlh.selection.result import silent
+from mdlh.selection.threads import Workers
 from mdlh.study.messy import DAY, Size, messy_log
 
 pytestmark = pytest.mark.filterwarnings("ignore::mdlh.DecayWarning")
@@ -93,6 +96,18 @@ def test_a_coarse_clock_keeps_the_norm_of_all_offspring():
     model = MixtureMDL().fit([np.floor(times) for times in a_triggers_b(8000.0, decay=0.7)])
     assert model.kernel_norms_[1, 0] == pytest.approx(0.6, abs=0.08)
     assert model.delays_[1, 0] == pytest.approx(np.log(2) / 0.7, rel=0.2)
+    with pytest.raises(InputError, match="under the clock's resolution of 1"):
+        MixtureMDL(max_delay=0.5).fit([np.floor(times) for times in a_triggers_b()])
+
+
+def test_a_given_decay_is_cut_off_at_max_delay():
+    model = MixtureMDL(0.01, max_delay=0.5).fit(a_triggers_b())
+    assert (model.decay_, model.delays_[1, 0]) == (0.01, pytest.approx(0.25, rel=0.01))
+
+
+def test_the_whole_model_fits_a_messy_log():
+    events, _ = messy("office_hours", "unequal_groups", "peaked_delays")
+    assert not goodness_of_fit(MixtureMDL()._fit(events, silent).model, Workers()).poor.any()
 
 
 @pytest.mark.parametrize("decay", ["auto", 1.0])

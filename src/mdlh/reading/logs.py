@@ -47,7 +47,11 @@ def read_log(paths: Path | Sequence[Path], options: ReadOptions, notes: list[str
     notes[:] = dict.fromkeys(notes)
     if options.links is None:
         return log
-    return replace(log, events=with_links(log.events, _read_links(Path(options.links), log.events.groups or ())))
+    links = _read_links(Path(options.links), log.events.groups or ())
+    notes.append(
+        f"{len(links):,} link(s) were read" + (f"; the first joins {' and '.join(links[0])}." if links else ".")
+    )
+    return replace(log, events=with_links(log.events, links))
 
 
 def read_events(tables: dict[str, Table], options: ReadOptions, notes: list[str]) -> EventLog:

@@ -116,6 +116,6 @@ class Candidates:
         firsts = np.arange(0, causal.stop - causal.start, 2)
         masses = np.add.reduceat(self.kernels.masses[:, causal], firsts, axis=1)
         heights = masses / np.add.reduceat(lags.widths[causal], firsts)
-        heights /= heights.max(axis=1, keepdims=True)
+        heights /= np.maximum(heights.max(axis=1, keepdims=True), 1e-300)
         exposure = np.add.reduceat(lags.exposure[:, :, causal], firsts, axis=2)
         return lags.edges[np.append(causal.start + firsts, causal.stop)], heights, heights @ exposure.swapaxes(1, 2)

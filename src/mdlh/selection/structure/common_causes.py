@@ -71,9 +71,9 @@ def edge_credences(candidates: Candidates, belief: Belief, rows: Sequence[Search
     parents, loads = ~candidates.optional & np.eye(n_types, dtype=bool), np.full(n_types, np.inf)
     for row in rows:
         parents[row.target, row.fit.parents], loads[row.target] = True, _fastest_load(row.fit)
-    # Loops bend the correlogram of two opposite edges, so a slightly better fit of the hump says little.
+    # Loops bend the correlogram of two opposite edges, and humps come in steps, so a slightly better fit says little.
     mutual = parents[targets, sources] & parents[sources, targets]
-    two_edges += mutual * np.clip(common - 1 - two_edges, 0, 3 + 0.05 * np.abs(common))
+    two_edges += mutual * np.clip(common - 1 - two_edges, -0.01 * np.abs(common), 3 + 0.05 * np.abs(common))
     # The faint side of such a pair may also be a common cause beside the opposite edge.
     beside = np.where(edge < np.minimum(two_edges / 4, _LEFT_BY_LOAD), two_edges - 0.5, -np.inf)
 

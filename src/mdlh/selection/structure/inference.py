@@ -69,6 +69,9 @@ def infer(
         decay = float(np.median(assembly.design.decay))
     if freedom.decay is None:
         _warn_of_doubtful_delays(events, found, delays, likely)
+    if freedom.max_delay is not None and found.lesson.half_life is not None:
+        # An exponential that is cut off has a median under its half-life.
+        delays = -delays * np.log2((1 + 2 ** (-freedom.max_delay / delays)) / 2)
     return Inference(posterior, decay, delays, parts, Model(found.candidates.lags, terms))
 
 

@@ -5,6 +5,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
+from mdlh.errors import InputError
 from mdlh.hawkes.events import Events
 from mdlh.model.kernels import EXPONENTIAL, SHAPES, Kernels
 from mdlh.model.lags import Lags
@@ -91,6 +92,11 @@ class Survey:
 def survey(events: Events, space: ParentSpace, freedom: Freedom, workers: Workers) -> Survey:
     """Loads are in from the start: without them, slow false edges would explain every change in the rates."""
     timeline = Timeline.of(events)
+    if timeline.coarse and freedom.max_delay is not None and freedom.max_delay < 0.999 * timeline.tick:
+        raise InputError(
+            f"The longest delay, {freedom.max_delay:g}, is under the clock's resolution of {timeline.tick:g}, so no "
+            "effect could be seen. Give a longer one, in the unit of the times (seconds, for dates)."
+        )
     candidates, free_lags = _candidates(timeline, space, freedom), Lags.of(timeline)
     prior, targets = DelayPrior(candidates), np.flatnonzero(timeline.counts).tolist()
     background = constant_background(free_lags, freedom.background and len(targets) > 1).prepared(workers)
