@@ -14,7 +14,7 @@ QUEUE = ""
 # Seconds between questions to the scheduler, for the word of a job that has left the queue, and for any answer.
 PATIENCE = Patience(between_questions=15, for_last_word=60, for_answer=1800)
 
-# To change how jobs are requested, replace the line of your scheduler in mdlh.cluster.schedulers.SCHEDULERS here.
+# To change how jobs are requested, see docs/cluster.md.
 
 if __name__ == "__main__":
     main(sys.argv[1:], SCHEDULER, ACCOUNT, QUEUE, PATIENCE)
