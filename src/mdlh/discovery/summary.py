@@ -20,7 +20,7 @@ def summarize(found: Discovery) -> dict[str, Any]:
     return {
         "format_version": 1,
         "mdlh": version("mdlh"),
-        "file": listing([path.resolve().name for path in found.paths], 3),
+        "file": listing([path.name or path.resolve().name for path in found.paths], 3),
         "method": found.options.method,
         "n_events": len(log.events.times),
         "n_types": log.events.n_types,

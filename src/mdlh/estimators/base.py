@@ -121,7 +121,7 @@ class Estimator:
         if events.links is not None:
             raise InputError("This method keeps the paper's model, which has no links. Use the mixture method.")
         found = self._find_plain(events, space, progress)
-        _warn_if_broken(events, space, np.ndim(found.decay) > 0)
+        _warn_if_broken(events, np.ndim(found.decay) > 0)
         return found
 
     def _find_plain(self, events: Events, space: ParentSpace, progress: Progress) -> Found:
@@ -171,9 +171,10 @@ class Estimator:
         return ParentSpace(events.n_types, bound, self.self_loops, _pairs(required), _pairs(forbidden))
 
 
-def _warn_if_broken(events: Events, space: ParentSpace, has_own_decays: bool) -> None:
+def _warn_if_broken(events: Events, has_own_decays: bool) -> None:
+    """All edges are allowed here, or a forbidden one would pass for a change in the background."""
     with open_workers(None) as workers:
-        found = survey(events, space, Freedom(), workers)
+        found = survey(events, ParentSpace(events.n_types), Freedom(), workers)
     causes = background_parts(found, events.day)
     causes += [VARIED_DELAYS] * (found.has_varied_delays and not has_own_decays)
     if causes:

@@ -63,7 +63,7 @@ def refuse_compact_clock(text: pd.Series, numbers: pd.Series) -> None:
         raise CellError(
             row,
             f"times like {text[row]!r} never end in 60 to 99, as on a clock. If they are times of day, pass "
-            f"--time-format {form}; if they are plain numbers, give their --time-unit.",
+            f"--time-format {form}; if they are plain numbers, give their --time-unit (in Python, as floats).",
         )
 
 

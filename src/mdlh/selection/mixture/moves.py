@@ -92,7 +92,6 @@ def sweep(
             continue
         features = rows.buffer[rows.starts[i] : rows.starts[i + 1]].reshape(width, n)
         columns, weights, inverse, ratio = np.arange(width), np.empty(width), np.empty(n), np.empty(n)
-        rivals = partners.rivals[min(i, len(partners.rivals) - 1)]
         for chain in range(len(caused)):
             row = _Row(features, rows.exposure[i], caused[chain, i, :width], inverse, ratio)
             slabs = _Slabs(
@@ -106,13 +105,21 @@ def sweep(
                 for j in range(width):
                     weights[j] = row.u[j] / row.cost[j] if row.u[j] > 0 else 0.0
                 combine(features, columns, weights, inverse)
-                for event in range(n):
-                    inverse[event] = 1 / inverse[event]
-                # The baseline moves as every other column's partner.
-                for j in range(1, width):
-                    if rng.random() <= partners.attention[i, j]:
-                        _trade(row, slabs, prior.optional[i], j, partners.anchors[i], rivals[j], rng)
-                _rescale(row, slabs, rng)
+                _sweep_row(row, slabs, prior.optional[i], partners, i, rng)
+
+
+@compiled_in_place
+def _sweep_row(
+    row: _Row, slabs: _Slabs, optional: np.ndarray, partners: Partners, target: int, rng: np.random.Generator
+) -> None:
+    """``row.inverse`` comes as the intensity. The baseline moves as every other column's partner."""
+    for event in range(len(row.inverse)):
+        row.inverse[event] = 1 / row.inverse[event]
+    rivals = partners.rivals[min(target, len(partners.rivals) - 1)]
+    for j in range(1, len(row.u)):
+        if rng.random() <= partners.attention[target, j]:
+            _trade(row, slabs, optional, j, partners.anchors[target], rivals[j], rng)
+    _rescale(row, slabs, rng)
 
 
 @compiled_in_place
