@@ -50,3 +50,8 @@ def test_f1_is_drawn_against_the_horizon_in_each_methods_colour():
     )
     drawn = {line.get_color(): list(line.get_ydata()) for line in reversed(figure.axes[1].lines)}
     assert drawn == {colour_of("mdlh"): [25, 50], colour_of("aic"): [35, 60]}
+
+
+def test_added_methods_get_colours_of_their_own():
+    names = ["mdlh", "lagged", "corr", "granger", "pcmci", "aic"]
+    assert len({colour_of(name, names) for name in names}) == len(names)

@@ -2,15 +2,16 @@ import numpy as np
 import pandas as pd
 import pytest
 from hypothesis import given
+from hypothesis import strategies as st
 from hypothesis.extra.numpy import arrays
 from running import TINY
 from scipy.stats import ttest_rel
-from sklearn.metrics import f1_score, precision_score, recall_score
+from sklearn.metrics import average_precision_score, f1_score, precision_score, recall_score
 
 from mdlh.io.batches import Estimates
 from mdlh.study.layout import layout
 from mdlh.study.plan import Plan
-from mdlh.study.scores import calibration_counts, graph_scores, score_batch
+from mdlh.study.scores import average_precision, calibration_counts, graph_scores, score_batch
 from mdlh.study.table1 import Table1
 from mdlh.study.tables import study_tables
 from mdlh.study.tuning import choose_points
@@ -23,6 +24,30 @@ def test_scores_equal_scikit_learns(graphs):
     for name, metric in (("f1", f1_score), ("precision", precision_score), ("recall", recall_score)):
         assert scores[name] == pytest.approx(100 * metric(truth.ravel(), found.ravel()))
     assert scores["f1_off_diagonal"] == pytest.approx(100 * f1_score(truth[cross], found[cross]))
+
+
+@given(arrays(int, (4, 4), elements=st.integers(0, 3)), arrays(bool, (4, 4)))
+def test_average_precision_equals_scikit_learns_also_with_ties(ranks, truth):
+    truth[0, 1], cross = True, ~np.eye(4, dtype=bool)
+    assert average_precision(ranks, truth) == pytest.approx(100 * average_precision_score(truth[cross], ranks[cross]))
+    assert np.isnan(average_precision(ranks, np.eye(4, dtype=bool)))
+
+
+def test_slips_are_remarked_on_and_one_criterion_stands_once():
+    truths = np.tile(np.tri(3, dtype=bool), (4, 1, 1))
+    graphs = {"aic": truths, "mdlh": truths.mT, "random": truths & ~np.eye(3, dtype=bool)}
+    scores, counts = [], []
+    for method, graph in graphs.items():
+        found = Estimates(list(range(4)), [{}], [], np.ones(4), graph[:, None] * 1.0)
+        scores.append(score_batch(found, truths, 0.01).assign(setting="small", method=method))
+        counts.append(calibration_counts(found, truths).assign(setting="small", method=method))
+    names = layout(Plan(TINY | {"methods": dict.fromkeys(graphs)}))
+    tables = study_tables(pd.concat(scores, ignore_index=True), pd.concat(counts), names)
+    page = Table1(tables["scores"], names, tables["remarks"]["remark"]).markdown()
+    assert len(tables["remarks"]) == 2
+    assert "mdlh scores 0.0 and its transpose 100.0" in page
+    assert "random never reports a self-loop, which costs it here; off the diagonal it scores 100.0 in small" in page
+    assert "| IC" not in page
 
 
 def test_a_selection_method_keeps_its_graph_and_a_failure_is_no_empty_graph():

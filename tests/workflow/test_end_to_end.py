@@ -51,6 +51,7 @@ def test_scores_have_every_method_and_tuning(project):
     assert (
         ",".join(scores)
         == "setting,method,tuning,replicates,failures,f1,f1_se,f1_off_diagonal,precision,recall,seconds"
+        + ",average_precision"
     )
     tunings = scores[scores["setting"] == "small"].groupby("method")["tuning"].agg(list)
     assert tunings["mdlh"] == tunings["mixture"] == ["none"]
@@ -109,6 +110,11 @@ def test_files_of_a_method_that_left_the_config_are_listed_and_kept(project):
     assert "results/tiny/estimates/flaky/small/0-3.npz" in outdated
     assert all("flaky" in path and (fewer.folder / path).exists() for path in outdated)
     assert "flaky" not in (fewer.results / "manifest.txt").read_text()
+
+
+def test_a_rule_with_another_folder_than_its_name_is_refused_at_once(project):
+    output = project.run("--dry-run", succeeds=False, methods={"tally": {"rule": "counting.smk"}})
+    assert "must be the method's name, tally" in output
 
 
 def test_the_report_is_one_file_with_captions(project):

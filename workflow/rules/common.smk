@@ -124,6 +124,18 @@ def fit_load(method, setting, batch):
     return loads.fit_load(PLAN.settings[setting], len(span(batch)), len(PLAN.rows(setting)[method].grid))
 
 
+def require_own_outputs():
+    """Without this, a rule that writes elsewhere is passed over, and its method is looked for among the built-in."""
+    outputs = [file for each in workflow.rules for file in each.output]
+    for name, file in OWN_RULES.items():
+        wanted = RUN / "external" / name / PLAN.settings_of(name)[0] / f"{PLAN.batches[0]}.csv"
+        if not any(output.match(str(wanted)) for output in outputs):
+            sys.exit(
+                f"The config can't be used. methods.{name}: no rule in {file} writes {wanted}. "
+                f"The folder under external/ must be the method's name, {name}."
+            )
+
+
 def score_inputs(method):
     parts = [f"{setting}/{batch}.npz" for setting in PLAN.settings_of(method) for batch in PLAN.batches]
     return {

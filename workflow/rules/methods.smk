@@ -100,3 +100,6 @@ ruleorder: import_estimates > fit
 for own_rule in dict.fromkeys(OWN_RULES.values()):
 
     include: Path(own_rule).resolve()
+
+
+require_own_outputs()

@@ -41,12 +41,12 @@ def f1_figure(replicates: pd.DataFrame, layout: dict[str, Any]) -> Figure:
     for row, (title, names) in zip(panels, groups.items(), strict=True):
         shown = [method for method in labels if method in names or method in _ANCHORS]
         for axes, (_, family) in zip(row, families, strict=True):
-            _draw_lines(axes, family[family["method"].isin(shown)])
+            _draw_lines(axes, family[family["method"].isin(shown)], labels)
             alike = [part for _, part in families if part["n_types"].iloc[0] == family["n_types"].iloc[0]]
             names_of = f" ({', '.join(family['setting'].unique())})" if len(alike) > 1 else ""
             axes.set(title=f"p = {family['n_types'].iloc[0]}{names_of}", xlabel="Horizon T", ylabel="F1 (%)")
             axes.set_xticks(sorted(family["horizon"].unique()))
-        handles = [Line2D([], [], label=labels[method], **_line_style(method)) for method in shown]
+        handles = [Line2D([], [], label=labels[method], **_line_style(method, labels)) for method in shown]
         row[-1].legend(handles=handles, title=title, loc="center left", bbox_to_anchor=(1, 0.5), alignment="left")
     figure.supxlabel("Means over replicates, with 95% intervals. Methods are set slightly apart along T.", size=8)
     return figure
@@ -60,7 +60,7 @@ def paired_figure(differences: pd.DataFrame, layout: dict[str, Any]) -> Figure:
         axes.axvline(0, color=colour_of("mdlh"), linewidth=1)
     for result in differences.itertuples():
         _, shift, fill = _TUNINGS.get(result.tuning, _TUNINGS["best_mean"])
-        row, colour = list(labels).index(result.method) + shift, colour_of(result.method)
+        row, colour = list(labels).index(result.method) + shift, colour_of(result.method, labels)
         panels[result.setting].plot([result.lower, result.upper], [row, row], color=colour, linewidth=1)
         panels[result.setting].plot(result.difference, row, "o", color=colour, fillstyle=fill, markersize=4)
     handles = [
@@ -77,14 +77,18 @@ def _f1_by_setting(replicates: pd.DataFrame, layout: dict[str, Any]) -> Figure:
     labels = _labels(layout)
     figure, panels = _setting_panels(layout, labels, "F1 (%)")
     for (setting, method), f1 in replicates.groupby(["setting", "method"])["f1"]:
-        style: dict[str, Any] = {"color": colour_of(method), "marker": marker_of(method), "markersize": 5}
+        style: dict[str, Any] = {
+            "color": colour_of(method, labels),
+            "marker": marker_of(method, labels),
+            "markersize": 5,
+        }
         panels[setting].errorbar(f1.mean(), list(labels).index(method), xerr=1.96 * np.nan_to_num(f1.sem()), **style)
         panels[setting].set_xlim(-4, 104)
     figure.supxlabel("Means over replicates. Lines are 95% intervals.", size=8)
     return figure
 
 
-def _draw_lines(axes: Axes, family: pd.DataFrame) -> None:
+def _draw_lines(axes: Axes, family: pd.DataFrame, labels: dict[str, str]) -> None:
     """Methods are set a little apart along T, since several have all but equal scores."""
     methods = family.groupby("method", sort=False)
     gap = 0.004 * (np.ptp(family["horizon"]) or family["horizon"].iloc[0])
@@ -99,15 +103,15 @@ def _draw_lines(axes: Axes, family: pd.DataFrame) -> None:
             markeredgewidth=0,
             zorder=3 if method in ("mdlh", "mixture") else 2,
             ax=axes,
-            **_line_style(method),
+            **_line_style(method, labels),
         )
     axes.grid(axis="y")
 
 
-def _line_style(method: str) -> dict[str, Any]:
+def _line_style(method: str, labels: dict[str, str]) -> dict[str, Any]:
     return {
-        "color": colour_of(method),
-        "marker": marker_of(method),
+        "color": colour_of(method, labels),
+        "marker": marker_of(method, labels),
         "markersize": 5,
         "linewidth": 2 if method in ("mdlh", "mixture") else 1.1,
         "linestyle": "--" if method == "ceiling" else "-",

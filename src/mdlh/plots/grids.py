@@ -18,6 +18,7 @@ _DASHES = ["-", "--", ":", "-.", (0, (5, 1, 1, 1, 1, 1))]
 def grids_figure(grid: pd.DataFrame, summary: pd.DataFrame, layout: dict[str, Any]) -> Figure:
     """A row for each method and a column for each setting, with MDLH's F1 for reference."""
     methods = [method for method in layout["methods"] if (grid["method"] == method["method"]).any()]
+    names = [method["method"] for method in layout["methods"]]
     settings = [setting["setting"] for setting in layout["settings"]]
     figure = Figure(figsize=(2.2 + 1.9 * len(settings), 0.5 + 1.7 * len(methods)))
     panels = figure.subplots(len(methods), len(settings), sharey=True, squeeze=False)
@@ -27,7 +28,7 @@ def grids_figure(grid: pd.DataFrame, summary: pd.DataFrame, layout: dict[str, An
         for axes, setting in zip(row, settings, strict=True):
             points = grid[(grid["method"] == method["method"]) & (grid["setting"] == setting)]
             if not points.empty:
-                _draw_grid(axes, points, colour_of(method["method"]))
+                _draw_grid(axes, points, colour_of(method["method"], names))
             if setting in reference:
                 axes.axhline(reference[setting], color=colour_of("mdlh"), linewidth=0.8, label="MDLH")
             axes.set(title=setting if method is methods[0] else "", ylim=(0, 100))

@@ -1,7 +1,6 @@
 """One look for every figure, and one colour and marker a method."""
 
 import warnings
-import zlib
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 from pathlib import Path
@@ -32,7 +31,8 @@ _LOOKS = {
     "self_only": ("#777777", ">"),
     "ceiling": ("#000000", "."),
 }
-_SPARE = [(colour, marker) for colour in ("#EE3377", "#663333", "#225555", "#EE7733", "#6699CC") for marker in "*p8"]
+_SPARE_COLOURS = ("#EE3377", "#225555", "#663333", "#33BBEE", "#CC3311", "#555522", "#8844CC", "#88BB44")
+_SPARE_MARKERS = "*p8dH"
 
 _STYLE: dict[Any, Any] = {
     "font.size": 9,
@@ -51,16 +51,20 @@ _STYLE: dict[Any, Any] = {
 }
 
 
-def colour_of(method: str) -> str:
-    return _look(method)[0]
+def colour_of(method: str, among: Iterable[str] = ()) -> str:
+    return _look(method, among)[0]
 
 
-def marker_of(method: str) -> str:
-    return _look(method)[1]
+def marker_of(method: str, among: Iterable[str] = ()) -> str:
+    return _look(method, among)[1]
 
 
-def _look(method: str) -> tuple[str, str]:
-    return _LOOKS.get(method) or _SPARE[zlib.crc32(method.encode()) % len(_SPARE)]
+def _look(method: str, among: Iterable[str]) -> tuple[str, str]:
+    """Added methods take the spare looks in the order in which they stand ``among`` the run's methods."""
+    if method in _LOOKS:
+        return _LOOKS[method]
+    place = [name for name in (*among, method) if name not in _LOOKS].index(method)
+    return _SPARE_COLOURS[place % len(_SPARE_COLOURS)], _SPARE_MARKERS[place % len(_SPARE_MARKERS)]
 
 
 @contextmanager

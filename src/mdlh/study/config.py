@@ -49,11 +49,16 @@ class MethodEntry(Strict):
     )
     label: str | None = Field(None, description="Its name in tables and figures.")
     settings: list[str] | None = Field(None, description="Run on these settings only.")
+    timeout: PositiveFloat | None = Field(
+        None, description="Seconds for one replicate over the whole grid; past them, its fits count as failed."
+    )
 
     @model_validator(mode="after")
     def _one_source(self) -> Self:
         if sum(source is not None for source in (self.use, self.file, self.rule)) > 1:
             raise ValueError("give only one of use, file and rule")
+        if self.rule and self.timeout:
+            raise ValueError("a rule runs a whole batch, and takes no timeout; limit it in the rule's own command")
         return self
 
 

@@ -12,10 +12,11 @@ from mdlh.errors import FitError
 from mdlh.hawkes.events import Events
 from mdlh.io.batches import Estimates
 from mdlh.io.comp_tables import load_comp_table
-from mdlh.methods._contract import Method, Task
+from mdlh.methods._contract import Method, Task, built_in_names
 from mdlh.selection.parents import ParentSpace
 from mdlh.selection.result import Estimate
 from mdlh.study.generators import Generator
+from mdlh.study.isolation import isolated
 from mdlh.study.seeds import replicate_seeds
 
 logger = logging.getLogger(__name__)
@@ -28,18 +29,29 @@ def fit_batch(job: dict[str, Any], batch: Sequence[Events], comp_path: str | Pat
     """``job`` is from `Plan.fit_job`."""
     method, grid, n_types = Method.find(job["source"]), job["grid"], job["n_types"]
     context = _context(job, method.needs, comp_path)
+    seeds = replicate_seeds(job, "fit")
+
+    def fit_replicate(index: int) -> tuple[list[Estimate | str], float]:
+        """An estimate or the cause of its failure for each grid point, and the seconds taken."""
+        outcomes: list[Estimate | str] = []
+        started = time.perf_counter()
+        for point, result in zip(grid, method.run(Task(batch[index], seed=seeds[index], **context), grid), strict=True):
+            if isinstance(result, Exception):
+                logger.error("Replicate %d failed at %s", job["replicates"][index], point, exc_info=result)
+            outcomes.append(f"{type(result).__name__}: {result}" if isinstance(result, Exception) else result)
+        return outcomes, time.perf_counter() - started
+
+    # The built-in methods are trusted not to crash, and are spared a second process.
+    guarded = "timeout" in job or job["source"] not in built_in_names()
+    fits = isolated(fit_replicate, len(batch), job.get("timeout")) if guarded else map(fit_replicate, range(len(batch)))
     results: list[Estimate | None] = []
     failures, seconds = [], []
-    for replicate, data, seed in zip(job["replicates"], batch, replicate_seeds(job, "fit"), strict=True):
-        task = Task(data, seed=seed, **context)
-        started = time.perf_counter()
-        for point, result in enumerate(method.run(task, grid)):
-            if isinstance(result, Exception):
-                logger.error("Replicate %d failed at %s", replicate, grid[point], exc_info=result)
-                failures.append((replicate, point, f"{type(result).__name__}: {result}"))
-            results.append(None if isinstance(result, Exception) else result)
-        seconds.append(time.perf_counter() - started)
-        logger.info("Replicate %d took %.3f s", replicate, seconds[-1])
+    for replicate, fit in zip(job["replicates"], fits, strict=True):
+        outcomes, taken = ([fit] * len(grid), np.nan) if isinstance(fit, str) else fit
+        logger.info("Replicate %d %s", replicate, f"was lost. {fit}" if isinstance(fit, str) else f"took {taken:.3f} s")
+        failures += [(replicate, point, cause) for point, cause in enumerate(outcomes) if isinstance(cause, str)]
+        results += [None if isinstance(outcome, str) else outcome for outcome in outcomes]
+        seconds.append(taken)
     if len(failures) == len(results) and len(batch) >= _ENOUGH_TO_JUDGE:
         raise FitError(f"Every fit of {job['method']} on {job['setting']} failed. The first: {failures[0][2]}")
 

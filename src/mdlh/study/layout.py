@@ -24,7 +24,7 @@ def label_of(row: Row) -> str:
 def layout(plan: Plan) -> dict[str, Any]:
     """Plain records. The paper's methods come first; a ``family`` of settings differs in horizon alone."""
     labels = {name: label_of(row) for name, row in plan.methods.items()}
-    if set(CRITERIA) & set(labels):
+    if len(set(CRITERIA) & set(labels)) > 1:
         labels["ic"] = _LABELS["ic"]
     order = [name for name in TABLE_1 if name in labels] + [name for name in labels if name not in TABLE_1]
     return {

@@ -132,6 +132,8 @@ class Plan:
             self_loops=space.self_loops if row.needs & {"space", "self_loops"} else "free",
             comp=self.comp_keys[setting] if "comp" in row.needs else None,
             generator=asdict(self.generators[setting]) if row.needs & {"generator", "expected_edges"} else None,
+            # Only where it is set, so that the keys of stored estimates stay as they are.
+            **({"timeout": row.entry.timeout} if row.entry.timeout else {}),
         )
 
     @cached_property

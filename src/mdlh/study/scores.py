@@ -6,11 +6,12 @@ from typing import Any
 
 import numpy as np
 import pandas as pd
+from scipy.stats import rankdata
 
 from mdlh.errors import FitError
 from mdlh.io.batches import Estimates, load_estimates, load_processes
 
-METRICS = ["f1", "f1_off_diagonal", "precision", "recall", "false_positive_rate"]
+METRICS = ["f1", "f1_off_diagonal", "precision", "recall", "false_positive_rate", "average_precision"]
 
 
 def graphs_of(estimates: Estimates, threshold: float) -> np.ndarray:
@@ -37,6 +38,17 @@ def graph_scores(found: np.ndarray, truth: np.ndarray) -> dict[str, np.ndarray]:
     }
 
 
+def average_precision(ranks: np.ndarray, truth: np.ndarray) -> np.ndarray:
+    """Off the diagonal, over the last two axes: the mean, over the true edges, of the precision of all pairs that
+    rank at least as high. NaN without a true edge."""
+    cross = ~np.eye(truth.shape[-1], dtype=bool)
+    ranks, true = np.broadcast_arrays(np.nan_to_num(ranks[..., cross]), truth[..., cross])
+    as_high = rankdata(-ranks, "max", axis=-1)
+    true_as_high = rankdata(np.where(true, -ranks, np.inf), "max", axis=-1)
+    n_true = true.sum(axis=-1)
+    return 100 * (true * true_as_high / as_high).sum(axis=-1) / np.where(n_true > 0, n_true, np.nan)
+
+
 def score_method(
     job: Mapping[str, Any], processes: Sequence[str], estimates: Sequence[str]
 ) -> tuple[pd.DataFrame, pd.DataFrame]:
@@ -57,11 +69,18 @@ def score_batch(estimates: Estimates, truths: np.ndarray, threshold: float) -> p
     """A row for each replicate and grid point. A failed fit has a ``failure``, and no scores."""
     n_points = len(estimates.grid)
     index = pd.MultiIndex.from_product([estimates.replicates, range(n_points)], names=["replicate", "point"])
-    scores = graph_scores(graphs_of(estimates, threshold), truths[:, None])
+    graphs, truth = np.broadcast_arrays(graphs_of(estimates, threshold), truths[:, None])
+    ranks = estimates.kernel_norms if estimates.probabilities is None else estimates.probabilities
+    scores = graph_scores(graphs, truth) | {
+        "average_precision": average_precision(ranks, truth),
+        "f1_transposed": graph_scores(graphs.mT, truth)["f1_off_diagonal"],
+        "self_loops": np.trace(graphs, axis1=-2, axis2=-1),
+        "true_self_loops": np.trace(truth, axis1=-2, axis2=-1),
+    }
     frame = pd.DataFrame({name: values.ravel() for name, values in scores.items()}, index=index)
     causes = {(replicate, point): cause for replicate, point, cause in estimates.failures}
     frame["failure"] = [causes.get(fit, "") for fit in index]
-    frame.loc[frame["failure"] != "", METRICS] = np.nan
+    frame.loc[frame["failure"] != "", [*METRICS, "f1_transposed"]] = np.nan
     frame["params"] = [json.dumps(point) for point in estimates.grid] * len(truths)
     frame["seconds"] = np.repeat(estimates.seconds, n_points)
     return frame.reset_index()

@@ -3,6 +3,7 @@
 import itertools
 import math
 import re
+from collections.abc import Iterable
 from typing import Any
 
 import pandas as pd
@@ -16,9 +17,10 @@ _LATEX = {"\\": r"\textbackslash{}", "^": r"\^{}", "~": r"\~{}", "†": r"$^\dag
 
 
 class Table1:
-    def __init__(self, summary: pd.DataFrame, layout: dict[str, Any]) -> None:
+    def __init__(self, summary: pd.DataFrame, layout: dict[str, Any], remarks: Iterable[str] = ()) -> None:
         self.methods, self.settings = layout["methods"], layout["settings"]
         self.left_out = layout.get("left_out", {})
+        self.remarks = list(remarks)
         self.results = summary[summary["tuning"].isin(HEADLINE)].set_index(["method", "setting"])
 
     def frame(self) -> pd.DataFrame:
@@ -91,7 +93,7 @@ class Table1:
             caption += " † Some fits failed and are left out of the mean; see failures.csv."
         for reason in set(self.left_out.values()):
             caption += f" Left out: {', '.join(self.left_out)}, since {reason}."
-        return caption
+        return " ".join([caption, *self.remarks])
 
 
 def _line(cells: list[str]) -> str:

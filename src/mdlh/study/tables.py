@@ -6,10 +6,21 @@ import pandas as pd
 from scipy.special import stdtrit
 
 from mdlh.study.scores import METRICS
+from mdlh.study.slips import likely_slips
 from mdlh.study.tuning import HEADLINE, tuned_scores, with_best_criterion
 
 _KEYS = ["setting", "method", "tuning"]
-_SCORES = ["replicates", "failures", "f1", "f1_se", "f1_off_diagonal", "precision", "recall", "seconds"]
+_SCORES = [
+    "replicates",
+    "failures",
+    "f1",
+    "f1_se",
+    "f1_off_diagonal",
+    "precision",
+    "recall",
+    "seconds",
+    "average_precision",
+]
 
 
 def study_tables(scores: pd.DataFrame, calibration: pd.DataFrame, layout: dict[str, Any]) -> dict[str, pd.DataFrame]:
@@ -22,6 +33,7 @@ def study_tables(scores: pd.DataFrame, calibration: pd.DataFrame, layout: dict[s
         "false_positives": summary[[*_KEYS, "false_positive_rate"]],
         "failures": scores.loc[scores["failure"] != "", ["setting", "method", "replicate", "params", "failure"]],
         "replicates": tuned.loc[tuned["tuning"].isin(HEADLINE), ["setting", "method", "replicate", "f1"]].round(3),
+        "remarks": pd.DataFrame({"remark": likely_slips(tuned)}),
         "paired": paired_differences(tuned),
         "grid": summarize_grid(scores),
         "calibration": summarize_calibration(_in_order(calibration.sort_values("bin"), layout)),

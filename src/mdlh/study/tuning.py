@@ -9,9 +9,9 @@ HEADLINE = ["none", "best_mean"]
 
 
 def with_best_criterion(scores: pd.DataFrame) -> pd.DataFrame:
-    """Add the paper's row `ic`: a method whose grid is AIC, BIC and HQ."""
+    """Add the paper's row `ic`: a method whose grid is AIC, BIC and HQ. One of them alone needs none."""
     criteria = scores[scores["method"].isin(CRITERIA)]
-    if criteria.empty:
+    if criteria["method"].nunique() < 2:
         return scores
     best = criteria.assign(
         point=criteria["method"].map(CRITERIA.index),
