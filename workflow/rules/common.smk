@@ -158,6 +158,7 @@ def study_figures():
     wanted = {
         "f1": True,
         "paired": "mdlh" in rows and len(rows) > 1,
+        "sweeps": bool(LAYOUT["sweeps"]),
         "grids": any(len(row.grid) > 1 for row in rows.values()),
         "calibration": any(row.source in ("mixture", "ceiling") for row in rows.values()),
     }

@@ -60,7 +60,7 @@ rule tables:
 
 
 rule figures:
-    """Draw F1, the paired differences, the grids and the calibration."""
+    """Draw F1, the paired differences, the sweeps, the grids and the calibration."""
     input:
         scores=RUN / "tables/scores.csv",
         replicates=RUN / "tables/replicates.csv",
@@ -81,7 +81,7 @@ rule figures:
         runtime=minutes(),
     params:
         layout=LAYOUT,
-        code=code("plots/comparison.py", "plots/grids.py", "plots/calibration.py"),
+        code=code("plots/comparison.py", "plots/grids.py", "plots/calibration.py", "plots/sweeps.py"),
     script:
         "../scripts/figures.py"
 

@@ -3,6 +3,7 @@ from mdlh.plots.calibration import calibration_figure
 from mdlh.plots.comparison import f1_figure, paired_figure
 from mdlh.plots.grids import grids_figure
 from mdlh.plots.style import save_figure
+from mdlh.plots.sweeps import sweeps_figure
 from mdlh.study.logs import logging_to
 
 with logging_to(snakemake.log[0]):
@@ -10,6 +11,7 @@ with logging_to(snakemake.log[0]):
     drawings = {
         "f1": (f1_figure, tables["replicates"]),
         "paired": (paired_figure, tables["paired"]),
+        "sweeps": (sweeps_figure, tables["replicates"]),
         "grids": (grids_figure, tables["grid"], tables["scores"]),
         "calibration": (calibration_figure, tables["calibration"]),
     }

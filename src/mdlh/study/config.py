@@ -27,8 +27,8 @@ Window = Annotated[int, Field(ge=2)]
 class Setting(Strict):
     """One column of the table: how its data is drawn, and what the methods are told."""
 
-    n_types: PositiveInt = Field(description="The paper's p.")
-    horizon: PositiveFloat = Field(description="The paper's T.")
+    n_types: PositiveInt = Field(description="The paper's p. A list gives a [sweep](workflow.md#sweeps).")
+    horizon: PositiveFloat = Field(description="The paper's T, or a list.")
     scenario: str = Field("bernoulli", description="A built-in scenario, or `file.py:function`.")
     params: dict[str, Any] = Field({}, description="The scenario's arguments.")
     decay: Decay = Field(1.0, description="The true decay: a number, or a `[target, source]` matrix.")

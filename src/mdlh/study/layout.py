@@ -1,5 +1,6 @@
 """How tables and figures name and order a run's settings and methods."""
 
+from dataclasses import asdict
 from typing import Any
 
 from mdlh.io.archive import digest
@@ -28,6 +29,7 @@ def layout(plan: Plan) -> dict[str, Any]:
         labels["ic"] = _LABELS["ic"]
     order = [name for name in TABLE_1 if name in labels] + [name for name in labels if name not in TABLE_1]
     return {
+        "sweeps": [asdict(sweep) for sweep in plan.sweeps if any(map(plan.rows, sweep.values))],
         "left_out": {name: reason for name, reason in plan.left_out.items() if name in plan.config.methods},
         "methods": [{"method": name, "label": labels[name], "in_paper": name in TABLE_1} for name in order],
         "settings": [

@@ -22,6 +22,7 @@ from mdlh.study.generators import Generator
 from mdlh.study.rows import Row
 from mdlh.study.seeds import derive_seed
 from mdlh.study.spans import span, split
+from mdlh.study.sweeps import expand_sweeps
 from mdlh.validation import validated
 
 Job = dict[str, Any]
@@ -35,7 +36,8 @@ class Plan:
 
         With a reason for ``missing_tick``, the rows that need it are ``left_out``.
         """
-        self.config = config = validated(Config, dict(raw))
+        plain, self.sweeps = expand_sweeps(raw)
+        self.config = config = validated(Config, plain)
         self.settings, self._lacks_tick = dict(config.settings), bool(missing_tick)
         methods = {name: Row(name, entry) for name, entry in config.methods.items()}
         self._rows = dict.fromkeys(config.settings, methods)
