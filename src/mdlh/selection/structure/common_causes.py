@@ -25,8 +25,9 @@ from mdlh.selection.threads import Workers
 _UNDER_LOAD = 0.3
 # A load that is allowed for leaves a dependence of about this many nats at most.
 _LEFT_BY_LOAD = 30.0
-# A delay that spans this many of the rarer type's events is what a load leaves, found or not.
-_SLOW = 4.5
+# A delay that spans this many of the rarer type's events is what a load leaves, found or not. With
+# fewer types than the second number, a load saves too few edges to be found, and a shorter delay is suspect.
+_SLOW, _ENOUGH_TYPES = 4.5, 6
 # The prior chance that hidden events drive some set of types of a given size, and the largest set.
 _HIDDEN_EVENTS, _LARGEST_SET = 0.006, 40
 # Each pair is read with the hump that suits it best, which flatters a cause that they would have to share.
@@ -84,6 +85,7 @@ def edge_credences(candidates: Candidates, belief: Belief, rows: Sequence[Search
     cause_alone, cause_and_edge = np.logaddexp(common, density + beside), density + both
 
     spanned = delay * np.minimum(timeline.counts[targets], timeline.counts[sources]) / timeline.duration
+    spanned /= min(n_types / _ENOUGH_TYPES, 1)
     left = (delay > np.minimum(loads[targets], loads[sources]) / 5) / (1 + (edge.clip(0) / _LEFT_BY_LOAD) ** 4)
     log_odds = np.log(_UNDER_LOAD * np.maximum(left, 1 / (1 + (_SLOW / spanned) ** 6)) + 1e-12)
     by_load = expit(np.logaddexp(only_edges, log_odds + cause_and_edge) - log_odds - cause_alone)
