@@ -68,7 +68,7 @@ def test_links_and_delays_in_everyday_units(tmp_path, capsys, header):
     rng = np.random.default_rng(0)
     times = 1.7e9 + rng.uniform(0, 1e6, 600)
     faults = pd.DataFrame({"time": times, "type": "fault", "site": "north"})
-    alarms = faults.assign(time=times + rng.gamma(20, 15, 600), type="alarm", site="south")
+    alarms = faults.assign(time=rng.choice(times, 600) + rng.gamma(20, 15, 600), type="alarm", site="south")
     pd.concat([faults, alarms]).to_csv(tmp_path / "log.csv", index=False)
     (tmp_path / "links.csv").write_text(header + "north,south\n")
     options = ["--group", "site", "--links", str(tmp_path / "links.csv"), "--max-delay", "1h"]

@@ -5,6 +5,7 @@ from support import a_triggers_b, paper_like
 
 from mdlh import ConvergenceWarning, DecayWarning, HawkesProcess, MixtureMDL, simulate
 
+PLAIN = {"background": "constant", "kernels": "exponential"}
 EVEN = np.unique(np.random.default_rng(0).integers(5000, size=200)) * 2.0
 
 
@@ -68,12 +69,19 @@ def test_targets_get_their_own_decay_only_where_it_differs():
     ("events", "message"),
     [
         ([np.floor(times) for times in a_triggers_b(decay=2.0)], "below the clock's resolution of 1"),
-        ([np.log(np.arange(1.0, 2000))], "edge of the range"),
         ([EVEN, EVEN + 1, [0.0, 5.0]], "near or below the clock's resolution of 1"),
         ([np.arange(1.0, 300)], "little excitation"),
     ],
 )
-@pytest.mark.parametrize("kernels", ["auto", "exponential"])
-def test_a_doubtful_decay_is_warned_of(events, message, kernels):
+@pytest.mark.parametrize("options", [{}, PLAIN])
+def test_a_doubtful_decay_is_warned_of(events, message, options):
     with pytest.warns(DecayWarning, match=message):
-        MixtureMDL(background="constant", kernels=kernels).fit(events)
+        MixtureMDL(**options).fit(events)
+
+
+def test_growth_is_a_trend_and_under_the_plain_model_a_doubtful_decay():
+    events = [np.log(np.arange(1.0, 2000))]
+    with pytest.warns(DecayWarning, match="edge of the range"):
+        MixtureMDL(**PLAIN).fit(events)
+    with pytest.warns(DecayWarning, match="little excitation"):
+        assert MixtureMDL().fit(events).parts_ == ["a trend"]

@@ -38,6 +38,8 @@ class Lags:
         # A shorter delay would leave too few pairs of events to be seen.
         rank = min(4 + len(gaps) // 5000, len(gaps) - 1)
         shortest = np.partition(gaps, rank)[rank] * tick / 2 if len(gaps) else mean_gap / 8
+        # In whole steps from the mean gap, so that rounding in the times does not move every bin.
+        shortest = mean_gap * 2 ** (math.floor(PER_OCTAVE * math.log2(shortest / mean_gap)) / PER_OCTAVE)
         if including is not None:
             shortest, longest = including.min(), including.max()
         if max_delay is not None:
