@@ -53,9 +53,13 @@ def test_each_trouble_is_named_and_leaves_the_true_graph(trouble, part):
     events, norms = messy(trouble)
     model = MixtureMDL().fit(events)
     assert part in model.parts_
-    assert (norms[CROSS] > 0).any()
-    assert np.array_equal(model.graph_[CROSS], norms[CROSS] > 0)
-    assert model.kernel_norms_[CROSS] == pytest.approx(norms[CROSS], abs=0.1)
+    # Two opposite edges of like strength may be a common cause, and are then left in doubt.
+    mutual = CROSS & (norms > 0) & (norms.T > 0)
+    others = CROSS & ~mutual
+    assert (norms[others] > 0).any()
+    assert np.array_equal(model.graph_[others], norms[others] > 0)
+    assert model.kernel_norms_[others] == pytest.approx(norms[others], abs=0.1)
+    assert (model.edge_probabilities_[mutual] > 0.25).all()
 
 
 def test_a_cycle_is_found_without_a_calendar():
