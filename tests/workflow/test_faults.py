@@ -4,6 +4,7 @@ import os
 import re
 import shutil
 import signal
+import time
 
 import pytest
 from running import TINY, Project, tables_without_timings
@@ -43,6 +44,8 @@ def test_a_killed_run_resumes_to_the_same_tables_and_keeps_finished_work(finishe
                 kept[outputs[found[1]]] = outputs[found[1]].stat().st_mtime_ns
                 if not (jobs_to_finish := jobs_to_finish - 1):
                     break
+        # A kill in the very instant of the message can find the job still marked as incomplete.
+        time.sleep(0.2)
         os.killpg(process.pid, signal.SIGKILL)
         process.communicate()
     project.run(*TABLES)
