@@ -4,7 +4,6 @@ import os
 import re
 import shutil
 import signal
-import time
 
 import pytest
 from running import TINY, Project, tables_without_timings
@@ -36,7 +35,7 @@ def test_a_killed_run_resumes_to_the_same_tables_and_keeps_finished_work(finishe
     for jobs_to_finish in (1, 4, 5):
         process, outputs = project.start(*TABLES), {}
         for line in process.stdout:
-            if found := re.match(r"    output: (\S+npz)", line):
+            if found := re.match(r"    output: ([^\s,]+)", line):
                 latest = tmp_path / found[1]
             elif found := re.match(r"    jobid: (\d+)", line):
                 outputs[found[1]] = latest
@@ -44,8 +43,6 @@ def test_a_killed_run_resumes_to_the_same_tables_and_keeps_finished_work(finishe
                 kept[outputs[found[1]]] = outputs[found[1]].stat().st_mtime_ns
                 if not (jobs_to_finish := jobs_to_finish - 1):
                     break
-        # A kill in the very instant of the message can find the job still marked as incomplete.
-        time.sleep(0.2)
         os.killpg(process.pid, signal.SIGKILL)
         process.communicate()
     project.run(*TABLES)
