@@ -16,8 +16,8 @@ from public_logs import LOGS
 from timing import SETTINGS, paper_data, show
 
 from mdlh import HawkesProcess, MixtureMDL, simulate
-from mdlh.study.messy import DAY, Size, messy_log
-from mdlh.study.scores import graph_scores
+from mdlh.study.samples.messy import DAY, Size, messy_log
+from mdlh.study.scoring.scores import graph_scores
 
 # The defaults were developed on seeds under 2000.
 FIRST_SEED = 50_000

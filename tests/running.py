@@ -10,7 +10,7 @@ import pandas as pd
 import yaml
 from support import ROOT
 
-from mdlh.study.template import write_workflow
+from mdlh.study.running.template import write_workflow
 
 TINY = {
     "name": "tiny",

@@ -12,8 +12,9 @@ from pydantic import BaseModel
 
 from mdlh.discovery.options import DiscoverOptions
 from mdlh.methods._contract import Method, built_in_names
-from mdlh.study import config, scenarios
-from mdlh.study.generators import Generator
+from mdlh.study import config
+from mdlh.study.samples import scenarios
+from mdlh.study.samples.generators import Generator
 from mdlh.validation import choices_of
 
 ROOT = Path(__file__).parents[1]

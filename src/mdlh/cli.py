@@ -103,7 +103,7 @@ def _example(file: Path) -> None:
 
 def _init(folder: Path) -> None:
     """Write out the Snakemake workflow that regenerates the paper."""
-    from mdlh.study.template import write_workflow
+    from mdlh.study.running.template import write_workflow
 
     write_workflow(folder)
     print(f"Wrote the workflow to {folder}. There, `snakemake --cores N` runs the paper's experiment;")

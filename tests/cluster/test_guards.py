@@ -11,7 +11,7 @@ from mdlh import InputError
 from mdlh.cluster import run
 from mdlh.cluster.conda import pinned_environment
 from mdlh.cluster.lock import locked
-from mdlh.study.record import VERSIONS_MARK, with_job_versions
+from mdlh.study.running.record import VERSIONS_MARK, with_job_versions
 
 
 @pytest.fixture

@@ -16,7 +16,7 @@ from mdlh.methods import mixture as study_row
 from mdlh.selection.mixture import sampler
 from mdlh.selection.result import silent
 from mdlh.selection.threads import Workers
-from mdlh.study.messy import DAY, Size, messy_log
+from mdlh.study.samples.messy import DAY, Size, messy_log
 
 pytestmark = pytest.mark.filterwarnings("ignore::mdlh.DecayWarning")
 

@@ -8,8 +8,8 @@ from mdlh.methods import mmlh
 from mdlh.methods._contract import Method, Task, built_in_names
 from mdlh.selection.comp import CompSpec, estimate_comp
 from mdlh.selection.parents import ParentSpace
-from mdlh.study import scenarios
-from mdlh.study.scores import graph_scores
+from mdlh.study.samples import scenarios
+from mdlh.study.scoring.scores import graph_scores
 
 PRIOR = ProcessPrior(4, kernel_norm=(0.2, 0.3))
 PROCESS, DATA = paper_like(4, 5000.0, seed=1, decay=3.0, kernel_norm=PRIOR.kernel_norm)

@@ -10,8 +10,8 @@ from mdlh.plots.comparison import f1_figure
 from mdlh.plots.diagnostics import heat_map_figure
 from mdlh.plots.graph import graph_figure
 from mdlh.plots.style import colour_of
-from mdlh.study.layout import layout
-from mdlh.study.plan import Plan
+from mdlh.study.planning.layout import layout
+from mdlh.study.planning.plan import Plan
 
 
 def overlaps(figure, texts):

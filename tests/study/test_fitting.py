@@ -3,8 +3,8 @@ import pytest
 from running import TINY
 from support import events_of
 
-from mdlh.study.fitting import fit_batch
-from mdlh.study.plan import Plan
+from mdlh.study.fitting.batch import fit_batch
+from mdlh.study.planning.plan import Plan
 
 METHOD = """
 import ctypes, os, sys, time

@@ -5,9 +5,9 @@ from support import ROOT
 
 from mdlh import InputError
 from mdlh.study.config import with_defaults
-from mdlh.study.layout import layout
-from mdlh.study.plan import G7, Plan
-from mdlh.study.resources import fit_load
+from mdlh.study.planning.layout import layout
+from mdlh.study.planning.plan import G7, Plan
+from mdlh.study.planning.resources import fit_load
 from mdlh.study.seeds import derive_seed
 
 PAPER = yaml.safe_load((ROOT / "config.yaml").read_text())

@@ -4,8 +4,8 @@ from running import TINY
 
 from mdlh import InputError
 from mdlh.plots.sweeps import sweeps_figure
-from mdlh.study.layout import layout
-from mdlh.study.plan import Plan
+from mdlh.study.planning.layout import layout
+from mdlh.study.planning.plan import Plan
 
 
 def plan_of(**setting):

@@ -9,12 +9,12 @@ from scipy.stats import ttest_rel
 from sklearn.metrics import average_precision_score, f1_score, precision_score, recall_score
 
 from mdlh.io.batches import Estimates
-from mdlh.study.layout import layout
-from mdlh.study.plan import Plan
-from mdlh.study.scores import average_precision, calibration_counts, graph_scores, score_batch
-from mdlh.study.table1 import Table1
-from mdlh.study.tables import study_tables
-from mdlh.study.tuning import choose_points
+from mdlh.study.planning.layout import layout
+from mdlh.study.planning.plan import Plan
+from mdlh.study.scoring.scores import average_precision, calibration_counts, graph_scores, score_batch
+from mdlh.study.scoring.table1 import Table1
+from mdlh.study.scoring.tables import study_tables
+from mdlh.study.scoring.tuning import choose_points
 
 
 @given(arrays(bool, (2, 4, 4)))

@@ -7,10 +7,10 @@ from support import paper_like
 from mdlh import FitError, InputError
 from mdlh.io.batches import save_estimates, save_events
 from mdlh.methods._tick import missing_tick, tick_hawkes
-from mdlh.study.fitting import fit_batch
-from mdlh.study.layout import layout
-from mdlh.study.plan import Plan
-from mdlh.study.tick_check import check_against_tick, require_agreement
+from mdlh.study.fitting.batch import fit_batch
+from mdlh.study.fitting.tick_check import check_against_tick, require_agreement
+from mdlh.study.planning.layout import layout
+from mdlh.study.planning.plan import Plan
 
 PENALTIES = {"params": {"penalty": ["l1", "elasticnet"], "C": 20, "penalize_baseline": False}}
 CONFIG = TINY | {"batch_size": 1, "methods": {"aic": None, "adm4": None, "ml": PENALTIES, "ls": PENALTIES}}

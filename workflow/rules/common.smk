@@ -15,11 +15,11 @@ from mdlh.errors import InputError
 from mdlh.io.fingerprint import fingerprint
 from mdlh.methods._tick import missing_tick
 from mdlh.reading.packing import files_in
-from mdlh.study import resources as loads
+from mdlh.study.planning import resources as loads
 from mdlh.study.config import with_defaults
-from mdlh.study.layout import label_of, layout
-from mdlh.study.plan import G7, Plan
-from mdlh.study.record import launch_record
+from mdlh.study.planning.layout import label_of, layout
+from mdlh.study.planning.plan import G7, Plan
+from mdlh.study.running.record import launch_record
 from mdlh.study.spans import span
 
 ROOT = Path(workflow.basedir)

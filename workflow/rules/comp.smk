@@ -61,6 +61,6 @@ rule comp_noise:
         runtime=minutes(),
     params:
         input_keys=STUDY_COMP_KEYS,
-        code=code("study/comp_noise.py"),
+        code=code("study/scoring/comp_noise.py"),
     script:
         "../scripts/comp_noise.py"

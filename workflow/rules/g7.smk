@@ -67,7 +67,7 @@ rule g7_edges:
     params:
         input_keys={method: PLAN.fit_job(method, G7, "0-0")["key"] for method in PLAN.rows(G7)},
         threshold=CONFIG.threshold,
-        code=code("study/g7.py"),
+        code=code("study/g7/edges.py"),
     script:
         "../scripts/g7_edges.py"
 
@@ -92,7 +92,7 @@ rule g7_stability:
     params:
         job=CONFIG.g7.stability.model_dump() | CONFIG.g7.model_dump(include={"window", "quantile"}),
         key=PLAN.comp_keys[G7],
-        code=code("study/g7_stability.py"),
+        code=code("study/g7/stability.py"),
     script:
         "../scripts/g7_stability.py"
 

@@ -20,7 +20,7 @@ rule score:
         runtime=minutes(score_load),
     params:
         job=from_wildcards(PLAN.score_job),
-        code=code("study/scores.py"),
+        code=code("study/scoring/scores.py"),
     script:
         "../scripts/score.py"
 
@@ -54,7 +54,7 @@ rule tables:
     params:
         input_keys=score_keys(),
         layout=LAYOUT,
-        code=code("study/tables.py", "study/table1.py"),
+        code=code("study/scoring/tables.py", "study/scoring/table1.py"),
     script:
         "../scripts/tables.py"
 
@@ -104,7 +104,7 @@ rule tick_check:
         runtime=minutes(),
     params:
         jobs=PLAN.tick_checks,
-        code=code("study/tick_check.py"),
+        code=code("study/fitting/tick_check.py"),
     script:
         "../scripts/tick_check.py"
 

@@ -2,8 +2,8 @@ import pandas as pd
 
 from mdlh.io.comp_tables import load_comp_table
 from mdlh.io.frames import write_csv
-from mdlh.study.comp_noise import comp_noise
-from mdlh.study.logs import logging_to
+from mdlh.study.running.logs import logging_to
+from mdlh.study.scoring.comp_noise import comp_noise
 
 with logging_to(snakemake.log[0]):
     rows = [

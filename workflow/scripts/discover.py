@@ -3,7 +3,7 @@ from pathlib import Path
 from mdlh.discovery.options import DiscoverOptions
 from mdlh.discovery.outputs import write_outputs
 from mdlh.discovery.run import discover
-from mdlh.study.logs import logging_to
+from mdlh.study.running.logs import logging_to
 
 with logging_to(snakemake.log[0]):
     found = discover([Path(snakemake.params.path)], DiscoverOptions(**snakemake.params.options, jobs=snakemake.threads))

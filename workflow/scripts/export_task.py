@@ -1,5 +1,5 @@
 from mdlh.io.plain import write_plain_task
-from mdlh.study.logs import logging_to
+from mdlh.study.running.logs import logging_to
 from mdlh.study.seeds import replicate_seeds
 
 with logging_to(snakemake.log[0]):

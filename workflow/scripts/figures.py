@@ -4,7 +4,7 @@ from mdlh.plots.comparison import f1_figure, paired_figure
 from mdlh.plots.grids import grids_figure
 from mdlh.plots.style import save_figure
 from mdlh.plots.sweeps import sweeps_figure
-from mdlh.study.logs import logging_to
+from mdlh.study.running.logs import logging_to
 
 with logging_to(snakemake.log[0]):
     tables = {name: read_own_csv(path) for name, path in snakemake.input.items()}

@@ -1,6 +1,6 @@
 from mdlh.io.batches import load_events, save_estimates
-from mdlh.study.fitting import fit_batch
-from mdlh.study.logs import logging_to
+from mdlh.study.fitting.batch import fit_batch
+from mdlh.study.running.logs import logging_to
 
 with logging_to(snakemake.log[0]):
     job = snakemake.params.job

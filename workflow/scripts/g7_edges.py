@@ -1,8 +1,8 @@
 from mdlh.io.batches import load_estimates
 from mdlh.io.frames import write_csv
 from mdlh.reading.g7 import COUNTRIES
-from mdlh.study.g7 import findings, grid_edges, main_edges
-from mdlh.study.logs import logging_to
+from mdlh.study.g7.edges import findings, grid_edges, main_edges
+from mdlh.study.running.logs import logging_to
 
 with logging_to(snakemake.log[0]):
     estimates = {

@@ -1,7 +1,7 @@
 from mdlh.io.batches import save_events
 from mdlh.reading.g7 import read_shocks, read_volatility, write_shocks
 from mdlh.reading.shocks import find_shocks, shock_events
-from mdlh.study.logs import logging_to
+from mdlh.study.running.logs import logging_to
 
 with logging_to(snakemake.log[0]):
     job = snakemake.params.job

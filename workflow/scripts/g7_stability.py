@@ -1,8 +1,8 @@
 from mdlh.io.comp_tables import load_comp_table
 from mdlh.io.frames import write_csv
 from mdlh.reading.g7 import read_shocks, read_volatility
-from mdlh.study.g7_stability import stability
-from mdlh.study.logs import logging_to
+from mdlh.study.g7.stability import stability
+from mdlh.study.running.logs import logging_to
 
 with logging_to(snakemake.log[0]):
     shocks = read_shocks(snakemake.input.shocks)

@@ -1,6 +1,6 @@
 from mdlh.io.batches import save_processes
-from mdlh.study.generators import Generator
-from mdlh.study.logs import logging_to
+from mdlh.study.running.logs import logging_to
+from mdlh.study.samples.generators import Generator
 from mdlh.study.seeds import replicate_seeds
 
 with logging_to(snakemake.log[0]):

@@ -1,6 +1,6 @@
 from mdlh.io.batches import save_estimates
 from mdlh.io.plain import read_plain_estimates
-from mdlh.study.logs import logging_to
+from mdlh.study.running.logs import logging_to
 
 with logging_to(snakemake.log[0]):
     job = snakemake.params.job

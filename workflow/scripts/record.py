@@ -3,8 +3,8 @@ from pathlib import Path
 
 from mdlh.cluster.run import MANIFEST, read_list
 from mdlh.io.atomic import write_text
-from mdlh.study.logs import logging_to
-from mdlh.study.record import with_job_versions
+from mdlh.study.running.logs import logging_to
+from mdlh.study.running.record import with_job_versions
 
 with logging_to(snakemake.log[0]):
     folder = Path(snakemake.output.record).parent

@@ -1,6 +1,6 @@
 from mdlh.io.frames import save_frame
-from mdlh.study.logs import logging_to
-from mdlh.study.scores import score_method
+from mdlh.study.running.logs import logging_to
+from mdlh.study.scoring.scores import score_method
 
 with logging_to(snakemake.log[0]):
     job = snakemake.params.job

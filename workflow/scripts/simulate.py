@@ -2,7 +2,7 @@ import numpy as np
 
 from mdlh.hawkes.simulation import simulate_events
 from mdlh.io.batches import load_processes, save_events
-from mdlh.study.logs import logging_to
+from mdlh.study.running.logs import logging_to
 from mdlh.study.seeds import replicate_seeds
 
 with logging_to(snakemake.log[0]):

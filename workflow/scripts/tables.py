@@ -2,9 +2,9 @@ import pandas as pd
 
 from mdlh.io.atomic import write_text
 from mdlh.io.frames import load_frame, write_csv
-from mdlh.study.logs import logging_to
-from mdlh.study.table1 import Table1
-from mdlh.study.tables import study_tables
+from mdlh.study.running.logs import logging_to
+from mdlh.study.scoring.table1 import Table1
+from mdlh.study.scoring.tables import study_tables
 
 with logging_to(snakemake.log[0]):
     layout = snakemake.params.layout

@@ -1,6 +1,6 @@
 from mdlh.io.frames import write_csv
-from mdlh.study.logs import logging_to
-from mdlh.study.tick_check import check_against_tick, require_agreement
+from mdlh.study.fitting.tick_check import check_against_tick, require_agreement
+from mdlh.study.running.logs import logging_to
 
 with logging_to(snakemake.log[0]):
     table = check_against_tick(snakemake.params.jobs, snakemake.input.events, snakemake.input.estimates)

@@ -1,6 +1,6 @@
 """Figures that compare methods: F1, and paired differences from MDLH.
 
-``layout`` is from `mdlh.study.layout.layout`.
+``layout`` is from `mdlh.study.planning.layout.layout`.
 """
 
 import math

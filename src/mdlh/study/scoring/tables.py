@@ -5,9 +5,9 @@ from typing import Any
 import pandas as pd
 from scipy.special import stdtrit
 
-from mdlh.study.scores import METRICS
-from mdlh.study.slips import likely_slips
-from mdlh.study.tuning import HEADLINE, tuned_scores, with_best_criterion
+from mdlh.study.scoring.scores import METRICS
+from mdlh.study.scoring.slips import likely_slips
+from mdlh.study.scoring.tuning import HEADLINE, tuned_scores, with_best_criterion
 
 _KEYS = ["setting", "method", "tuning"]
 _SCORES = [

@@ -9,7 +9,7 @@ import pandas as pd
 from mdlh.errors import InputError
 from mdlh.reading.columns import find_columns
 from mdlh.reading.formats import open_table
-from mdlh.study.scores import graph_scores
+from mdlh.study.scoring.scores import graph_scores
 
 
 def score_against_truth(summary_path: str | Path, truth_path: str | Path) -> pd.DataFrame:

@@ -9,8 +9,8 @@ from typing import Any
 import pandas as pd
 from tabulate import tabulate
 
-from mdlh.study.published import TABLE_1
-from mdlh.study.tuning import HEADLINE
+from mdlh.study.scoring.published import TABLE_1
+from mdlh.study.scoring.tuning import HEADLINE
 
 _DIVIDER = "Not in the paper"
 _LATEX = {"\\": r"\textbackslash{}", "^": r"\^{}", "~": r"\~{}", "†": r"$^\dagger$", "–": "--"}

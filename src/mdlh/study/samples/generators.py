@@ -13,7 +13,7 @@ from mdlh.errors import InputError
 from mdlh.hawkes.process import HawkesProcess, ProcessPrior
 from mdlh.io.fingerprint import fingerprint
 from mdlh.methods._contract import arguments_model, import_file
-from mdlh.study import scenarios
+from mdlh.study.samples import scenarios
 from mdlh.validation import validated
 
 _GIVEN = frozenset({"rng", "n_types", "decay"})

@@ -10,7 +10,7 @@ from typing import Any
 from pydantic import PydanticUserError, TypeAdapter, ValidationError
 
 from mdlh.errors import InputError
-from mdlh.study.generators import Generator
+from mdlh.study.samples.generators import Generator
 
 _SIZES = ("horizon", "n_types")
 

@@ -18,11 +18,11 @@ from mdlh.io.comp_tables import spec_key, spec_to_plain
 from mdlh.selection.comp import CHUNK, CompSpec
 from mdlh.selection.parents import ParentSpace
 from mdlh.study.config import Config, Setting
-from mdlh.study.generators import Generator
-from mdlh.study.rows import Row
+from mdlh.study.planning.rows import Row
+from mdlh.study.planning.sweeps import expand_sweeps
+from mdlh.study.samples.generators import Generator
 from mdlh.study.seeds import derive_seed
 from mdlh.study.spans import span, split
-from mdlh.study.sweeps import expand_sweeps
 from mdlh.validation import validated
 
 Job = dict[str, Any]

@@ -15,8 +15,8 @@ from mdlh.io.comp_tables import load_comp_table
 from mdlh.methods._contract import Method, Task, built_in_names
 from mdlh.selection.parents import ParentSpace
 from mdlh.selection.result import Estimate
-from mdlh.study.generators import Generator
-from mdlh.study.isolation import isolated
+from mdlh.study.fitting.isolation import isolated
+from mdlh.study.samples.generators import Generator
 from mdlh.study.seeds import replicate_seeds
 
 logger = logging.getLogger(__name__)

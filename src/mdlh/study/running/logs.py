@@ -8,7 +8,7 @@ from contextlib import contextmanager, redirect_stdout
 from pathlib import Path
 
 from mdlh.errors import FitError, InputError
-from mdlh.study.record import VERSIONS_MARK, versions
+from mdlh.study.running.record import VERSIONS_MARK, versions
 
 
 @contextmanager

@@ -4,10 +4,10 @@ from dataclasses import asdict
 from typing import Any
 
 from mdlh.io.archive import digest
-from mdlh.study.plan import Plan
-from mdlh.study.published import TABLE_1, published_column
-from mdlh.study.rows import Row
-from mdlh.study.tuning import CRITERIA
+from mdlh.study.planning.plan import Plan
+from mdlh.study.planning.rows import Row
+from mdlh.study.scoring.published import TABLE_1, published_column
+from mdlh.study.scoring.tuning import CRITERIA
 
 _LABELS = {
     "mdlh_pooled": "MDLH, pooled",

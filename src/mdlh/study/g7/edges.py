@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 
 from mdlh.io.batches import Estimates
-from mdlh.study.scores import graphs_of
+from mdlh.study.scoring.scores import graphs_of
 
 
 def grid_edges(estimates: Mapping[str, Estimates], countries: Sequence[str], threshold: float) -> pd.DataFrame:

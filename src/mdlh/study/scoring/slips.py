@@ -2,7 +2,7 @@
 
 import pandas as pd
 
-from mdlh.study.tuning import HEADLINE
+from mdlh.study.scoring.tuning import HEADLINE
 
 # Points of F1 off the diagonal by which a transpose must be better.
 _FAR_BETTER = 15

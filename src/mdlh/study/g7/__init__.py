@@ -1,0 +1,1 @@
+"""What the G-7 study makes of its estimates."""
