@@ -5,7 +5,7 @@ CORES ?= all
 READY := .venv/.installed
 IN_VENV := PATH="$(CURDIR)/.venv/bin:$$PATH"
 
-.PHONY: quick paper extended setup test lint benchmark docs reference pins
+.PHONY: quick paper extended realistic public setup test lint benchmark docs reference pins
 
 quick: $(READY)
 	$(IN_VENV) snakemake --cores $(CORES) --configfile workflow/configs/quick.yaml
@@ -15,6 +15,12 @@ paper: $(READY)
 
 extended: $(READY)
 	$(IN_VENV) snakemake --cores $(CORES) --configfile workflow/configs/extended.yaml
+
+realistic: $(READY)
+	$(IN_VENV) snakemake --cores $(CORES) --configfile workflow/configs/realistic.yaml
+
+public: $(READY)
+	$(IN_VENV) snakemake --cores $(CORES) --configfile workflow/configs/public.yaml
 
 setup: $(READY)
 

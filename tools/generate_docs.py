@@ -27,6 +27,7 @@ SECTIONS = {
     "`g7`": config.G7,
     "`g7.stability`": config.Stability,
     "An entry of `datasets`": config.Dataset,
+    "Its `compare`": config.Comparison,
 }
 
 
@@ -45,7 +46,7 @@ def fields(model: type[BaseModel], as_flags: bool = False) -> str:
             continue
         default = "required" if field.is_required() else ""
         if not default and field.default not in (None, [], {}) and field.default is not False:
-            nested = isinstance(field.default, BaseModel | dict) or name in ("url", "sha256")
+            nested = isinstance(field.default, BaseModel | dict) or name in ("url", "sha256", "download_from")
             default = "" if nested else "`" + json.dumps(field.default).strip('"') + "`"
         meaning = field.description + (f" One of {choices(field)}." if choices(field) else "")
         rows.append([f"`--{name.replace('_', '-')}`" if as_flags else f"`{name}`", default, meaning])

@@ -11,8 +11,9 @@ if TYPE_CHECKING:
     from mdlh.estimators.mdlh import MDLH
     from mdlh.estimators.mixture import MixtureMDL
     from mdlh.hawkes.process import HawkesProcess
+    from mdlh.hawkes.sample import Sample
     from mdlh.hawkes.simulation import simulate
-    from mdlh.io.batches import load_estimates, load_events, load_processes
+    from mdlh.io.batches import load_estimates, load_events, load_graphs, load_processes
     from mdlh.io.comp_tables import load_comp_table
     from mdlh.selection.result import Estimate
 
@@ -21,8 +22,9 @@ _MODULES = {
     "estimators.mdlh": ("MDLH",),
     "estimators.mixture": ("MixtureMDL",),
     "hawkes.process": ("HawkesProcess",),
+    "hawkes.sample": ("Sample",),
     "hawkes.simulation": ("simulate",),
-    "io.batches": ("load_estimates", "load_events", "load_processes"),
+    "io.batches": ("load_estimates", "load_events", "load_graphs", "load_processes"),
     "io.comp_tables": ("load_comp_table",),
     "selection.result": ("Estimate",),
 }
@@ -37,9 +39,11 @@ __all__ = [
     "InputError",
     "MixtureMDL",
     "ModelWarning",
+    "Sample",
     "load_comp_table",
     "load_estimates",
     "load_events",
+    "load_graphs",
     "load_processes",
     "simulate",
 ]

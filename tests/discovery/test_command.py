@@ -11,7 +11,7 @@ from support import a_triggers_b
 
 from mdlh.cli import main
 from mdlh.discovery import outputs
-from mdlh.study.scoring.truth import score_against_truth
+from mdlh.study.scoring.datasets import score_against_truth
 
 
 def write_log(path, arrays, labels):

@@ -4,15 +4,16 @@ from pathlib import Path
 import numpy as np
 import pytest
 
-from mdlh import InputError, load_comp_table, load_estimates, load_events, load_processes
+from mdlh import InputError, load_comp_table, load_estimates, load_events, load_graphs, load_processes
 from mdlh.io import archive
 from mdlh.io.atomic import replacing
 from mdlh.io.comp_tables import spec_key
 from mdlh.io.fingerprint import fingerprint
 from mdlh.io.plain import read_plain_estimates
 
-# Written when format version 1 was new. Never regenerate these: every release must open them.
+# Written when their format version was new. Never regenerate these: every release must open them.
 FORMAT_1 = Path(__file__).parent / "format_1"
+FORMAT_2 = Path(__file__).parent / "format_2"
 NORMS = "replicate,target,source,kernel_norm\n5,0,0,0.1\n5,1,0,0.3\n5,0,1,0.2\n5,1,1,0.4\n"
 
 
@@ -28,6 +29,15 @@ def test_format_1_opens_whole():
     stored = archive.load(FORMAT_1 / "comp.npz", "a COMP table", spec_key(table.spec))
     assert (table.spec.n_draws, table.spec.horizons, table.spec.space.self_loops) == (10, (20,), "forced")
     assert table.entries().value == pytest.approx(stored.arrays["value"])
+
+
+def test_format_2_opens_whole():
+    grouped, single = load_events(FORMAT_2 / "events.npz")
+    assert [[times.tolist() for times in grouped.by_type(r)] for r in (0, 1)] == [[[0.5, 2], [1]], [[], [3]]]
+    assert (grouped.horizons.tolist(), grouped.origins.tolist(), grouped.links.tolist()) == ([4, 5], [0, 7], [[0, 1]])
+    assert (grouped.labels, grouped.groups, grouped.day, grouped.unit) == (("a", "b"), ("x", "y"), 24, 3600)
+    assert ([times.tolist() for times in single.by_type()], single.duration, single.groups) == ([[1], []], 2, None)
+    assert load_graphs(FORMAT_2 / "graphs.npz").tolist() == [[[0, -1], [1, 0]]] * 2
 
 
 @pytest.mark.parametrize(

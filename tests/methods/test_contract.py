@@ -22,7 +22,7 @@ def task():
     return Task(DATA, 3.0, 0, space, comp, 7.4, (PRIOR, 3.0))
 
 
-@pytest.mark.parametrize("name", sorted(set(built_in_names()) - {"random", "self_only"}))
+@pytest.mark.parametrize("name", sorted(set(built_in_names()) - {"random", "self_only", "every_edge"}))
 def test_every_method_gives_target_by_source_norms_and_repeats_itself(task, name):
     if name in ("ml", "nphc"):
         pytest.importorskip("tick")

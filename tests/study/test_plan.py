@@ -1,3 +1,5 @@
+import json
+
 import pytest
 import yaml
 from running import TINY
@@ -5,10 +7,11 @@ from support import ROOT
 
 from mdlh import InputError
 from mdlh.study.config import with_defaults
+from mdlh.study.jobs import derive_seed
+from mdlh.study.planning.cases import G7_CASE as G7
 from mdlh.study.planning.layout import layout
-from mdlh.study.planning.plan import G7, Plan
+from mdlh.study.planning.plan import Plan
 from mdlh.study.planning.resources import fit_load
-from mdlh.study.seeds import derive_seed
 
 PAPER = yaml.safe_load((ROOT / "config.yaml").read_text())
 
@@ -19,7 +22,7 @@ def test_the_default_config_is_the_papers_experiment():
     assert [setting.comp_draws for setting in plan.config.settings.values()] == [1000] * 3 + [500] * 3
     assert [len(plan.methods[name].grid) for name in ("adm4", "ml", "ls", "nphc")] == [60, 37, 37, 111]
     assert plan.comp_keys[G7] == plan.comp_keys["p7_T400"]
-    assert plan.generators["p7_T200"].expected_edges() == pytest.approx(7 + 0.3 * 42, abs=0.2)
+    assert plan.cases["p7_T200"].generator.expected_edges() == pytest.approx(7 + 0.3 * 42, abs=0.2)
 
 
 def test_the_other_configs_are_valid_and_claim_only_true_published_figures():
@@ -29,7 +32,11 @@ def test_the_other_configs_are_valid_and_claim_only_true_published_figures():
     }
     assert [setting["published"] for setting in layout(plans["quick"])["settings"]] == [0, 1, 3]
     assert {setting["published"] for setting in layout(plans["extended"])["settings"]} == {None}
-    assert plans["extended"].settings_of("ceiling") == ["told_decay_low", "told_decay_high", "p100"]
+    assert [case.name for case in plans["extended"].cases_of("ceiling")] == [
+        "told_decay_low",
+        "told_decay_high",
+        "p100",
+    ]
     assert plans["alarms"].methods == {}
 
 
@@ -42,12 +49,22 @@ def test_another_config_replaces_the_methods_and_amends_g7():
 def test_a_method_is_told_only_what_it_asks_for():
     plan = Plan(PAPER)
     mixture = plan.fit_job("mixture", "p20_T500", "0-49")
-    assert (mixture["max_parents"], mixture["generator"], mixture["comp"]) == (None, None, None)
-    assert plan.fit_job("bic", "p20_T500", "0-49")["max_parents"] == 1
+    assert (mixture.max_parents, mixture.generator, mixture.comp) == (None, None, None)
+    assert plan.fit_job("bic", "p20_T500", "0-49").max_parents == 1
+
+
+def test_a_job_keeps_its_key_through_snakemakes_door():
+    plan = Plan(PAPER | {"datasets": [{"public": "csl2023", "compare": True}]})
+    jobs = [plan.score_job("ml"), plan.cases["p7_T200"].generate_job("0-49")]
+    jobs += [case.sample_job("0-0") for case in plan.cases.values()]
+    jobs += [plan.fit_job(method, name, "0-0") for name in ("p7_T200", "csl2023") for method in plan.rows(name)]
+    for job in jobs:
+        again = type(job).from_plain(json.loads(json.dumps(job.plain())))
+        assert (again, again.key) == (job, job.key)
 
 
 def test_requests_follow_the_size_and_grow_on_retry():
-    small, large = (fit_load(Plan(PAPER).settings[name], 50, 60) for name in ("p7_T200", "p20_T2000"))
+    small, large = (fit_load(Plan(PAPER).cases[name].size, 50, 60) for name in ("p7_T200", "p20_T2000"))
     assert small.mem_mb(1) < large.mem_mb(1) < large.mem_mb(2)
     assert small.minutes(1) < large.minutes(1) < large.minutes(2)
 
@@ -87,6 +104,10 @@ def with_setting(**keys):
         ({"methods": {"aic": {"settings": ["big"]}}}, "names big; use small"),
         ({"methods": {"mine": {"file": "gone.py"}}}, "gone.py is not a Python file"),
         ({"datasets": [{"name": "d", "path": "d.csv", "tiem": "t"}]}, "unknown key 'tiem'"),
+        ({"datasets": [{"name": "d", "path": "d.csv", "compare": True}]}, "compare needs a true graph"),
+        ({"datasets": [{"public": "wired"}]}, "no public log 'wired'; use wireless"),
+        ({"datasets": [{"name": "small", "public": "wireless", "compare": True}]}, "a setting and a compared data set"),
+        (with_setting(scenario="messy", params={"troubles": ["rain"]}), "'office_hours'"),
     ],
 )
 def test_a_bad_config_is_named_with_what_is_allowed(change, message):

@@ -16,9 +16,9 @@ def plan_of(**setting):
 def test_lists_give_a_setting_for_each_value_and_a_range_stays_a_range():
     plan = plan_of(n_types=[2, 3], params={"edge_probability": [0.1, 0.5], "baseline": [0.2, 0.4]})
     names = [f"s_n_types{p}_edge_probability{q}" for p in (2, 3) for q in (0.1, 0.5)]
-    assert list(plan.settings) == plan.settings_of("bic") == names
-    assert plan.settings[names[1]].params == {"edge_probability": 0.5, "baseline": [0.2, 0.4]}
-    assert [(sweep.title, sweep.axis) for sweep in plan.sweeps][1:3] == [
+    assert list(plan.config.settings) == [case.name for case in plan.cases_of("bic")] == names
+    assert plan.config.settings[names[1]].params == {"edge_probability": 0.5, "baseline": [0.2, 0.4]}
+    assert [(sweep["title"], sweep["axis"]) for sweep in plan.sweeps][1:3] == [
         ("s_edge_probability0.5", "n_types"),
         ("s_n_types2", "edge_probability"),
     ]
@@ -29,7 +29,7 @@ def test_a_users_scenario_is_swept_where_its_default_is_one_number(tmp_path):
     code = "from mdlh import HawkesProcess\ndef f(rng, n_types, decay, rates=None, norm=0.1):\n"
     (tmp_path / "mine.py").write_text(code + "    return HawkesProcess(rates, [[norm] * 3] * 3, decay)\n")
     plan = plan_of(scenario=f"{tmp_path}/mine.py:f", params={"rates": [1, 2, 3], "norm": [0.1, 0.2]})
-    assert list(plan.settings) == ["s_norm0.1", "s_norm0.2"]
+    assert list(plan.config.settings) == ["s_norm0.1", "s_norm0.2"]
 
 
 @pytest.mark.parametrize(

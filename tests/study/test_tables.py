@@ -11,7 +11,8 @@ from sklearn.metrics import average_precision_score, f1_score, precision_score, 
 from mdlh.io.batches import Estimates
 from mdlh.study.planning.layout import layout
 from mdlh.study.planning.plan import Plan
-from mdlh.study.scoring.scores import average_precision, calibration_counts, graph_scores, score_batch
+from mdlh.study.scoring.job import calibration_counts, score_batch
+from mdlh.study.scoring.scores import average_precision, graph_scores
 from mdlh.study.scoring.table1 import Table1
 from mdlh.study.scoring.tables import study_tables
 from mdlh.study.scoring.tuning import choose_points
@@ -43,7 +44,7 @@ def test_slips_are_remarked_on_and_one_criterion_stands_once():
         counts.append(calibration_counts(found, truths).assign(setting="small", method=method))
     names = layout(Plan(TINY | {"methods": dict.fromkeys(graphs)}))
     tables = study_tables(pd.concat(scores, ignore_index=True), pd.concat(counts), names)
-    page = Table1(tables["scores"], names, tables["remarks"]["remark"]).markdown()
+    page = Table1(tables, names).markdown()
     assert len(tables["remarks"]) == 2
     assert "mdlh scores 0.0 and its transpose 100.0" in page
     assert "random never reports a self-loop, which costs it here; off the diagonal it scores 100.0 in small" in page
@@ -56,6 +57,16 @@ def test_a_selection_method_keeps_its_graph_and_a_failure_is_no_empty_graph():
     selected = Estimates([0], [{}], [], np.ones(1), norms[:, :1], truth[None])
     assert score_batch(thresholded, truth, 0.01)["f1"].tolist() == pytest.approx([0, np.nan], nan_ok=True)
     assert score_batch(selected, truth, 0.01)["f1"].tolist() == [100]
+
+
+def test_a_hit_needs_the_right_sign_only_where_the_truth_has_signs():
+    norms = np.array([[0.5, -0.3, 0], [0.2, 0, 0.4], [0, -0.1, 0]])
+    signed = np.array([[0, -1, 0], [1, 0, -1], [0, 0, 0]])
+    found = Estimates([0, 1], [{}], [], np.ones(2), np.tile(norms, (2, 1, 1, 1)))
+    scores = score_batch(found, np.array([signed, signed != 0]), 0.01, diagonal=False)
+    assert scores["f1"].tolist() == pytest.approx([200 * 2 / (4 + 3), 200 * 2 / (2 + 3)])
+    assert scores.loc[0, ["f1_excitatory", "f1_inhibitory"]].tolist() == pytest.approx([200 / 3, 50])
+    assert scores.loc[0, "average_precision"] == pytest.approx(100 * (1 / 2 + 2 / 3) / 3)
 
 
 def test_tunings():
@@ -92,7 +103,7 @@ def test_tables_from_scores():
     true, stated = truths[:, ~np.eye(7, dtype=bool)], chosen["bic"][:, ~np.eye(7, dtype=bool)]
     assert bins["true"].tolist() == pytest.approx([true[~stated].mean(), true[stated].mean()], abs=1e-4)
 
-    table = Table1(tables["scores"], layout(plan))
+    table = Table1(tables, layout(plan))
     assert table.frame().set_index("method").loc["mdlh", "p7_T200_paper"] == 77.4
     assert f"{summary.loc['mdlh', 'f1']:.1f} (77.4)" in table.markdown()
     assert table.markdown().index("| IC") < table.markdown().index("Not in the paper") < table.markdown().index("| AIC")

@@ -20,12 +20,12 @@ CONFIG = TINY | {"batch_size": 1, "methods": {"aic": None, "adm4": None, "ml": P
 def test_stored_fits_are_held_to_ticks_own(tmp_path, error, verdict):
     pytest.importorskip("tick")
     jobs, batch = Plan(CONFIG).tick_checks, [paper_like(3, 80.0)[1]]
-    save_events(tmp_path / "events", jobs[0]["events"], batch)
+    save_events(tmp_path / "events", jobs[0].events, batch)
     for job in jobs:
         estimates = fit_batch(job, batch)
         estimates.kernel_norms[0, :, 1, 0] += error
-        save_estimates(tmp_path / job["method"], job["key"], estimates)
-    table = check_against_tick(jobs, [tmp_path / "events"] * 3, [tmp_path / job["method"] for job in jobs])
+        save_estimates(tmp_path / job.method, job.key, estimates)
+    table = check_against_tick(jobs, [tmp_path / "events"] * 3, [tmp_path / job.method for job in jobs])
     assert table[["method", "fits"]].to_numpy().tolist() == [["adm4", 1], ["ml", 2], ["ls", 2]]
     assert set(table["verdict"]) == {verdict}
     if error:

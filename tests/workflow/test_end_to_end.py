@@ -11,12 +11,16 @@ from running import TINY, Project, code_blocks
 from mdlh.discovery.example import EDGES, example_log
 
 ADDED = [yaml.safe_load(block) for block in code_blocks("docs/extending.md", "yaml")]
+BOTH = {"settings": ["small", "service"]}
 FLAKY = """
+import mdlh
 import numpy as np
 import threadpoolctl
 
 def fit(events, level):
     assert {pool["num_threads"] for pool in threadpoolctl.threadpool_info()} <= {1}
+    if len(events) == 5:
+        raise mdlh.InputError("Five types are too many.")
     if level == 2:
         raise ArithmeticError("level two is cursed")
     return np.eye(len(events))
@@ -29,18 +33,23 @@ def project(tmp_path_factory):
         tmp_path_factory.mktemp("whole"),
         batch_size=4,
         comp={"shard_size": 1000},
-        settings=TINY["settings"] | ADDED[2]["settings"],
-        methods={"mdlh": None, "mixture": {"settings": ["small"]}}
-        | {name: entry | {"settings": ["small"]} for added in ADDED[:2] for name, entry in added["methods"].items()}
-        | {"flaky": {"file": "flaky.py", "params": {"level": [1, 2]}, "settings": ["small"]}},
+        settings=TINY["settings"] | ADDED[2]["settings"] | ADDED[3]["settings"],
+        methods={"mdlh": None, "mixture": {"settings": ["small"]}, "ceiling": {"settings": ["service"]}}
+        | {
+            name: entry | {"settings": ["small", "service"]}
+            for added in ADDED[:2]
+            for name, entry in added["methods"].items()
+        }
+        | {"flaky": {"file": "flaky.py", "params": {"level": [1, 2]}} | BOTH},
         g7={"methods": {"mdlh": None}, "stability": {"comp_seeds": 0}},
-        datasets=[{"name": "service", "path": "log.csv", "truth": "truth.csv"}],
+        datasets=[ADDED[4]["datasets"][0] | {"group": "site", "group_window": "own"}],
     )
     project.environment |= {"OMP_NUM_THREADS": "2", "OPENBLAS_NUM_THREADS": "2"}
     for block in code_blocks("docs/extending.md", "python"):
         (project.folder / block.split()[1]).write_text(block)
     (project.folder / "flaky.py").write_text(FLAKY)
-    example_log().to_csv(project.folder / "log.csv", index=False)
+    log = example_log()
+    log.assign(site=log["time"] > "2025-06-15").to_csv(project.folder / "log.csv", index=False)
     pd.DataFrame(list(EDGES), columns=["source", "target"]).to_csv(project.folder / "truth.csv", index=False)
     project.output = project.run()
     return project
@@ -56,7 +65,8 @@ def test_scores_have_every_method_and_tuning(project):
     tunings = scores[scores["setting"] == "small"].groupby("method")["tuning"].agg(list)
     assert tunings["mdlh"] == tunings["mixture"] == ["none"]
     assert tunings["lagged"] == tunings["counting"] == ["best_mean", "best_per_replicate", "cross_validated"]
-    assert set(scores["setting"]) == {"small", "star"}
+    assert set(scores["setting"]) == {"small", "star", "echo", "service"}
+    scores = scores[scores["setting"] != "service"]
     assert (scores["replicates"] == 4).all()
     assert scores["f1"].between(20, 100).all()
 
@@ -71,7 +81,7 @@ def test_the_run_ends_with_the_table_and_where_the_figures_are(project):
 
 def test_a_failed_fit_is_logged_counted_and_marked_and_jobs_keep_to_one_thread(project):
     failures = pd.read_csv(project.results / "tables/failures.csv")
-    assert failures["failure"].tolist() == ["ArithmeticError: level two is cursed"] * 4
+    assert failures.query("setting == 'small'")["failure"].tolist() == ["ArithmeticError: level two is cursed"] * 4
     assert "level two is cursed" in (project.results / "logs/fit/flaky/small/0-3.log").read_text()
     rows = (project.results / "tables/table1.md").read_text().splitlines()
     assert [row.split()[1] for row in rows if row.startswith("|") and "†" in row] == ["flaky"]
@@ -87,6 +97,22 @@ def test_japan_is_isolated_offline(project):
 
 def test_a_data_set_is_scored_against_its_truth(project):
     assert pd.read_csv(project.results / "datasets/service/score.csv")["f1"].tolist() == [100, 100]
+
+
+def test_a_data_set_goes_through_built_in_methods_files_and_rules(project):
+    scores = pd.read_csv(project.results / "tables/scores.csv").query("setting == 'service'")
+    assert (scores.groupby("method")["f1"].max()[["mdlh", "lagged", "counting"]] > 40).all()
+    [described] = pd.read_csv(project.results / "tables/datasets.csv").to_dict("records")
+    assert (described["groups"], described["half_life"]) == (2, pytest.approx(300, rel=0.3))
+    task = json.loads((project.results / "external/counting/service/0-0.json").read_text())
+    assert (task["decay"], task["end_time"]) == (1, pytest.approx(sum(task["group_end_times"][0])))
+
+
+def test_a_method_that_cannot_take_a_data_set_is_shown_with_the_reason(project):
+    page = (project.results / "tables/table1.md").read_text()
+    assert "flaky can't take service. Five types are too many." in page
+    assert "can't take service. It needs the generator" in page
+    assert page.count("n/a") == 2
 
 
 def test_the_run_records_itself_and_every_job(project):

@@ -65,7 +65,7 @@ def test_a_new_grid_or_method_reruns_only_that_method(finished):
 
 
 def test_more_replicates_reuse_the_finished_batches(finished):
-    new = {"generate small 4-5", "simulate small 4-5", "fit mdlh small 4-5", "fit aic small 4-5"}
+    new = {"generate small 4-5", "sample small 4-5", "fit mdlh small 4-5", "fit aic small 4-5"}
     assert finished.planned(replicates=6) == new | {"score mdlh", "score aic"}
 
 

@@ -36,7 +36,7 @@ def test_a_failed_job_is_retried_with_twice_the_request_and_trivial_rules_stay_l
     stand_in(project.folder, "qsub", '[ $(wc -l < qsub.calls) = 1 ] || "${@: -1}" >&2; echo $(wc -l < qsub.calls).head')
     project.run("results/tiny/events/small/0-1.npz", *PROFILE)
     first, second = calls(project.folder, "qsub")
-    assert "-N simulate -l select=1:ncpus=1:mem=1001mb -l walltime=0:11:00" in first
+    assert "-N sample -l select=1:ncpus=1:mem=1001mb -l walltime=0:11:00" in first
     assert "mem=2002mb -l walltime=0:22:00" in second
     assert len(load_events(project.results / "events/small/0-1.npz")) == 2
 

@@ -1,6 +1,7 @@
 # The checked config, and the helpers that keep the rules declarative.
 
 import atexit
+import inspect
 import os
 import re
 import sys
@@ -16,11 +17,16 @@ from mdlh.io.fingerprint import fingerprint
 from mdlh.methods._tick import missing_tick
 from mdlh.reading.packing import files_in
 from mdlh.study.planning import resources as loads
-from mdlh.study.config import with_defaults
+from mdlh.study.config import DOWNLOADS as _DOWNLOADS, with_defaults
 from mdlh.study.planning.layout import label_of, layout
-from mdlh.study.planning.plan import G7, Plan
+from mdlh.study.planning.plan import G7_FILE, Plan
+from mdlh.study.planning.cases import G7_CASE as G7
 from mdlh.study.running.record import launch_record
-from mdlh.study.spans import span
+from mdlh.io.comp_tables import spec_to_plain
+from mdlh.study.g7.stability import StabilityJob
+from mdlh.study.jobs import span
+from mdlh.study.samples.public import PUBLIC_LOGS
+from mdlh.study.samples.simulated import OwnEvents
 
 ROOT = Path(workflow.basedir)
 USES_CONDA = any(method.name == "CONDA" for method in workflow.deployment_settings.deployment_method)
@@ -35,6 +41,8 @@ except (InputError, yaml.YAMLError) as error:
 
 CONFIG = PLAN.config
 RUN = Path("results") / CONFIG.name
+DOWNLOADS = Path(_DOWNLOADS)
+LOGS = [name for name, case in PLAN.cases.items() if case.is_log]
 LAYOUT = layout(PLAN)
 DATASETS = {dataset.name: dataset for dataset in CONFIG.datasets}
 OWN_RULES = {name: row.entry.rule for name, row in PLAN.methods.items() if row.entry.rule}
@@ -46,17 +54,23 @@ def any_of(names):
 
 
 wildcard_constraints:
-    setting=any_of(CONFIG.settings),
+    setting=any_of(PLAN.cases),
     method=r"[^/]+",
     batch=r"\d+-\d+",
     shard=r"\d+-\d+",
     key=r"[0-9a-f]+",
     dataset=any_of(DATASETS),
+    download=any_of(PLAN.downloads),
+    public=any_of(PUBLIC_LOGS),
 
 
 def from_wildcards(function):
     """Snakemake passes the wildcards as one object; the plan takes them by name."""
     return lambda wildcards: function(**wildcards)
+
+
+def job(function):
+    return lambda wildcards: function(**wildcards).plain()
 
 
 def code(*paths):
@@ -88,12 +102,53 @@ def table(path, category):
     return report(RUN / path, caption, category, labels={"table": Path(path).name})
 
 
+def generate_job(setting, batch):
+    return PLAN.cases[setting].generate_job(batch)
+
+
 def scenario_code(setting, batch):
-    return PLAN.generators[setting].code
+    return PLAN.cases[setting].generator.code
+
+
+def download_job(download):
+    return PLAN.downloads[download]
+
+
+def local_copy(name):
+    """A file under MDLH_DATA_DIR, if it is there."""
+    folder = os.environ.get("MDLH_DATA_DIR")
+    return Path(folder, name) if folder and Path(folder, name).exists() else None
+
+
+def public_files(public):
+    return [local_copy(file.name) or DOWNLOADS / file.name for file in PUBLIC_LOGS[public].files]
+
+
+def sample_job(setting, batch):
+    return PLAN.cases[setting].sample_job(batch)
+
+
+def sample_key(setting, batch):
+    return sample_job(setting, batch).key
+
+
+def sample_inputs(setting, batch):
+    if setting == G7:
+        return {"shocks": RUN / "g7/shocks.csv"}
+    if setting in LOGS:
+        return {"files": [*dataset_files(setting), dataset_truth(setting), *dataset_links(setting)]}
+    return {} if PLAN.cases[setting].source else {"processes": RUN / f"processes/{setting}/{batch}.npz"}
+
+
+def sample_code(setting, batch):
+    source = PLAN.cases[setting].source
+    if isinstance(source, OwnEvents):
+        return [source.generator.code]
+    return code("hawkes/simulation.py" if source is None else inspect.getfile(type(source)))
 
 
 def events_load(setting, batch):
-    return loads.events_load(PLAN.settings[setting], len(span(batch)))
+    return loads.events_load(PLAN.cases[setting].size, len(span(batch)))
 
 
 def shard_files(key):
@@ -101,19 +156,25 @@ def shard_files(key):
 
 
 def comp_spec(key, shard=None):
-    return PLAN.comp_job(key)
+    return spec_to_plain(PLAN.comp_specs[PLAN.comp_case(key)])
 
 
 def comp_load(key, shard):
-    return loads.comp_load(PLAN.settings[PLAN.comp_setting(key)], len(span(shard)))
+    case = PLAN.cases[PLAN.comp_case(key)]
+    return loads.comp_load(case.size, case.comp.space.size, len(span(shard)))
 
 
 def comp_file(setting):
     return RUN / f"comp/{PLAN.comp_keys[setting]}.npz"
 
 
-def comp_if_needed(method, setting, batch):
-    return [comp_file(setting)] if "comp" in PLAN.rows(setting)[method].needs else []
+def fit_inputs(method, setting, batch):
+    needs, inputs = PLAN.rows(setting)[method].needs, {"events": RUN / f"events/{setting}/{batch}.npz"}
+    if "comp" in needs and setting in PLAN.comp_keys:
+        inputs["comp"] = comp_file(setting)
+    if "expected_edges" in needs:
+        inputs["graphs"] = RUN / f"graphs/{setting}/{batch}.npz"
+    return inputs
 
 
 def method_code(method, setting, batch):
@@ -121,14 +182,15 @@ def method_code(method, setting, batch):
 
 
 def fit_load(method, setting, batch):
-    return loads.fit_load(PLAN.settings[setting], len(span(batch)), len(PLAN.rows(setting)[method].grid))
+    return loads.fit_load(PLAN.cases[setting].size, len(span(batch)), len(PLAN.rows(setting)[method].grid))
 
 
 def require_own_outputs():
     """Without this, a rule that writes elsewhere is passed over, and its method is looked for among the built-in."""
     outputs = [file for each in workflow.rules for file in each.output]
     for name, file in OWN_RULES.items():
-        wanted = RUN / "external" / name / PLAN.settings_of(name)[0] / f"{PLAN.batches[0]}.csv"
+        case = PLAN.cases_of(name)[0]
+        wanted = RUN / "external" / name / case.name / f"{case.batches[0]}.csv"
         if not any(output.match(str(wanted)) for output in outputs):
             sys.exit(
                 f"The config can't be used. methods.{name}: no rule in {file} writes {wanted}. "
@@ -137,19 +199,20 @@ def require_own_outputs():
 
 
 def score_inputs(method):
-    parts = [f"{setting}/{batch}.npz" for setting in PLAN.settings_of(method) for batch in PLAN.batches]
+    parts = [f"{part.setting}/{part.batch}.npz" for part in PLAN.score_job(method).parts]
     return {
-        "processes": [RUN / "processes" / part for part in parts],
+        "graphs": [RUN / "graphs" / part for part in parts],
         "estimates": [RUN / "estimates" / method / part for part in parts],
     }
 
 
 def score_load(method):
-    return fit_load(method, max(PLAN.settings_of(method), key=lambda s: PLAN.settings[s].n_types), PLAN.batches[0])
+    largest = max(PLAN.cases_of(method), key=lambda case: case.size.n_types)
+    return fit_load(method, largest.name, largest.batches[0])
 
 
 def score_keys():
-    return [PLAN.score_job(method)["key"] for method in PLAN.methods]
+    return [PLAN.score_job(method).key for method in PLAN.methods]
 
 
 def study_figures():
@@ -157,20 +220,20 @@ def study_figures():
     rows = PLAN.methods
     wanted = {
         "f1": True,
-        "paired": "mdlh" in rows and len(rows) > 1,
+        "paired": "mdlh" in rows and len(rows) > 1 and bool(CONFIG.settings),
         "sweeps": bool(LAYOUT["sweeps"]),
         "grids": any(len(row.grid) > 1 for row in rows.values()),
-        "calibration": any(row.source in ("mixture", "ceiling") for row in rows.values()),
+        "calibration": any(row.source in ("mixture", "mixture_default", "ceiling") for row in rows.values()),
     }
     return {name: figure(f"figures/{name}", "Figures") for name in wanted if wanted[name]}
 
 
 def volatility_file():
     """The G-7 volatility file as a list of one, or an empty list if the committed shocks will do."""
-    download = [Path("results/downloads/ddly-data.csv")]
+    download = [DOWNLOADS / G7_FILE]
     if CONFIG.g7.volatility:
         return download if CONFIG.g7.volatility == "download" else [Path(CONFIG.g7.volatility).expanduser()]
-    if (folder := os.environ.get("MDLH_DATA_DIR")) and (local := Path(folder, "g7/ddly-data.csv")).exists():
+    if local := local_copy(f"g7/{G7_FILE}"):
         return [local]
     return [] if has_default_shocks() else download
 
@@ -185,8 +248,14 @@ def shock_source():
     return {"volatility": volatility_file()[0]}
 
 
+def stability_job():
+    g7 = CONFIG.g7
+    return StabilityJob(g7.window, g7.quantile, PLAN.comp_keys[G7], **g7.stability.model_dump())
+
+
 def stability_load():
-    return loads.comp_load(PLAN.settings[G7], PLAN.comp_spec(G7).n_chunks * CONFIG.g7.stability.comp_seeds)
+    case = PLAN.cases[G7]
+    return loads.comp_load(case.size, case.comp.space.size, case.comp.n_chunks * CONFIG.g7.stability.comp_seeds)
 
 
 def dataset_path(dataset):
@@ -198,7 +267,7 @@ def dataset_files(dataset):
 
 
 def dataset_links(dataset):
-    return DATASETS[dataset].links or []
+    return [DATASETS[dataset].links] if DATASETS[dataset].links else []
 
 
 def dataset_threads(dataset):
@@ -210,7 +279,7 @@ def dataset_truth(dataset):
 
 
 def dataset_options(dataset):
-    return DATASETS[dataset].model_dump(mode="json", exclude={"name", "path", "truth", "jobs"})
+    return DATASETS[dataset].model_dump(mode="json", exclude={"name", "path", "truth", "public", "compare", "jobs"})
 
 
 def dataset_load(dataset):
@@ -219,8 +288,11 @@ def dataset_load(dataset):
 
 def checked_files(kind):
     """The events or the estimates of the fits that are checked against tick."""
-    folders = [Path(kind, job["method"] if kind == "estimates" else "") for job in PLAN.tick_checks]
-    return [RUN / folder / job["setting"] / f"{PLAN.batches[0]}.npz" for folder, job in zip(folders, PLAN.tick_checks)]
+    return [
+        RUN / kind / (check.method if kind == "estimates" else "") / setting / f"{PLAN.cases[setting].batches[0]}.npz"
+        for check in PLAN.tick_checks
+        for setting in [check.batch.setting]
+    ]
 
 
 def final_outputs():
@@ -229,6 +301,8 @@ def final_outputs():
         paths += ["tables/table1.md", "figures/f1.png"]
     if PLAN.tick_checks:
         paths += ["tables/tick_check.csv"]
+    if LOGS:
+        paths += ["tables/datasets.csv"]
     if STUDY_COMP_KEYS:
         paths += ["tables/comp.csv"]
     if CONFIG.g7 and PLAN.rows(G7):

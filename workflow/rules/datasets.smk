@@ -49,6 +49,6 @@ rule score_dataset:
         mem_mb=memory(),
         runtime=minutes(),
     params:
-        code=code("study/scoring/truth.py"),
+        code=code("study/scoring/datasets.py"),
     script:
         "../scripts/score_dataset.py"

@@ -1,34 +1,12 @@
-# The G-7 bond study. Its events go through the same `fit` rule as the synthetic ones.
-
-
-rule g7_download:
-    """Download the volatility file and check its SHA-256."""
-    output:
-        volatility="results/downloads/ddly-data.csv",
-    log:
-        RUN / "logs/g7_download.log",
-    benchmark:
-        RUN / "benchmarks/g7_download.tsv"
-    localrule: True
-    conda:
-        ENV
-    resources:
-        mem_mb=memory(),
-        runtime=minutes(),
-    params:
-        url=CONFIG.g7.url,
-        sha256=CONFIG.g7.sha256,
-    script:
-        "../scripts/g7_download.py"
+# The G-7 bond study. Its shocks go through the same `sample` and `fit` rules as all events.
 
 
 rule g7_shocks:
-    """Find the shocks, and rescale their times to the horizon."""
+    """Find the shocks."""
     input:
         **shock_source(),
     output:
         shocks=RUN / "g7/shocks.csv",
-        events=RUN / "events/g7/0-0.npz",
     log:
         RUN / "logs/g7_shocks.log",
     benchmark:
@@ -40,7 +18,8 @@ rule g7_shocks:
         mem_mb=memory(),
         runtime=minutes(),
     params:
-        job=PLAN.simulate_job(G7, "0-0"),
+        window=CONFIG.g7.window,
+        quantile=CONFIG.g7.quantile,
         code=code("reading/shocks.py", "reading/g7.py"),
     script:
         "../scripts/g7_shocks.py"
@@ -65,7 +44,7 @@ rule g7_edges:
         mem_mb=memory(),
         runtime=minutes(),
     params:
-        input_keys={method: PLAN.fit_job(method, G7, "0-0")["key"] for method in PLAN.rows(G7)},
+        input_keys={method: PLAN.fit_job(method, G7, "0-0").key for method in PLAN.rows(G7)},
         threshold=CONFIG.threshold,
         code=code("study/g7/edges.py"),
     script:
@@ -90,8 +69,7 @@ rule g7_stability:
         mem_mb=memory(stability_load),
         runtime=minutes(stability_load),
     params:
-        job=CONFIG.g7.stability.model_dump() | CONFIG.g7.model_dump(include={"window", "quantile"}),
-        key=PLAN.comp_keys[G7],
+        job=stability_job().plain(),
         code=code("study/g7/stability.py"),
     script:
         "../scripts/g7_stability.py"

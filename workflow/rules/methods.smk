@@ -4,23 +4,20 @@
 rule fit:
     """Run a method over its grid on each replicate of a batch."""
     input:
-        events=RUN / "events/{setting}/{batch}.npz",
-        comp=from_wildcards(comp_if_needed),
+        unpack(from_wildcards(fit_inputs)),
     output:
         estimates=RUN / "estimates/{method}/{setting}/{batch}.npz",
     log:
         RUN / "logs/fit/{method}/{setting}/{batch}.log",
     benchmark:
         RUN / "benchmarks/fit/{method}/{setting}/{batch}.tsv"
-    wildcard_constraints:
-        setting=any_of(PLAN.settings),
     conda:
         ENV
     resources:
         mem_mb=memory(fit_load),
         runtime=minutes(fit_load),
     params:
-        job=from_wildcards(PLAN.fit_job),
+        job=job(PLAN.fit_job),
         code=from_wildcards(method_code),
     script:
         "../scripts/fit.py"
@@ -43,13 +40,15 @@ rule export_events:
         mem_mb=memory(events_load),
         runtime=minutes(events_load),
     params:
-        job=from_wildcards(PLAN.simulate_job),
+        key=from_wildcards(sample_key),
     script:
         "../scripts/export_events.py"
 
 
 rule export_task:
     """Write what a user's rule is told about a batch."""
+    input:
+        events=RUN / "events/{setting}/{batch}.npz",
     output:
         task=RUN / "external/{method}/{setting}/{batch}.json",
     log:
@@ -65,7 +64,7 @@ rule export_task:
         mem_mb=memory(),
         runtime=minutes(),
     params:
-        job=from_wildcards(PLAN.fit_job),
+        job=job(PLAN.fit_job),
     script:
         "../scripts/export_task.py"
 
@@ -74,6 +73,7 @@ rule import_estimates:
     """Check and store the kernel norms that a user's rule wrote."""
     input:
         norms=RUN / "external/{method}/{setting}/{batch}.csv",
+        events=RUN / "events/{setting}/{batch}.npz",
     output:
         estimates=RUN / "estimates/{method}/{setting}/{batch}.npz",
     log:
@@ -89,7 +89,7 @@ rule import_estimates:
         mem_mb=memory(fit_load),
         runtime=minutes(fit_load),
     params:
-        job=from_wildcards(PLAN.fit_job),
+        job=job(PLAN.fit_job),
     script:
         "../scripts/import_estimates.py"
 

@@ -19,8 +19,8 @@ rule score:
         mem_mb=memory(score_load),
         runtime=minutes(score_load),
     params:
-        job=from_wildcards(PLAN.score_job),
-        code=code("study/scoring/scores.py"),
+        job=job(PLAN.score_job),
+        code=code("study/scoring/job.py"),
     script:
         "../scripts/score.py"
 
@@ -37,6 +37,7 @@ rule tables:
         table1_latex=RUN / "tables/table1.tex",
         paired=table("tables/paired.csv", "Tables"),
         false_positives=table("tables/false_positives.csv", "Tables"),
+        signs=table("tables/signs.csv", "Tables"),
         failures=table("tables/failures.csv", "Tables"),
         grid=RUN / "tables/grid.csv",
         calibration=RUN / "tables/calibration.csv",
@@ -57,6 +58,30 @@ rule tables:
         code=code("study/scoring/tables.py", "study/scoring/table1.py"),
     script:
         "../scripts/tables.py"
+
+
+rule describe_datasets:
+    """Tabulate the compared data sets, with the half-life that methods were told."""
+    input:
+        events=expand(RUN / "events/{setting}/0-0.npz", setting=LOGS),
+        graphs=expand(RUN / "graphs/{setting}/0-0.npz", setting=LOGS),
+    output:
+        table=table("tables/datasets.csv", "Tables"),
+    log:
+        RUN / "logs/describe_datasets.log",
+    benchmark:
+        RUN / "benchmarks/describe_datasets.tsv"
+    localrule: True
+    conda:
+        ENV
+    resources:
+        mem_mb=memory(),
+        runtime=minutes(),
+    params:
+        input_keys={name: sample_key(name, "0-0") for name in LOGS},
+        code=code("study/scoring/datasets.py"),
+    script:
+        "../scripts/describe_datasets.py"
 
 
 rule figures:
@@ -103,7 +128,7 @@ rule tick_check:
         mem_mb=memory(),
         runtime=minutes(),
     params:
-        jobs=PLAN.tick_checks,
+        jobs=[check.plain() for check in PLAN.tick_checks],
         code=code("study/fitting/tick_check.py"),
     script:
         "../scripts/tick_check.py"

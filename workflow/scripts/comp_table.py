@@ -2,8 +2,8 @@ from pathlib import Path
 
 from mdlh.io.comp_tables import load_shard, save_comp_table, spec_from_plain
 from mdlh.selection.comp import merge_shards
+from mdlh.study.jobs import span
 from mdlh.study.running.logs import logging_to
-from mdlh.study.spans import span
 
 with logging_to(snakemake.log[0]):
     spec = spec_from_plain(snakemake.params.spec)

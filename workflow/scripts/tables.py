@@ -13,10 +13,9 @@ with logging_to(snakemake.log[0]):
         for paths in (snakemake.input.scores, snakemake.input.calibration)
     )
     tables = study_tables(scores, calibration, layout)
-    remarks = tables.pop("remarks")["remark"]
-    for name, table in tables.items():
-        write_csv(snakemake.output[name], table)
-    table1 = Table1(tables["scores"], layout, remarks)
+    for name in tables.keys() - {"remarks"}:
+        write_csv(snakemake.output[name], tables[name])
+    table1 = Table1(tables, layout)
     write_csv(snakemake.output.table1_csv, table1.frame())
     write_text(snakemake.output.table1_markdown, table1.markdown())
     write_text(snakemake.output.table1_latex, table1.latex())

@@ -1,7 +1,7 @@
 """Typed events in one or more independent realizations."""
 
 from collections.abc import Hashable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Self
 
@@ -14,7 +14,8 @@ class Events:
 
     ``types`` holds each event's position in ``labels``. Where they are known: ``origins`` has each realization's
     start on a clock that all share, ``groups`` its name, and ``day`` the length of a day in the unit of time.
-    ``links`` lists each pair of realizations whose events may excite each other once.
+    ``links`` lists each pair of realizations whose events may excite each other once. After `rescaled`,
+    ``unit`` is the unit of time, in that of the original.
     """
 
     times: np.ndarray
@@ -26,6 +27,7 @@ class Events:
     groups: tuple[Hashable, ...] | None = None
     day: float | None = None
     links: np.ndarray | None = None
+    unit: float = 1.0
 
     @classmethod
     def from_columns(
@@ -75,6 +77,24 @@ class Events:
     def gaps(self) -> np.ndarray:
         """The times between consecutive events of a realization, whatever their types."""
         return np.diff(self.times)[np.diff(self.realizations) == 0]
+
+    @property
+    def joined_times(self) -> np.ndarray:
+        """With the realizations laid end to end."""
+        return self.times + np.append(0, self.horizons.cumsum())[self.realizations]
+
+    def joined(self) -> Self:
+        """As one realization, for a method that takes no more."""
+        if len(self.horizons) == 1:
+            return self
+        times = np.minimum(self.joined_times, self.duration)
+        return self.from_columns(times, self.types, 0 * self.types, np.array([self.duration]), self.labels)
+
+    def rescaled(self, factor: float) -> Self:
+        """With all times multiplied by this."""
+        lengths = {name: getattr(self, name) for name in ("times", "horizons", "origins", "day")}
+        scaled = {name: value * factor for name, value in lengths.items() if value is not None}
+        return replace(self, **scaled, unit=self.unit / factor)
 
     def by_type(self, realization: int = 0) -> list[np.ndarray]:
         """One realization as tick takes it: a fresh, sorted array of times for each type."""

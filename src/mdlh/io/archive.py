@@ -17,7 +17,8 @@ import numpy as np
 from mdlh.errors import InputError
 from mdlh.io.atomic import replacing
 
-FORMAT_VERSION = 1
+FORMAT_VERSION = 2
+"""The newest that can be read. A file carries the oldest version that holds it, so more releases can open it."""
 
 
 @dataclass(frozen=True)
@@ -32,8 +33,8 @@ def digest(*parts: Any) -> str:
     return hashlib.sha256(json.dumps(parts, sort_keys=True).encode()).hexdigest()[:16]
 
 
-def save(path: str | Path, kind: str, archive: Archive) -> None:
-    header = {"mdlh": kind, "format_version": FORMAT_VERSION, "key": archive.key, "about": archive.about}
+def save(path: str | Path, kind: str, archive: Archive, version: int = 1) -> None:
+    header = {"mdlh": kind, "format_version": version, "key": archive.key, "about": archive.about}
     members: dict[str, Any] = {"header": np.frombuffer(json.dumps(header).encode(), np.uint8), **archive.arrays}
     if any(array.dtype.hasobject for array in members.values()):
         raise TypeError("Arrays of objects would need pickle.")

@@ -1,11 +1,12 @@
-"""Stored batches of replicates: true processes, their events, and a method's estimates."""
+"""Stored batches of replicates: true processes and graphs, their events, and a method's estimates."""
 
-from collections.abc import Sequence
+from collections.abc import Hashable, Sequence
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from mdlh.hawkes.events import Events
 from mdlh.hawkes.process import HawkesProcess
@@ -42,25 +43,64 @@ def load_processes(path: str | Path, key: str | None = None) -> list[HawkesProce
 
 
 def save_events(path: str | Path, key: str, batch: Sequence[Events]) -> None:
-    """Each replicate is one realization, and all have the same types."""
+    """All replicates have the same types. Format 1 holds one bare realization of each, and format 2 the rest."""
     arrays = {
         "times": np.concatenate([events.times for events in batch]),
         "types": np.concatenate([events.types for events in batch]),
-        "offsets": np.cumsum([0, *(len(events.times) for events in batch)]),
-        "horizons": np.array([events.duration for events in batch]),
+        "offsets": np.append(0, np.concatenate([np.diff(events.offsets) for events in batch]).cumsum()),
+        "horizons": np.concatenate([events.horizons for events in batch]),
     }
-    save(path, "events", Archive(key, {"labels": batch[0].labels}, arrays))
+    about: dict[str, Any] = {"labels": _names(batch[0].labels)}
+    if any(len(events.horizons) > 1 or events.day or events.unit != 1 for events in batch):
+        about["replicates"] = [
+            {
+                "realizations": len(events.horizons),
+                "origins": None if events.origins is None else events.origins.tolist(),
+                "groups": events.groups and _names(events.groups),
+                "day": events.day,
+                "links": None if events.links is None else events.links.tolist(),
+                "unit": events.unit,
+            }
+            for events in batch
+        ]
+    save(path, "events", Archive(key, about, arrays), 2 if "replicates" in about else 1)
 
 
 def load_events(path: str | Path, key: str | None = None) -> list[Events]:
     """The events of each replicate in a stored batch."""
-    stored = load(path, "events", key)
+    stored, batch, first = load(path, "events", key), [], 0
     times, types, offsets, horizons = (stored.arrays[name] for name in ("times", "types", "offsets", "horizons"))
-    labels = tuple(stored.about["labels"])
-    return [
-        Events(times[start:stop], types[start:stop], np.array([0, stop - start]), np.array([horizon]), labels)
-        for start, stop, horizon in zip(offsets[:-1], offsets[1:], horizons, strict=True)
-    ]
+    for about in stored.about.get("replicates", [{}] * len(horizons)):
+        last = first + about.get("realizations", 1)
+        part, origins, links = slice(offsets[first], offsets[last]), about.get("origins"), about.get("links")
+        events = Events(
+            times[part],
+            types[part],
+            offsets[first : last + 1] - offsets[first],
+            horizons[first:last],
+            tuple(stored.about["labels"]),
+            None if origins is None else np.array(origins),
+            tuple(about.get("groups") or ()) or None,
+            about.get("day"),
+            None if links is None else np.array(links, dtype=int).reshape(-1, 2),
+            about.get("unit", 1.0),
+        )
+        batch.append(events)
+        first = last
+    return batch
+
+
+def _names(labels: Sequence[Hashable]) -> list[str | int]:
+    return [label if isinstance(label, int) else str(label) for label in labels]
+
+
+def save_graphs(path: str | Path, key: str, graphs: Sequence[ArrayLike]) -> None:
+    save(path, "true graphs", Archive(key, {}, {"graphs": np.array(graphs, dtype=np.int8)}))
+
+
+def load_graphs(path: str | Path, key: str | None = None) -> np.ndarray:
+    """``[replicate, target, source]`` for a stored batch: 1 for a true edge, and -1 for one that inhibits."""
+    return load(path, "true graphs", key).arrays["graphs"]
 
 
 def save_estimates(path: str | Path, key: str, estimates: Estimates) -> None:

@@ -17,17 +17,24 @@ _INDEX = ["replicate", "point", "target", "source"]
 
 
 def write_plain_events(path: str | Path, replicates: Sequence[int], batch: Sequence[Events]) -> None:
-    frames = [
-        pd.DataFrame({"replicate": replicate, "type": events.types, "time": events.times})
-        for replicate, events in zip(replicates, batch, strict=True)
-    ]
+    """Groups lie end to end in ``time``, so that a rule which knows no groups can run."""
+    grouped, frames = any(len(events.horizons) > 1 for events in batch), []
+    for replicate, events in zip(replicates, batch, strict=True):
+        times = np.minimum(events.joined_times, events.duration)
+        columns = {"replicate": replicate, "type": events.types, "time": times}
+        groups = {"group": events.realizations, "group_time": events.times} if grouped else {}
+        frames.append(pd.DataFrame(columns | groups))
     write_text(path, pd.concat(frames).to_csv(index=False, lineterminator="\n"))
 
 
-def write_plain_task(path: str | Path, job: Mapping[str, Any], seeds: Sequence[int]) -> None:
-    task = {name: job[name] for name in ("n_types", "decay", "replicates", "grid")}
+def write_plain_task(path: str | Path, told: Mapping[str, Any], seeds: Sequence[int], batch: Sequence[Events]) -> None:
+    """``told`` has the decay, the replicates and the grid."""
+    task = {"n_types": batch[0].n_types, **told, "format_version": 1, "end_time": max(e.duration for e in batch)}
     # Seeds fit in 31 bits, which every language's generator takes.
-    task |= {"format_version": 1, "end_time": job["horizon"], "seeds": [seed % 2**31 for seed in seeds]}
+    task["seeds"] = [seed % 2**31 for seed in seeds]
+    if any(len(events.horizons) > 1 for events in batch):
+        task["group_end_times"] = [events.horizons.tolist() for events in batch]
+        task["links"] = [[] if events.links is None else events.links.tolist() for events in batch]
     write_text(path, json.dumps(task, indent=1) + "\n")
 
 

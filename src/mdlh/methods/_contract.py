@@ -5,7 +5,7 @@ import importlib.util
 import inspect
 import pkgutil
 import sys
-from collections.abc import Callable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, fields
 from pathlib import Path
 from types import ModuleType
@@ -36,7 +36,15 @@ class Task:
 
     @property
     def events(self) -> list[np.ndarray]:
-        return self.data.by_type()
+        return self.data.joined().by_type()
+
+    @property
+    def realizations(self) -> list[tuple[list[np.ndarray], float]]:
+        return [(self.data.by_type(index), float(end)) for index, end in enumerate(self.data.horizons)]
+
+    @property
+    def links(self) -> np.ndarray:
+        return np.empty((0, 2), dtype=int) if self.data.links is None else self.data.links.copy()
 
     @property
     def end_time(self) -> float:
@@ -53,14 +61,19 @@ class Task:
 
 
 CONTEXT = frozenset({field.name for field in fields(Task)} | {"events", "end_time", "self_loops", "rng"})
+# A method may also have a hyperparameter of such a name.
+_GROUPS = frozenset({"realizations", "links"})
 
 
 @dataclass(frozen=True)
 class Method:
+    """``params`` are the names of the hyperparameters that the config sets."""
+
     module: ModuleType
+    params: frozenset[str] = frozenset()
 
     @classmethod
-    def find(cls, source: str) -> "Method":
+    def find(cls, source: str, params: Iterable[str] = ()) -> "Method":
         """``source`` is the name of a built-in method, or the path of a Python file."""
         if source in built_in_names():
             return cls(importlib.import_module(f"mdlh.methods.{source}"))
@@ -72,7 +85,7 @@ class Method:
         module = import_file(Path(source))
         if not hasattr(module, "fit") and not (hasattr(module, "fit_grid") and hasattr(module, "Point")):
             raise InputError(f"{source} must define a function fit(events, ...) that returns kernel norms")
-        return cls(module)
+        return cls(module, frozenset(params))
 
     @property
     def function(self) -> Callable[..., Any]:
@@ -80,10 +93,12 @@ class Method:
 
     @property
     def needs(self) -> frozenset[str]:
-        return CONTEXT.intersection(inspect.signature(self.function).parameters)
+        parameters = inspect.signature(self.function).parameters
+        required = {name for name, parameter in parameters.items() if parameter.default is parameter.empty}
+        return CONTEXT.intersection(parameters) | (_GROUPS & required) - self.params
 
     def hyperparameters(self) -> type[BaseModel]:
-        return arguments_model(getattr(self.module, "Point", self.function), CONTEXT)
+        return arguments_model(getattr(self.module, "Point", self.function), CONTEXT | self.needs)
 
     def run(self, task: Task, grid: Sequence[Mapping[str, Any]]) -> Iterator[Estimate | Exception]:
         """An estimate for each grid point, or the exception that stands for a failed fit."""

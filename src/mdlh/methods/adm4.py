@@ -51,7 +51,7 @@ def _by_tick(data: Events, decay: float, start: np.ndarray, point: Point) -> np.
     learner = tick_hawkes().HawkesADM4(
         one_decay(decay), point.C, point.lasso_nuclear_ratio, point.max_iter, rho=point.rho
     )
-    return learner.fit(data.by_type(), data.duration, adjacency_start=start).adjacency
+    return learner.fit(data.joined().by_type(), data.duration, adjacency_start=start).adjacency
 
 
 def _admm(data: Events, decay: float, start: np.ndarray, grid: list[Point]) -> np.ndarray:

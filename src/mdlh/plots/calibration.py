@@ -1,20 +1,20 @@
 """Whether edges that are given probability q are true about that often."""
 
 import math
-from typing import Any
 
 import numpy as np
 import pandas as pd
 from matplotlib.figure import Figure
 
+from mdlh.plots.layout import Layout, labels_of
 from mdlh.plots.style import colour_of, marker_of, styled
 
 _FEWEST_PAIRS = 10
 
 
 @styled()
-def calibration_figure(calibration: pd.DataFrame, layout: dict[str, Any]) -> Figure:
-    labels = {method["method"]: method["label"] for method in layout["methods"]}
+def calibration_figure(calibration: pd.DataFrame, layout: Layout) -> Figure:
+    labels = labels_of(layout)
     settings = list(calibration.groupby("setting", sort=False))
     n_rows, n_columns = math.ceil(len(settings) / 3), min(len(settings), 3)
     figure = Figure(figsize=(max(2.9 * n_columns, 5), 0.7 + 2.7 * n_rows))

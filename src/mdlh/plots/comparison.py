@@ -1,7 +1,4 @@
-"""Figures that compare methods: F1, and paired differences from MDLH.
-
-``layout`` is from `mdlh.study.planning.layout.layout`.
-"""
+"""Figures that compare methods: F1, and paired differences from MDLH."""
 
 import math
 from typing import Any
@@ -13,6 +10,7 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 
+from mdlh.plots.layout import Layout, labels_of
 from mdlh.plots.style import colour_of, marker_of, styled
 
 _ANCHORS = ("mdlh", "ceiling")
@@ -24,12 +22,12 @@ _TUNINGS = {
 
 
 @styled()
-def f1_figure(replicates: pd.DataFrame, layout: dict[str, Any]) -> Figure:
+def f1_figure(replicates: pd.DataFrame, layout: Layout) -> Figure:
     """F1 against T where settings differ in T alone, and otherwise a panel for each setting."""
     settings = pd.DataFrame(layout["settings"])
-    if settings["family"].is_unique:
+    if settings["family"].is_unique or settings["horizon"].isna().any():
         return _f1_by_setting(replicates, layout)
-    labels = _labels(layout)
+    labels = labels_of(layout)
     paper = [method["method"] for method in layout["methods"] if method["in_paper"]]
     others = [method for method in labels if method not in paper]
     groups = {"The paper's methods": paper, "Others, beside MDLH": others}
@@ -53,8 +51,8 @@ def f1_figure(replicates: pd.DataFrame, layout: dict[str, Any]) -> Figure:
 
 
 @styled()
-def paired_figure(differences: pd.DataFrame, layout: dict[str, Any]) -> Figure:
-    labels = {method: label for method, label in _labels(layout).items() if method != "mdlh"}
+def paired_figure(differences: pd.DataFrame, layout: Layout) -> Figure:
+    labels = {method: label for method, label in labels_of(layout).items() if method != "mdlh"}
     figure, panels = _setting_panels(layout, labels, "F1 less MDLH's (points)")
     for axes in panels.values():
         axes.axvline(0, color=colour_of("mdlh"), linewidth=1)
@@ -73,8 +71,8 @@ def paired_figure(differences: pd.DataFrame, layout: dict[str, Any]) -> Figure:
     return figure
 
 
-def _f1_by_setting(replicates: pd.DataFrame, layout: dict[str, Any]) -> Figure:
-    labels = _labels(layout)
+def _f1_by_setting(replicates: pd.DataFrame, layout: Layout) -> Figure:
+    labels = labels_of(layout)
     figure, panels = _setting_panels(layout, labels, "F1 (%)")
     for (setting, method), f1 in replicates.groupby(["setting", "method"])["f1"]:
         style: dict[str, Any] = {
@@ -84,7 +82,11 @@ def _f1_by_setting(replicates: pd.DataFrame, layout: dict[str, Any]) -> Figure:
         }
         panels[setting].errorbar(f1.mean(), list(labels).index(method), xerr=1.96 * np.nan_to_num(f1.sem()), **style)
         panels[setting].set_xlim(-4, 104)
-    figure.supxlabel("Means over replicates. Lines are 95% intervals.", size=8)
+    notes = ["Means over replicates. Lines are 95% intervals."] * bool(replicates["replicate"].any())
+    for entry in (entry for entry in layout["settings"] if entry["elsewhere"]):
+        panels[entry["setting"]].axvline(max(entry["elsewhere"].values()), color="#555555", linestyle=":")
+        notes.append("A dotted line is the best published figure.")
+    figure.supxlabel(" ".join(dict.fromkeys(notes)), size=8)
     return figure
 
 
@@ -118,14 +120,11 @@ def _line_style(method: str, labels: dict[str, str]) -> dict[str, Any]:
     }
 
 
-def _labels(layout: dict[str, Any]) -> dict[str, str]:
-    return {method["method"]: method["label"] for method in layout["methods"]}
-
-
-def _setting_panels(layout: dict[str, Any], labels: dict[str, str], measure: str) -> tuple[Figure, dict[str, Axes]]:
+def _setting_panels(layout: Layout, labels: dict[str, str], measure: str) -> tuple[Figure, dict[str, Axes]]:
     """A panel for each setting, with a row for each method."""
     names = [setting["setting"] for setting in layout["settings"]]
-    n_rows, n_columns = math.ceil(len(names) / 3), min(len(names), 3)
+    n_columns = min(len(names), 3 if len(names) < 10 else 4)
+    n_rows = math.ceil(len(names) / n_columns)
     figure = Figure(figsize=(2 + 2.8 * n_columns, 0.5 + n_rows * (0.9 + 0.23 * len(labels))))
     grid = figure.subplots(n_rows, n_columns, sharey=True, squeeze=False).ravel()
     for axes, name in zip(grid, names, strict=False):

@@ -9,13 +9,14 @@ from matplotlib.figure import Figure
 from matplotlib.ticker import FuncFormatter, NullFormatter
 from pandas.api.types import is_numeric_dtype
 
+from mdlh.plots.layout import Layout
 from mdlh.plots.style import colour_of, styled
 
 _DASHES = ["-", "--", ":", "-.", (0, (5, 1, 1, 1, 1, 1))]
 
 
 @styled()
-def grids_figure(grid: pd.DataFrame, summary: pd.DataFrame, layout: dict[str, Any]) -> Figure:
+def grids_figure(grid: pd.DataFrame, summary: pd.DataFrame, layout: Layout) -> Figure:
     """A row for each method and a column for each setting, with MDLH's F1 for reference."""
     methods = [method for method in layout["methods"] if (grid["method"] == method["method"]).any()]
     names = [method["method"] for method in layout["methods"]]

@@ -16,6 +16,7 @@ _LOOKS = {
     "mdlh": ("#0072B2", "o"),
     "mdlh_pooled": ("#56B4E9", "h"),
     "mixture": ("#D55E00", "D"),
+    "mixture_default": ("#7A1F00", "D"),
     "mmlh": ("#882255", "<"),
     "adm4": ("#E69F00", "s"),
     "adm4_converged": ("#997700", "s"),
@@ -29,9 +30,10 @@ _LOOKS = {
     "hq": ("#DDCC77", "X"),
     "random": ("#AAAAAA", "d"),
     "self_only": ("#777777", ">"),
+    "every_edge": ("#555555", "x"),
     "ceiling": ("#000000", "."),
 }
-_SPARE_COLOURS = ("#EE3377", "#225555", "#663333", "#33BBEE", "#CC3311", "#555522", "#8844CC", "#88BB44")
+_SPARE_COLOURS = ("#EE3377", "#225555", "#663333", "#33BBEE", "#004488", "#555522", "#8844CC", "#88BB44")
 _SPARE_MARKERS = "*p8dH"
 
 _STYLE: dict[Any, Any] = {

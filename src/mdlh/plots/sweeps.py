@@ -7,13 +7,14 @@ import numpy as np
 import pandas as pd
 from matplotlib.figure import Figure
 
+from mdlh.plots.layout import Layout, labels_of
 from mdlh.plots.style import colour_of, marker_of, styled
 
 
 @styled()
-def sweeps_figure(replicates: pd.DataFrame, layout: dict[str, Any]) -> Figure:
+def sweeps_figure(replicates: pd.DataFrame, layout: Layout) -> Figure:
     """A panel for each sweep. Values stand evenly apart, in the config's order, since they need not be numbers."""
-    sweeps, labels = layout["sweeps"], {method["method"]: method["label"] for method in layout["methods"]}
+    sweeps, labels = layout["sweeps"], labels_of(layout)
     n_rows, n_columns = math.ceil(len(sweeps) / 3), min(len(sweeps), 3)
     figure = Figure(figsize=(2.2 + 3.3 * n_columns, 0.4 + 2.9 * n_rows))
     panels = figure.subplots(n_rows, n_columns, sharey=True, squeeze=False).ravel()

@@ -1,14 +1,11 @@
 """The G-7 bond volatilities of Demirer, Diebold, Liu and Yilmaz (2018), and the shocks found in them."""
 
-import hashlib
-import http.client
-import urllib.request
 from pathlib import Path
 
 import pandas as pd
 
 from mdlh.errors import InputError
-from mdlh.io.atomic import replacing, write_text
+from mdlh.io.atomic import write_text
 
 COUNTRIES = {
     "US_b": "United States",
@@ -19,19 +16,6 @@ COUNTRIES = {
     "CAN_b": "Canada",
     "ITA_b": "Italy",
 }
-
-
-def download(url: str, sha256: str, path: str | Path) -> None:
-    mend = "These shock settings need the volatility file: fetch it yourself and set g7.volatility to its path."
-    try:
-        with urllib.request.urlopen(url, timeout=60) as response:
-            content = response.read()
-    except (OSError, ValueError, http.client.HTTPException) as error:
-        raise InputError(f"{url} can't be downloaded ({error}). {mend}") from error
-    if (found := hashlib.sha256(content).hexdigest()) != sha256:
-        raise InputError(f"{url} has SHA-256 {found}, not {sha256}. {mend}")
-    with replacing(path) as draft:
-        draft.write_bytes(content)
 
 
 def read_volatility(path: str | Path) -> pd.DataFrame:

@@ -4,6 +4,7 @@ from collections.abc import Mapping
 from typing import Annotated, Any, Self
 
 from pydantic import (
+    BeforeValidator,
     Field,
     NonNegativeFloat,
     NonNegativeInt,
@@ -16,7 +17,10 @@ from pydantic import (
 from mdlh.discovery.options import DiscoverOptions
 from mdlh.selection.parents import SelfLoops
 from mdlh.selection.search import Luckiness
+from mdlh.study.samples.public import PUBLIC_LOGS
 from mdlh.validation import Strict
+
+DOWNLOADS = "results/downloads"
 
 Name = Annotated[str, Field(pattern=r"^[A-Za-z0-9][A-Za-z0-9_.-]*$")]
 Decay = PositiveFloat | list[list[PositiveFloat]]
@@ -36,6 +40,7 @@ class Setting(Strict):
     max_parents: NonNegativeInt | None = Field(None, description="Searches try at most this many other parents.")
     self_loops: SelfLoops = Field("forced", description="How selection methods treat self-loops.")
     comp_draws: PositiveInt = Field(1000, description="The paper's N.")
+    diagonal: bool = Field(True, description="Whether self-loops count in the scores.")
 
 
 class MethodEntry(Strict):
@@ -48,7 +53,7 @@ class MethodEntry(Strict):
         {}, description="Hyperparameters; lists become the grid. A list of mappings joins several grids."
     )
     label: str | None = Field(None, description="Its name in tables and figures.")
-    settings: list[str] | None = Field(None, description="Run on these settings only.")
+    settings: list[str] | None = Field(None, description="Run on these settings and data sets only.")
     timeout: PositiveFloat | None = Field(
         None, description="Seconds for one replicate over the whole grid; past them, its fits count as failed."
     )
@@ -101,12 +106,47 @@ class G7(Strict):
     stability: Stability = Field(Stability(), description="See below.")
 
 
+class Comparison(Strict):
+    """What the methods are told about a data set."""
+
+    max_parents: NonNegativeInt | None = Field(None, description="Searches try at most this many other parents.")
+    comp_draws: PositiveInt = Field(200, description="The paper's N.")
+    diagonal: bool = Field(False, description="Whether self-loops count in the scores.")
+
+
+def _as_switch(value: Any) -> Any:
+    return ({} if value else None) if isinstance(value, bool) else value
+
+
 class Dataset(DiscoverOptions):
     """A file of your own events. Beside these keys it takes each option of `mdlh discover`."""
 
     name: Name = Field(description="Results go to `datasets/<name>/`.")
     path: str = Field(description="The table of events, or a folder of them.")
-    truth: str | None = Field(None, description="A table of true edges, with columns `source` and `target`.")
+    truth: str | None = Field(
+        None, description="A table of true edges, with the columns `source`, `target` and perhaps `sign` (1 or -1)."
+    )
+    public: str | None = Field(
+        None, description=f"A public log, which sets `path`, `truth` and the columns: {', '.join(PUBLIC_LOGS)}."
+    )
+    compare: Annotated[Comparison | None, BeforeValidator(_as_switch)] = Field(
+        None, description="`true`, or the keys below, to run every method on it. Needs `truth`."
+    )
+
+    @model_validator(mode="before")
+    @classmethod
+    def _from_public(cls, values: Any) -> Any:
+        if not isinstance(values, dict) or (name := values.get("public")) is None:
+            return values
+        if name not in list(PUBLIC_LOGS):
+            raise ValueError(f"there is no public log {name!r}; use {', '.join(PUBLIC_LOGS)}")
+        return {"name": name} | PUBLIC_LOGS[name].keys_of_dataset(f"{DOWNLOADS}/{name}") | values
+
+    @model_validator(mode="after")
+    def _has_truth(self) -> Self:
+        if self.compare and not self.truth:
+            raise ValueError("compare needs a true graph; name its file in truth")
+        return self
 
 
 class Config(Strict):
@@ -122,6 +162,9 @@ class Config(Strict):
     methods: dict[Name, MethodEntry] = Field({}, description="Methods by name.")
     g7: G7 | None = Field(None, description="See below; `null` leaves it out.")
     datasets: list[Dataset] = Field([], description="See below.")
+    download_from: str = Field(
+        "https://raw.githubusercontent.com", description="The host of the public logs' repositories, or a mirror."
+    )
 
     @field_validator("name")
     @classmethod
@@ -132,12 +175,16 @@ class Config(Strict):
 
     @model_validator(mode="after")
     def _names_agree(self) -> Self:
+        compared = [dataset.name for dataset in self.datasets if dataset.compare]
+        if both := set(compared) & set(self.settings):
+            raise ValueError(f"{min(both)} names a setting and a compared data set; rename one")
+        cases = [*self.settings, *compared]
         for method, entry in self.methods.items():
-            if unknown := set(entry.settings or ()) - set(self.settings):
-                raise ValueError(f"methods.{method}.settings names {min(unknown)}; use {', '.join(self.settings)}")
+            if unknown := set(entry.settings or ()) - set(cases):
+                raise ValueError(f"methods.{method}.settings names {min(unknown)}; use {', '.join(cases)}")
         if "ic" in self.methods:
             raise ValueError("the row `ic` is made from aic, bic and hq; list those in methods")
-        if "g7" in self.settings:
+        if "g7" in cases:
             raise ValueError("the setting name `g7` is taken by the G-7 study; choose another")
         if len({dataset.name for dataset in self.datasets}) < len(self.datasets):
             raise ValueError("two datasets have one name")

@@ -2,22 +2,25 @@
 
 import logging
 import time
-from collections.abc import Sequence
-from pathlib import Path
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
 
-from mdlh.errors import FitError
+from mdlh.errors import FitError, InputError
 from mdlh.hawkes.events import Events
-from mdlh.io.batches import Estimates
+from mdlh.io.batches import Estimates, load_graphs
 from mdlh.io.comp_tables import load_comp_table
 from mdlh.methods._contract import Method, Task, built_in_names
-from mdlh.selection.parents import ParentSpace
+from mdlh.selection.comp import CompSpec, estimate_comp
+from mdlh.selection.parents import ParentSpace, SelfLoops
+from mdlh.selection.reference import reference_for
 from mdlh.selection.result import Estimate
+from mdlh.selection.search import Luckiness
 from mdlh.study.fitting.isolation import isolated
+from mdlh.study.jobs import Batch, Job
 from mdlh.study.samples.generators import Generator
-from mdlh.study.seeds import replicate_seeds
 
 logger = logging.getLogger(__name__)
 
@@ -25,35 +28,74 @@ logger = logging.getLogger(__name__)
 _ENOUGH_TO_JUDGE = 5
 
 
-def fit_batch(job: dict[str, Any], batch: Sequence[Events], comp_path: str | Path | None = None) -> Estimates:
-    """``job`` is from `Plan.fit_job`."""
-    method, grid, n_types = Method.find(job["source"]), job["grid"], job["n_types"]
-    context = _context(job, method.needs, comp_path)
-    seeds = replicate_seeds(job, "fit")
+@dataclass(frozen=True)
+class CompRecipe:
+    """For a log, whose COMP table is made in the job, at the log's own scale."""
+
+    n_draws: int
+    luckiness: Luckiness
+
+
+@dataclass(frozen=True)
+class FitJob(Job):
+    """``events`` is the key of the samples, and ``comp`` that of a stored table, if it is no recipe.
+
+    What the method does not ask for stays at its default.
+    """
+
+    batch: Batch
+    events: str
+    method: str
+    source: str
+    grid: list[dict[str, Any]]
+    decay: float | list[list[float]] | None = None
+    max_parents: int | None = None
+    self_loops: SelfLoops = "free"
+    comp: str | CompRecipe | None = None
+    generator: Generator | None = None
+    timeout: float | None = None
+
+    @property
+    def told_decay(self) -> Any:
+        return np.array(self.decay) if isinstance(self.decay, list) else self.decay
+
+
+def fit_batch(job: FitJob, batch: Sequence[Events], inputs: Mapping[str, str] | None = None) -> Estimates:
+    """``inputs`` has the paths of the ``comp`` table and the true ``graphs``, for a method that needs them."""
+    method = Method.find(job.source, (name for point in job.grid for name in point))
+    grid, n_types, replicates = job.grid, batch[0].n_types, job.batch.replicates
+    context, seeds = _context(job, method.needs, n_types, inputs or {}), job.batch.seeds("fit")
+
+    def run(index: int) -> Iterable[Estimate | Exception]:
+        try:
+            task = _completed(Task(batch[index], seed=seeds[index], **context), job, method.needs, index, inputs or {})
+        except InputError as error:
+            return [error] * len(grid)
+        return method.run(task, grid)
 
     def fit_replicate(index: int) -> tuple[list[Estimate | str], float]:
         """An estimate or the cause of its failure for each grid point, and the seconds taken."""
         outcomes: list[Estimate | str] = []
         started = time.perf_counter()
-        for point, result in zip(grid, method.run(Task(batch[index], seed=seeds[index], **context), grid), strict=True):
+        for point, result in zip(grid, run(index), strict=True):
             if isinstance(result, Exception):
-                logger.error("Replicate %d failed at %s", job["replicates"][index], point, exc_info=result)
+                logger.error("Replicate %d failed at %s", replicates[index], point, exc_info=result)
             outcomes.append(f"{type(result).__name__}: {result}" if isinstance(result, Exception) else result)
         return outcomes, time.perf_counter() - started
 
     # The built-in methods are trusted not to crash, and are spared a second process.
-    guarded = "timeout" in job or job["source"] not in built_in_names()
-    fits = isolated(fit_replicate, len(batch), job.get("timeout")) if guarded else map(fit_replicate, range(len(batch)))
+    guarded = job.timeout or job.source not in built_in_names()
+    fits = isolated(fit_replicate, len(batch), job.timeout) if guarded else map(fit_replicate, range(len(batch)))
     results: list[Estimate | None] = []
     failures, seconds = [], []
-    for replicate, fit in zip(job["replicates"], fits, strict=True):
+    for replicate, fit in zip(replicates, fits, strict=True):
         outcomes, taken = ([fit] * len(grid), np.nan) if isinstance(fit, str) else fit
         logger.info("Replicate %d %s", replicate, f"was lost. {fit}" if isinstance(fit, str) else f"took {taken:.3f} s")
         failures += [(replicate, point, cause) for point, cause in enumerate(outcomes) if isinstance(cause, str)]
         results += [None if isinstance(outcome, str) else outcome for outcome in outcomes]
         seconds.append(taken)
     if len(failures) == len(results) and len(batch) >= _ENOUGH_TO_JUDGE:
-        raise FitError(f"Every fit of {job['method']} on {job['setting']} failed. The first: {failures[0][2]}")
+        raise FitError(f"Every fit of {job.method} on {job.batch.setting} failed. The first: {failures[0][2]}")
 
     def stack(field: str, blank: float | bool) -> np.ndarray:
         values = [getattr(result, field, None) for result in results]
@@ -62,7 +104,7 @@ def fit_batch(job: dict[str, Any], batch: Sequence[Events], comp_path: str | Pat
 
     fitted = [result for result in results if result is not None]
     return Estimates(
-        job["replicates"],
+        replicates,
         grid,
         failures,
         np.array(seconds),
@@ -72,16 +114,28 @@ def fit_batch(job: dict[str, Any], batch: Sequence[Events], comp_path: str | Pat
     )
 
 
-def _context(job: dict[str, Any], needs: frozenset[str], comp_path: str | Path | None) -> dict[str, Any]:
-    context: dict[str, Any] = {
-        "decay": np.array(job["decay"]) if isinstance(job["decay"], list) else job["decay"],
-        "space": ParentSpace(job["n_types"], job["max_parents"], job["self_loops"]),
-    }
-    if comp_path:
-        context["comp"] = load_comp_table(comp_path, job["comp"])
-    if "expected_edges" in needs:
-        context["expected_edges"] = Generator(**job["generator"]).expected_edges()
-    if "generator" in needs:
-        generator = Generator(**job["generator"])
-        context["generator"] = (generator.prior, generator.decay)
+def _context(job: FitJob, needs: frozenset[str], n_types: int, inputs: Mapping[str, str]) -> dict[str, Any]:
+    """What all replicates share."""
+    context = {"decay": job.told_decay, "space": ParentSpace(n_types, job.max_parents, job.self_loops)}
+    if isinstance(job.comp, str):
+        context["comp"] = load_comp_table(inputs["comp"], job.comp)
+    if job.generator and "expected_edges" in needs:
+        context["expected_edges"] = job.generator.expected_edges()
+    if job.generator and "generator" in needs:
+        context["generator"] = (job.generator.prior, job.generator.decay)
     return context
+
+
+def _completed(task: Task, job: FitJob, needs: frozenset[str], index: int, inputs: Mapping[str, str]) -> Task:
+    """With what only the sample can tell. A search that would not finish is refused."""
+    events = task.data
+    if "expected_edges" in needs and not job.generator:
+        task = replace(task, expected_edges=int(np.count_nonzero(load_graphs(inputs["graphs"], job.events)[index])))
+    if isinstance(job.comp, CompRecipe):
+        task.space.require_searchable(len(events.times), job.comp.n_draws)
+        reference, horizons = reference_for(events, 1, alike=True), tuple(events.horizons.tolist())
+        spec = CompSpec(reference, task.space, horizons, 1.0, job.comp.luckiness, job.comp.n_draws, task.seed)
+        task = replace(task, comp=estimate_comp(spec))
+    elif "space" in needs:
+        task.space.require_searchable(len(events.times))
+    return task

@@ -1,8 +1,7 @@
 """Which G-7 edges survive other windows, quantiles and COMP seeds."""
 
-from collections.abc import Iterator, Mapping
-from dataclasses import replace
-from typing import Any
+from collections.abc import Iterator
+from dataclasses import dataclass, replace
 
 import numpy as np
 import pandas as pd
@@ -10,11 +9,23 @@ import pandas as pd
 from mdlh.hawkes.likelihood import build_design
 from mdlh.reading.shocks import find_shocks, shock_events
 from mdlh.selection.comp import CompTable, estimate_comp, select_by_mdl
-from mdlh.study.seeds import derive_seed
+from mdlh.study.jobs import Job, derive_seed
+
+
+@dataclass(frozen=True)
+class StabilityJob(Job):
+    """The main run's window, quantile and COMP key, and the others to try."""
+
+    window: int
+    quantile: float
+    comp: str
+    windows: list[int]
+    quantiles: list[float]
+    comp_seeds: int
 
 
 def stability(
-    shocks: pd.DataFrame, volatility: pd.DataFrame | None, table: CompTable, job: Mapping[str, Any]
+    shocks: pd.DataFrame, volatility: pd.DataFrame | None, table: CompTable, job: StabilityJob
 ) -> pd.DataFrame:
     """How many of MDLH's graphs have each cross edge, as one choice at a time is varied."""
     graphs: dict[str, list[np.ndarray]] = {}
@@ -31,14 +42,14 @@ def stability(
 
 
 def _variations(
-    shocks: pd.DataFrame, volatility: pd.DataFrame | None, table: CompTable, job: Mapping[str, Any]
+    shocks: pd.DataFrame, volatility: pd.DataFrame | None, table: CompTable, job: StabilityJob
 ) -> Iterator[tuple[str, pd.DataFrame, CompTable]]:
     yield "main run", shocks, table
     if volatility is not None:
-        for window in job["windows"]:
-            yield "other windows", find_shocks(volatility, window, job["quantile"]), table
-        for quantile in job["quantiles"]:
-            yield "other quantiles", find_shocks(volatility, job["window"], quantile), table
-    for index in range(job["comp_seeds"]):
+        for window in job.windows:
+            yield "other windows", find_shocks(volatility, window, job.quantile), table
+        for quantile in job.quantiles:
+            yield "other quantiles", find_shocks(volatility, job.window, quantile), table
+    for index in range(job.comp_seeds):
         seed = derive_seed(table.spec.seed, "g7", "comp", index)
         yield "other COMP seeds", shocks, estimate_comp(replace(table.spec, seed=seed))

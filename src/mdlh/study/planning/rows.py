@@ -22,11 +22,15 @@ class Row:
     def source(self) -> str:
         return self.entry.file or self.entry.use or self.name
 
+    @property
+    def _blocks(self) -> list[dict[str, Any]]:
+        return self.entry.params if isinstance(self.entry.params, list) else [self.entry.params]
+
     @cached_property
     def method(self) -> Method | None:
         """None for a method that is a rule of the user's."""
         if self.entry.rule is None:
-            return Method.find(self.source)
+            return Method.find(self.source, (name for block in self._blocks for name in block))
         if not Path(self.entry.rule).is_file():
             raise InputError(f"{self.entry.rule} does not exist; give a path from the folder that Snakemake runs in")
         return None
@@ -53,7 +57,7 @@ class Row:
         """Every combination of the listed values, checked against the method's signature."""
         model = self.method.hyperparameters() if self.method else None
         points: list[dict[str, Any]] = []
-        for block in self.entry.params if isinstance(self.entry.params, list) else [self.entry.params]:
+        for block in self._blocks:
             axes = [values if isinstance(values, list) else [values] for values in block.values()]
             for values in itertools.product(*axes):
                 point = dict(zip(block, values, strict=True))

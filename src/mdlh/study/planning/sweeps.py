@@ -4,27 +4,18 @@ import inspect
 import itertools
 import re
 from collections.abc import Mapping
-from dataclasses import dataclass
 from typing import Any
 
 from pydantic import PydanticUserError, TypeAdapter, ValidationError
 
 from mdlh.errors import InputError
+from mdlh.plots.layout import SweepEntry
 from mdlh.study.samples.generators import Generator
 
 _SIZES = ("horizon", "n_types")
 
 
-@dataclass(frozen=True)
-class Sweep:
-    """Settings that differ in ``axis`` alone, with the value of each."""
-
-    title: str
-    axis: str
-    values: dict[str, Any]
-
-
-def expand_sweeps(config: Mapping[str, Any]) -> tuple[dict[str, Any], list[Sweep]]:
+def expand_sweeps(config: Mapping[str, Any]) -> tuple[dict[str, Any], list[SweepEntry]]:
     """The config with plain settings only. What is malformed is left for the config's own check."""
     if not isinstance(config.get("settings"), dict):
         return dict(config), []
@@ -48,7 +39,7 @@ def expand_sweeps(config: Mapping[str, Any]) -> tuple[dict[str, Any], list[Sweep
             for member, point in zip(members[name], points, strict=True):
                 held = {key: value for key, value in point.items() if key != axis}
                 lines.setdefault(_name(name, held), {})[member] = point[axis]
-            sweeps += [Sweep(title, axis, values) for title, values in lines.items()]
+            sweeps += [SweepEntry(title=title, axis=axis, values=values) for title, values in lines.items()]
 
     expanded = {**config, "settings": settings}
     if isinstance(config.get("methods"), dict):

@@ -10,7 +10,7 @@ _PARTS = ("Snakefile", "config.yaml", "workflow", "profiles", "envs")
 
 def write_workflow(folder: Path) -> None:
     """Nothing is overwritten."""
-    package = Path(__file__).parents[1]
+    package = Path(__file__).parents[2]
     # A wheel carries a copy of the workflow; an editable install stands in its checkout.
     source = package / "_workflow" if (package / "_workflow").is_dir() else package.parents[1]
     if taken := [part for part in _PARTS if (folder / part).exists()]:

@@ -1,4 +1,4 @@
-"""Logs with the troubles of real ones, simulated exactly by generations of offspring. Time is in seconds."""
+"""Logs with the troubles of real ones, simulated exactly by generations of offspring."""
 
 from collections.abc import Callable, Collection
 from dataclasses import dataclass
@@ -29,7 +29,7 @@ _CELLS, _N_GROUPS = 20_000, 20
 
 @dataclass(frozen=True)
 class Size:
-    """``n_events`` is a rough aim, and ``delay`` the mean of an ordinary edge."""
+    """``n_events`` is a rough aim, and ``delay`` the mean of an ordinary edge. The defaults are in seconds."""
 
     n_types: int = 10
     horizon: float = 60 * DAY
@@ -38,6 +38,7 @@ class Size:
     kernel_norm: tuple[float, float] = (0.15, 0.45)
     loop_probability: float = 0.3
     delay: float = 600.0
+    day: float = DAY
 
 
 def messy_log(rng: np.random.Generator, troubles: Collection[Trouble], size: Size) -> tuple[Events, np.ndarray]:
@@ -81,8 +82,8 @@ def _background(rng: np.random.Generator, troubles: Collection[Trouble], size: S
         return rng.uniform(low, high, (size.n_types, 1))
 
     if "office_hours" in troubles:
-        hours, opens = times % DAY / 3600, for_each_type(8, 9.5)
-        is_open = (opens < hours) & (hours < opens + 9) & (times // DAY % 7 < 5)
+        hours, opens = times % size.day / (size.day / 24), for_each_type(8, 9.5)
+        is_open = (opens < hours) & (hours < opens + 9) & (times // size.day % 7 < 5)
         rates *= np.where(is_open, 1 + 0.3 * np.sin(hours), for_each_type(0.05, 0.2))
     if "growth" in troubles:
         rates *= np.exp(for_each_type(1.5, 2.5) * times / size.horizon)

@@ -1,14 +1,17 @@
-"""Ways to draw a true process. A setting names one of these, or ``file.py:function`` of its own.
+"""Ways to draw a true process, or a sample. A setting names one of these, or ``file.py:function`` of its own.
 
-A scenario takes ``rng``, ``n_types`` and ``decay``, and then the setting's ``params``.
+A scenario takes what it needs of ``rng``, ``n_types``, ``decay`` and ``horizon``, and then the setting's ``params``.
 """
 
 from typing import Annotated
 
 import numpy as np
-from pydantic import Field, NonNegativeInt, PositiveFloat
+from pydantic import Field, NonNegativeInt, PositiveFloat, PositiveInt
 
+from mdlh.errors import InputError
 from mdlh.hawkes.process import HawkesProcess, ProcessPrior, spectral_radius
+from mdlh.hawkes.sample import Sample
+from mdlh.study.samples.messy import Size, Trouble, messy_log
 
 Probability = Annotated[float, Field(ge=0, le=1)]
 Range = tuple[PositiveFloat, PositiveFloat]
@@ -70,3 +73,26 @@ def unequal_strengths(
 def no_edges(rng: np.random.Generator, n_types: int, decay: float, baseline: Range = (0.5, 1.0)) -> HawkesProcess:
     """Independent Poisson processes, without even self-loops."""
     return HawkesProcess(rng.uniform(*baseline, n_types), np.zeros((n_types, n_types)), decay)
+
+
+def messy(
+    rng: np.random.Generator,
+    n_types: int,
+    decay: float,
+    horizon: float,
+    troubles: tuple[Trouble, ...] = (),
+    n_events: PositiveInt = 20_000,
+    edge_probability: Probability = 0.11,
+    loop_probability: Probability = 0.3,
+    kernel_norm: Range = (0.15, 0.45),
+    day: PositiveFloat = 144.0,
+) -> Sample:
+    """A log with the [troubles](results.md#messy-logs) of real ones. An ordinary edge has a mean delay of 1 / decay."""
+    size = Size(n_types, horizon, n_events, edge_probability, kernel_norm, loop_probability, _delay(decay), day)
+    return Sample(*messy_log(rng, troubles, size))
+
+
+def _delay(decay: float) -> float:
+    if np.ndim(decay):
+        raise InputError("this scenario takes one decay, not a matrix")
+    return 1 / decay

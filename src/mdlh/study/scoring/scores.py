@@ -1,17 +1,12 @@
-"""From estimates to graphs, and from graphs to scores. All scores are percentages."""
-
-import json
-from collections.abc import Mapping, Sequence
-from typing import Any
+"""From estimates to graphs, and from graphs to scores. All scores are percentages, over the last two axes."""
 
 import numpy as np
-import pandas as pd
 from scipy.stats import rankdata
 
-from mdlh.errors import FitError
-from mdlh.io.batches import Estimates, load_estimates, load_processes
+from mdlh.io.batches import Estimates
 
 METRICS = ["f1", "f1_off_diagonal", "precision", "recall", "false_positive_rate", "average_precision"]
+BY_SIGN = ["f1_excitatory", "f1_inhibitory", "false_inhibitory_rate"]
 
 
 def graphs_of(estimates: Estimates, threshold: float) -> np.ndarray:
@@ -19,86 +14,47 @@ def graphs_of(estimates: Estimates, threshold: float) -> np.ndarray:
     return estimates.kernel_norms > threshold if estimates.graphs is None else estimates.graphs
 
 
-def graph_scores(found: np.ndarray, truth: np.ndarray) -> dict[str, np.ndarray]:
-    """Scores over the last two axes. An empty graph has F1 100 against an empty truth, and 0 otherwise."""
+def graph_scores(found: np.ndarray, truth: np.ndarray, counted: np.ndarray | bool = True) -> dict[str, np.ndarray]:
+    """Of truth values or signs, on the ``counted`` pairs. A hit needs the right sign.
 
-    def count(edges: np.ndarray) -> np.ndarray:
-        return edges.sum(axis=(-2, -1))
-
-    def percent(part: np.ndarray, whole: np.ndarray, if_empty: np.ndarray | bool) -> np.ndarray:
-        return 100 * np.where(whole > 0, part / np.maximum(whole, 1), if_empty)
-
-    hits, cross = found & truth, ~np.eye(truth.shape[-1], dtype=bool)
+    An empty graph has F1 100 against an empty truth, and 0 otherwise.
+    """
+    chosen, true, cross = (found != 0) & counted, (truth != 0) & counted, ~np.eye(truth.shape[-1], dtype=bool)
+    hits = chosen & (found == truth)
     return {
-        "f1": percent(2 * count(hits), count(found) + count(truth), True),
-        "f1_off_diagonal": percent(2 * count(hits & cross), count(found & cross) + count(truth & cross), True),
-        "precision": percent(count(hits), count(found), count(truth) == 0),
-        "recall": percent(count(hits), count(truth), True),
-        "false_positive_rate": percent(count(found & ~truth), count(~truth), False),
+        "f1": _percent(2 * _count(hits), _count(chosen) + _count(true), True),
+        "f1_off_diagonal": _percent(2 * _count(hits & cross), _count(chosen & cross) + _count(true & cross), True),
+        "precision": _percent(_count(hits), _count(chosen), _count(true) == 0),
+        "recall": _percent(_count(hits), _count(true), True),
+        "false_positive_rate": _percent(_count(chosen & ~true), _count(~true & counted), False),
     }
 
 
-def average_precision(ranks: np.ndarray, truth: np.ndarray) -> np.ndarray:
-    """Off the diagonal, over the last two axes: the mean, over the true edges, of the precision of all pairs that
-    rank at least as high. NaN without a true edge."""
+def scores_by_sign(found: np.ndarray, truth: np.ndarray) -> dict[str, np.ndarray]:
+    """Off the diagonal. The first is fair to a method that only excites; the second is NaN without inhibition."""
     cross = ~np.eye(truth.shape[-1], dtype=bool)
-    ranks, true = np.broadcast_arrays(np.nan_to_num(ranks[..., cross]), truth[..., cross])
-    as_high = rankdata(-ranks, "max", axis=-1)
-    true_as_high = rankdata(np.where(true, -ranks, np.inf), "max", axis=-1)
-    n_true = true.sum(axis=-1)
-    return 100 * (true * true_as_high / as_high).sum(axis=-1) / np.where(n_true > 0, n_true, np.nan)
-
-
-def score_method(
-    job: Mapping[str, Any], processes: Sequence[str], estimates: Sequence[str]
-) -> tuple[pd.DataFrame, pd.DataFrame]:
-    """The scores and the calibration counts of all of a method's batches. ``job`` is from `Plan.score_job`."""
-    scores, counts = [], []
-    for part, truth_path, estimates_path in zip(job["parts"], processes, estimates, strict=True):
-        truths = np.array([process.graph for process in load_processes(truth_path, part["processes"])])
-        found = load_estimates(estimates_path, part["estimates"])
-        names = {"setting": part["setting"], "method": job["method"]}
-        scores.append(score_batch(found, truths, job["threshold"]).assign(**names))
-        counts.append(calibration_counts(found, truths).assign(**names))
-    all_scores = pd.concat(scores, ignore_index=True)
-    _require_some_fit(all_scores, job["method"])
-    return all_scores, pd.concat(counts, ignore_index=True)
-
-
-def score_batch(estimates: Estimates, truths: np.ndarray, threshold: float) -> pd.DataFrame:
-    """A row for each replicate and grid point. A failed fit has a ``failure``, and no scores."""
-    n_points = len(estimates.grid)
-    index = pd.MultiIndex.from_product([estimates.replicates, range(n_points)], names=["replicate", "point"])
-    graphs, truth = np.broadcast_arrays(graphs_of(estimates, threshold), truths[:, None])
-    ranks = estimates.kernel_norms if estimates.probabilities is None else estimates.probabilities
-    scores = graph_scores(graphs, truth) | {
-        "average_precision": average_precision(ranks, truth),
-        "f1_transposed": graph_scores(graphs.mT, truth)["f1_off_diagonal"],
-        "self_loops": np.trace(graphs, axis1=-2, axis2=-1),
-        "true_self_loops": np.trace(truth, axis1=-2, axis2=-1),
+    inhibitory = graph_scores(found < 0, truth < 0, cross)
+    return {
+        "f1_excitatory": graph_scores(found > 0, truth > 0, cross)["f1"],
+        "f1_inhibitory": np.where(_count((truth < 0) & cross) > 0, inhibitory["f1"], np.nan),
+        "false_inhibitory_rate": inhibitory["false_positive_rate"],
     }
-    frame = pd.DataFrame({name: values.ravel() for name, values in scores.items()}, index=index)
-    causes = {(replicate, point): cause for replicate, point, cause in estimates.failures}
-    frame["failure"] = [causes.get(fit, "") for fit in index]
-    frame.loc[frame["failure"] != "", [*METRICS, "f1_transposed"]] = np.nan
-    frame["params"] = [json.dumps(point) for point in estimates.grid] * len(truths)
-    frame["seconds"] = np.repeat(estimates.seconds, n_points)
-    return frame.reset_index()
 
 
-def _require_some_fit(scores: pd.DataFrame, method: str) -> None:
-    for setting, causes in scores.groupby("setting", sort=False)["failure"]:
-        if (causes != "").all():
-            raise FitError(
-                f"Every fit of {method} on {setting} failed. The first: {causes.iloc[0]}\n"
-                f"If the cause is not in the method's code or grid, mend it and delete estimates/{method}."
-            )
+def average_precision(ranks: np.ndarray, truth: np.ndarray, wrong_sign: np.ndarray | bool = False) -> np.ndarray:
+    """Off the diagonal: the mean, over the true edges, of the precision of all pairs that rank at least as high.
+    An edge of the wrong sign is a false one, and the true one is never found. NaN without a true edge."""
+    cross = ~np.eye(truth.shape[-1], dtype=bool)
+    ranks, hits = np.broadcast_arrays(np.nan_to_num(ranks[..., cross]), (truth & ~np.array(wrong_sign))[..., cross])
+    as_high = rankdata(-ranks, "max", axis=-1)
+    hits_as_high = rankdata(np.where(hits, -ranks, np.inf), "max", axis=-1)
+    n_true = _count(truth & cross)
+    return 100 * (hits * hits_as_high / as_high).sum(axis=-1) / np.where(n_true > 0, n_true, np.nan)
 
 
-def calibration_counts(estimates: Estimates, truths: np.ndarray) -> pd.DataFrame:
-    """For each tenth of the probability scale: its cross pairs, their summed probability, and the true ones."""
-    cross = ~np.eye(truths.shape[-1], dtype=bool)
-    stated = np.full(truths.shape, np.nan) if estimates.probabilities is None else estimates.probabilities[:, 0]
-    pairs = pd.DataFrame({"probability": stated[:, cross].ravel(), "true": truths[:, cross].ravel()}).dropna()
-    bins = np.minimum(pairs["probability"] * 10, 9).astype(int).rename("bin")
-    return pairs.assign(pairs=1).groupby(bins).sum().reset_index()
+def _count(edges: np.ndarray) -> np.ndarray:
+    return edges.sum(axis=(-2, -1))
+
+
+def _percent(part: np.ndarray, whole: np.ndarray, if_empty: np.ndarray | bool) -> np.ndarray:
+    return 100 * np.where(whole > 0, part / np.maximum(whole, 1), if_empty)

@@ -1,11 +1,10 @@
 """The study's tables, from the scores of every fit."""
 
-from typing import Any
-
 import pandas as pd
 from scipy.special import stdtrit
 
-from mdlh.study.scoring.scores import METRICS
+from mdlh.plots.layout import Layout, labels_of
+from mdlh.study.scoring.scores import BY_SIGN, METRICS
 from mdlh.study.scoring.slips import likely_slips
 from mdlh.study.scoring.tuning import HEADLINE, tuned_scores, with_best_criterion
 
@@ -23,7 +22,7 @@ _SCORES = [
 ]
 
 
-def study_tables(scores: pd.DataFrame, calibration: pd.DataFrame, layout: dict[str, Any]) -> dict[str, pd.DataFrame]:
+def study_tables(scores: pd.DataFrame, calibration: pd.DataFrame, layout: Layout) -> dict[str, pd.DataFrame]:
     """Each table by the name of its file, in the order of ``layout``."""
     tuned = tuned_scores(_in_order(with_best_criterion(scores), layout))
     summary = summarize(tuned)
@@ -31,6 +30,7 @@ def study_tables(scores: pd.DataFrame, calibration: pd.DataFrame, layout: dict[s
     return {
         "scores": summary[_KEYS + _SCORES],
         "false_positives": summary[[*_KEYS, "false_positive_rate"]],
+        "signs": summary[_KEYS + BY_SIGN],
         "failures": scores.loc[scores["failure"] != "", ["setting", "method", "replicate", "params", "failure"]],
         "replicates": tuned.loc[tuned["tuning"].isin(HEADLINE), ["setting", "method", "replicate", "f1"]].round(3),
         "remarks": pd.DataFrame({"remark": likely_slips(tuned)}),
@@ -46,10 +46,10 @@ def summarize(tuned: pd.DataFrame) -> pd.DataFrame:
         replicates=("f1", "count"),
         failures=("failures", "first"),
         f1_se=("f1", "sem"),
-        **{metric: (metric, "mean") for metric in METRICS},
+        **{metric: (metric, "mean") for metric in METRICS + BY_SIGN},
         seconds=("seconds", "median"),
     )
-    return summary.round(dict.fromkeys([*METRICS, "f1_se"], 3) | {"seconds": 5}).reset_index()
+    return summary.round(dict.fromkeys([*METRICS, *BY_SIGN, "f1_se"], 3) | {"seconds": 5}).reset_index()
 
 
 def summarize_grid(scores: pd.DataFrame) -> pd.DataFrame:
@@ -77,8 +77,10 @@ def summarize_calibration(counts: pd.DataFrame) -> pd.DataFrame:
     return shares.assign(pairs=sums["pairs"]).reset_index()
 
 
-def _in_order(frame: pd.DataFrame, layout: dict[str, Any]) -> pd.DataFrame:
+def _in_order(frame: pd.DataFrame, layout: Layout) -> pd.DataFrame:
+    orders = {"setting": [entry["setting"] for entry in layout["settings"]], "method": list(labels_of(layout))}
+
     def place(column: pd.Series) -> pd.Series:
-        return column.map([entry[column.name] for entry in layout[f"{column.name}s"]].index)
+        return column.map(orders[column.name].index)
 
     return frame.sort_values(["setting", "method"], key=place, kind="stable")
