@@ -25,6 +25,10 @@ class ModelWarning(UserWarning):
     """The log breaks the model of the chosen method, so that its edges may be false."""
 
 
+class InhibitionWarning(ModelWarning):
+    """The log shows inhibition, which was not asked for."""
+
+
 class CommonCauseWarning(UserWarning):
     """The data can't tell some edges from a common cause outside the log."""
 

@@ -10,7 +10,8 @@ from scipy import stats
 from support import a_triggers_b, events_of
 
 from mdlh.hawkes.events import Events
-from mdlh.model.counting import correlograms, count_by_lag
+from mdlh.model.counting import correlograms, count_by_lag, weights_by_lag
+from mdlh.model.gates import Gate, Modulation
 from mdlh.model.kernels import EXPONENTIAL, PEAKED, masses_of
 from mdlh.model.lags import Lags
 from mdlh.model.load import Load, Pace, ScaledLoad
@@ -36,7 +37,20 @@ def assert_term_is(term, rates, events):
     places = np.append(0, (HORIZONS + 1).cumsum())[events.realizations[own]] + events.times[own].astype(int)
     assert term.at(0) == pytest.approx(flat[places], rel=1e-5)
     assert term.exposure == pytest.approx(flat.sum(), rel=1e-5)
-    assert term.before(0) == pytest.approx(np.append(0, flat.cumsum())[places], rel=1e-5, abs=1e-9)
+    timeline = Timeline.of(events)
+    ticks = all_ticks(timeline)
+    assert term.up_to(ticks) == pytest.approx(flat.cumsum() - flat, rel=1e-5, abs=1e-9)
+    drawn = np.bincount(np.searchsorted(ticks, term.draw(50_000, np.random.default_rng(0))[0]), minlength=len(flat))
+    wanted = flat * 50_000 / flat.sum()
+    assert (np.abs(drawn - wanted) <= 5 * np.sqrt(wanted) + 2).all()
+    gate = Gate(Lags.of(timeline), [Modulation(1, np.array([1, 3, 6]), np.array([-2.0, 0.3]))])
+    gated = flat * gate.at(ticks)
+    assert gate.share_of(term) == pytest.approx(gated.sum() / flat.sum(), rel=1e-5)
+    assert gate.integral(term, ticks[::7]) == pytest.approx((gated.cumsum() - gated)[::7], rel=1e-5, abs=1e-9)
+
+
+def all_ticks(timeline):
+    return np.concatenate([start + np.arange(size) for start, size in zip(timeline.starts, HORIZONS + 1, strict=True)])
 
 
 def random_profile(rng, timeline):
@@ -58,6 +72,19 @@ def test_a_response_is_the_sum_over_its_own_and_linked_events(seed, simultaneous
                     b = np.searchsorted(lags.edges, tick - start, side="right") - 1
                     rates[group][tick] += masses[int(group != home), b] / lags.widths[b]
     assert_term_is(Response(lags, 1, masses, simultaneous), rates, events)
+
+
+@given(SEEDS)
+def test_a_gate_is_the_product_over_its_own_and_linked_events(seed):
+    events = small_log(np.random.default_rng(seed))
+    timeline, factors = Timeline.of(events), [np.ones(horizon + 1) for horizon in HORIZONS]
+    for time, home in zip(events.times[events.types == 1], events.realizations[events.types == 1], strict=True):
+        for group in range(max(home - 1, 0), min(home + 2, 3)):
+            if (start := int(time + ORIGINS[home] - ORIGINS[group])) >= 0:
+                factors[group][start + 1 : start + 3] *= 0.1
+                factors[group][start + 3 : start + 6] *= 0.7
+    gate = Gate(Lags.of(timeline), [Modulation(1, np.array([1, 3, 6]), np.log([0.1, 0.7]))])
+    assert gate.at(all_ticks(timeline)) == pytest.approx(np.concatenate(factors))
 
 
 @given(SEEDS, st.sampled_from([0.5, 4.0, 100.0]))
@@ -94,6 +121,7 @@ def test_counts_and_correlograms_equal_all_pairs(seed, n_sources, n_targets):
     assert np.array_equal(count_by_lag(sources, targets, edges), inside.sum(axis=2))
     expected = np.einsum("bts,sk,tp->bkp", inside, np.eye(3)[types], weights[:, None] ** [1, 2])
     assert correlograms(sources, types, 3, targets, weights, edges) == pytest.approx(expected, abs=1e-7)
+    assert weights_by_lag(sources, types, 3, targets, weights, edges) == pytest.approx(expected[..., 0], abs=1e-7)
 
 
 @pytest.mark.parametrize(("shape", "power"), [(EXPONENTIAL, 1), (PEAKED, 20)])
@@ -126,6 +154,6 @@ def test_residuals_are_exponential_under_the_true_graph_only(clock):
     p_values = []
     for has_edge in (True, False):
         model = plain_model(events, np.outer([0, has_edge, 0], [1, 0, 0]) > 0, 4.0)
-        gaps = rescaled_gaps(model.fitted(1), 1, model.lags.timeline.tick, np.random.default_rng(0))
+        gaps = rescaled_gaps(model.fitted(1), np.random.default_rng(0))
         p_values.append(stats.kstest(gaps, "expon").pvalue)
     assert p_values[0] > 0.01 > 1e-6 > p_values[1]

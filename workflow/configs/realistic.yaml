@@ -27,18 +27,27 @@ settings:
   all_together: { <<: *log, params: { troubles: &all [office_hours, growth, load, mixed_delays] } }
   # Without a true cross edge, F1 is the share of logs in which none is reported.
   no_edges: { <<: *log, params: { troubles: *all, edge_probability: 0 } }
+  both_signs: { <<: *log, scenario: both_signs }
+  both_signs_changing: { <<: *log, scenario: both_signs, params: { troubles: [office_hours, growth, load] } }
+  refractory: { <<: *log, scenario: both_signs, params: { refractory: 0.5 } }
 
 methods:
   mdlh:
   adm4:
     params: { C: &C [1, 10, 100, 1000], lasso_nuclear_ratio: 0.5 }
   nphc:
-    params: { penalty: l1, C: *C, integration_support: [1, 5] }
+    params:
+      - { penalty: none, integration_support: &supports [1, 5] }
+      - { penalty: l1, C: [100, 10000, 1000000], integration_support: *supports }
   ml:
     params: { penalty: [l1, l2], C: *C }
   ls:
     params: { penalty: [l1, l2], C: *C }
   mixture_default:
+  mixture_inhibition:
+    use: mixture_default
+    label: Mixture, with inhibition
+    params: { inhibition: true }
   mixture:
     label: Mixture, plain
   bic:

@@ -5,8 +5,8 @@ from dataclasses import dataclass
 import numpy as np
 from scipy.special import kolmogorov
 
+from mdlh.model.intensity import Model
 from mdlh.model.residuals import rescaled_gaps
-from mdlh.model.terms import Model
 from mdlh.selection.threads import Workers
 
 LEVELS = np.linspace(0, 1, 201)
@@ -39,7 +39,7 @@ def goodness_of_fit(model: Model, workers: Workers) -> Goodness:
     distances, curves = np.full(timeline.n_types, np.nan), np.full((timeline.n_types, len(LEVELS)), np.nan)
 
     def judge(target: int) -> None:
-        gaps = rescaled_gaps(model.fitted(target), target, timeline.tick, np.random.default_rng(target))
+        gaps = rescaled_gaps(model.fitted(target), np.random.default_rng(target))
         uniform, n = np.sort(-np.expm1(-gaps)), len(gaps)
         distances[target] = np.abs(uniform - (np.arange(n) + 0.5) / n).max() + 0.5 / n
         curves[target] = np.searchsorted(uniform, LEVELS, side="right") / n

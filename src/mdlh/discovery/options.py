@@ -20,6 +20,7 @@ class DiscoverOptions(ReadOptions):
     max_delay: str | None = Field(
         None, description="For mixture: the longest delay, in the unit of the times or like 10min. Default: learned."
     )
+    inhibition: bool = Field(False, description="For mixture: also find edges that lower a rate, with negative norms.")
     decay: PositiveFloat | None = Field(
         None, description="The kernels' decay for each unit of time (second, for dates). Default: estimated."
     )

@@ -71,9 +71,14 @@ def _all_pairs(model: Estimator) -> pd.DataFrame:
     if isinstance(model, MixtureMDL):
         lower, upper = np.moveaxis(model.kernel_norm_intervals_, -1, 0)
         matrices |= {"probability": model.edge_probabilities_, "lower": lower, "upper": upper}
+    columns = ["chosen", "kernel_norm", "probability", "lower", "upper", "delay"]
+    if isinstance(model, MixtureMDL) and model.inhibition:
+        matrices["probability_excites"] = (model.edge_probabilities_ - model.inhibition_probabilities_).clip(0)
+        matrices["probability_inhibits"] = model.inhibition_probabilities_
+        columns += list(matrices)[-2:]
     index = pd.MultiIndex.from_product([model.labels_] * 2, names=["source", "target"])
     pairs = pd.DataFrame({name: matrix.T.ravel() for name, matrix in matrices.items()}, index=index)
-    return pairs.reindex(columns=["chosen", "kernel_norm", "probability", "lower", "upper", "delay"]).reset_index()
+    return pairs.reindex(columns=columns).reset_index()
 
 
 def _network(model: Estimator) -> nx.DiGraph:
@@ -85,5 +90,6 @@ def _network(model: Estimator) -> nx.DiGraph:
     for label, baseline in zip(model.labels_, model.baseline_, strict=True):
         network.add_node(name(label), baseline=float(baseline))
     for edge in model.edges_.dropna(axis=1, how="all").to_dict("records"):
-        network.add_edge(name(edge.pop("source")), name(edge.pop("target")), **edge)
+        effect = "inhibits" if edge["kernel_norm"] < 0 else "excites"
+        network.add_edge(name(edge.pop("source")), name(edge.pop("target")), **edge, effect=effect)
     return network

@@ -11,7 +11,7 @@ import platformdirs
 
 from mdlh.discovery.goodness import Goodness, goodness_of_fit
 from mdlh.discovery.options import DiscoverOptions
-from mdlh.errors import InputError, listing
+from mdlh.errors import InhibitionWarning, InputError, listing
 from mdlh.estimators.base import Estimator
 from mdlh.estimators.criterion import CriterionSearch
 from mdlh.estimators.mdlh import MDLH
@@ -30,7 +30,7 @@ _MANY_TIES = 0.05
 
 @dataclass(frozen=True, eq=False)
 class Discovery:
-    """``notes`` say how the file was read; ``warnings`` are reasons to doubt the graph."""
+    """``notes`` say how the file was read, ``hints`` what else to try, and ``warnings`` why to doubt the graph."""
 
     paths: list[Path]
     options: DiscoverOptions
@@ -38,6 +38,7 @@ class Discovery:
     model: Estimator
     goodness: Goodness
     notes: list[str]
+    hints: list[str]
     warnings: list[str]
 
 
@@ -62,8 +63,9 @@ def discover(
         fitted = model._fit(log.events, progress).model or plain_model(log.events, model.graph_, model.decay_)
     with open_workers(options.jobs or -1, progress) as workers:
         goodness = goodness_of_fit(fitted, workers)
-    doubts = [str(warning.message) for warning in caught if issubclass(warning.category, UserWarning)]
-    return Discovery(paths, options, log, model, goodness, notes, _verdicts(model, goodness) + doubts)
+    hints = [str(warning.message) for warning in caught if warning.category is InhibitionWarning]
+    doubts = [str(w.message) for w in caught if issubclass(w.category, UserWarning) and str(w.message) not in hints]
+    return Discovery(paths, options, log, model, goodness, notes, hints, _verdicts(model, goodness) + doubts)
 
 
 def count_ties(events: Events) -> int:
@@ -79,6 +81,7 @@ def _check(options: DiscoverOptions) -> None:
         "--rule": options.rule != "median",
         "--rounds": options.rounds,
         "--max-delay": options.max_delay,
+        "--inhibition": options.inhibition,
         "--links": options.links,
     }
     if options.method != "mixture" and (flags := [flag for flag, value in given.items() if value]):
@@ -97,6 +100,7 @@ def _estimator(options: DiscoverOptions, clock: Clock) -> Estimator:
             background=options.background,
             kernels=options.kernels,
             max_delay=None if options.max_delay is None else clock.read_length("--max-delay", options.max_delay),
+            inhibition=options.inhibition,
             rule=options.rule,
             n_rounds=options.rounds,
             random_state=options.seed,
@@ -123,7 +127,7 @@ def _notes_on(events: Events) -> list[str]:
 
 def _verdicts(model: Estimator, goodness: Goodness) -> list[str]:
     verdicts = []
-    if (radius := spectral_radius(model.kernel_norms_)) >= 1:
+    if (radius := spectral_radius(model.kernel_norms_.clip(0))) >= 1:
         verdicts.append(
             f"The fitted process is unstable (spectral radius {radius:.2f}): it would explode. "
             "A rising trend in the rates is the usual cause, and then the edges are not to be trusted."

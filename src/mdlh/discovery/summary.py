@@ -16,7 +16,7 @@ from mdlh.selection.structure.parts import in_words
 def summarize(found: Discovery) -> dict[str, Any]:
     log, model, goodness = found.log, found.model, found.goodness
     decays = np.median(decay_matrix(model.decay_, log.events.n_types), axis=1)
-    radius = spectral_radius(model.kernel_norms_)
+    radius = spectral_radius(model.kernel_norms_.clip(0))
     return {
         "format_version": 1,
         "mdlh": version("mdlh"),
@@ -39,7 +39,7 @@ def summarize(found: Discovery) -> dict[str, Any]:
         "stable": radius < 1,
         "fits_well": not goodness.poor.any() if goodness.tested.any() else None,
         "warnings": found.warnings,
-        "notes": found.notes,
+        "notes": found.notes + found.hints,
         "edges": [{key: _plain(value) for key, value in edge.items()} for edge in model.edges_.to_dict("records")],
         "types": [
             {
@@ -81,7 +81,7 @@ def describe_times(log: EventLog) -> str:
 def describe_model(found: Discovery) -> list[str]:
     model, clock, sentences = found.model, found.log.clock, []
     if model.parts_:
-        verb = "was" if len(model.parts_) == 1 and model.parts_[0].startswith(("a ", "faint")) else "were"
+        verb = "was" if len(model.parts_) == 1 and model.parts_[0].startswith(("a ", "an ", "faint")) else "were"
         words = in_words(model.parts_)
         sentences.append(f"{words[0].upper()}{words[1:]} {verb} allowed for.")
     elif found.options.method == "mixture" and found.options.background == "auto":

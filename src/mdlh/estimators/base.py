@@ -15,7 +15,7 @@ from mdlh.hawkes.events import Events
 from mdlh.hawkes.likelihood import Design, build_design
 from mdlh.hawkes.process import decay_matrix
 from mdlh.memory import require_memory
-from mdlh.model.terms import Model
+from mdlh.model.intensity import Model
 from mdlh.reading.in_memory import EventsLike, as_events
 from mdlh.reading.links import with_links
 from mdlh.selection.decay import estimate_decay

@@ -42,6 +42,9 @@ class MixtureMDL(Estimator):
         With ``background="constant"``, "exponential" is the paper's model.
     max_delay : float, optional
         No effect comes later than this, in the unit of the times (seconds, for dates). By default it is learned.
+    inhibition : bool, default False
+        Also find edges that lower their target's rate, and refractory periods. Their kernel norms are negative.
+        Without it, `fit` raises a `ModelWarning` on a log that shows them clearly.
     rule : {"median", "f1"}, default "median"
         The edges with probability over 0.5, or the graph of best expected F1.
     interval : float, default 0.95
@@ -56,8 +59,11 @@ class MixtureMDL(Estimator):
     ----------
     graph_, edge_probabilities_ : array of shape (p, p)
         ``[target, source]``, like every matrix. A type with under two events gets no edge, unless it is required.
+    inhibition_probabilities_ : array of shape (p, p)
+        The part of each edge's probability in which it inhibits. In the rest, it excites.
     kernel_norms_ : array of shape (p, p)
         The mean number of direct offspring of a source event, given that the edge is present; 0 off the graph.
+        For an edge that inhibits, it is minus the mean number of events that a source event prevents.
     kernel_norm_intervals_ : array of shape (p, p, 2)
         Lower and upper bounds. An interval reaches 0 where the edge is in doubt.
     delays_ : array of shape (p, p)
@@ -89,6 +95,7 @@ class MixtureMDL(Estimator):
     background: BackgroundChoice = "auto"
     kernels: KernelChoice = "auto"
     max_delay: float | None = None
+    inhibition: bool = False
     rule: Rule = "median"
     interval: float = 0.95
     n_rounds: int | None = None
@@ -99,6 +106,7 @@ class MixtureMDL(Estimator):
         require_choice("background", self.background, get_args(BackgroundChoice))
         require_choice("kernels", self.kernels, get_args(KernelChoice))
         require_choice("rule", self.rule, get_args(Rule))
+        require_choice("inhibition", self.inhibition, (True, False))
         if self.max_delay is not None:
             require_positive("max_delay", self.max_delay)
         if self.n_rounds is not None:
@@ -111,7 +119,8 @@ class MixtureMDL(Estimator):
     def _find(self, events: Events, space: ParentSpace, progress: Progress) -> Found:
         given = self._given_decay(events)
         decays = None if given is None else decay_matrix(given, events.n_types)
-        freedom = Freedom(self.background == "auto", self.kernels == "auto" and given is None, decays, self.max_delay)
+        shapes = self.kernels == "auto" and given is None
+        freedom = Freedom(self.background == "auto", shapes, decays, self.max_delay, bool(self.inhibition))
         if freedom.is_the_papers and events.links is None:
             return self._find_plain(events, space, progress)
         with open_workers(self.n_jobs, progress) as workers:
@@ -129,6 +138,7 @@ class MixtureMDL(Estimator):
     def _summarize(self, posterior: Posterior, events: Events) -> Estimate:
         posterior.warn_if_unsettled(events.labels)
         self.edge_probabilities_ = posterior.probabilities
+        self.inhibition_probabilities_ = posterior.inhibitory + np.zeros_like(posterior.probabilities)
         self.kernel_norm_intervals_ = posterior.intervals(self.interval)
         self.converged_ = not posterior.unsettled.any()
         return posterior.estimate(self.rule)

@@ -37,6 +37,13 @@ class Columns:
     def widths(self) -> np.ndarray:
         return (self.sources != PADDING).sum(axis=1)
 
+    def including(self, pairs: np.ndarray) -> "Columns":
+        """With a further column for each (target, source) pair that has none."""
+        rows = [row[:width].tolist() for row, width in zip(self.sources, self.widths, strict=True)]
+        for target, source in pairs.tolist():
+            rows[target] += [source] * (source not in rows[target])
+        return Columns(np.array([row + [PADDING] * (max(map(len, rows)) - len(row)) for row in rows]))
+
     def by_column(self, matrix: np.ndarray) -> np.ndarray:
         """``[target, source]`` as ``[target, column]``, with zeros where a column is no edge."""
         values = np.take_along_axis(matrix, np.maximum(self.sources, 0), axis=1)

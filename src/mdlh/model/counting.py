@@ -60,6 +60,22 @@ def correlograms(
 
 
 @compiled
+def weights_by_lag(
+    sources: np.ndarray, types: np.ndarray, n_types: int, points: np.ndarray, weights: np.ndarray, edges: np.ndarray
+) -> np.ndarray:
+    """``[bin, source type]``: the first sums of `correlograms`, more quickly where the sources are the fewer."""
+    totals, below = np.zeros(len(points) + 1), np.zeros((len(edges), n_types))
+    for point in range(len(points)):
+        totals[point + 1] = totals[point] + weights[point]
+    reached = np.full(len(sources), len(points))
+    for b in range(len(edges) - 1, -1, -1):
+        _count_up_to(points, sources, 1 - edges[b], reached, reached)
+        for source in range(len(sources)):
+            below[b, types[source]] += totals[reached[source]]
+    return np.maximum(below[1:] - below[:-1], 0.0)
+
+
+@compiled
 def exposure_by_lag(
     types: np.ndarray, n_types: int, elapsed: np.ndarray, remaining: np.ndarray, edges: np.ndarray
 ) -> np.ndarray:

@@ -55,6 +55,11 @@ class Kernels:
     def exponentials(cls, lags: Lags, half_lives: np.ndarray) -> Self:
         return cls(np.zeros(len(half_lives), dtype=int), half_lives, masses_of(lags, EXPONENTIAL, half_lives))
 
+    def heights(self, lags: Lags) -> np.ndarray:
+        """``[kernel, causal bin]``: the densities, scaled to a peak of 1."""
+        heights = (self.masses / lags.widths)[:, lags.causal]
+        return heights / np.maximum(heights.max(axis=1, keepdims=True), 1e-300)
+
     def __len__(self) -> int:
         return len(self.delays)
 

@@ -11,6 +11,7 @@ import numpy as np
 
 from mdlh.hawkes.columns import BACKGROUND
 from mdlh.hawkes.jit import compiled
+from mdlh.model.drawing import spread
 from mdlh.model.profile import Profile
 
 
@@ -34,6 +35,21 @@ class Pace:
             profile.group_levels * len(homes) / profile.exposure,
         )
 
+    @cached_property
+    def stretches(self) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+        """A stretch starts with a realization, and at the end of each event's tick. For each: its realization,
+        the elapsed time at its start, and its length."""
+        elapsed, widths, offsets, spans, _ = self.arrays
+        homes = np.repeat(np.arange(len(spans)), np.diff(offsets) + 1)
+        starts, ends = np.insert(elapsed + widths, offsets[:-1], 0), np.insert(elapsed + widths, offsets[1:], spans)
+        return homes, starts, np.maximum(ends - starts, 0)
+
+    def locate(self, ticks: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+        """The stretch in which each tick starts, and how much of that has elapsed."""
+        timeline = self.profile.cells.timeline
+        places = np.searchsorted(timeline.events.ticks, ticks) + timeline.homes(ticks)
+        return places, np.maximum(self.profile.since_start(ticks) - self.stretches[1][places], 0)
+
 
 @dataclass(frozen=True, eq=False)
 class Load:
@@ -44,8 +60,8 @@ class Load:
 
     @cached_property
     def _values_and_exposure(self) -> tuple[np.ndarray, float]:
-        values, integrals = self._run()
-        return (values * self.pace.profile.cells.timeline.duration).astype(np.float32), float(integrals[-1])
+        values, drained = self._run()
+        return (values * self.pace.profile.cells.timeline.duration).astype(np.float32), float(drained[-1])
 
     @property
     def exposure(self) -> float:
@@ -55,8 +71,23 @@ class Load:
         timeline = self.pace.profile.cells.timeline
         return self._values_and_exposure[0][timeline.events.members[target]].astype(float) / timeline.duration
 
-    def before(self, target: int) -> np.ndarray:
-        return self._integrals[self.pace.profile.cells.timeline.events.members[target]]
+    def up_to(self, ticks: np.ndarray) -> np.ndarray:
+        (places, passed), (_, _, offsets, _, rates) = self.pace.locate(ticks), self.pace.arrays
+        homes = self.pace.stretches[0][places]
+        firsts = (offsets[:-1] + np.arange(len(rates)))[homes]
+        drained = self._drained[places]
+        store = rates[homes] * self.scale + (places - firsts) - (drained - self._drained[firsts])
+        return drained - store * np.expm1(-passed / self.scale)
+
+    def draw(self, size: float, rng: np.random.Generator) -> tuple[np.ndarray, np.ndarray]:
+        """Each stretch starts with an addition to the store, which drains after an exponential delay."""
+        (homes, starts, _), (_, _, offsets, spans, rates) = self.pace.stretches, self.pace.arrays
+        types = self.pace.profile.cells.timeline.events.types
+        added = np.insert(np.ones(len(types)), offsets[:-1], rates * self.scale)
+        parents = spread(added, size * added.sum() / self.exposure, rng)[0]
+        elapsed = starts[parents] + rng.exponential(self.scale, len(parents))
+        parents, elapsed = (values[elapsed < spans[homes[parents]]] for values in (parents, elapsed))
+        return self.pace.profile.tick_after(homes[parents], elapsed), np.insert(types, offsets[:-1], -1)[parents]
 
     @cached_property
     def held(self) -> np.ndarray:
@@ -71,13 +102,13 @@ class Load:
         return held
 
     @cached_property
-    def _integrals(self) -> np.ndarray:
+    def _drained(self) -> np.ndarray:
         return self._run()[1]
 
     def _run(self) -> tuple[np.ndarray, np.ndarray]:
         timeline = self.pace.profile.cells.timeline
-        counts, integrals = _average(timeline.events.ticks, self.scale, *self.pace.arrays)
-        return counts / timeline.tick, integrals
+        counts, drained = _average(timeline.events.ticks, self.scale, *self.pace.arrays)
+        return counts / timeline.tick, drained
 
 
 @dataclass(frozen=True, eq=False)
@@ -95,29 +126,28 @@ class ScaledLoad:
 
     @cached_property
     def exposure(self) -> float:
-        return float(self._areas()[1].sum())
+        return float(self._areas().sum())
 
     def at(self, target: int) -> np.ndarray:
         events = self.profile.cells.timeline.events
         members = events.members[target]
         return self.profile.at(target) * self.load.held[members + events.realizations[members]]
 
-    def before(self, target: int) -> np.ndarray:
-        timeline = self.profile.cells.timeline
-        places, areas = self._areas()
-        return areas.cumsum()[places[timeline.events.members[target]]] - self.at(target) * timeline.tick
+    def up_to(self, ticks: np.ndarray) -> np.ndarray:
+        pace = Pace(self.profile)
+        places, passed = pace.locate(ticks)
+        heights = self.load.held[places] * self.profile.group_levels[pace.stretches[0][places]]
+        return np.append(0, self._areas().cumsum())[places] + passed * heights
 
-    def _areas(self) -> tuple[np.ndarray, np.ndarray]:
-        """Where each event stands among the stretches of `Load.held`, and the integral over each stretch."""
-        profile, timeline = self.profile, self.profile.cells.timeline
-        homes, groups = timeline.events.realizations, np.arange(len(timeline.lengths))
-        lasts = np.searchsorted(homes, groups, side="right")
-        ends = np.insert(
-            profile.elapsed(timeline.clock + 1) - profile.elapsed(timeline.origins)[homes], lasts, profile.spans
-        )
-        owners = np.insert(homes, lasts, groups)
-        lengths = np.where(np.diff(owners, prepend=-1) > 0, ends, np.diff(ends, prepend=0))
-        return np.arange(len(homes)) + homes, lengths * self.load.held * profile.group_levels[owners]
+    def draw(self, size: float, rng: np.random.Generator) -> tuple[np.ndarray, np.ndarray]:
+        (homes, starts, lengths), (places, within) = Pace(self.profile).stretches, spread(self._areas(), size, rng)
+        ticks = self.profile.tick_after(homes[places], starts[places] + within * lengths[places])
+        return ticks, np.full(len(ticks), -1)
+
+    def _areas(self) -> np.ndarray:
+        """The integral over each of `Pace.stretches`, which are not kept, since each type has a profile of its own."""
+        homes, _, lengths = Pace(self.profile).stretches
+        return lengths * self.load.held * self.profile.group_levels[homes]
 
 
 @compiled
@@ -130,23 +160,22 @@ def _average(
     spans: np.ndarray,
     rates: np.ndarray,
 ) -> tuple[np.ndarray, np.ndarray]:
-    """The integral over each event's tick, and up to it, with the total last.
+    """The integral over each event's tick; and that up to each of `Pace.stretches`, with the total last.
 
     Each event adds one to a store at the end of its tick. The store drains at the rate 1 / scale, and what
     drains is the load.
     """
-    within, before = np.empty(len(ticks)), np.empty(len(ticks) + 1)
+    within, before = np.empty(len(ticks)), np.empty(len(ticks) + len(spans) + 1)
     drained = 0.0
     for r in range(len(spans)):
-        store, now, inside, start = rates[r] * scale, 0.0, 0.0, 0.0
+        store, now, inside, before[offsets[r] + r] = rates[r] * scale, 0.0, 0.0, drained
         for event in range(offsets[r], offsets[r + 1]):
             if event == offsets[r] or ticks[event] > ticks[event - 1]:
                 loss = -store * np.expm1(min(now - elapsed[event], 0.0) / scale)
                 share = widths[event] / scale
                 inside = (store - loss) * (share if share < 1e-8 else -np.expm1(-share))
-                start, now = drained + loss, elapsed[event] + widths[event]
-                store, drained = store - loss - inside, start + inside
-            within[event], before[event] = inside, start
+                store, drained, now = store - loss - inside, drained + loss + inside, elapsed[event] + widths[event]
+            within[event], before[event + r + 1] = inside, drained
             store += 1
         drained -= store * np.expm1(min(now - spans[r], 0.0) / scale)
     before[-1] = drained

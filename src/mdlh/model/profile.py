@@ -7,6 +7,7 @@ from typing import Self
 import numpy as np
 
 from mdlh.hawkes.columns import BACKGROUND
+from mdlh.model.drawing import spread
 from mdlh.model.timeline import Timeline
 
 _FEWEST_CELLS, _MOST_CELLS = 2**12, 2**16
@@ -78,9 +79,23 @@ class Profile:
         members = events.members[target]
         return self.levels[self.cells.of_events[members]] * self.group_levels[events.realizations[members]]
 
-    def before(self, target: int) -> np.ndarray:
+    def since_start(self, ticks: np.ndarray) -> np.ndarray:
+        """The elapsed time of each tick's realization before it."""
         timeline = self.cells.timeline
-        members = timeline.events.members[target]
-        homes = timeline.events.realizations[members]
-        within = self.elapsed(timeline.clock[members]) - self.elapsed(timeline.origins)[homes]
-        return np.append(0, (self.spans * self.group_levels).cumsum())[homes] + within * self.group_levels[homes]
+        homes = timeline.homes(ticks)
+        return self.elapsed(ticks + (timeline.origins - timeline.starts)[homes]) - self.elapsed(timeline.origins)[homes]
+
+    def tick_after(self, homes: np.ndarray, elapsed: np.ndarray) -> np.ndarray:
+        """The inverse of `since_start`."""
+        timeline, whole = self.cells.timeline, np.append(0, self.levels.cumsum())
+        passed = (elapsed + self.elapsed(timeline.origins)[homes]) / self.cells.length
+        clock = (np.interp(passed, whole, np.arange(len(whole))) * self.cells.width).astype(np.int64)
+        return timeline.starts[homes] + np.clip(clock - timeline.origins[homes], 0, timeline.lengths[homes] - 1)
+
+    def up_to(self, ticks: np.ndarray) -> np.ndarray:
+        homes, earlier = self.cells.timeline.homes(ticks), np.append(0, (self.spans * self.group_levels).cumsum())
+        return earlier[homes] + self.since_start(ticks) * self.group_levels[homes]
+
+    def draw(self, size: float, rng: np.random.Generator) -> tuple[np.ndarray, np.ndarray]:
+        homes, within = spread(self.spans * self.group_levels, size, rng)
+        return self.tick_after(homes, within * self.spans[homes]), np.full(len(homes), -1)

@@ -4,21 +4,22 @@ import numpy as np
 
 from mdlh.hawkes.events import Events
 from mdlh.hawkes.process import decay_matrix
+from mdlh.model.intensity import Intensity, Model
 from mdlh.model.kernels import EXPONENTIAL, masses_of
 from mdlh.model.lags import Lags
 from mdlh.model.profile import Cells, Profile
-from mdlh.model.terms import Model, Response, Sum
+from mdlh.model.terms import Response
 from mdlh.model.timeline import Timeline
 
 
-def rescaled_gaps(intensity: Sum, target: int, tick: float, rng: np.random.Generator) -> np.ndarray:
-    """The growth of the integrated intensity from each event of ``target`` to the next.
+def rescaled_gaps(intensity: Intensity, rng: np.random.Generator) -> np.ndarray:
+    """The growth of the integrated intensity from each event of its target to the next.
 
     Realizations are joined end to end, so that no gap is cut short. Each event falls at random within its tick,
     which makes the residuals exact on a coarse clock too.
     """
-    before = intensity.before(target)
-    return np.diff(np.sort(before + rng.random(len(before)) * intensity.at(target) * tick), prepend=0).clip(0)
+    before, tick = intensity.up_to(intensity.ticks), intensity.gate.lags.timeline.tick
+    return np.diff(np.sort(before + rng.random(len(before)) * intensity.at_events() * tick), prepend=0).clip(0)
 
 
 def plain_model(events: Events, graph: np.ndarray, decay: float | np.ndarray) -> Model:

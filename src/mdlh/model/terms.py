@@ -1,4 +1,4 @@
-"""The terms whose weighted sum is a type's intensity, and the model that they make."""
+"""The terms whose weighted sum is a type's intensity."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -8,10 +8,11 @@ from typing import Protocol, Self
 import numpy as np
 
 from mdlh.hawkes.columns import SIMULTANEOUS
-from mdlh.hawkes.likelihood import Row
-from mdlh.hawkes.solver import fit_row
 from mdlh.model.counting import area_between, count_by_lag
+from mdlh.model.drawing import spread
 from mdlh.model.lags import Lags
+
+_POINTS_AT_ONCE = 100_000
 
 
 class Term(Protocol):
@@ -27,8 +28,11 @@ class Term(Protocol):
     def at(self, target: int) -> np.ndarray:
         """Its value at each event of the target."""
 
-    def before(self, target: int) -> np.ndarray:
-        """Its integral up to the tick of each event of the target, with realizations joined end to end."""
+    def up_to(self, ticks: np.ndarray) -> np.ndarray:
+        """Its integral before each of these sorted ticks, with realizations joined end to end."""
+
+    def draw(self, size: float, rng: np.random.Generator) -> tuple[np.ndarray, np.ndarray]:
+        """About this many ticks with the term as their density, and the type of event that each follows, or -1."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -53,8 +57,14 @@ class Sum:
     def at(self, target: int) -> np.ndarray:
         return self.weights @ [term.at(target) for term in self.terms]
 
-    def before(self, target: int) -> np.ndarray:
-        return self.weights @ [term.before(target) for term in self.terms]
+    def up_to(self, ticks: np.ndarray) -> np.ndarray:
+        parts = (weight * term.up_to(ticks) for term, weight in zip(self.terms, self.weights, strict=True) if weight)
+        return sum(parts, np.zeros(len(ticks)))
+
+    def draw(self, size: float, rng: np.random.Generator) -> tuple[np.ndarray, np.ndarray]:
+        sizes = size / self.exposure * self.weights * [term.exposure for term in self.terms]
+        ticks, causes = zip(*(term.draw(part, rng) for term, part in zip(self.terms, sizes, strict=True)), strict=True)
+        return np.concatenate(ticks), np.concatenate(causes)
 
 
 @dataclass(frozen=True, eq=False)
@@ -91,42 +101,44 @@ class Response:
         return Response(self.lags, self.source, self.masses / (self._copies @ self.masses).sum())
 
     def at(self, target: int) -> np.ndarray:
-        timeline = self.lags.timeline
-        targets = timeline.events.by_type[target]
-        values = np.zeros(len(targets))
-        for stream, heights in zip(timeline.streams, self.heights, strict=True):
+        return self.at_ticks(self.lags.timeline.events.by_type[target])
+
+    def at_ticks(self, ticks: np.ndarray) -> np.ndarray:
+        values = np.zeros(len(ticks))
+        for stream, heights in zip(self.lags.timeline.streams, self.heights, strict=True):
             if (used := np.flatnonzero(heights)).size:
-                counts = count_by_lag(stream.by_type[self.source], targets, self.lags.edges[used[0] : used[-1] + 2])
-                values += heights.max() * ((heights[used[0] : used[-1] + 1] / heights.max()).astype("f4") @ counts)
+                edges, scaled = self.lags.edges[used[0] : used[-1] + 2], heights[used[0] : used[-1] + 1] / heights.max()
+                for part in (slice(first, first + _POINTS_AT_ONCE) for first in range(0, len(ticks), _POINTS_AT_ONCE)):
+                    counts = count_by_lag(stream.by_type[self.source], ticks[part], edges)
+                    values[part] += heights.max() * (scaled.astype("f4") @ counts)
         return values
 
-    def before(self, target: int) -> np.ndarray:
+    def up_to(self, ticks: np.ndarray) -> np.ndarray:
         timeline = self.lags.timeline
-        targets, ends = timeline.events.by_type[target], timeline.starts + timeline.lengths
-        points = np.sort(np.concatenate([timeline.starts, targets, ends]))
-        areas = np.zeros(len(points) - 1)
+        limits = np.column_stack([timeline.starts, timeline.starts + timeline.lengths]).ravel()
+        places = np.searchsorted(ticks, limits)
+        points = np.insert(ticks, places, limits)
+        areas, is_limit = np.zeros(len(points)), np.insert(np.zeros(len(ticks), bool), places, True)
         for stream, heights in zip(timeline.streams, self.heights, strict=True):
-            areas += area_between(stream.by_type[self.source], points, self.lags.edges, heights)
-        areas[np.isin(points[:-1], ends)] = 0
-        return np.append(0, areas.cumsum())[np.searchsorted(points, targets)] * timeline.tick
+            areas[1:] += area_between(stream.by_type[self.source], points, self.lags.edges, heights)
+        # Nothing is observed on the way to a realization's start.
+        areas[(places + np.arange(len(places)))[::2]] = 0
+        return areas.cumsum()[~is_limit] * timeline.tick
+
+    def draw(self, size: float, rng: np.random.Generator) -> tuple[np.ndarray, np.ndarray]:
+        timeline, edges, parts = self.lags.timeline, self.lags.edges, []
+        for stream, heights in zip(timeline.streams, self.heights, strict=True):
+            members, masses = stream.members[self.source], heights * self.lags.widths
+            total = size * masses.sum() * len(members) / max(self.exposure, 1e-300)
+            bins, within = spread(masses, total, rng)
+            parents = members[rng.permutation(spread(np.ones(len(members)), len(bins), rng)[0])] if len(bins) else bins
+            ticks = stream.ticks[parents] + edges[bins] + (within * np.diff(edges)[bins]).astype(np.int64)
+            elapsed = ticks - timeline.starts[stream.realizations[parents]]
+            parts.append(ticks[(elapsed >= 0) & (elapsed < timeline.lengths[stream.realizations[parents]])])
+        return np.concatenate(parts), np.full(sum(map(len, parts)), self.source)
 
     @property
     def _copies(self) -> np.ndarray:
         """How often a source event stands in each stream, on average."""
         sizes = np.array([len(stream.members[self.source]) for stream in self.lags.timeline.streams])
         return np.append(1, sizes[1:] / max(sizes[0], 1))
-
-
-@dataclass(frozen=True, eq=False)
-class Model:
-    """The terms of each target's intensity."""
-
-    lags: Lags
-    terms: list[list[Term]]
-
-    def fitted(self, target: int) -> Sum:
-        """The intensity of greatest likelihood. The target must have events."""
-        terms = [term for term in self.terms[target] if term.exposure > 0]
-        exposure, owners = np.array([term.exposure for term in terms]), np.array([term.owner for term in terms])
-        row = Row(np.array([term.at(target) for term in terms]), exposure, owners)
-        return Sum(terms, fit_row(row, np.arange(len(terms)), row.n_events / len(terms) / exposure).weights)

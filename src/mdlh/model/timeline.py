@@ -82,6 +82,10 @@ class Timeline:
         """The time observed, in the user's unit."""
         return float(self.lengths.sum()) * self.tick
 
+    def homes(self, ticks: np.ndarray) -> np.ndarray:
+        """The realization of each tick."""
+        return ticks // (2 * self.lengths.max())
+
     @cached_property
     def clock(self) -> np.ndarray:
         """Each event's tick on the shared clock."""

@@ -17,6 +17,7 @@ _LOOKS = {
     "mdlh_pooled": ("#56B4E9", "h"),
     "mixture": ("#D55E00", "D"),
     "mixture_default": ("#7A1F00", "D"),
+    "mixture_inhibition": ("#CC3311", "d"),
     "mmlh": ("#882255", "<"),
     "adm4": ("#E69F00", "s"),
     "adm4_converged": ("#997700", "s"),

@@ -22,12 +22,14 @@ class Posterior:
     """``draws[draw, target, column]`` are thinned weights of the ``columns``.
 
     ``probabilities[target, source]`` counts every draw, and ``standard_errors`` is its Monte Carlo error.
+    Of that probability, ``inhibitory`` is for a negative weight.
     """
 
     probabilities: np.ndarray
     standard_errors: np.ndarray
     draws: np.ndarray
     columns: Columns
+    inhibitory: np.ndarray | float = 0.0
 
     @property
     def unsettled(self) -> np.ndarray:
@@ -48,19 +50,40 @@ class Posterior:
         errors = self.standard_errors * credences
         return replace(self, probabilities=self.probabilities * credences, standard_errors=errors, draws=draws)
 
+    def with_edges(self, pairs: np.ndarray, chances: np.ndarray, weights: np.ndarray) -> "Posterior":
+        """With edges that were weighed elsewhere, as ``pairs[edge, (target, source)]`` and ``weights[draw, edge]``.
+
+        Each has one sign, is 0 where absent, and where present takes the place of what was drawn here.
+        """
+        columns, (targets, sources) = self.columns.including(pairs), pairs.T
+        draws = np.pad(self.draws, [(0, 0), (0, 0), (0, columns.sources.shape[1] - self.draws.shape[2])])
+        places = (columns.sources[targets] == sources[:, None]).argmax(axis=1)
+        draws[:, targets, places] = np.where(weights != 0, weights, draws[:, targets, places])
+        taken, inhibitory = np.zeros((2, *self.probabilities.shape))
+        taken[targets, sources], inhibitory[targets, sources] = chances, chances * (weights.min(axis=0) < 0)
+        probabilities = 1 - (1 - taken) * (1 - self.probabilities)
+        return Posterior(probabilities, self.standard_errors * (1 - taken), draws, columns, inhibitory)
+
+    @property
+    def inhibits(self) -> np.ndarray:
+        """Whether each pair's likelier sign is negative."""
+        return self.inhibitory > self.probabilities / 2
+
     def estimate(self, rule: Rule) -> Estimate:
-        """The chosen graph. An edge's kernel norm is its posterior mean given that it is present."""
+        """The chosen graph. An edge's kernel norm is its posterior mean given that it has its likelier sign."""
         require_choice("rule", rule, get_args(Rule))
-        present, edges = self.draws > 0, self.columns.is_edge
+        present, edges = self.draws != 0, self.columns.is_edge
         graph = self.probabilities > 0.5
         if rule == "f1":
             chosen = np.zeros_like(edges)
             chosen[edges] = best_expected_f1(self.columns.by_column(self.probabilities)[edges], present[:, edges])
             graph = self.columns.by_source(chosen) | (self.probabilities == 1)
-        means = self.columns.by_source(self.draws.sum(axis=0, dtype=float) / np.maximum(present.sum(axis=0), 1))
+        alike = present & ((self.draws < 0) == self.columns.by_column(self.inhibits))
+        sums = self.draws.sum(axis=0, dtype=float, where=alike)
+        means = self.columns.by_source(sums / np.maximum(alike.sum(axis=0), 1))
         # Each background column has a mean of 1.
         baseline = (self.draws.mean(axis=0, dtype=float) * (self.columns.sources == BACKGROUND)).sum(axis=1)
-        return Estimate(means * graph, graph, baseline, self.probabilities)
+        return Estimate(np.where(graph, means, 0), graph, baseline, self.probabilities)
 
     def intervals(self, level: float) -> np.ndarray:
         """``[target, source, (lower, upper)]``: central intervals, which reach 0 where an edge is in doubt."""

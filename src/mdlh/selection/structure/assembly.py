@@ -1,11 +1,14 @@
 """A survey as a design for the sampler: a few columns of background, and one for each candidate edge."""
 
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 
 import numpy as np
 
 from mdlh.hawkes.columns import BACKGROUND, PADDING, SIMULTANEOUS, Columns
 from mdlh.hawkes.likelihood import Design
+from mdlh.model.gates import Modulation
+from mdlh.model.intensity import Model
 from mdlh.model.kernels import EXPONENTIAL, masses_of
 from mdlh.model.terms import Response, Sum, Term
 from mdlh.selection.structure.background import is_load
@@ -28,7 +31,10 @@ class Assembly:
     handicaps: np.ndarray
 
 
-def assemble(found: Survey, workers: Workers) -> Assembly:
+def assemble(
+    found: Survey, wanted: np.ndarray, gates: Mapping[int, Sequence[Modulation]], workers: Workers
+) -> Assembly:
+    """Only the ``wanted[target, source]`` pairs get a column."""
     candidates, lesson = found.candidates, found.lesson
     timeline, n_types = candidates.lags.timeline, len(candidates.fixed)
     learned = {
@@ -41,7 +47,8 @@ def assemble(found: Survey, workers: Workers) -> Assembly:
         target, terms[row.target] = row.target, _background(row.fit)
         for source, evidence in row.evidence.items():
             unlikely = lesson.belief.worth(evidence.gains, source == target) < _NEGLIGIBLE
-            if large and unlikely and not (source in row.rivals or candidates.fixed[target, source]):
+            needless = large and unlikely and not (source in row.rivals or candidates.fixed[target, source])
+            if needless or not wanted[target, source]:
                 continue
             response, handicaps[target, source] = _edge(found, row, source, *learned[target, source])
             terms[target].append(response.with_unit_norm())
@@ -51,7 +58,7 @@ def assemble(found: Survey, workers: Workers) -> Assembly:
     if candidates.told is not None:
         delays = candidates.kernels.delays[candidates.told]
     delays[delays == 0] = found.typical_delay or timeline.duration / timeline.counts.sum()
-    return Assembly(_design(terms, timeline.counts, np.log(2) / delays, timeline.duration, workers), terms, handicaps)
+    return Assembly(_design(Model(candidates.lags, terms, gates), np.log(2) / delays, workers), terms, handicaps)
 
 
 def _background(fit: Fit) -> list[Term]:
@@ -81,9 +88,9 @@ def _edge(found: Survey, row: SearchedRow, source: int, kernel: int, handicap: f
     return response, handicap
 
 
-def _design(
-    terms: list[list[Term]], counts: np.ndarray, decay: np.ndarray, duration: float, workers: Workers
-) -> Design:
+def _design(model: Model, decay: np.ndarray, workers: Workers) -> Design:
+    """A column is scaled by what passes its gate, so that its weight counts the offspring that do occur."""
+    terms, counts, duration = model.terms, model.lags.timeline.counts, model.lags.timeline.duration
     widths = np.array([len(row) for row in terms])
     sources, exposure = np.full((len(terms), widths.max()), PADDING), np.zeros((len(terms), widths.max()))
     starts = np.append(0, (counts * widths).cumsum())
@@ -91,8 +98,9 @@ def _design(
 
     def fill(target: int) -> None:
         features = buffer[starts[target] : starts[target + 1]].reshape(widths[target], -1)
+        gate = model.gate(target)
         for column, term in enumerate(terms[target]):
-            features[column], exposure[target, column] = term.at(target), term.exposure
+            features[column], exposure[target, column] = term.at(target) / gate.share_of(term), term.exposure
             sources[target, column] = term.owner
 
     workers.map(fill, range(len(terms)), "Building the rows")

@@ -45,6 +45,10 @@ class Candidates:
     told: np.ndarray | None = None
 
     @cached_property
+    def allowed(self) -> np.ndarray:
+        return self.fixed | self.optional
+
+    @cached_property
     def briskness(self) -> np.ndarray:
         """Near 1 for a kernel that spans few of a type's events. One that spans many sees little but the target's
         own drift, whatever the source, and is hard to tell from a change in the background."""

@@ -140,7 +140,7 @@ class DelayPrior:
 
     def _joint(self, factors: np.ndarray, is_loop: int) -> np.ndarray:
         """``[density, hypothesis]``: the log prior of the density, and the log evidence of one class of pairs."""
-        allowed = self.candidates.fixed | self.candidates.optional
+        allowed = self.candidates.allowed
         n_pairs = allowed.trace() if is_loop else allowed.sum() - allowed.trace()
         prior = np.diff(betainc(*DENSITY_PRIORS[is_loop], _DENSITY_BOUNDS))
         capped = np.minimum(factors, 50)

@@ -1,25 +1,30 @@
-"""From events to a posterior over graphs under the wider model: survey, sample, and allow for common causes."""
+"""From events to a posterior over graphs under the wider model: survey, find inhibition, sample, and doubt."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
 from mdlh.hawkes.events import Events
-from mdlh.model.terms import Model
+from mdlh.model.intensity import Model
 from mdlh.selection.decay import warn_at_limits, warn_of_no_signal
 from mdlh.selection.mixture.posterior import Posterior
 from mdlh.selection.mixture.sampler import sample_posterior
 from mdlh.selection.parents import ParentSpace
 from mdlh.selection.structure.assembly import assemble
 from mdlh.selection.structure.common_causes import edge_credences
+from mdlh.selection.structure.contrasts import sharp_edges
 from mdlh.selection.structure.faint import chances_of_standing_out
+from mdlh.selection.structure.inhibition import find_inhibition
+from mdlh.selection.structure.modulations import Effect, gates_of, with_effects
 from mdlh.selection.structure.parts import (
     COMMON_CAUSES,
     FAINT,
+    LAGGED_INPUT,
     VARIED_DELAYS,
     background_parts,
     warn_of_common_causes,
     warn_of_fast_load,
+    warn_of_inhibition,
 )
 from mdlh.selection.structure.survey import Freedom, Survey, survey
 from mdlh.selection.threads import Workers
@@ -48,31 +53,49 @@ def infer(
     workers: Workers,
 ) -> Inference:
     found = survey(events, space, freedom, workers)
+    effects, adding = _multiplying_effects(found, freedom, workers)
+    if not freedom.inhibition:
+        warn_of_inhibition(effects, events.labels)
+        effects = [effect for effect in effects if effect.norm > 0]
     credences, standing_out = np.ones((2, events.n_types, events.n_types))
-    if freedom.background:
+    if freedom.background and adding.all():
         credences = edge_credences(found.candidates, found.lesson.belief, found.rows, workers)
         standing_out = _standing_out(found)
-    assembly, trust = assemble(found, workers), np.maximum(credences * standing_out, 1e-9)
+    gates, trust = gates_of(effects), np.maximum(credences * standing_out, 1e-9)
+    assembly = assemble(found, adding, gates, workers)
     posterior = sample_posterior(assembly.design, space, rng, n_rounds, workers, assembly.handicaps, trust)
     likely, delays = posterior.probabilities / trust > 0.5, np.log(2) / assembly.design.decay
     terms = [[t for t in row if t.owner < 0 or likely[target, t.owner]] for target, row in enumerate(assembly.terms)]
 
     parts = background_parts(found, events.day) + [COMMON_CAUSES] * bool((likely & (credences < 0.5)).any())
-    parts += [FAINT] * bool((likely & (standing_out < 0.5)).any())
+    parts += [FAINT] * bool((likely & (standing_out < 0.5)).any()) + [LAGGED_INPUT] * (not adding.all())
+    parts += [VARIED_DELAYS] * bool(found.has_varied_delays and likely.any())
     warn_of_common_causes(likely & (standing_out > 0.5) & (credences > 0.1) & (credences < 0.95), events.labels)
     if found.has_fast_load:
         warn_of_fast_load()
-    if found.has_varied_delays and likely.any():
-        parts.append(VARIED_DELAYS)
-        decay: float | np.ndarray = np.log(2) / _filled(delays, likely)
-    else:
-        decay = float(np.median(assembly.design.decay))
-    if freedom.decay is None:
+    if freedom.decay is None and (likely.any() or not gates):
         _warn_of_doubtful_delays(events, found, delays, likely)
+    shared = float(np.median(assembly.design.decay))
     if freedom.max_delay is not None and found.lesson.half_life is not None:
         # An exponential that is cut off has a median under its half-life.
         delays = -delays * np.log2((1 + 2 ** (-freedom.max_delay / delays)) / 2)
-    return Inference(posterior, decay, delays, parts, Model(found.candidates.lags, terms))
+    for effect in effects:
+        pair = effect.target, effect.source
+        if effect.probability > (1 - effect.probability) * posterior.probabilities[pair]:
+            delays[pair], likely[pair] = effect.delay, likely[pair] or effect.probability > 0.5
+    decay = np.log(2) / _filled(delays, likely) if VARIED_DELAYS in parts or gates else shared
+    model = Model(found.candidates.lags, terms, gates)
+    return Inference(with_effects(posterior, effects, rng), decay, delays, parts, model)
+
+
+def _multiplying_effects(found: Survey, freedom: Freedom, workers: Workers) -> tuple[list[Effect], np.ndarray]:
+    """The effects, and the ``[target, source]`` pairs that may still add to a rate."""
+    candidates = found.candidates
+    if (sharp := sharp_edges(found, workers) if freedom.background else None) is None:
+        return find_inhibition(candidates, found.rows, workers), np.ones_like(candidates.fixed)
+    own = np.eye(len(candidates.fixed), dtype=bool)
+    loops = replace(candidates, fixed=candidates.fixed & own, optional=candidates.optional & own)
+    return sharp + find_inhibition(loops, found.rows, workers), own | candidates.fixed
 
 
 def _standing_out(found: Survey) -> np.ndarray:

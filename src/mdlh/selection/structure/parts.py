@@ -6,17 +6,21 @@ from collections.abc import Hashable, Sequence
 
 import numpy as np
 
-from mdlh.errors import CommonCauseWarning, listing
+from mdlh.errors import CommonCauseWarning, InhibitionWarning, listing
 from mdlh.model.profile import Cells
+from mdlh.selection.structure.modulations import Effect
 from mdlh.selection.structure.profiles import Factor
 from mdlh.selection.structure.survey import Survey
 
 _CALENDAR = {1.0: "a daily cycle", 7.0: "a weekly cycle", 365.2425: "a yearly cycle"}
 # A level under this share of the usual one means that the logger was off.
 _OFF = 0.03
+# Inhibition is clear from this many standard errors.
+_CLEAR = 6.0
 
 VARIED_DELAYS = "delays that differ by edge or are not exponential"
 COMMON_CAUSES = "common causes outside the log"
+LAGGED_INPUT = "an input that reaches each type after a lag of its own"
 FAINT = "faint dependence between all types"
 
 
@@ -44,6 +48,18 @@ def warn_of_common_causes(doubted: np.ndarray, labels: Sequence[Hashable]) -> No
             f"These types rise together, both before and after each other: {listing(pairs, 8)}. A common cause "
             "outside the log would look the same as edges both ways, and their probabilities show that doubt.",
             CommonCauseWarning,
+            stacklevel=5,
+        )
+
+
+def warn_of_inhibition(effects: Sequence[Effect], labels: Sequence[Hashable]) -> None:
+    clear = [effect for effect in effects if effect.probability > 0.99 and -effect.norm > _CLEAR * effect.error]
+    clear.sort(key=lambda effect: (effect.source == effect.target, effect.norm / effect.error))
+    if pairs := [f"{labels[effect.source]} ⊣ {labels[effect.target]}" for effect in clear]:
+        warnings.warn(
+            f"Some events clearly lower the rate of others: {listing(pairs, 4)}. Only excitation is reported; "
+            "ask for inhibition too with --inhibition, or inhibition=True.",
+            InhibitionWarning,
             stacklevel=5,
         )
 

@@ -52,7 +52,7 @@ class _Search:
     def __init__(self, candidates: Candidates, belief: Belief, start: SearchedRow) -> None:
         self.candidates, self.belief, self.target, self.fit = candidates, belief, start.target, start.fit
         self.fixed = candidates.fixed[self.target]
-        self.allowed = np.flatnonzero(self.fixed | candidates.optional[self.target]).tolist()
+        self.allowed = np.flatnonzero(candidates.allowed[self.target]).tolist()
         self.rivals = dict(start.rivals)
         self.exact: dict[int, Examined] = {}
         self.rough: dict[int, Examined] = {}

@@ -35,10 +35,11 @@ class Freedom:
     shapes: bool = True
     decay: np.ndarray | None = None
     max_delay: float | None = None
+    inhibition: bool = False
 
     @property
     def is_the_papers(self) -> bool:
-        return not self.background and not self.shapes and self.max_delay is None
+        return not self.background and not self.shapes and self.max_delay is None and not self.inhibition
 
 
 @dataclass(frozen=True, eq=False)

@@ -53,7 +53,7 @@ def messy_log(rng: np.random.Generator, troubles: Collection[Trouble], size: Siz
     immigrants = shares * size.n_events / np.linalg.solve(np.eye(n_types) - norms, shares).sum()
     activity = rng.lognormal(0, 1.2, _N_GROUPS) if "unequal_groups" in troubles else np.ones(1)
 
-    rates = _background(rng, troubles, size)
+    rates = background_rates(rng, troubles, size)
     counts = rng.poisson(rates * (immigrants / rates.sum(axis=1))[:, None]).ravel()
     types, cells = np.divmod(np.repeat(np.arange(len(counts)), counts), _CELLS)
     times = (cells + rng.random(len(cells))) * horizon / _CELLS
@@ -73,7 +73,7 @@ def messy_log(rng: np.random.Generator, troubles: Collection[Trouble], size: Siz
     return events, norms
 
 
-def _background(rng: np.random.Generator, troubles: Collection[Trouble], size: Size) -> np.ndarray:
+def background_rates(rng: np.random.Generator, troubles: Collection[Trouble], size: Size) -> np.ndarray:
     """``[type, cell]``, on any scale. Each type has its own opening hours, growth, and response to the load."""
     times = (np.arange(_CELLS) + 0.5) * size.horizon / _CELLS
     rates = np.ones((size.n_types, _CELLS))

@@ -3,15 +3,16 @@
 A scenario takes what it needs of ``rng``, ``n_types``, ``decay`` and ``horizon``, and then the setting's ``params``.
 """
 
-from typing import Annotated
+from typing import Annotated, Literal
 
 import numpy as np
-from pydantic import Field, NonNegativeInt, PositiveFloat, PositiveInt
+from pydantic import Field, NonNegativeFloat, NonNegativeInt, PositiveFloat, PositiveInt
 
 from mdlh.errors import InputError
 from mdlh.hawkes.process import HawkesProcess, ProcessPrior, spectral_radius
 from mdlh.hawkes.sample import Sample
-from mdlh.study.samples.messy import Size, Trouble, messy_log
+from mdlh.study.samples.messy import Size, Trouble, background_rates, messy_log
+from mdlh.study.samples.rectified import simulate_rectified
 
 Probability = Annotated[float, Field(ge=0, le=1)]
 Range = tuple[PositiveFloat, PositiveFloat]
@@ -90,6 +91,31 @@ def messy(
     """A log with the [troubles](results.md#messy-logs) of real ones. An ordinary edge has a mean delay of 1 / decay."""
     size = Size(n_types, horizon, n_events, edge_probability, kernel_norm, loop_probability, _delay(decay), day)
     return Sample(*messy_log(rng, troubles, size))
+
+
+def both_signs(
+    rng: np.random.Generator,
+    n_types: int,
+    decay: float,
+    horizon: float,
+    troubles: tuple[Literal["office_hours", "growth", "load"], ...] = (),
+    baseline: Range = (0.15, 0.35),
+    edge_probability: Probability = 0.15,
+    inhibitory_share: Probability = 0.5,
+    weight: Range = (0.15, 0.45),
+    refractory: NonNegativeFloat = 0.0,
+    day: PositiveFloat = 144.0,
+) -> Sample:
+    """Edges that add to a rate or take from it, down to 0. A type is silent for `refractory` after its own events."""
+    shape, size = (n_types, n_types), Size(n_types, horizon, delay=_delay(decay), day=day)
+    signs = (rng.random(shape) < edge_probability) * np.where(rng.random(shape) < inhibitory_share, -1, 1)
+    np.fill_diagonal(signs, 0)
+    weights = signs * rng.uniform(*weight, shape)
+    weights *= 0.8 / max(spectral_radius(weights.clip(0)), 0.8)
+    rates = background_rates(rng, troubles, size)
+    rates *= rng.uniform(*baseline, (n_types, 1)) / rates.mean(axis=1, keepdims=True)
+    events = simulate_rectified(rng, rates, weights, float(decay), float(horizon), float(refractory))
+    return Sample(events, signs - np.eye(n_types) * (refractory > 0))
 
 
 def _delay(decay: float) -> float:

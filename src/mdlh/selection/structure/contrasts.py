@@ -1,0 +1,159 @@
+"""Edges as sharp departures from a smooth correlogram, where an input outside the log reaches all types.
+
+If it reaches each type after a lag of its own, every pair gets a hump, on either side of lag 0, and a regression
+takes each for an edge. Here a pair's log correlogram is a smooth curve, whose roughness is learned from all pairs,
+plus θ ψ(lag) for an edge each way, with θ of either sign. The curves look ahead, and serve this comparison only.
+"""
+
+from dataclasses import dataclass, replace
+from typing import NamedTuple
+
+import numpy as np
+from scipy.interpolate import BSpline
+from scipy.special import expit
+
+from mdlh.model.gates import Modulation
+from mdlh.model.kernels import Kernels
+from mdlh.selection.structure.candidates import Candidates
+from mdlh.selection.structure.delays import DelayPrior, Evidence, log_factor, log_sum
+from mdlh.selection.structure.modulations import Effect, sums_by_lag
+from mdlh.selection.structure.survey import Survey
+from mdlh.selection.threads import Workers
+
+# The survey must have given a type this share of its possible parents, of which it looks at about a dozen.
+_FEWEST_TYPES, _DENSE, _ENOUGH_PARENTS = 5, 0.4, 20
+# The curves reach this many of the survey's typical delays each way, and edges must be this much faster.
+_REACH, _FASTER = 5.0, 2.0
+_KNOTS, _STIFFNESS, _PAIRS_TO_LEARN_FROM = 48, np.geomspace(3, 3e4, 13), 300
+_PRICE_OF_OPPOSITE = 6.0
+_FEWEST_CLEAR, _CLEAR = 3, 0.99
+
+
+class _Curve(NamedTuple):
+    """A smooth fit: its expected counts, the information that it leaves in the bins, and its log evidence."""
+
+    counts: np.ndarray
+    information: np.ndarray
+    log_evidence: float
+
+
+def sharp_edges(found: Survey, workers: Workers) -> list[Effect] | None:
+    """None unless most pairs depend on each other, and far fewer do so on a clearly shorter time scale."""
+    candidates, n_types = found.candidates, len(found.rows)
+    n_parents = sum(source != row.target for row in found.rows for source in row.fit.parents)
+    if n_types < _FEWEST_TYPES or n_parents < _DENSE * n_types * min(n_types - 1, _ENOUGH_PARENTS):
+        return None
+    kernels, slowest = candidates.kernels, found.typical_delay / _FASTER
+    if candidates.told is not None or slowest < 4 * candidates.lags.shortest:
+        return None
+    fast = kernels.delays < 2 * slowest
+    fast_kernels = Kernels(kernels.shapes[fast], kernels.delays[fast], kernels.masses[fast])
+    contrast = _Contrast(replace(candidates, kernels=fast_kernels), _REACH * found.typical_delay, workers)
+    effects = contrast.effects(contrast.stiffness([]))
+    # Edges make their pairs look rough, so the roughness is learned again without them.
+    effects = contrast.effects(contrast.stiffness([e for e in effects if e.probability > 0.5]))
+    clear = [effect.delay for effect in effects if effect.probability > _CLEAR]
+    return effects if _FEWEST_CLEAR <= len(clear) < n_parents / 2 and np.median(clear) < slowest else None
+
+
+@dataclass(eq=False)
+class _Contrast:
+    candidates: Candidates
+    reach: float
+    workers: Workers
+
+    def __post_init__(self) -> None:
+        lags, timeline = self.candidates.lags, self.candidates.lags.timeline
+        side = int(np.searchsorted(lags.edges[lags.tie + 2 :], self.reach / timeline.tick, side="right"))
+        self.side = side = min(side, lags.causal.stop - lags.causal.start)
+        window = slice(lags.tie - side, lags.tie + side + 1)
+        # Events in one tick are no evidence, and a detector may lose them.
+        kept = np.arange(2 * side + 1) != side
+        by_target = timeline.events.by_type
+        counts = self.workers.map(lambda ticks: sums_by_lag(lags, ticks, np.ones(len(ticks)), window), by_target)
+        self.counts, self.exposure = np.array(counts)[:, :, kept], lags.exposure.sum(axis=0)[:, window][:, kept]
+        edges = lags.edges[window.start : window.stop + 1] - 0.5
+        inside = (edges[:-1, None] + np.diff(edges)[:, None] * (np.arange(8) + 0.5) / 8)[kept] / edges[-1]
+        knots = np.arange(-3, _KNOTS + 4) * 2 / _KNOTS - 1
+        self.basis = BSpline.design_matrix(inside.ravel(), knots, 3).toarray().reshape(len(inside), 8, -1).mean(axis=1)
+        bends = np.diff(np.eye(_KNOTS + 3), 2, axis=0)
+        self.penalty = bends.T @ bends
+        self.shapes = np.pad(self.candidates.kernels.heights(lags)[:, :side], ((0, 0), (side, 0)))
+        either = self.candidates.allowed | self.candidates.allowed.T
+        self.pairs = [(t, s) for t, s in np.argwhere(np.triu(either, 1)).tolist() if self.counts[t, s].sum() > 2 * side]
+
+    def stiffness(self, edges: list[Effect]) -> float:
+        linked = {frozenset((edge.target, edge.source)) for edge in edges}
+        pairs = [pair for pair in self.pairs if frozenset(pair) not in linked]
+        pairs = pairs[:: 1 + len(pairs) // _PAIRS_TO_LEARN_FROM]
+        totals = self.workers.map(lambda s: sum(self._smooth(*pair, s).log_evidence for pair in pairs), _STIFFNESS)
+        return float(_STIFFNESS[np.argmax(totals)])
+
+    def effects(self, stiffness: float) -> list[Effect]:
+        both_ways = self.workers.map(lambda pair: self._compare(*pair, stiffness), self.pairs, "Comparing nearby lags")
+        found = [each for pair in both_ways for each in pair if self.candidates.allowed[each[0].target, each[0].source]]
+        if not found:
+            return []
+        lesson, effects = DelayPrior(self.candidates).learn([evidence for evidence, _ in found]), []
+        for (evidence, opposite), kernel, handicap in zip(found, lesson.kernels, lesson.handicaps, strict=True):
+            chance = float(expit(lesson.belief.log_odds[0] + log_factor(evidence.gains[kernel]) - handicap))
+            if chance > 0.01:
+                effects.append(self._effect(evidence.target, evidence.source, kernel, opposite, stiffness, chance))
+        return effects
+
+    def _fit(self, target: int, source: int, stiffness: float, shapes: np.ndarray) -> tuple[np.ndarray, ...]:
+        """Penalised Poisson regression on the curve and some kernels: the weights, counts and Hessian."""
+        counts, exposure = self.counts[target, source], self.exposure[source]
+        design = np.column_stack([self.basis, shapes.T])
+        # A kernel's θ has a standard normal prior, times two.
+        penalty = np.diag(np.append(np.full(len(self.penalty), 1e-6), np.full(len(shapes), 0.25)))
+        penalty[: len(self.penalty), : len(self.penalty)] += stiffness * self.penalty
+        base, weights = exposure * counts.sum() / exposure.sum(), np.zeros(design.shape[1])
+        for _ in range(30):
+            expected = base * np.exp(design @ weights)
+            hessian = design.T * expected @ design + penalty
+            slope = design.T @ (counts - expected) - penalty @ weights
+            if (step := np.linalg.solve(hessian, slope)) @ slope < 1e-3:
+                break
+            weights = weights + step / max(np.abs(design @ step).max() / 1.5, 1)
+        return weights, expected, hessian
+
+    def _smooth(self, target: int, source: int, stiffness: float) -> _Curve:
+        weights, expected, hessian = self._fit(target, source, stiffness, self.shapes[:0])
+        weighted = self.basis.T * expected
+        fit = self.counts[target, source] @ np.log(expected + 1e-300) - stiffness / 2 * weights @ self.penalty @ weights
+        evidence = fit + (len(hessian) - 2) / 2 * np.log(stiffness) - np.linalg.slogdet(hessian)[1] / 2
+        return _Curve(expected, np.diag(expected) - weighted.T @ np.linalg.solve(hessian, weighted), evidence)
+
+    def _compare(self, first: int, second: int, stiffness: float) -> list[tuple[Evidence, int | None]]:
+        """Each way: the kernels' score tests beside a possible opposite edge, and that edge's kernel, if any."""
+        curve, results = self._smooth(first, second, stiffness), []
+        residuals = self.counts[first, second] - curve.counts
+        for target, source, own in ((first, second, self.shapes), (second, first, self.shapes[:, ::-1])):
+            other = own[:, ::-1]
+            score, other_score = own @ residuals, other @ residuals
+            size, other_size = ((shapes @ curve.information * shapes).sum(axis=1) + 0.25 for shapes in (own, other))
+            overlap = own @ curve.information @ other.T
+            alone, other_alone = score**2 / size / 2, other_score**2 / other_size / 2
+            beside = (score[:, None] - overlap * other_score / other_size) ** 2
+            beside /= 2 * np.maximum(size[:, None] - overlap**2 / other_size, 0.25)
+            priors = np.append(0, other_alone - _PRICE_OF_OPPOSITE - np.log(len(other)) / 2)
+            joint = np.column_stack([alone, beside]) + priors
+            opposite = int(joint.max(axis=0).argmax()) - 1
+            # The sign costs a bit.
+            gains = np.maximum(log_sum(joint) - log_sum(priors) - np.log(2), 0)
+            results.append((Evidence(target, source, gains), None if opposite < 0 else opposite))
+        return results
+
+    def _effect(
+        self, target: int, source: int, kernel: int, opposite: int | None, stiffness: float, chance: float
+    ) -> Effect:
+        lags, shape = self.candidates.lags, self.shapes[kernel]
+        shapes = np.array([*([] if opposite is None else [self.shapes[opposite, ::-1]]), shape])
+        weights, expected, hessian = self._fit(target, source, stiffness, shapes)
+        logs, n_sources = np.zeros(len(lags.widths)), lags.timeline.counts[source]
+        logs[lags.causal.start : lags.causal.start + self.side] = weights[-1] * shape[self.side :]
+        without = expected * np.exp(-weights[-1] * shape)
+        error = np.sqrt(np.linalg.inv(hessian)[-1, -1]) * (np.sqrt(expected * without) @ shape) / n_sources
+        norm, delay = (expected - without).sum() / n_sources, lags.median(np.abs(np.expm1(logs)) * lags.widths)
+        return Effect(target, Modulation.of(lags, source, logs), chance, norm, error, delay)
