@@ -27,6 +27,8 @@ _REACH, _FASTER = 5.0, 2.0
 _KNOTS, _STIFFNESS, _PAIRS_TO_LEARN_FROM = 48, np.geomspace(3, 3e4, 13), 300
 _PRICE_OF_OPPOSITE = 6.0
 _FEWEST_CLEAR, _CLEAR = 3, 0.99
+# Humps that are about even on both sides of lag 0 are left to the model's own account of common causes.
+_LOPSIDED = 6.0
 
 
 class _Curve(NamedTuple):
@@ -38,7 +40,7 @@ class _Curve(NamedTuple):
 
 
 def sharp_edges(found: Survey, workers: Workers) -> list[Effect] | None:
-    """None unless most pairs depend on each other, and far fewer do so on a clearly shorter time scale."""
+    """None unless most pairs depend on each other at some lag, and far fewer do so on a clearly shorter time scale."""
     candidates, n_types = found.candidates, len(found.rows)
     n_parents = sum(source != row.target for row in found.rows for source in row.fit.parents)
     if n_types < _FEWEST_TYPES or n_parents < _DENSE * n_types * min(n_types - 1, _ENOUGH_PARENTS):
@@ -49,7 +51,9 @@ def sharp_edges(found: Survey, workers: Workers) -> list[Effect] | None:
     fast = kernels.delays < 2 * slowest
     fast_kernels = Kernels(kernels.shapes[fast], kernels.delays[fast], kernels.masses[fast])
     contrast = _Contrast(replace(candidates, kernels=fast_kernels), _REACH * found.typical_delay, workers)
-    effects = contrast.effects(contrast.stiffness([]))
+    if not contrast.pairs or contrast.lopsidedness(stiffness := contrast.stiffness([])) < _LOPSIDED:
+        return None
+    effects = contrast.effects(stiffness)
     # Edges make their pairs look rough, so the roughness is learned again without them.
     effects = contrast.effects(contrast.stiffness([e for e in effects if e.probability > 0.5]))
     clear = [effect.delay for effect in effects if effect.probability > _CLEAR]
@@ -88,6 +92,16 @@ class _Contrast:
         pairs = pairs[:: 1 + len(pairs) // _PAIRS_TO_LEARN_FROM]
         totals = self.workers.map(lambda s: sum(self._smooth(*pair, s).log_evidence for pair in pairs), _STIFFNESS)
         return float(_STIFFNESS[np.argmax(totals)])
+
+    def lopsidedness(self, stiffness: float) -> float:
+        """The χ² of the odd part of a pair's curve, for the median pair."""
+
+        def of(target: int, source: int) -> float:
+            counts = self._smooth(target, source, stiffness).counts
+            logs = np.log((counts + 1e-300) / (self.exposure[source] + 1e-300))
+            return float(counts @ (logs - logs[::-1]) ** 2 / 4)
+
+        return float(np.median([of(*pair) for pair in self.pairs[:: 1 + len(self.pairs) // _PAIRS_TO_LEARN_FROM]]))
 
     def effects(self, stiffness: float) -> list[Effect]:
         both_ways = self.workers.map(lambda pair: self._compare(*pair, stiffness), self.pairs, "Comparing nearby lags")

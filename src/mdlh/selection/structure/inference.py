@@ -14,7 +14,7 @@ from mdlh.selection.structure.assembly import assemble
 from mdlh.selection.structure.common_causes import edge_credences
 from mdlh.selection.structure.contrasts import sharp_edges
 from mdlh.selection.structure.faint import chances_of_standing_out
-from mdlh.selection.structure.inhibition import find_inhibition
+from mdlh.selection.structure.inhibition import GLANCE, THOROUGH, find_inhibition
 from mdlh.selection.structure.modulations import Effect, gates_of, with_effects
 from mdlh.selection.structure.parts import (
     COMMON_CAUSES,
@@ -90,12 +90,12 @@ def infer(
 
 def _multiplying_effects(found: Survey, freedom: Freedom, workers: Workers) -> tuple[list[Effect], np.ndarray]:
     """The effects, and the ``[target, source]`` pairs that may still add to a rate."""
-    candidates = found.candidates
+    candidates, effort = found.candidates, THOROUGH if freedom.inhibition else GLANCE
     if (sharp := sharp_edges(found, workers) if freedom.background else None) is None:
-        return find_inhibition(candidates, found.rows, workers), np.ones_like(candidates.fixed)
+        return find_inhibition(candidates, found.rows, effort, workers), np.ones_like(candidates.fixed)
     own = np.eye(len(candidates.fixed), dtype=bool)
     loops = replace(candidates, fixed=candidates.fixed & own, optional=candidates.optional & own)
-    return sharp + find_inhibition(loops, found.rows, workers), own | candidates.fixed
+    return sharp + find_inhibition(loops, found.rows, effort, workers), own | candidates.fixed
 
 
 def _standing_out(found: Survey) -> np.ndarray:

@@ -5,6 +5,7 @@ target's events and of those that its row expects screen all sources; the likeli
 """
 
 from dataclasses import dataclass, replace
+from typing import NamedTuple
 
 import numpy as np
 from scipy.special import expit
@@ -21,12 +22,28 @@ from mdlh.selection.threads import Workers
 
 # From a dip of a seventh to silence. A long log would show any slight misfit to be real, so none is shallower.
 _DEPTHS = -np.geomspace(0.15, 40, 14)
-# Expected points for each event: as many as a row can afford, within these limits.
-_POINTS, _DENSITY = 60_000, (3.0, 20.0)
-_ROUNDS, _LOOKS_IN_A_ROUND, _WORTH_A_LOOK = 4, 8, -2.5
+_WORTH_A_LOOK = -2.5
 # A dip whose delay spans this many events, and that is there before the source's events too, is two backgrounds
 # that take turns.
-_SLOW, _MANY_EVENTS = 1.0, 3.0
+_SLOW, _MANY_EVENTS = 1.5, 3.0
+# A dip must lie below its flanks: the lags from and to these multiples of its delay, on both sides of 0.
+_FLANKS = 4.0, 24.0
+_EVENTS_IN_A_BLOCK, _DELAYS_IN_A_BLOCK = 20, 24
+
+
+class Effort(NamedTuple):
+    """A row gets about ``points`` expected points, within the limits of ``density`` for each event. In each of the
+    ``rounds``, it has this many ``looks`` at sources whose screened gain is over ``least_gain``."""
+
+    points: int
+    density: tuple[float, float]
+    rounds: int
+    looks: int
+    least_gain: float
+
+
+THOROUGH = Effort(60_000, (3.0, 20.0), 4, 8, 2.0)
+GLANCE = Effort(10_000, (1.0, 10.0), 1, 1, 10.0)
 
 
 @dataclass(frozen=True, eq=False)
@@ -47,19 +64,34 @@ class _Tables:
 
     def __init__(self, candidates: Candidates) -> None:
         self.candidates, self._shapes = candidates, candidates.kernels.heights(candidates.lags)
-        self._effects = np.expm1(_DEPTHS[:, None, None] * self._shapes)
+        self._effects, lags = np.expm1(_DEPTHS[:, None, None] * self._shapes), candidates.lags
+        middles = np.abs(lags.edges[:-1] + lags.edges[1:] - 1) / 2 * lags.timeline.tick
+        scaled = middles / candidates.kernels.delays[:, None]
+        self.flanks = (scaled > _FLANKS[0]) & (scaled < _FLANKS[1])
+
+    def own_events(self, kind: int) -> np.ndarray:
+        """How many of a type's events follow one of its own in each causal bin, on average."""
+        lags = self.candidates.lags
+        ticks = lags.timeline.events.by_type[kind]
+        return sums_by_lag(lags, ticks, np.ones(len(ticks)), lags.causal, kind) / len(ticks)
+
+    def delay(self, target: int, source: int, kernel: int) -> float:
+        return float(self.candidates.kernels.delays[self.kernels(target, source)][kernel])
+
+    def kernels(self, target: int, source: int) -> slice:
+        told = self.candidates.told
+        return slice(None) if told is None else slice(told[target, source], told[target, source] + 1)
 
     def of(self, target: int, source: int) -> tuple[np.ndarray, np.ndarray]:
-        told = self.candidates.told
-        kernels = slice(None) if told is None else slice(told[target, source], told[target, source] + 1)
+        kernels = self.kernels(target, source)
         return self._shapes[kernels], self._effects[:, kernels]
 
 
-def find_inhibition(candidates: Candidates, rows: list[SearchedRow], workers: Workers) -> list[Effect]:
+def find_inhibition(candidates: Candidates, rows: list[SearchedRow], effort: Effort, workers: Workers) -> list[Effect]:
     prior, tables = DelayPrior(candidates), _Tables(candidates)
 
     def search(row: SearchedRow) -> dict[int, tuple[Evidence, Effect]]:
-        return _Search(tables, prior.ignorance, row).run()
+        return _Search(tables, prior.ignorance, row, effort).run()
 
     found = [pair for row in workers.map(search, rows, "Looking for inhibition") for pair in row.values()]
     if not found:
@@ -74,11 +106,11 @@ def find_inhibition(candidates: Candidates, rows: list[SearchedRow], workers: Wo
 
 
 class _Search:
-    def __init__(self, tables: _Tables, belief: Belief, row: SearchedRow) -> None:
+    def __init__(self, tables: _Tables, belief: Belief, row: SearchedRow, effort: Effort) -> None:
         self.tables, self.belief, self.target, self.lags = tables, belief, row.target, tables.candidates.lags
         self.excitation = {s: row.evidence[s].gains.max() for s in row.fit.parents if s != row.target}
         self.fit, self.events = row.fit, self.lags.timeline.events.by_type[row.target]
-        self.density = float(np.clip(_POINTS / len(self.events), *_DENSITY))
+        self.effort, self.density = effort, float(np.clip(effort.points / len(self.events), *effort.density))
         terms = [column.term for column in row.fit.columns]
         self.points = Expected.of(terms, row.fit.caused, self.density, np.random.default_rng(row.target))
         self.ungated, self.ones = self.points.weights, np.ones(len(self.events))
@@ -88,19 +120,21 @@ class _Search:
     def run(self) -> dict[int, tuple[Evidence, Effect]]:
         allowed = self.tables.candidates.allowed[self.target]
         seen: dict[int, _Dip | None] = {}
-        for _ in range(_ROUNDS):
+        for done in range(self.effort.rounds):
+            if done:
+                self._refit()
             expected = sums_by_lag(self.lags, self.points.ticks, self._weights(), self.lags.causal)
             others = [source for source in np.flatnonzero(allowed).tolist() if source not in self.dips]
             screened = {source: self._screen(source, self.observed[source], expected[source])[0] for source in others}
             worths = {source: self._worth(source, gains) for source, gains in screened.items()}
             n_before = len(self.dips)
-            for source in sorted(others, key=lambda s: -worths[s])[:_LOOKS_IN_A_ROUND]:
-                if worths[source] > _WORTH_A_LOOK and screened[source].max() > 2:
+            for source in sorted(others, key=lambda s: -worths[s])[: self.effort.looks]:
+                if worths[source] > _WORTH_A_LOOK and screened[source].max() > self.effort.least_gain:
                     seen[source] = self._try(source)
             if len(self.dips) == n_before:
                 break
-            self._refit()
-        for source in sorted(self.dips, key=lambda source: self.dips[source].gains.max()):
+        # Each dip again, now that the others are known.
+        for source in sorted(self.dips, key=lambda s: self.dips[s].gains.max()) if done else []:
             seen[source] = self._try(source)
         return {source: self._result(source, dip) for source, dip in seen.items() if dip}
 
@@ -129,22 +163,31 @@ class _Search:
         caused[used] = Fit.of(columns, self.fit.caused[used]).caused
         self.ungated = (caused / (passed + 1e-6))[terms]
 
-    def _screen(self, source: int, observed: np.ndarray, expected: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    def _screen(
+        self, source: int, observed: np.ndarray, expected: np.ndarray, levels: np.ndarray | float = 1.0
+    ) -> tuple[np.ndarray, np.ndarray]:
         """Each kernel's gain and depth, as if the source's events were far apart. Where many lie under a kernel,
         any slow misfit counts many times over, so the gain is cut."""
         shapes, effects = self.tables.of(self.target, source)
-        gains = np.outer(_DEPTHS, shapes @ observed) - effects @ expected
+        gains = np.outer(_DEPTHS, shapes @ observed) - levels * (effects @ expected)
         crowding = (shapes @ expected / len(self.events) / _MANY_EVENTS) ** 2
         return np.maximum(gains.max(axis=0), 0) / (1 + 1 / self.density + crowding), _DEPTHS[gains.argmax(axis=0)]
 
     def _examine(self, source: int) -> _Dip | None:
-        lags, points, weights = self.lags, self.points, self._weights()
-        expected, own = sums_by_lag(lags, points.ticks, weights, lags.causal, source), points.causes == source
+        lags, points, overall = self.lags, self.points, self._weights()
+        blocks, counts = self._blocks(source, overall)
+        shares = overall / np.bincount(blocks, overall)[blocks]
+        weights, all_lags, own = shares * counts[blocks], slice(0, len(lags.widths)), points.causes == source
+        around = sums_by_lag(lags, self.events, self.ones, all_lags, source)
+        expected_around = sums_by_lag(lags, points.ticks, weights, all_lags, source)
+        expected = expected_around[lags.causal]
         # A kernel or a load that overshoots is no inhibition, so the source's own part stays at its mean level.
         rest = expected - sums_by_lag(lags, points.ticks[own], weights[own], lags.causal, source)
         rest = np.clip(rest * weights.sum() / max(weights[~own].sum(), 1e-9), 0, expected)
-        gains, depths = self._screen(source, self.observed[source], rest)
-        gains *= ~self._takes_turns(source, weights, gains)
+        levels = self._flank_levels(source, around, expected_around)
+        plain, depths = self._screen(source, self.observed[source], rest)
+        gains = self._screen(source, self.observed[source], rest, levels)[0]
+        gains *= ~self._takes_turns(source, around, expected_around, plain)
         if self._worth(source, gains) < _WORTH_A_LOOK or gains.max() < 1:
             return None
         kernel = self.belief.best(gains, source == self.target)
@@ -152,30 +195,53 @@ class _Search:
         shape[lags.causal] = self.tables.of(self.target, source)[0][kernel]
         response = Response(lags, source, np.tile(shape * lags.widths, (len(lags.timeline.streams), 1)))
         at_points = response.at_ticks(points.ticks)
-        depth, gain, information = _deepest_fit(response.at(self.target).sum(), at_points, weights, depths[kernel])
+        total = response.at(self.target).sum()
+        depth, gain, information = _deepest_fit(total, at_points, shares, blocks, counts, depths[kernel])
+        gains *= min(gain / (1 + 1 / self.density) / plain[kernel], 1.5 if not own.any() else 1)
         # A pair has one sign. A type may both be refractory and burst, though, and then the first is reported.
-        if gain <= self.excitation.get(source, 0):
+        if gains[kernel] <= self.excitation.get(source, 0):
             return None
-        gains *= min(gain / (1 + 1 / self.density) / gains[kernel], 1.5 if not own.any() else 1)
         delay = lags.median(-np.expm1(depth * shape) * lags.widths)
-        passed = weights * np.exp(depth * at_points)
+        passed = overall * np.exp(depth * at_points)
         scale = len(self.events) / passed.sum() / lags.timeline.counts[source]
-        prevented = scale * (weights.sum() - passed.sum())
+        prevented = scale * (overall.sum() - passed.sum())
         # The count before the gate is known about as well as that of the events, and the depth by its information.
-        error = scale * weights.sum() * (passed @ at_points) / passed.sum() / np.sqrt(information)
+        error = scale * overall.sum() * (passed @ at_points) / passed.sum() / np.sqrt(information)
         error = np.hypot(error * np.sqrt(1 + 1 / self.density), prevented / np.sqrt(len(self.events)))
         return _Dip(gains, shape, depth, (depth * at_points).astype(np.float32), prevented, error, delay)
 
-    def _takes_turns(self, source: int, weights: np.ndarray, gains: np.ndarray) -> np.ndarray:
+    def _blocks(self, source: int, weights: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+        """Each point's block of time, and the events in each. A block is long beside the source's likeliest delay.
+
+        A type's own events decide how many fall into a block, so a self-loop gets one block for all.
+        """
+        expected = sums_by_lag(self.lags, self.points.ticks, weights, self.lags.causal, source)
+        kernel = self.belief.best(self._screen(source, self.observed[source], expected)[0], False)
+        delay = np.inf if source == self.target else self.tables.delay(self.target, source, kernel)
+        ticks, step = self.points.ticks, int(_EVENTS_IN_A_BLOCK * self.density)
+        starts = ticks[: max(len(ticks) - step, 1) : step]
+        starts = starts[
+            np.unique(starts // (_DELAYS_IN_A_BLOCK * delay / self.lags.timeline.tick), return_index=True)[1]
+        ]
+        of_points, of_events = (np.searchsorted(starts[1:], some, side="right") for some in (ticks, self.events))
+        return of_points, np.bincount(of_events, minlength=len(starts))
+
+    def _flank_levels(self, source: int, observed: np.ndarray, expected: np.ndarray) -> np.ndarray:
+        """For each kernel, the share of the expected events that do come where no dip acts, if clearly under 1."""
+        flanks = self.tables.flanks[self.tables.kernels(self.target, source)]
+        due = flanks @ expected + 1e-9
+        return np.minimum((flanks @ observed + np.sqrt(due)) / due, 1)
+
+    def _takes_turns(self, source: int, observed: np.ndarray, expected: np.ndarray, gains: np.ndarray) -> np.ndarray:
         """For each kernel."""
-        lags, timeline, candidates = self.lags, self.lags.timeline, self.tables.candidates
-        slow = candidates.kernels.delays * timeline.counts[[source, self.target]].min() / timeline.duration > _SLOW
-        if source == self.target or candidates.told is not None or gains[slow].max(initial=0) < 1:
+        lags, candidates = self.lags, self.tables.candidates
+        if source == self.target or candidates.told is not None:
             return np.zeros(len(gains), dtype=bool)
+        # Counted around the types' own events, since they may crowd into some groups or times.
+        spanned = [self.tables.of(kind, kind)[0] @ self.tables.own_events(kind) for kind in (source, self.target)]
+        slow = np.minimum(*spanned) > _SLOW
         mirror = slice(lags.tie - (lags.causal.stop - lags.causal.start), lags.tie)
-        observed = sums_by_lag(lags, self.events, self.ones, mirror, source)[::-1]
-        expected = sums_by_lag(lags, self.points.ticks, weights, mirror, source)[::-1]
-        return slow & (self._screen(source, observed, expected)[0] > gains / 8)
+        return slow & (self._screen(source, observed[mirror][::-1], expected[mirror][::-1])[0] > gains / 8)
 
     def _result(self, source: int, dip: _Dip) -> tuple[Evidence, Effect]:
         modulation = Modulation.of(self.lags, source, dip.depth * dip.shape)
@@ -183,21 +249,25 @@ class _Search:
         return Evidence(self.target, source, dip.gains), effect
 
 
-def _deepest_fit(total: float, values: np.ndarray, weights: np.ndarray, depth: float) -> tuple[float, float, float]:
-    """The θ that maximises θ · total - n log mean exp(θ · values), that maximum, and the information there.
+def _deepest_fit(
+    total: float, values: np.ndarray, shares: np.ndarray, blocks: np.ndarray, counts: np.ndarray, depth: float
+) -> tuple[float, float, float]:
+    """The θ that maximises θ · total - Σ_k counts_k log mean_k exp(θ · values), that maximum, and the information.
 
-    The mean is over the points, whose weights sum to the number of events n.
+    A mean is over the points of a block, by their ``shares``. So each block has a level of its own, and a background
+    that was fitted without the dip neither hides it nor mimics it.
     """
-    n, acting = weights.sum(), values > 1e-5
-    rest, values, weights = weights[~acting].sum(), values[acting], weights[acting]
+    acting = values > 1e-5
+    rest = np.bincount(blocks[~acting], shares[~acting], len(counts)) + 1e-300
+    values, shares, blocks = values[acting], shares[acting], blocks[acting]
     for _ in range(20):
-        passed = weights * np.exp(depth * values)
-        whole = rest + passed.sum() + 1e-300
-        mean = passed @ values / whole
-        information = n * (passed @ values**2 / whole - mean**2) + 1e-9
-        better = float(np.clip(depth + (total - n * mean) / information, max(3 * depth, _DEPTHS[-1]), depth / 3))
+        passed = shares * np.exp(depth * values)
+        whole = rest + np.bincount(blocks, passed, len(counts))
+        means, squares = (np.bincount(blocks, passed * values**power, len(counts)) / whole for power in (1, 2))
+        information, gain = counts @ (squares - means**2) + 1e-9, depth * total - counts @ np.log(whole)
+        better = float(np.clip(depth + (total - counts @ means) / information, max(3 * depth, _DEPTHS[-1]), depth / 3))
         better = min(better, _DEPTHS[0])
         if (better - depth) ** 2 * information < 0.01:
             break
         depth = better
-    return depth, depth * total - n * np.log((rest + weights @ np.exp(depth * values) + 1e-300) / n), information
+    return depth, gain, information
