@@ -22,7 +22,10 @@ def test_lists_give_a_setting_for_each_value_and_a_range_stays_a_range():
         ("s_edge_probability0.5", "n_types"),
         ("s_n_types2", "edge_probability"),
     ]
-    assert list(plan_of(params={"baseline": [[0.2, 0.4], [1, 2]]}).settings) == ["s_baseline0.2-0.4", "s_baseline1-2"]
+    assert list(plan_of(params={"baseline": [[0.2, 0.4], [1, 2]]}).config.settings) == [
+        "s_baseline0.2-0.4",
+        "s_baseline1-2",
+    ]
 
 
 def test_a_users_scenario_is_swept_where_its_default_is_one_number(tmp_path):

@@ -1,8 +1,8 @@
 """ADM4 (Zhou, Zha and Song, 2013): likelihood with lasso and nuclear-norm penalties, by ADMM over EM.
 
 ``engine: tick`` runs tick's `HawkesADM4` for each grid point. ``engine: batched`` takes the same steps
-from the same start, with tick's stopping rules, for all grid points at once: the weights are computed
-once and each E step is two matrix products. The results agree to rounding.
+from the same start, with tick's stopping rules, for all grid points at once; `_em` says how the
+points share their passes over the events.
 """
 
 from dataclasses import dataclass
@@ -13,13 +13,14 @@ from pydantic import Field, PositiveFloat
 
 from mdlh.hawkes.events import Events
 from mdlh.hawkes.likelihood import build_design
+from mdlh.methods._em import Anchors, em_step
 from mdlh.methods._tick import Share, one_decay, tick_hawkes
 
-TICK_TOLERANCE = 1e-6
+# A tenth of the paper's threshold. The shared E steps are off by about 1e-5, but that may end an inner loop a step
+# sooner or later than in tick.
+TICK_TOLERANCE = 1e-3
 # tick's defaults.
 _EM_STEPS, _TOLERANCE, _CHECK_EVERY = 30, 1e-5, 10
-# Events times grid points in one matrix product, so that it stays in the CPU's cache.
-_BLOCK = 24_000
 
 
 @dataclass(frozen=True)
@@ -57,12 +58,7 @@ def _by_tick(data: Events, decay: float, start: np.ndarray, point: Point) -> np.
 def _admm(data: Events, decay: float, start: np.ndarray, grid: list[Point]) -> np.ndarray:
     """Arrays are ``[grid point, target, column]``. Z are the penalties' copies of the norms, U their duals."""
     design = build_design(data, decay)
-    size = max(_BLOCK // len(grid), 100)
-    blocks = [
-        (target, row.features[:, first : first + size].T.copy())
-        for target, row in enumerate(design.rows)
-        for first in range(0, row.n_events, size)
-    ]
+    anchors = Anchors.none(len(grid), len(start))
     rho, strength, ratio = np.array([[p.rho, 1 / p.C, p.lasso_nuclear_ratio] for p in grid]).T[:, :, None, None]
     weights = np.tile(np.column_stack([np.ones(len(start)), start]), (len(grid), 1, 1))
     norms = weights[:, :, 1:]
@@ -76,10 +72,7 @@ def _admm(data: Events, decay: float, start: np.ndarray, grid: list[Point]) -> n
         linear = design.exposure[:, 1:] + rho * (u_nuclear - z_nuclear + u_lasso - z_lasso)
         moving = running
         for _ in range(_EM_STEPS):
-            old = weights[moving]
-            new = _em_step(blocks, old, linear[moving], rho[moving], data.duration)
-            weights[moving] = new
-            moving = moving[_distance(new, old) >= 0.01 * movement[moving]]
+            moving = moving[em_step(design, anchors, moving, weights, linear, rho.ravel()) >= 0.01 * movement[moving]]
             if not moving.size:
                 break
 
@@ -92,21 +85,6 @@ def _admm(data: Events, decay: float, start: np.ndarray, grid: list[Point]) -> n
             movement = _distance(weights, before)
             last_step[(movement <= _TOLERANCE) & (step > 5)] = 0
     return norms
-
-
-def _em_step(
-    blocks: list[tuple[int, np.ndarray]], weights: np.ndarray, linear: np.ndarray, rho: np.ndarray, horizon: float
-) -> np.ndarray:
-    """With n the events that a column is expected to have caused, a norm solves 2ρa² + linear·a = n."""
-    by_target = weights.transpose(1, 2, 0).copy()
-    sums = np.zeros_like(by_target)
-    for target, features in blocks:
-        intensity = features @ by_target[target]
-        sums[target] += features.T @ np.divide(1.0, intensity, out=intensity)
-    caused = weights * sums.transpose(2, 0, 1)
-    caused[:, :, 0] /= horizon
-    caused[:, :, 1:] = (np.sqrt(linear**2 + 8 * rho * caused[:, :, 1:]) - linear) / (4 * rho)
-    return caused
 
 
 def _distance(new: np.ndarray, old: np.ndarray) -> np.ndarray:

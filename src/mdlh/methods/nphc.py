@@ -5,28 +5,43 @@ With R = (I - G)⁻¹, L the diagonal matrix of mean rates, C the covariance and
     loss = κ · mean (R L Rᵀ - C)² + (1 - κ) · mean (C (R∘R)ᵀ + 2 R (R ∘ (C - R L))ᵀ - K)² + penalty(G)
 
 where κ = ‖K‖² / (‖K‖² + ‖C‖²). The start, the optimiser (Adam) and its settings are those of tick's
-TensorFlow class, whose ridge term has no factor ½. All penalties of one support run as one batch.
+TensorFlow class, whose ridge term has no factor ½.
 """
 
 from contextlib import suppress
 from dataclasses import dataclass
-from typing import Self
+from typing import NamedTuple, Self
 
 import numpy as np
 from pydantic import PositiveFloat
 
 from mdlh.errors import FitError
 from mdlh.hawkes.events import Events
+from mdlh.hawkes.jit import compiled, compiled_in_place
+from mdlh.methods._small import invert, multiply, padded, transpose
 from mdlh.methods._tick import Penalty, tick_hawkes
 from mdlh.model.timeline import clock_resolution
 
 NEEDS_TICK = True
 _STEPS, _STEP_SIZE, _TOLERANCE, _CHECK_EVERY = 1000, 1e-2, 1e-8, 10
+WORK_MATRICES = 12
 
 
 @dataclass(frozen=True)
 class Point(Penalty):
     integration_support: PositiveFloat = 1.0
+
+
+class Problem(NamedTuple):
+    """The loss's constants, padded. Every row of ``rates`` has the mean rates, and ``skewness`` is transposed."""
+
+    size: int
+    identity: np.ndarray
+    rates: np.ndarray
+    covariance: np.ndarray
+    skewness: np.ndarray
+    second_weight: float
+    third_weight: float
 
 
 @dataclass(frozen=True, eq=False)
@@ -51,81 +66,80 @@ class Cumulants:
         values, vectors = np.linalg.eigh(self.covariance)
         return (vectors * np.sqrt(np.maximum(values, 0))) @ vectors.T / np.sqrt(self.rates)
 
+    def problem(self) -> Problem:
+        size, squares = len(self.rates), np.array([(self.skewness**2).sum(), (self.covariance**2).sum()])
+        matrices = np.eye(size), np.tile(self.rates, (size, 1)), self.covariance, self.skewness.T.copy()
+        identity, rates, covariance, skewness = map(padded, matrices)
+        second_weight, third_weight = squares / squares.sum() / size**2
+        return Problem(size, identity, rates, covariance, skewness, second_weight, third_weight)
+
 
 def fit_grid(events: list[np.ndarray], end_time: float, grid: list[Point]) -> list[np.ndarray | Exception]:
     if not all(map(len, events)):
         raise FitError("NPHC needs an event of every type")
     results: dict[Point, np.ndarray | Exception] = {}
     for support in {point.integration_support for point in grid}:
-        points = [point for point in grid if point.integration_support == support]
-        with np.errstate(all="ignore"):
-            solutions = _adam(Cumulants.estimate(events, end_time, support), points)
-        for point, norms in zip(points, np.eye(len(events)) - _inverse(solutions), strict=True):
+        cumulants = Cumulants.estimate(events, end_time, support)
+        problem, start, size = cumulants.problem(), padded(cumulants.start()), len(events)
+        for point in (point for point in grid if point.integration_support == support):
+            norms = _adam(start.copy(), problem, point.lasso, point.ridge)[:size, :size]
             results[point] = norms if np.isfinite(norms).all() else FitError("R turned singular")
     return [results[point] for point in grid]
 
 
-def loss_and_gradient(
-    r: np.ndarray, cumulants: Cumulants, lasso: np.ndarray, ridge: np.ndarray
-) -> tuple[np.ndarray, np.ndarray]:
-    """For a stack of matrices R, each with its own penalty strengths of shape (stack, 1, 1)."""
-    rates, covariance, skewness = cumulants.rates, cumulants.covariance, cumulants.skewness
-    kappa = (skewness**2).sum() / ((skewness**2).sum() + (covariance**2).sum())
-    weight_second, weight_third = kappa / covariance.size, (1 - kappa) / covariance.size
-    scaled = r * rates
-    rest = covariance - scaled
-    mixed = r * rest
-    second = scaled @ _transposed(r) - covariance
-    # The transposed residual of the skewness, which spares a transposition in each product below.
-    third = (r * r) @ covariance + 2 * mixed @ _transposed(r) - skewness.T
-    inverse = _inverse(r)
-    norms = np.eye(len(rates)) - inverse
+@compiled_in_place
+def loss_and_gradient(r: np.ndarray, problem: Problem, lasso: float, ridge: float, work: np.ndarray) -> float:
+    """``work`` is a stack of padded matrices. The gradient is left in the first, and G in the second."""
+    size, identity, rates, covariance, skewness, second_weight, third_weight = problem
+    gradient, norms, scaled, mixed, second, third = work[0], work[1], work[2], work[3], work[4], work[5]
+    flipped, inverse, a, b, c = work[6], work[7], work[8], work[9], work[10]
+    n_rows, n_columns = np.uint64(size), np.uint64(len(r))
+    for i in range(n_rows):
+        for j in range(n_columns):
+            scaled[i, j] = r[i, j] * rates[i, j]
+            mixed[i, j], a[i, j] = r[i, j] * (covariance[i, j] - scaled[i, j]), r[i, j] ** 2
+    transpose(r, flipped, size)
+    multiply(scaled, flipped, second, size)
+    multiply(a, covariance, third, size)
+    multiply(mixed, flipped, b, size)
+    invert(r, inverse, work[11, 0], size)
+    loss = 0.0
+    for i in range(n_rows):
+        for j in range(n_columns):
+            second[i, j] -= covariance[i, j]
+            third[i, j] += 2 * b[i, j] - skewness[i, j]
+            norms[i, j] = g = identity[i, j] - inverse[i, j]
+            loss += second_weight * second[i, j] ** 2 + third_weight * third[i, j] ** 2 + lasso * abs(g) + ridge * g**2
+            c[i, j] = lasso * ((g > 0) - (g < 0)) + 2 * ridge * g
+    transpose(inverse, flipped, size)
+    multiply(flipped, c, a, size)
+    multiply(a, flipped, gradient, size)
+    transpose(third, flipped, size)
+    multiply(third, covariance, a, size)
+    multiply(third, r, b, size)
+    multiply(flipped, mixed, c, size)
+    multiply(second, scaled, mixed, size)
+    for i in range(n_rows):
+        for j in range(n_columns):
+            of_third = r[i, j] * a[i, j] + (covariance[i, j] - 2 * scaled[i, j]) * b[i, j] + c[i, j]
+            gradient[i, j] += 4 * third_weight * of_third + 4 * second_weight * mixed[i, j]
+    return loss
 
-    pull = lasso * np.sign(norms) + ridge * norms
-    loss = weight_second * _dots(second, second) + weight_third * _dots(third, third) + _dots(pull, norms)
-    gradient = r * (third @ covariance) + (rest - scaled) * (third @ r) + third.mT @ mixed
-    gradient *= 4 * weight_third
-    gradient += (4 * weight_second * second) @ scaled
-    gradient += inverse.mT @ (pull + ridge * norms) @ _transposed(inverse)
-    return loss, gradient
 
-
-def _adam(cumulants: Cumulants, points: list[Point]) -> np.ndarray:
-    lasso, ridge = np.array([[point.lasso, point.ridge] for point in points]).T[:, :, None, None]
-    solutions = np.tile(cumulants.start(), (len(points), 1, 1))
-    running, r = np.arange(len(points)), solutions.copy()
-    mean, square, last = np.zeros_like(r), np.zeros_like(r), np.zeros(len(r))
-    for step in range(1, _STEPS + 1):
-        loss, gradient = loss_and_gradient(r, cumulants, lasso[running], ridge[running])
+@compiled
+def _adam(r: np.ndarray, problem: Problem, lasso: float, ridge: float) -> np.ndarray:
+    """G where the descent from this R ends."""
+    work, last = np.zeros((WORK_MATRICES + 2, len(r), len(r))), 0.0
+    gradient, mean, square = work[0], work[-2], work[-1]
+    for step in range(1, _STEPS + 2):
+        loss = loss_and_gradient(r, problem, lasso, ridge, work)
         # tick compares the loss before and after steps 1, 11, 21 and so on.
-        if step % _CHECK_EVERY == 2:
-            solutions[running] = r
-            go_on = np.abs(loss - last) >= _TOLERANCE * np.abs(last)
-            running, r, mean, square, loss, gradient = (
-                part[go_on] for part in (running, r, mean, square, loss, gradient)
-            )
-            if not running.size:
-                break
-        last = loss
-        mean += 0.1 * (gradient - mean)
-        square += 0.001 * (gradient * gradient - square)
-        r -= _STEP_SIZE * np.sqrt(1 - 0.999**step) / (1 - 0.9**step) * mean / (np.sqrt(square) + 1e-8)
-    solutions[running] = r
-    return solutions
-
-
-def _inverse(stack: np.ndarray) -> np.ndarray:
-    """NaN for a singular matrix, so that it spoils no other."""
-    try:
-        return np.linalg.inv(stack)
-    except np.linalg.LinAlgError:
-        return np.full_like(stack, np.nan) if stack.ndim == 2 else np.array([_inverse(one) for one in stack])
-
-
-def _transposed(stack: np.ndarray) -> np.ndarray:
-    """A copy, since BLAS is slower on small transposed operands."""
-    return np.ascontiguousarray(stack.mT)
-
-
-def _dots(left: np.ndarray, right: np.ndarray) -> np.ndarray:
-    return np.einsum("sij,sij->s", left, right)
+        if step % _CHECK_EVERY == 2 and not abs(loss - last) >= _TOLERANCE * abs(last):
+            break
+        last, rate = loss, _STEP_SIZE * np.sqrt(1 - 0.999 ** float(step)) / (1 - 0.9 ** float(step))
+        for i in range(np.uint64(problem.size)):
+            for j in range(np.uint64(len(r))):
+                mean[i, j] += 0.1 * (gradient[i, j] - mean[i, j])
+                square[i, j] += 0.001 * (gradient[i, j] ** 2 - square[i, j])
+                r[i, j] -= rate * mean[i, j] / (np.sqrt(square[i, j]) + 1e-8)
+    return work[1]
