@@ -16,7 +16,7 @@ from mdlh.hawkes.events import Events
 from mdlh.hawkes.jit import compiled, compiled_in_place
 from mdlh.hawkes.process import decay_matrix
 
-_BLOCK = 128
+_BLOCK, _TILE = 128, 64
 # Subnormal numbers are slow, and an excitation this small can't matter.
 _NEGLIGIBLE = 1e-60
 
@@ -101,11 +101,14 @@ def _fill_features(
     starts: np.ndarray,
     buffer: np.ndarray,
 ) -> None:
-    """features[1 + j, t] = Σ_{s < t of type j} β_j exp(-β_j (t - s)), by the exponential recursion."""
+    """features[1 + j, t] = Σ_{s < t of type j} β_j exp(-β_j (t - s)), by the exponential recursion.
+
+    A target's events wait in a tile, so that each column is written a run at a time.
+    """
     p = len(decay)
     alike = decay.min() == decay.max()
-    cursor = starts.copy()
-    state = np.zeros(p)
+    cursor, waiting = starts.copy(), np.zeros(p, np.int64)
+    state, tiles = np.zeros(p), np.empty((p, _TILE, p))
     for r in range(len(offsets) - 1):
         state[:] = 0.0
         first_tied = offsets[r]
@@ -118,20 +121,31 @@ def _fill_features(
                 if alike:
                     fade = np.exp(-decay[0] * gap)
                     for j in range(p):
-                        state[j] = state[j] * fade if state[j] * fade > _NEGLIGIBLE else 0.0
+                        faded = state[j] * fade
+                        state[j] = faded * (faded > _NEGLIGIBLE)
                 else:
                     for j in range(p):
                         faded = state[j] * np.exp(-decay[j] * gap)
                         state[j] = faded if faded > _NEGLIGIBLE else 0.0
             i = types[event]
             if targets[i]:
-                stride = np.uint64((starts[i + 1] - starts[i]) // (p + 1))
-                at = np.uint64(cursor[i])
-                buffer[at] = 1.0
                 for j in range(p):
-                    at += stride
-                    buffer[at] = decay[j] * state[j]
-                cursor[i] += 1
+                    tiles[np.uint64(i), np.uint64(waiting[i]), j] = decay[j] * state[j]
+                waiting[i] += 1
+                if waiting[i] == _TILE:
+                    _write(tiles[i], _TILE, cursor[i], (starts[i + 1] - starts[i]) // (p + 1), buffer)
+                    cursor[i], waiting[i] = cursor[i] + _TILE, 0
+    for i in range(p):
+        _write(tiles[i], waiting[i], cursor[i], (starts[i + 1] - starts[i]) // (p + 1), buffer)
+
+
+@compiled_in_place
+def _write(tile: np.ndarray, size: int, first: int, stride: int, buffer: np.ndarray) -> None:
+    for event in range(size):
+        buffer[np.uint64(first + event)] = 1.0
+    for j in range(tile.shape[1]):
+        for event in range(size):
+            buffer[np.uint64(first + (1 + j) * stride + event)] = tile[event, j]
 
 
 @compiled

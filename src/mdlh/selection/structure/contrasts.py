@@ -9,7 +9,7 @@ from dataclasses import dataclass, replace
 from typing import NamedTuple
 
 import numpy as np
-from scipy.interpolate import BSpline
+import scipy
 from scipy.special import expit
 
 from mdlh.model.gates import Modulation
@@ -79,7 +79,8 @@ class _Contrast:
         edges = lags.edges[window.start : window.stop + 1] - 0.5
         inside = (edges[:-1, None] + np.diff(edges)[:, None] * (np.arange(8) + 0.5) / 8)[kept] / edges[-1]
         knots = np.arange(-3, _KNOTS + 4) * 2 / _KNOTS - 1
-        self.basis = BSpline.design_matrix(inside.ravel(), knots, 3).toarray().reshape(len(inside), 8, -1).mean(axis=1)
+        splines = scipy.interpolate.BSpline.design_matrix(inside.ravel(), knots, 3)
+        self.basis = splines.toarray().reshape(len(inside), 8, -1).mean(axis=1)
         bends = np.diff(np.eye(_KNOTS + 3), 2, axis=0)
         self.penalty = bends.T @ bends
         self.shapes = np.pad(self.candidates.kernels.heights(lags)[:, :side], ((0, 0), (side, 0)))

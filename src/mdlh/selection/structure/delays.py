@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
-from scipy.interpolate import CubicSpline
+import scipy
 from scipy.special import betainc
 
 from mdlh.model.kernels import SHAPES
@@ -165,7 +165,7 @@ class DelayPrior:
         if len(known) == 1:
             return np.exp(known), np.ones((1, 1))
         finer = np.linspace(known[0], known[-1], _FINER * (len(known) - 1) + 1)
-        return np.exp(finer), CubicSpline(known, np.eye(len(known)))(finer).T
+        return np.exp(finer), scipy.interpolate.CubicSpline(known, np.eye(len(known)))(finer).T
 
     @cached_property
     def _spreads(self) -> tuple[np.ndarray, np.ndarray]:

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from typing import Literal
 
 import numpy as np
-from scipy.signal import lfilter
+import scipy
 
 from mdlh.hawkes.events import Events
 from mdlh.hawkes.process import spectral_radius
@@ -89,7 +89,7 @@ def background_rates(rng: np.random.Generator, troubles: Collection[Trouble], si
         rates *= np.exp(for_each_type(1.5, 2.5) * times / size.horizon)
     if "load" in troubles:
         memory = np.exp(-size.horizon / _CELLS / (size.delay * 10 ** rng.uniform(1, 2.5)))
-        load = lfilter([np.sqrt(1 - memory**2)], [1, -memory], rng.standard_normal(_CELLS))
+        load = scipy.signal.lfilter([np.sqrt(1 - memory**2)], [1, -memory], rng.standard_normal(_CELLS))
         rates *= np.exp(for_each_type(0.5, 1.0) * load)
     return rates
 

@@ -10,7 +10,7 @@ from urllib.parse import quote
 
 import numpy as np
 import pandas as pd
-import scipy.io
+import scipy
 
 from mdlh.io.atomic import write_text
 from mdlh.study.samples.downloads import Download, require_checksum

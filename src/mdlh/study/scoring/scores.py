@@ -1,7 +1,7 @@
 """From estimates to graphs, and from graphs to scores. All scores are percentages, over the last two axes."""
 
 import numpy as np
-from scipy.stats import rankdata
+import pandas as pd
 
 from mdlh.io.batches import Estimates
 
@@ -46,10 +46,15 @@ def average_precision(ranks: np.ndarray, truth: np.ndarray, wrong_sign: np.ndarr
     An edge of the wrong sign is a false one, and the true one is never found. NaN without a true edge."""
     cross = ~np.eye(truth.shape[-1], dtype=bool)
     ranks, hits = np.broadcast_arrays(np.nan_to_num(ranks[..., cross]), (truth & ~np.array(wrong_sign))[..., cross])
-    as_high = rankdata(-ranks, "max", axis=-1)
-    hits_as_high = rankdata(np.where(hits, -ranks, np.inf), "max", axis=-1)
+    as_high, hits_as_high = _count_as_high(ranks), _count_as_high(np.where(hits, ranks, -np.inf))
     n_true = _count(truth & cross)
     return 100 * (hits * hits_as_high / as_high).sum(axis=-1) / np.where(n_true > 0, n_true, np.nan)
+
+
+def _count_as_high(values: np.ndarray) -> np.ndarray:
+    """Along the last axis, each value itself included."""
+    rows = pd.DataFrame(values.reshape(np.prod(values.shape[:-1], dtype=int), values.shape[-1]))
+    return rows.rank(axis=1, method="max", ascending=False).to_numpy().reshape(values.shape)
 
 
 def _count(edges: np.ndarray) -> np.ndarray:
