@@ -27,6 +27,9 @@ class DiscoverOptions(ReadOptions):
     require: list[tuple[str, str]] = Field([], description="An edge that the graph must have.")
     forbid: list[tuple[str, str]] = Field([], description="An edge that the graph must not have.")
     max_parents: NonNegativeInt | None = Field(None, description="A bound on other parents; not for mixture.")
+    placebo: bool = Field(
+        False, description="Fit again with the types shifted against each other, and count the edges that appear."
+    )
     rule: Literal["median", "f1"] = Field(
         "median", description="For mixture: edges with probability over 0.5, or those of best expected F1."
     )

@@ -9,16 +9,16 @@ import networkx as nx
 import numpy as np
 import pandas as pd
 
+from mdlh.discovery.page import drawing_of, page_of
 from mdlh.discovery.run import Discovery
-from mdlh.discovery.summary import describe_log, describe_model, describe_times, summarize
+from mdlh.discovery.summary import summarize
 from mdlh.errors import InputError
 from mdlh.estimators.base import Estimator
 from mdlh.estimators.mixture import MixtureMDL
 from mdlh.io.frames import write_csv
-from mdlh.plots.diagnostics import activity_figure, heat_map_figure, residuals_figure
 from mdlh.plots.graph import graph_figure
 from mdlh.plots.report import render_report
-from mdlh.plots.style import colour_of, save_figure
+from mdlh.plots.style import save_figure
 
 FILES = ("edges.csv", "pairs.csv", "graph.png", "graph.graphml", "summary.json", "report.html")
 
@@ -49,21 +49,13 @@ def write_outputs(found: Discovery, folder: Path) -> None:
 
 
 def _write(found: Discovery, folder: Path) -> None:
-    model, log, summary = found.model, found.log, summarize(found)
-    labels, colour = model.labels_, colour_of(found.options.method)
+    model, summary, drawing = found.model, summarize(found), drawing_of(found)
     write_csv(folder / "edges.csv", model.edges_)
     write_csv(folder / "pairs.csv", _all_pairs(model))
     nx.write_graphml(_network(model), folder / "graph.graphml")
     (folder / "summary.json").write_text(json.dumps(summary, indent=1, ensure_ascii=False) + "\n", encoding="utf-8")
-    save_figure(graph_figure(labels, model.graph_, model.kernel_norms_, colour), [folder / "graph.png"])
-    save_figure(heat_map_figure(labels, model.graph_, model.kernel_norms_, colour), [folder / "heat_map.png"])
-    save_figure(activity_figure(log), [folder / "activity.png"])
-    save_figure(residuals_figure(labels, found.goodness.curves, found.goodness.poor), [folder / "residuals.png"])
-    pictures = {path.stem: path.read_bytes() for path in folder.glob("*.png")}
-    page = render_report(
-        summary, [describe_log(log), describe_times(log), *describe_model(found)], pictures, log.clock.show_briefly
-    )
-    (folder / "report.html").write_text(page, encoding="utf-8")
+    save_figure(graph_figure(drawing, found.log.clock.show_briefly), [folder / "graph.png"])
+    (folder / "report.html").write_text(render_report(page_of(found, summary, drawing)), encoding="utf-8")
 
 
 def _all_pairs(model: Estimator) -> pd.DataFrame:

@@ -9,10 +9,12 @@ from typing import Any
 import numpy as np
 import platformdirs
 
+from mdlh.discovery.evidence import Evidence, gather_evidence
 from mdlh.discovery.goodness import Goodness, goodness_of_fit
 from mdlh.discovery.options import DiscoverOptions
+from mdlh.discovery.placebo import Placebo, run_placebo
 from mdlh.errors import InhibitionWarning, InputError, listing
-from mdlh.estimators.base import Estimator
+from mdlh.estimators.base import Estimator, Found
 from mdlh.estimators.criterion import CriterionSearch
 from mdlh.estimators.mdlh import MDLH
 from mdlh.estimators.mixture import MixtureMDL
@@ -25,7 +27,7 @@ from mdlh.reading.times import Clock
 from mdlh.selection.result import Progress, silent
 from mdlh.selection.threads import open_workers
 
-_MANY_TIES = 0.05
+_MANY_TIES, _MANY_FALSE = 0.05, 0.2
 
 
 @dataclass(frozen=True, eq=False)
@@ -37,6 +39,8 @@ class Discovery:
     log: EventLog
     model: Estimator
     goodness: Goodness
+    evidence: Evidence
+    placebo: Placebo | None
     notes: list[str]
     hints: list[str]
     warnings: list[str]
@@ -60,12 +64,15 @@ def discover(
         on_read(log, notes)
     with warnings.catch_warnings(record=True) as caught:
         warnings.simplefilter("always", UserWarning)
-        fitted = model._fit(log.events, progress).model or plain_model(log.events, model.graph_, model.decay_)
+        found = model._fit(log.events, progress)
+    fitted = found.model or plain_model(log.events, model.graph_, model.decay_)
     with open_workers(options.jobs or -1, progress) as workers:
-        goodness = goodness_of_fit(fitted, workers)
+        goodness, evidence = goodness_of_fit(fitted, workers), gather_evidence(found, fitted, workers)
+    placebo = _placebo(log, found, options, progress) if options.placebo else None
     hints = [str(warning.message) for warning in caught if warning.category is InhibitionWarning]
     doubts = [str(w.message) for w in caught if issubclass(w.category, UserWarning) and str(w.message) not in hints]
-    return Discovery(paths, options, log, model, goodness, notes, hints, _verdicts(model, goodness) + doubts)
+    doubts = _verdicts(model, goodness, placebo) + doubts
+    return Discovery(paths, options, log, model, goodness, evidence, placebo, notes, hints, doubts)
 
 
 def count_ties(events: Events) -> int:
@@ -113,6 +120,23 @@ def _estimator(options: DiscoverOptions, clock: Clock) -> Estimator:
     return CriterionSearch(**shared, criterion=options.method)
 
 
+def _placebo(log: EventLog, found: Found, options: DiscoverOptions, progress: Progress) -> Placebo:
+    model = _estimator(options.model_copy(update={"require": []}), log.clock)
+
+    def fit(events: Events) -> np.ndarray:
+        with warnings.catch_warnings():
+            warnings.simplefilter("ignore", UserWarning)
+            model._fit(events, lambda stage, done, total: progress(f"Placebo: {stage.lower()}", done, total))
+        return model.graph_
+
+    delays = found.delays[_cross(np.array(found.estimate.graph))]
+    return run_placebo(log.events, found.periods, np.quantile(delays, 0.9) if delays.size else 0, fit, options.seed)
+
+
+def _cross(graph: np.ndarray) -> np.ndarray:
+    return graph & ~np.eye(len(graph), dtype=bool)
+
+
 def _notes_on(events: Events) -> list[str]:
     notes = []
     if (share := count_ties(events) / len(events.times)) > _MANY_TIES:
@@ -125,7 +149,7 @@ def _notes_on(events: Events) -> list[str]:
     return notes
 
 
-def _verdicts(model: Estimator, goodness: Goodness) -> list[str]:
+def _verdicts(model: Estimator, goodness: Goodness, placebo: Placebo | None) -> list[str]:
     verdicts = []
     if (radius := spectral_radius(model.kernel_norms_.clip(0))) >= 1:
         verdicts.append(
@@ -137,4 +161,12 @@ def _verdicts(model: Estimator, goodness: Goodness) -> list[str]:
             f"The model fits badly for {len(poor)} of {goodness.tested.sum()} types ({listing(poor, 8)}). "
             "Their probabilities may be too confident, and an edge may stand for something that the model lacks."
         )
+    if placebo and len(placebo.edges) > 1:
+        n_types = len(model.labels_)
+        false, n_found = len(placebo.edges) / placebo.n_pairs * n_types * (n_types - 1), _cross(model.graph_).sum()
+        if false > _MANY_FALSE * n_found > 0:
+            verdicts.append(
+                f"The placebo failed: at its rate, about {min(false, n_found):.0f} of the {n_found} cross edges would "
+                "have appeared without any influence. Trust only the strongest, and look at their evidence."
+            )
     return verdicts

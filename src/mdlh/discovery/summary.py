@@ -5,6 +5,7 @@ from importlib.metadata import version
 from typing import Any
 
 import numpy as np
+import pandas as pd
 
 from mdlh.discovery.run import Discovery, count_ties
 from mdlh.errors import listing
@@ -38,6 +39,7 @@ def summarize(found: Discovery) -> dict[str, Any]:
         "spectral_radius": radius,
         "stable": radius < 1,
         "fits_well": not goodness.poor.any() if goodness.tested.any() else None,
+        "placebo": _placebo(found),
         "warnings": found.warnings,
         "notes": found.notes + found.hints,
         "edges": [{key: _plain(value) for key, value in edge.items()} for edge in model.edges_.to_dict("records")],
@@ -93,6 +95,50 @@ def describe_model(found: Discovery) -> list[str]:
         shortest, longest = (clock.show_length(limit(model.delays_)) for limit in (np.nanmin, np.nanmax))
         sentences.append(f"Typical delays run from {shortest} to {longest}." if shortest != longest else "")
     return list(filter(None, sentences))
+
+
+def describe_placebo(found: Discovery) -> str | None:
+    if (placebo := found.placebo) is None:
+        return None
+    show = found.log.clock.show_briefly
+    if found.log.events.n_types < 2:
+        return "A placebo needs two types or more."
+    if not placebo.n_pairs:
+        what = "Its groups span" if len(found.log.starts) > 1 else "It spans"
+        return (
+            f"The log is too short for a placebo. {what} {show(placebo.window)}, and shifts that keep its cycles and "
+            f"outlast its delays need {show(placebo.needed)}."
+        )
+    return (
+        f"Placebo: with the types shifted against each other in steps of {show(placebo.step)}, so that no cross edge "
+        f"can be true, {len(placebo.edges):,} of {placebo.n_pairs:,} pairs got one."
+    )
+
+
+def describe_edges(found: Discovery) -> str:
+    graph, norms = found.model.graph_, found.model.kernel_norms_
+    n_loops, n_inhibiting = graph.trace(), (norms < 0).sum() - (norms.diagonal() < 0).sum()
+    inhibiting = f", {n_inhibiting:,} of them inhibiting," if n_inhibiting else ""
+    text = f"{_count(graph.sum() - n_loops, 'edge')} between types{inhibiting} and {_count(n_loops, 'self-loop')}."
+    return text.capitalize()
+
+
+def ranked_edges(found: Discovery) -> pd.DataFrame:
+    """Cross edges before self-loops, and the strongest first."""
+    edges = found.model.edges_
+    return edges.iloc[np.lexsort((-edges["kernel_norm"].abs(), edges["source"] == edges["target"]))]
+
+
+def _count(number: int, noun: str) -> str:
+    return f"{f'{number:,}' if number else 'no'} {noun}{'s' * int(number != 1)}"
+
+
+def _placebo(found: Discovery) -> dict[str, Any] | None:
+    if (placebo := found.placebo) is None:
+        return None
+    labels = found.model.labels_
+    edges = [{"source": labels[source], "target": labels[target]} for target, source in placebo.edges]
+    return {"verdict": describe_placebo(found), "step": placebo.step, "n_pairs": placebo.n_pairs, "edges": edges}
 
 
 def _plain(value: Any) -> Any:

@@ -8,7 +8,14 @@ from tabulate import tabulate
 from tqdm import tqdm
 
 from mdlh.discovery.run import Discovery
-from mdlh.discovery.summary import describe_log, describe_model, describe_times
+from mdlh.discovery.summary import (
+    describe_edges,
+    describe_log,
+    describe_model,
+    describe_placebo,
+    describe_times,
+    ranked_edges,
+)
 from mdlh.plots.style import shorten
 from mdlh.reading.event_log import EventLog
 
@@ -41,19 +48,19 @@ def show_log(log: EventLog, notes: list[str]) -> None:
 
 
 def show_result(found: Discovery, folder: Path) -> None:
-    edges = found.model.edges_.sort_values("kernel_norm", ascending=False, kind="stable")
-    shown, show_briefly = edges.head(_MOST_EDGES).dropna(axis=1, how="all"), found.log.clock.show_briefly
-    rows = [
-        [shorten(source, 40), "→", shorten(target, 40), *(f"{number:.3g}" for number in numbers), show_briefly(delay)]
-        for source, target, *numbers, delay in shown.itertuples(index=False)
-    ]
-    _say(*describe_model(found), "", f"{len(edges) or 'No'} edge{'s' * (len(edges) != 1)} found.")
+    edges, show_briefly = ranked_edges(found), found.log.clock.show_briefly
+    shown, rows = edges.head(_MOST_EDGES).dropna(axis=1, how="all"), []
+    for source, target, *numbers, delay in shown.itertuples(index=False):
+        pair = [shorten(source, 40), "⊣" if numbers[0] < 0 else "→", shorten(target, 40)]
+        rows.append([*pair, *(f"{number:.3g}" for number in numbers), show_briefly(delay)])
+    _say(*describe_model(found), "", describe_edges(found))
     if rows:
         header = ["source", "", "target", *(name.replace("_", " ") for name in shown.columns[2:])]
         _say(*tabulate(rows, header, disable_numparse=True).splitlines())
     if len(edges) > len(shown):
-        _say(f"These are the {len(shown)} strongest; edges.csv has all.")
-    _say("", *(f"Warning: {warning}" for warning in found.warnings), f"Open {folder / 'report.html'} for the report.")
+        _say(f"These are the first {len(shown)} of {len(edges):,}; edges.csv has all.")
+    remarks = [*(f"Note: {hint}" for hint in found.hints), *(f"Warning: {warning}" for warning in found.warnings)]
+    _say("", *filter(None, [describe_placebo(found)]), *remarks, f"Open {folder / 'report.html'} for the report.")
 
 
 def _say(*lines: str) -> None:

@@ -35,13 +35,15 @@ Limit = ArrayLike | datetime.date | None
 
 @dataclass(frozen=True, eq=False)
 class Found:
-    """``delays`` is ``[target, source]``. The ``model`` is given if it is not the paper's."""
+    """``delays`` is ``[target, source]``. The ``model`` is given if it is not the paper's, and ``periods`` are
+    those of its cycles."""
 
     estimate: Estimate
     decay: float | np.ndarray
     delays: np.ndarray
     parts: Sequence[str] = ()
     model: Model | None = None
+    periods: Sequence[float] = ()
 
 
 @dataclass(eq=False)

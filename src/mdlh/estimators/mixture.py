@@ -44,7 +44,7 @@ class MixtureMDL(Estimator):
         No effect comes later than this, in the unit of the times (seconds, for dates). By default it is learned.
     inhibition : bool, default False
         Also find edges that lower their target's rate, and refractory periods. Their kernel norms are negative.
-        Without it, `fit` raises a `ModelWarning` on a log that shows them clearly.
+        Without it, `fit` raises an `InhibitionWarning` on a log that shows them clearly.
     rule : {"median", "f1"}, default "median"
         The edges with probability over 0.5, or the graph of best expected F1.
     interval : float, default 0.95
@@ -126,7 +126,8 @@ class MixtureMDL(Estimator):
         with open_workers(self.n_jobs, progress) as workers:
             found = infer(events, space, freedom, np.random.default_rng(self.random_state), self.n_rounds, workers)
         estimate = self._summarize(found.posterior, events)
-        return Found(estimate, found.decay if given is None else given, found.delays, found.parts, found.model)
+        decay = found.decay if given is None else given
+        return Found(estimate, decay, found.delays, found.parts, found.model, found.periods)
 
     def _select(self, events: Events, design: Design, space: ParentSpace, progress: Progress) -> Estimate:
         with open_workers(self.n_jobs, progress) as workers:

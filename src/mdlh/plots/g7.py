@@ -7,7 +7,7 @@ import pandas as pd
 from matplotlib.colors import LinearSegmentedColormap
 from matplotlib.figure import Figure
 
-from mdlh.plots.graph import draw_graph
+from mdlh.plots.circle import draw_on_circle
 from mdlh.plots.style import colour_of, styled
 
 _SHORT = {"United States": "US", "United Kingdom": "UK"}
@@ -21,7 +21,7 @@ def graphs_figure(edges: pd.DataFrame, countries: Sequence[str], labels: Mapping
         own = edges[edges["method"] == method].pivot(index="target", columns="source", values="kernel_norm")
         norms = own.reindex(index=countries, columns=countries).to_numpy(dtype=float)
         names = [_SHORT.get(country, country) for country in countries]
-        draw_graph(axes, names, np.isfinite(norms), np.nan_to_num(norms), colour_of(method, labels))
+        draw_on_circle(axes, names, np.isfinite(norms), np.nan_to_num(norms), colour_of(method, labels))
         axes.set_title(label, pad=26, fontweight="bold")
     figure.supxlabel(
         "Arrows run from source to target, wider for a larger kernel norm. Self-loops are left out.\n"

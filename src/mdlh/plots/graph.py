@@ -1,95 +1,108 @@
-"""A causal graph, with its types on a circle so that no label covers another or an arrow."""
+"""The picture of a log's causal graph."""
 
-from collections.abc import Sequence
+from collections.abc import Callable
 
-import networkx as nx
 import numpy as np
+from matplotlib import colormaps
 from matplotlib.axes import Axes
+from matplotlib.cm import ScalarMappable
+from matplotlib.collections import PathCollection, PolyCollection
+from matplotlib.colors import ListedColormap, LogNorm
 from matplotlib.figure import Figure
-from matplotlib.patches import FancyArrowPatch
+from matplotlib.lines import Line2D
+from matplotlib.patches import FancyBboxPatch
+from matplotlib.path import Path
 
-from mdlh.plots.style import shorten, styled
+from mdlh.plots.drawing import BOX_HEIGHT, DOUBTFUL_BELOW, FONT_SIZE, Drawing, Edge, width_of
+from mdlh.plots.style import styled
 
-_FEW = 16
-
-
-def draw_graph(axes: Axes, labels: Sequence[object], graph: np.ndarray, norms: np.ndarray, colour: str) -> None:
-    """Arrows run from source to target, wider for a larger norm. A filled node excites itself."""
-    n_types = len(labels)
-    few = n_types <= _FEW
-    angles = np.pi / 2 - 2 * np.pi * np.arange(n_types) / n_types + (np.pi / 2 if n_types == 2 else 0)
-    points = np.column_stack([np.cos(angles), np.sin(angles)])
-    radius = 11.0 if few else 4.0
-    fills = [colour if loop else "white" for loop in graph.diagonal()]
-    axes.scatter(
-        points[:, 0], points[:, 1], s=(2 * radius) ** 2, c=fills, edgecolors="#333333", linewidths=0.9, zorder=3
-    )
-    names = [shorten(label) for label in labels]
-    upright = few or (n_types <= 40 and max(map(len, names)) <= 3)
-    for name, angle, point in zip(names, angles, points, strict=True):
-        _label(axes, name, angle, point, radius + 5, upright)
-
-    edges = np.argwhere(graph & ~np.eye(n_types, dtype=bool))
-    strengths = np.sqrt(np.clip(norms[tuple(edges.T)], 0, 1))
-    strengths /= strengths.max(initial=1e-12)
-    for (target, source), strength in sorted(zip(edges, strengths, strict=True), key=lambda edge: edge[1]):
-        # Clockwise is positive. Near neighbours bow inwards, and the two ways of a pair bow apart.
-        turn = ((target - source) / n_types + 0.5) % 1 - 0.5
-        bend = 0.1 * graph[source, target] + (0 if few else np.sign(turn) * 0.8 * (1 - 2 * abs(turn)) ** 4)
-        arrow = FancyArrowPatch(
-            points[source],
-            points[target],
-            arrowstyle="-|>",
-            connectionstyle=f"arc3,rad={bend}",
-            mutation_scale=11 if few else 10,
-            shrinkA=radius + 2,
-            shrinkB=radius + (4 if few else 1),
-            linewidth=0.5 + 1.6 * strength,
-            color=colour,
-            alpha=1.0 if len(edges) <= 25 else 0.35 + 0.6 * strength,
-        )
-        axes.add_artist(arrow)
-    axes.set(xlim=(-1.15, 1.15), ylim=(-1.15, 1.15) if n_types > 2 else (-0.3, 0.3), aspect="equal")
-    axes.axis("off")
+_INK, _GREY = "#1F4E79", "#555555"
+_MOST_INCHES, _LEAST_WIDTH = 26.0, 420.0
+_DASHES = (0, (3, 2))
 
 
 @styled()
-def graph_figure(labels: Sequence[object], graph: np.ndarray, norms: np.ndarray, colour: str) -> Figure:
-    order = linked_order(graph)
-    side = float(np.clip(4.5 + 0.1 * len(labels), 5, 30))
-    figure = Figure(figsize=(side, side))
+def graph_figure(drawing: Drawing, show_delay: Callable[[float], str]) -> Figure:
+    """Delays are written beside the edges where there is room, and are otherwise shown by colour."""
+    scale, (width, height) = min(1.0, 72 * _MOST_INCHES / drawing.size.max()), drawing.size
+    spare = max(_LEAST_WIDTH - width, 0) / 2
+    figure = Figure(figsize=((width + 2 * spare) * scale / 72, height * scale / 72))
     figure.set_layout_engine("none")
-    axes = figure.add_axes((0.05, 0.05, 0.9, 0.9))
-    block = np.ix_(order, order)
-    draw_graph(axes, [labels[index] for index in order], graph[block], norms[block], colour)
+    axes = figure.add_axes((0, 0, 1, 1), xlim=(-spare, width + spare), ylim=(height, 0))
+    axes.axis("off")
+    for name, (x, y), box in zip(drawing.names, drawing.centres, drawing.widths, strict=True):
+        corner = (x - box / 2, y - BOX_HEIGHT / 2)
+        axes.add_patch(
+            FancyBboxPatch(
+                corner, box, BOX_HEIGHT, "round,pad=0,rounding_size=5", fc="#F4F6F8", ec=_GREY, lw=0.8 * scale, zorder=3
+            )
+        )
+        axes.text(x, y, name, ha="center", va="center_baseline", size=FONT_SIZE * scale, zorder=4)
+
+    edges = sorted(drawing.edges, key=lambda edge: abs(edge.norm))
+    delays = np.array([edge.delay for edge in edges])
+    varied = bool(edges) and delays.max() > 1.05 * delays.min()
+    colours = _shades(figure, delays, show_delay) if varied else np.full(len(edges), _INK)
+    _draw_edges(axes, drawing, edges, colours, scale)
+    for edge in edges if varied else []:
+        if (place := drawing.caption_place(edge.source, edge.target)) is not None:
+            backing = {"facecolor": "white", "linewidth": 0, "pad": 1}
+            axes.text(
+                place[0], place[1], show_delay(edge.delay), ha="center", va="center", size=8 * scale, bbox=backing
+            )
+    if edges:
+        _legend(figure, edges, None if varied else show_delay(float(np.median(delays))))
+    else:
+        figure.text(0.5, 0, "No edge was found.", ha="center", va="top")
     return figure
 
 
-def linked_order(graph: np.ndarray) -> list[int]:
-    """An order that keeps linked types together, so that fewer arrows cross. Unlinked types come last."""
-    links = nx.from_numpy_array((graph | graph.T) & ~np.eye(len(graph), dtype=bool))
-    order: list[int] = []
-    for community in nx.community.greedy_modularity_communities(links):
-        order += nx.dfs_preorder_nodes(links.subgraph(sorted(community)))
-    return order
+def _draw_edges(axes: Axes, drawing: Drawing, edges: list[Edge], colours: np.ndarray, scale: float) -> None:
+    lines, heads = [], []
+    for edge in edges:
+        points = drawing.route(edge.source, edge.target).copy()
+        tip, size = points[-1].copy(), (3 if edge.source == edge.target else 4.5) + 1.3 * edge.width
+        along = next(step for step in tip - points[-2::-1] if np.hypot(*step) > 1)
+        along = along / np.hypot(*along) * size
+        outline = (
+            [(0.2, -0.7), (0.2, 0.7), (0.5, 0.7), (0.5, -0.7)] if edge.norm < 0 else [(0, 0), (1, 0.45), (1, -0.45)]
+        )
+        heads.append([tip - back * along + side * along[::-1] * [1, -1] for back, side in outline])
+        points[-1] -= along * (0.4 if edge.norm < 0 else 0.8)
+        lines.append(Path(points, [Path.MOVETO] + [Path.CURVE4] * (len(points) - 1)))
+    widths = [edge.width * scale * (0.6 if edge.source == edge.target else 1) for edge in edges]
+    dashes = [_DASHES if edge.probability < DOUBTFUL_BELOW else "solid" for edge in edges]
+    if edges:
+        axes.add_collection(
+            PathCollection(lines, facecolors="none", edgecolors=colours, linewidths=widths, linestyles=dashes), False
+        )
+        axes.add_collection(PolyCollection(heads, facecolors=colours, linewidths=0), False)
 
 
-def _label(axes: Axes, text: str, angle: float, point: np.ndarray, distance: float, upright: bool) -> None:
-    x, y = point
-    if upright:
-        across = "center" if abs(x) < 0.1 else "left" if x > 0 else "right"
-        down = "center" if abs(y) < 0.7 else "bottom" if y > 0 else "top"
-    else:
-        across, down = "left" if x >= 0 else "right", "center"
-    rotation = 0 if upright else np.degrees(angle) + (180 if x < 0 else 0)
-    axes.annotate(
-        text,
-        (x, y),
-        (distance * x, distance * y),
-        textcoords="offset points",
-        ha=across,
-        va=down,
-        rotation=rotation,
-        rotation_mode="anchor",
-        fontsize=10 if upright else 9,
+def _shades(figure: Figure, delays: np.ndarray, show_delay: Callable[[float], str]) -> np.ndarray:
+    """Each edge's colour, with the scale beside the drawing."""
+    shades = ScalarMappable(
+        LogNorm(delays.min(), delays.max()), ListedColormap(colormaps["viridis"](np.linspace(0, 0.85)))
     )
+    width, height = figure.get_size_inches()
+    place = figure.add_axes((1 + 0.1 / width, 0.5 - 0.8 / height, 0.12 / width, 1.6 / height))
+    marks = np.geomspace(delays.min(), delays.max(), 3)
+    bar = figure.colorbar(shades, place)
+    bar.set_ticks(list(marks), labels=[show_delay(mark) for mark in marks])
+    bar.minorticks_off()
+    place.set_title("Delay", loc="left", size=9)
+    return shades.to_rgba(delays)
+
+
+def _legend(figure: Figure, edges: list[Edge], shared_delay: str | None) -> None:
+    def line(label: str, **looks: object) -> Line2D:
+        return Line2D([], [], label=label, **{"color": _GREY, "linewidth": 1.2} | looks)  # type: ignore[arg-type]
+
+    sizes = dict.fromkeys(float(f"{limit(abs(edge.norm) for edge in edges):.1g}") for limit in (min, max))
+    entries = [line("excites", marker=">")]
+    entries += [line("inhibits", marker="|", markersize=9, markeredgewidth=2)] * any(edge.norm < 0 for edge in edges)
+    entries += [line(f"{size:g} events for each", linewidth=width_of(size)) for size in sizes]
+    if any(edge.probability < DOUBTFUL_BELOW for edge in edges):
+        entries.append(line(f"probability under {DOUBTFUL_BELOW}", linestyle=_DASHES))
+    title = shared_delay and f"Half of each effect comes within {shared_delay}."
+    figure.legend(handles=entries, loc="upper center", bbox_to_anchor=(0.5, 0), ncols=len(entries), title=title)

@@ -133,14 +133,18 @@ class Clock:
         return text if handy == text else f"{text} ({handy})"
 
     def show_briefly(self, length: float) -> str:
-        """In an everyday unit, where the column's is known."""
+        size, name = self.handy_unit(length)
+        return f"{_rounded(length / size)} {name}".strip()
+
+    def handy_unit(self, length: float) -> tuple[float, str]:
+        """An everyday unit for this length, with its size in the column's. It has no name where that is unknown."""
         if self.unit not in SECONDS:
-            return _rounded(length)
+            return 1.0, ""
         seconds = length * SECONDS[self.unit]
         handy = next(
             (unit for unit, size in SECONDS.items() if seconds >= 2 * size or math.isclose(seconds, size)), "ns"
         )
-        return f"{_rounded(seconds / SECONDS[handy])} {handy}"
+        return SECONDS[handy] / SECONDS[self.unit], handy
 
     def _read_parts(self, columns: pd.DataFrame) -> tuple[pd.Series, "Clock"]:
         """Joined columns are a date and a time of day, and never one number."""

@@ -22,6 +22,7 @@ from mdlh.selection.structure.parts import (
     LAGGED_INPUT,
     VARIED_DELAYS,
     background_parts,
+    periods_of,
     warn_of_common_causes,
     warn_of_fast_load,
     warn_of_inhibition,
@@ -42,6 +43,7 @@ class Inference:
     delays: np.ndarray
     parts: list[str]
     model: Model
+    periods: list[float]
 
 
 def infer(
@@ -85,7 +87,7 @@ def infer(
             delays[pair], likely[pair] = effect.delay, likely[pair] or effect.probability > 0.5
     decay = np.log(2) / _filled(delays, likely) if VARIED_DELAYS in parts or gates else shared
     model = Model(found.candidates.lags, terms, gates)
-    return Inference(with_effects(posterior, effects, rng), decay, delays, parts, model)
+    return Inference(with_effects(posterior, effects, rng), decay, delays, parts, model, periods_of(found))
 
 
 def _multiplying_effects(found: Survey, freedom: Freedom, workers: Workers) -> tuple[list[Effect], np.ndarray]:

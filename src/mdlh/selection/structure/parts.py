@@ -26,15 +26,14 @@ FAINT = "faint dependence between all types"
 
 def background_parts(found: Survey, day: float | None) -> list[str]:
     background = found.background
-    factors = [*background.factors, *(factor for own in background.own_factors.values() for factor in own)]
-    # A cycle that is a low harmonic of another only sharpens it.
-    periods = np.array([factor.period for factor in factors])
-    factors = [
-        f for f in factors if not (f.period and any(np.isclose(periods / f.period, k, 0.01).any() for k in (2, 3, 4)))
-    ]
-    factors.sort(key=lambda factor: (factor.kind != "cycle", factor.period))
-    names = [name for factor in factors for name in _names(factor, background.constant.cells, day)]
+    names = [name for factor in _factors(found) for name in _names(factor, background.constant.cells, day)]
     return list(dict.fromkeys(names + ["a shared load"] * bool(len(background.scales))))
+
+
+def periods_of(found: Survey) -> list[float]:
+    """Of the cycles, in the user's unit, shortest first. Types that share one may each have found it anew."""
+    periods = [factor.period * found.background.constant.cells.length for factor in _factors(found) if factor.period]
+    return [period for last, period in zip([0, *periods], periods, strict=False) if period > 1.01 * last]
 
 
 def in_words(parts: Sequence[str]) -> str:
@@ -71,6 +70,17 @@ def warn_of_fast_load() -> None:
         CommonCauseWarning,
         stacklevel=5,
     )
+
+
+def _factors(found: Survey) -> list[Factor]:
+    background = found.background
+    factors = [*background.factors, *(factor for own in background.own_factors.values() for factor in own)]
+    # A cycle that is a low harmonic of another only sharpens it.
+    periods = np.array([factor.period for factor in factors])
+    factors = [
+        f for f in factors if not (f.period and any(np.isclose(periods / f.period, k, 0.01).any() for k in (2, 3, 4)))
+    ]
+    return sorted(factors, key=lambda factor: (factor.kind != "cycle", factor.period))
 
 
 def _names(factor: Factor, cells: Cells, day: float | None) -> list[str]:

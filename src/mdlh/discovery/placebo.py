@@ -1,0 +1,78 @@
+"""The same log with its types shifted against each other. Cycles and bursts stay, and no cross edge can be true."""
+
+import math
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from mdlh.hawkes.events import Events
+from mdlh.model.timeline import clock_resolution
+
+_FEWEST_STEPS, _DELAYS_IN_A_STEP, _STEPS_WITHOUT_CYCLES = 3, 20, 1000
+
+
+@dataclass(frozen=True)
+class Placebo:
+    """Each type moved by a whole number of ``step``s. Types that moved alike keep their edges, so ``n_pairs``
+    counts the others; it is 0 where the ``window`` is too short."""
+
+    step: float
+    window: float
+    n_pairs: int = 0
+    edges: Sequence[tuple[int, int]] = ()
+
+    @property
+    def needed(self) -> float:
+        return _FEWEST_STEPS * self.step
+
+
+def run_placebo(
+    events: Events, periods: Sequence[float], delay: float, fit: Callable[[Events], np.ndarray], seed: int
+) -> Placebo:
+    """``periods`` are those of the log's cycles, ``delay`` that of its edges, and ``fit`` gives a graph.
+
+    The window is that of the realization in which the median event lies.
+    """
+    window = float(np.median(events.horizons[events.realizations]))
+    step = _step(events, periods, max(_DELAYS_IN_A_STEP * delay, window / _STEPS_WITHOUT_CYCLES), window)
+    n_steps = int(_whole_steps(window, step))
+    if n_steps < _FEWEST_STEPS or events.n_types < 2:
+        return Placebo(step, window)
+    rng = np.random.default_rng(seed)
+    # As far apart as the window allows.
+    shifts = rng.permutation(events.n_types) * n_steps // events.n_types
+    graph, apart = fit(shifted(events, shifts, step, n_steps)), shifts != shifts[:, None]
+    return Placebo(step, window, int(apart.sum()), [(t, s) for t, s in np.argwhere(graph & apart).tolist()])
+
+
+def shifted(events: Events, shifts: np.ndarray, step: float, n_steps: int) -> Events:
+    """Each type goes round its realization by ``shifts[type]`` steps. Realizations are cut to whole steps, and
+    those of under ``n_steps`` are left out."""
+    lengths, homes = _whole_steps(events.horizons, step) * step, events.realizations
+    kept = lengths >= n_steps * step
+    places, inside = kept.cumsum() - 1, kept[homes] & (events.times < lengths[homes])
+    types, homes = events.types[inside], homes[inside]
+    times = (events.times[inside] + step * shifts[types]) % lengths[homes]
+    moved = Events.from_columns(times, types, places[homes], lengths[kept], events.labels)
+    origins = None if events.origins is None else events.origins[kept]
+    links = None if events.links is None else places[events.links[kept[events.links].all(axis=1)]]
+    return replace(moved, origins=origins, links=links, day=events.day)
+
+
+def _whole_steps(lengths: np.ndarray | float, step: float) -> np.ndarray:
+    """A log of four weeks starts and ends with an event, a little inside them."""
+    return np.floor(np.divide(lengths, step) + 0.05)
+
+
+def _step(events: Events, periods: Sequence[float], least: float, window: float) -> float:
+    """A whole number of each cycle, as nearly as can be. A calendar's cycles are kept even if none was found."""
+    day = events.day or math.inf
+    calendar = [length for length in (day, 7 * day) if 2 * _FEWEST_STEPS * length <= window]
+    found = [next((p for p in (day, 7 * day) if math.isclose(period, p, rel_tol=0.01)), period) for period in periods]
+    step = clock_resolution(events) or 0.0
+    for period in sorted(found or calendar):
+        # Rounding a period that is no multiple of the last would lose the longer cycle within a few steps.
+        near = max(round(period / step), 1) * step if step else period
+        step = near if abs(near - period) < 0.02 * period or step > period else period
+    return math.ceil(least / step) * step if step else least

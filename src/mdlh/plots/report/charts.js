@@ -1,0 +1,90 @@
+// Small charts. A series is { kind, label, values }, with a value for each of some equal bins; `kind` is its class.
+
+function roundMarks(limit, most) {
+  const power = 10 ** Math.floor(Math.log10(limit / most));
+  const step = power * [1, 2, 5, 10].find((factor) => limit / (power * factor) <= most);
+  return range(Math.floor(limit / step + 1e-9) + 1).map((index) => index * step);
+}
+
+// `areas` are stacked, and `lines` drawn over them. The axis has `marks` as [share, text], and a `title`.
+function chart({ areas = [], lines = [], axis, unit, height = 150, middle = false, smooth = false }) {
+  const [left, right, top] = [52, 466, 22];
+  const stacks = areas.map((_, last) => areas[0].values.map((_, bin) => sum(areas.slice(0, last + 1).map((area) => area.values[bin]))));
+  const limit = (smooth ? 1 : 1.05) * Math.max(...stacks.flat(), ...lines.flatMap((line) => line.values)) || 1;
+  const x = (share) => +(left + share * (right - left)).toFixed(1);
+  const y = (value) => +(top + height * (1 - value / limit)).toFixed(1);
+  const outline = (values) =>
+    smooth
+      ? values.map((value, at) => `${x(at / (values.length - 1))},${y(value)}`).join(" ")
+      : values.map((value, bin) => `${x(bin / values.length)},${y(value)} ${x((bin + 1) / values.length)},${y(value)}`).join(" ");
+  const text = (across, down, anchor, content) => svg("text", { x: across, y: down, "text-anchor": anchor }, content);
+  const sample = (series) =>
+    svg("svg", { "aria-hidden": true }, svg("path", { class: series.kind, d: areas.includes(series) ? "M0,0H22V10H0Z" : "M0,5H22" }));
+
+  return [
+    svg("svg", { class: "chart", role: "img", "aria-label": `${unit}. ${axis.title}`, viewBox: `0 0 490 ${top + height + 38}` },
+      text(0, 11, "start", unit),
+      roundMarks(limit, 4).map((mark) => [
+        svg("path", { class: "grid", d: `M${left},${y(mark)}H${right}` }),
+        text(left - 5, y(mark) + 4, "end", figure(mark)),
+      ]),
+      areas.map((area, at) => svg("polygon", { class: area.kind, points: `${x(0)},${y(0)} ${outline(stacks[at])} ${x(1)},${y(0)}` })).reverse(),
+      lines.map((line) => svg("polyline", { class: line.kind, points: outline(line.values) })),
+      svg("path", { class: "axis", d: `M${left},${y(0)}H${right}${middle ? `M${x(0.5)},${y(0)}V${top}` : ""}` }),
+      axis.marks.map(([share, label]) => [
+        svg("path", { class: "axis", d: `M${x(share)},${y(0)}v4` }),
+        text(x(share), y(0) + 17, "middle", label),
+      ]),
+      text(x(0.5), y(0) + 34, "middle", axis.title),
+    ),
+    html("div", { class: "key" }, [...areas, ...lines].map((series) => html("span", {}, sample(series), series.label))),
+  ];
+}
+
+function lagChart(pair, curves) {
+  const [width, unit] = pair.lag;
+  const marks = roundMarks(bins * width, 3).flatMap((lag) => (lag ? [-lag, lag] : [0]));
+  return chart({
+    areas: [{ kind: "observed", label: "observed", values: curves.observed }],
+    lines: present([
+      curves.with && { kind: "with", label: "expected with this edge", values: curves.with },
+      { kind: "without", label: curves.with ? "without it" : "expected without an edge", values: curves.without },
+    ]),
+    axis: {
+      marks: marks.map((lag) => [0.5 + lag / (2 * bins * width), figure(lag)]),
+      title: `before ← lag from the source's event${unit && ` (${unit})`} → after`,
+    },
+    unit: "Events of the target, summed over all events of the source",
+    height: 190,
+    middle: true,
+  });
+}
+
+function rateChart(type, rates, axis) {
+  const turned = (values) => values.map((_, bin) => values.at(bin - Math.round((axis.turn ?? 0) * values.length)));
+  const [background, itself, others, observed] = rates.map(turned);
+  return chart({
+    areas: [
+      { kind: "background", label: "background", values: background },
+      { kind: "itself", label: "from itself", values: itself },
+      { kind: "others", label: "from other types", values: others },
+    ],
+    lines: [{ kind: "seen", label: "observed", values: observed }],
+    axis,
+    unit: `Events per ${type.unit || "unit of time"}`,
+    height: 120,
+  });
+}
+
+function fitChart(type) {
+  return chart({
+    lines: [
+      { kind: "without", label: "a perfect fit", values: [0, 1] },
+      { kind: "with", label: "this type", values: type.fit },
+    ],
+    axis: { marks: [0, 0.5, 1].map((share) => [share, figure(share)]), title: "Share that the model expects" },
+    unit: "Share of the gaps between events that are this short",
+    height: 120,
+    smooth: true,
+  });
+}

@@ -1,0 +1,84 @@
+// The evidence for the chosen pair or type.
+
+const label = (type) => html("bdi", {}, types[type].label);
+const typeButton = (type) => html("button", { class: "link", "data-type": type }, label(type));
+const pairButton = (pair) =>
+  html("button", { class: "link", "data-source": pair.source, "data-target": pair.target },
+    label(pair.source), ` ${signOf(pair)} `, label(pair.target));
+const facts = (entries) =>
+  html("dl", {}, entries.filter(Boolean).map(([name, value]) => html("div", {}, html("dt", {}, name), html("dd", {}, value))));
+const chance = (pair) => (pair.probability > 0.99 ? "over 0.99" : pair.probability < 0.01 ? "under 0.01" : pair.probability.toFixed(2));
+
+function sentence(pair) {
+  const [source, target] = [label(pair.source), label(pair.target)];
+  if (!pair.chosen) {
+    const opening = pair.probability >= 0.05 ? "The log leaves it open whether " : "The log gives no good reason to think that ";
+    return [opening, source, " acts directly on ", pair.source === pair.target ? "itself" : target, "."];
+  }
+  const hedge = pair.probability < data.doubtfulBelow ? "If this edge is real, 100" : "On average, 100";
+  const effect = `${pair.norm < 0 ? " prevent" : " bring on"} ${figure(100 * pair.strength, 2)}${pair.norm < 0 ? "" : " more"} of `;
+  return [`${hedge} events of `, source, effect, target, `, half of them within ${pair.delay}.`];
+}
+
+function pairPanel(pair) {
+  const curves = curvesOf(pair);
+  const after = (values) => whole(sum(values.slice(bins)));
+  const reach = `${figure(bins * pair.lag[0], 2)} ${pair.lag[1]}`.trim();
+  return [
+    html("h2", {}, label(pair.source), ` ${signOf(pair)} `, label(pair.target)),
+    html("p", { id: "sentence" }, sentence(pair)),
+    facts([
+      data.hasProbabilities && ["Probability", chance(pair)],
+      ["Kernel norm", pair.chosen ? figure(pair.norm) : "no edge"],
+      pair.interval && ["95% interval", pair.interval.map((bound) => figure(bound, 2)).join(" to ")],
+      pair.chosen && ["Delay", pair.delay],
+    ]),
+    !curves && html("p", {}, "With this many types, the page keeps the counts only for pairs that may be edges."),
+    curves && [
+      lagChart(pair, curves),
+      html("p", { id: "counts" },
+        `Within ${reach} after the source's events, ${after(curves.observed)} were observed. The model expects `,
+        curves.with && `${after(curves.with)} with the edge and `, `${after(curves.without)} without`, curves.with ? "." : " an edge."),
+      html("p", { class: "aside" },
+        pair.source === pair.target
+          ? "The two sides mirror each other. "
+          : "An edge shows as a step at 0 that the dashed line misses. A hump on both sides points to a common cause, or to edges both ways. ",
+        "Without the edge, the rest of the model is fitted again. Events at the same instant are left out.",
+        data.hasHumps && " Both lines include a smooth curve for the input that the types share."),
+    ],
+    html("p", { class: "links" }, "See also: ",
+      pair.source !== pair.target && [pairButton(pairAt(pair.target, pair.source)), typeButton(pair.source)], typeButton(pair.target)),
+  ];
+}
+
+function typePanel(index) {
+  const type = types[index];
+  const edges = (title, end) => {
+    const own = pairs.filter((pair) => pair[end] === index && isShown(pair)).sort((a, b) => b.strength - a.strength);
+    return html("p", { class: "links" }, `${title}: `, own.length ? own.map(pairButton) : "none");
+  };
+  const names = ["Background", "From itself", "From other types"];
+  return [
+    html("h2", {}, label(index)),
+    facts([["Events", whole(type.events)], ...(type.shares ?? []).map((share, at) => [names[at], `${whole(100 * share)}%`])]),
+    edges("Causes", "target"),
+    edges("Effects", "source"),
+    type.rates && [
+      html("h3", {}, "Its rate over time"),
+      rateChart(type, type.rates, data.timeAxis),
+      type.cycles.map((cycle) => [html("h3", {}, `Its ${cycle.name}`), rateChart(type, cycle.rates, cycle)]),
+    ],
+    html("h3", {}, "Its fit"),
+    html("p", {}, type.fit
+      ? `The model fits ${type.fitsBadly ? "badly" : "adequately"}: the two lines are at most ${figure(type.distance, 2)} apart.`
+      : "There are too few events to test the fit."),
+    type.fit && fitChart(type),
+  ];
+}
+
+function drawPanel() {
+  const hadFocus = $("panel").contains(document.activeElement);
+  $("panel").replaceChildren(...present(state.pair ? pairPanel(state.pair) : typePanel(state.type)));
+  $("panel").scrollTop = 0;
+  if (hadFocus) $("panel").focus({ preventScroll: true });
+}
