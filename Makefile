@@ -5,22 +5,17 @@ CORES ?= all
 READY := .venv/.installed
 IN_VENV := PATH="$(CURDIR)/.venv/bin:$$PATH"
 
+.DEFAULT_GOAL := quick
 .PHONY: quick paper extended realistic public setup test lint benchmark docs reference pins
 
-quick: $(READY)
-	$(IN_VENV) snakemake --cores $(CORES) --configfile workflow/configs/quick.yaml
+# `all` is forced, so that a run with nothing to do still prints its table.
+RUN := $(IN_VENV) snakemake --cores $(CORES) --logger mdlh --forcerun all
 
 paper: $(READY)
-	$(IN_VENV) snakemake --cores $(CORES)
+	@$(RUN)
 
-extended: $(READY)
-	$(IN_VENV) snakemake --cores $(CORES) --configfile workflow/configs/extended.yaml
-
-realistic: $(READY)
-	$(IN_VENV) snakemake --cores $(CORES) --configfile workflow/configs/realistic.yaml
-
-public: $(READY)
-	$(IN_VENV) snakemake --cores $(CORES) --configfile workflow/configs/public.yaml
+quick extended realistic public: $(READY)
+	@$(RUN) --configfile workflow/configs/$@.yaml
 
 setup: $(READY)
 
@@ -47,7 +42,7 @@ benchmark: $(READY)
 docs: $(READY)
 	$(IN_VENV) python tools/generate_docs.py
 
-# Copy the finished paper and extended runs to results/reference/.
+# Copy the finished paper, extended, realistic and public runs to results/reference/.
 reference: $(READY)
 	$(IN_VENV) python tools/publish_reference.py
 

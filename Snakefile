@@ -6,14 +6,14 @@ from snakemake.utils import min_version
 min_version("9.27")
 
 
-report: "workflow/report/workflow.rst"
-
-
 include: "workflow/rules/common.smk"
 include: "workflow/rules/data.smk"
 include: "workflow/rules/comp.smk"
 include: "workflow/rules/methods.smk"
 include: "workflow/rules/summaries.smk"
+
+
+report: str(OVERVIEW.resolve()) if OVERVIEW.exists() else "workflow/report/workflow.rst"
 
 
 if CONFIG.g7:
@@ -38,4 +38,4 @@ onstart:
 
 
 onsuccess:
-    finish_run()
+    finish_run(log)

@@ -1,5 +1,6 @@
-"""Copy the tables, figures and records of the finished paper and extended runs to results/reference/."""
+"""Copy the tables, figures and records of the four finished runs to results/reference/."""
 
+import json
 import shutil
 import subprocess
 import sys
@@ -8,7 +9,9 @@ from pathlib import Path
 
 from mdlh.cluster.run import OUTDATED, read_list
 
-RUNS = {"paper": ("config.yaml", "."), "extended": ("workflow/configs/extended.yaml", "extended")}
+RUNS = {"paper": ("config.yaml", ".")} | {
+    name: (f"workflow/configs/{name}.yaml", name) for name in ("extended", "realistic", "public")
+}
 REFERENCE = Path("results/reference")
 
 
@@ -32,6 +35,9 @@ if __name__ == "__main__":
             for outdated in read_list(run / OUTDATED):
                 (draft / place / outdated.relative_to(run)).unlink(missing_ok=True)
             shutil.copy(run / "run.json", draft / place)
+        commits = {json.loads(path.read_text(encoding="utf-8"))["commit"] for path in draft.rglob("run.json")}
+        if len(commits) > 1:
+            sys.exit("The runs record different commits; make each again, which reruns only what changed.")
         if REFERENCE.exists():
             REFERENCE.rename(Path(scratch, "old"))
         draft.rename(REFERENCE)

@@ -21,6 +21,7 @@ from mdlh.study.config import DOWNLOADS as _DOWNLOADS, with_defaults
 from mdlh.study.planning.layout import label_of, layout
 from mdlh.study.planning.plan import G7_FILE, Plan
 from mdlh.study.planning.cases import G7_CASE as G7
+from mdlh.study.running.overview import dataset_warnings
 from mdlh.study.running.record import launch_record
 from mdlh.io.comp_tables import spec_to_plain
 from mdlh.study.g7.stability import StabilityJob
@@ -41,6 +42,7 @@ except (InputError, yaml.YAMLError) as error:
 
 CONFIG = PLAN.config
 RUN = Path("results") / CONFIG.name
+OVERVIEW = RUN / "overview.rst"
 DOWNLOADS = Path(_DOWNLOADS)
 LOGS = [name for name, case in PLAN.cases.items() if case.is_log]
 LAYOUT = layout(PLAN)
@@ -298,7 +300,7 @@ def checked_files(kind):
 def final_outputs():
     paths = []
     if PLAN.methods:
-        paths += ["tables/table1.md", "figures/f1.png"]
+        paths += ["tables/table1.md", "tables/table1.html", "figures/f1.png"]
     if PLAN.tick_checks:
         paths += ["tables/tick_check.csv"]
     if LOGS:
@@ -308,7 +310,7 @@ def final_outputs():
     if CONFIG.g7 and PLAN.rows(G7):
         paths += ["g7/edges.csv", "g7/graph.png"]
     for name, dataset in DATASETS.items():
-        paths += [f"datasets/{name}/edges.csv"] + [f"datasets/{name}/score.csv"] * bool(dataset.truth)
+        paths += [f"datasets/{name}/summary.json"] + [f"datasets/{name}/score.csv"] * bool(dataset.truth)
     return [RUN / path for path in paths]
 
 
@@ -330,15 +332,22 @@ def start_run():
         guards.write_manifest(RUN, map(Path, files))
 
 
-def finish_run():
+def finish_run(logs):
+    """The table comes last, where the eye falls."""
     guards.drop_replaced(RUN)
-    if PLAN.methods and (RUN / "tables/table1.md").exists():
-        print("\n" + (RUN / "tables/table1.md").read_text(encoding="utf-8"))
-    for name, reason in PLAN.left_out.items():
-        print(f"{name} was left out, since {reason}.")
     places = {"Tables": "tables", "Figures": "figures", "G-7 edges and figures": "g7", "Your data": "datasets"}
     for what, folder in places.items():
         if any(RUN / folder in path.parents for path in final_outputs()) and (RUN / folder).exists():
             print(f"{what}: {RUN / folder}/")
+    for log in logs:
+        print(f"Full log: {os.path.relpath(log)}")
     if outdated := guards.read_list(RUN / guards.OUTDATED):
         print(f"{len(outdated)} file(s) are left from another config, and no part of this run: {RUN / guards.OUTDATED}")
+    for name, reason in PLAN.left_out.items():
+        print(f"{name} was left out, since {reason}.")
+    summaries = [path for path in final_outputs() if path.name == "summary.json" and path.exists()]
+    for name, warnings in dataset_warnings(summaries).items():
+        for warning in warnings:
+            print(f"Warning on {name}: {warning}")
+    if PLAN.methods and (RUN / "tables/table1.md").exists():
+        print("\n" + (RUN / "tables/table1.md").read_text(encoding="utf-8"), flush=True)

@@ -34,6 +34,7 @@ rule tables:
         scores=table("tables/scores.csv", "Tables"),
         table1_csv=table("tables/table1.csv", "Tables"),
         table1_markdown=RUN / "tables/table1.md",
+        table1_html=RUN / "tables/table1.html",
         table1_latex=RUN / "tables/table1.tex",
         paired=table("tables/paired.csv", "Tables"),
         false_positives=table("tables/false_positives.csv", "Tables"),
@@ -135,11 +136,12 @@ rule tick_check:
 
 
 rule record:
-    """Record the resolved config, the commit, and the package versions of the jobs."""
+    """Record the resolved config, the commit and the jobs' package versions, and write the report's first page."""
     input:
         final_outputs(),
     output:
         record=RUN / "run.json",
+        overview=OVERVIEW,
     log:
         RUN / "logs/record.log",
     benchmark:

@@ -18,4 +18,5 @@ with logging_to(snakemake.log[0]):
     table1 = Table1(tables, layout)
     write_csv(snakemake.output.table1_csv, table1.frame())
     write_text(snakemake.output.table1_markdown, table1.markdown())
+    write_text(snakemake.output.table1_html, table1.html())
     write_text(snakemake.output.table1_latex, table1.latex())

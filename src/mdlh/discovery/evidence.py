@@ -50,7 +50,8 @@ def gather_evidence(found: Found, model: Model, workers: Workers) -> Evidence:
         expectation = Expectation(model, kind, spare, density)
         weights = expectation.weights()
         correlograms.fill(kind, expectation, weights)
-        return rates_of(timeline, kind, np.flatnonzero(graph[kind]), found.periods, expectation, weights)
+        periods = found.periods[kind] if found.periods else ()
+        return rates_of(timeline, kind, np.flatnonzero(graph[kind]), periods, expectation, weights)
 
     rates = workers.map(examine, range(timeline.n_types), "Gathering the evidence")
     if LAGGED_INPUT in found.parts:

@@ -130,7 +130,8 @@ def _placebo(log: EventLog, found: Found, options: DiscoverOptions, progress: Pr
         return model.graph_
 
     delays = found.delays[_cross(np.array(found.estimate.graph))]
-    return run_placebo(log.events, found.periods, np.quantile(delays, 0.9) if delays.size else 0, fit, options.seed)
+    periods = [period for own in found.periods for period in own]
+    return run_placebo(log.events, periods, np.quantile(delays, 0.9) if delays.size else 0, fit, options.seed)
 
 
 def _cross(graph: np.ndarray) -> np.ndarray:

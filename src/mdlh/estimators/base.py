@@ -36,14 +36,14 @@ Limit = ArrayLike | datetime.date | None
 @dataclass(frozen=True, eq=False)
 class Found:
     """``delays`` is ``[target, source]``. The ``model`` is given if it is not the paper's, and ``periods`` are
-    those of its cycles."""
+    those of each type's cycles."""
 
     estimate: Estimate
     decay: float | np.ndarray
     delays: np.ndarray
     parts: Sequence[str] = ()
     model: Model | None = None
-    periods: Sequence[float] = ()
+    periods: Sequence[Sequence[float]] = ()
 
 
 @dataclass(eq=False)

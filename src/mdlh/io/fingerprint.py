@@ -1,7 +1,7 @@
 """A digest of what some code does, so that a change to it remakes its results and no others.
 
-It covers the syntax tree of a file, and of every module of mdlh or file beside it that it imports.
-Comments, docstrings, layout and the order of imports do not count.
+It covers the syntax tree of a file, and of every module of mdlh or file beside it that it imports, with a package's
+templates. Comments, docstrings, layout and the order of imports do not count.
 """
 
 import ast
@@ -12,6 +12,7 @@ from pathlib import Path
 PACKAGE = Path(__file__).parents[1]
 # These decide no result, and nearly everything imports them.
 _IGNORED = {PACKAGE / "errors.py", PACKAGE / "__init__.py"}
+_TEMPLATES = (".html", ".css", ".js")
 
 
 def fingerprint(path: str | Path, function: str | None = None) -> str:
@@ -25,6 +26,9 @@ def fingerprint(path: str | Path, function: str | None = None) -> str:
         current = pending.pop()
         if current not in texts:
             texts[current], imports = _read(current, current.read_bytes(), function if current == start else None)
+            if current.name == "__init__.py":
+                templates = sorted(path for path in current.parent.iterdir() if path.suffix in _TEMPLATES)
+                texts[current] += "".join(path.read_text(encoding="utf-8") for path in templates)
             pending += [found for found in imports if found.is_file() and found not in ignored]
     return hashlib.sha256("".join(sorted(texts.values())).encode()).hexdigest()[:16]
 

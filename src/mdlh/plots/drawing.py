@@ -58,12 +58,12 @@ class Drawing:
     def of(cls, labels: Sequence[object], edges: Sequence[Edge]) -> Self:
         """Each connected part is laid out alone. The parts then go into rows, the largest first."""
         names, cross = [shorten(label) for label in labels], [edge for edge in edges if edge.source != edge.target]
-        widths, captioned = np.array([max(_text_width(name) + 14, 30) for name in names]), len(cross) <= _MOST_CAPTIONS
-        layers, centres, routes = (
-            _without_cycles(_backbone(cross, len(names)), len(names)),
-            np.zeros((len(names), 2)),
-            {},
+        widths, captioned = (
+            np.array([max(_text_width(name) + 14, 30.0) for name in names]),
+            len(cross) <= _MOST_CAPTIONS,
         )
+        layers, centres = _without_cycles(_backbone(cross, len(names)), len(names)), np.zeros((len(names), 2))
+        routes: dict[tuple[int, int], np.ndarray] = {}
         members = sorted(map(sorted, nx.weakly_connected_components(layers)), key=len, reverse=True)
         parts = [_in_layers(layers.subgraph(part), widths) for part in members]
         corners = _in_rows(np.array([part.size for part in parts]))

@@ -101,7 +101,7 @@ def _legend(figure: Figure, edges: list[Edge], shared_delay: str | None) -> None
     sizes = dict.fromkeys(float(f"{limit(abs(edge.norm) for edge in edges):.1g}") for limit in (min, max))
     entries = [line("excites", marker=">")]
     entries += [line("inhibits", marker="|", markersize=9, markeredgewidth=2)] * any(edge.norm < 0 for edge in edges)
-    entries += [line(f"{size:g} events for each", linewidth=width_of(size)) for size in sizes]
+    entries += [line(f"kernel norm {size:g}", linewidth=width_of(size)) for size in sizes]
     if any(edge.probability < DOUBTFUL_BELOW for edge in edges):
         entries.append(line(f"probability under {DOUBTFUL_BELOW}", linestyle=_DASHES))
     title = shared_delay and f"Half of each effect comes within {shared_delay}."

@@ -43,7 +43,7 @@ class Inference:
     delays: np.ndarray
     parts: list[str]
     model: Model
-    periods: list[float]
+    periods: list[list[float]]
 
 
 def infer(

@@ -2,7 +2,7 @@
 
 import math
 import warnings
-from collections.abc import Hashable, Sequence
+from collections.abc import Hashable, Iterable, Sequence
 
 import numpy as np
 
@@ -26,14 +26,22 @@ FAINT = "faint dependence between all types"
 
 def background_parts(found: Survey, day: float | None) -> list[str]:
     background = found.background
-    names = [name for factor in _factors(found) for name in _names(factor, background.constant.cells, day)]
+    names = [
+        name
+        for factor in _factors(found, background.own_factors)
+        for name in _names(factor, background.constant.cells, day)
+    ]
     return list(dict.fromkeys(names + ["a shared load"] * bool(len(background.scales))))
 
 
-def periods_of(found: Survey) -> list[float]:
-    """Of the cycles, in the user's unit, shortest first. Types that share one may each have found it anew."""
-    periods = [factor.period * found.background.constant.cells.length for factor in _factors(found) if factor.period]
-    return [period for last, period in zip([0, *periods], periods, strict=False) if period > 1.01 * last]
+def periods_of(found: Survey) -> list[list[float]]:
+    """For each type, those of its cycles in the user's unit, shortest first."""
+    length, periods = found.background.constant.cells.length, []
+    for kind in range(len(found.candidates.fixed)):
+        own = [factor.period * length for factor in _factors(found, [kind]) if factor.period]
+        # A type's own cycle may only refine one that all share.
+        periods.append([period for last, period in zip([0, *own], own, strict=False) if period > 1.01 * last])
+    return periods
 
 
 def in_words(parts: Sequence[str]) -> str:
@@ -44,7 +52,7 @@ def warn_of_common_causes(doubted: np.ndarray, labels: Sequence[Hashable]) -> No
     """``doubted`` is ``[target, source]``."""
     if pairs := [f"{labels[a]} and {labels[b]}" for a, b in np.argwhere(np.triu(doubted | doubted.T))]:
         warnings.warn(
-            f"These types rise together, both before and after each other: {listing(pairs, 8)}. A common cause "
+            f"These types rise together, both before and after each other: {listing(pairs, 4)}. A common cause "
             "outside the log would look the same as edges both ways, and their probabilities show that doubt.",
             CommonCauseWarning,
             stacklevel=5,
@@ -72,9 +80,9 @@ def warn_of_fast_load() -> None:
     )
 
 
-def _factors(found: Survey) -> list[Factor]:
+def _factors(found: Survey, kinds: Iterable[int]) -> list[Factor]:
     background = found.background
-    factors = [*background.factors, *(factor for own in background.own_factors.values() for factor in own)]
+    factors = [*background.factors, *(factor for kind in kinds for factor in background.own_factors.get(kind, ()))]
     # A cycle that is a low harmonic of another only sharpens it.
     periods = np.array([factor.period for factor in factors])
     factors = [

@@ -1,5 +1,6 @@
 """The table of F1 scores: the paper's Table 1, with published figures beside ours."""
 
+import html
 import itertools
 import math
 import re
@@ -39,13 +40,15 @@ class Table1:
         return table.round(1)
 
     def markdown(self) -> str:
-        rows = [["F1 (%)", *(setting["setting"] for setting in self.settings)]]
-        for title, block in self._blocks():
-            rows += [[f"*{title}*"]] * bool(title and not self._is_long) + block
-        cells = [[cell.replace("|", r"\|") for cell in row] for row in self._turned(rows)]
+        cells = [[cell.replace("|", r"\|") for cell in row] for row in self._rows("*{}*")]
         notes = "".join(f"\n- {note}" for note in self._notes())
         table = tabulate(cells[1:], cells[0], "github", disable_numparse=True)
         return f"{table}\n\n{self._caption()}\n" + f"{notes}\n" * bool(notes)
+
+    def html(self) -> str:
+        header, *rows = self._rows("— {} —")
+        paragraphs = "".join(f"<p>{html.escape(text)}</p>\n" for text in (self._caption(), *self._notes()))
+        return f'<meta charset="utf-8">\n{tabulate(rows, header, "html", disable_numparse=True)}\n{paragraphs}'
 
     def latex(self) -> str:
         """Needs the booktabs package."""
@@ -66,6 +69,12 @@ class Table1:
     @property
     def _is_long(self) -> bool:
         return len(self.settings) > max(_MOST_COLUMNS, len(self.methods))
+
+    def _rows(self, title_format: str) -> list[list[str]]:
+        rows = [["F1 (%)", *(setting["setting"] for setting in self.settings)]]
+        for title, block in self._blocks():
+            rows += [[title_format.format(title)]] * bool(title and not self._is_long) + block
+        return self._turned(rows)
 
     def _turned(self, rows: list[list[str]]) -> list[list[str]]:
         return list(map(list, zip(*rows, strict=True))) if self._is_long else rows
