@@ -1,13 +1,17 @@
 """Data and independent formulas that several test files share."""
 
+import json
 from pathlib import Path
 
 import numpy as np
+import pandas as pd
 from hypothesis import strategies as st
 
+from mdlh.cli import main
 from mdlh.hawkes.events import Events
 from mdlh.hawkes.process import HawkesProcess, ProcessPrior
 from mdlh.hawkes.simulation import simulate, simulate_events
+from mdlh.study.samples.rectified import simulate_rectified
 
 ROOT = Path(__file__).parents[1]
 
@@ -27,6 +31,21 @@ def a_triggers_b(horizon=2000.0, decay=4.0, seed=0):
     norms = np.zeros((3, 3))
     norms[1, 0] = 0.6
     return simulate(HawkesProcess([0.5, 0.3, 0.4], norms, decay), horizon, seed)
+
+
+def a_excites_b_inhibits_c(refractory=0.0, horizon=6000.0):
+    weights = np.array([[0, 0, 0], [0.4, 0, 0], [0, -0.5, 0]])
+    return simulate_rectified(np.random.default_rng(0), np.full((3, 1), 0.3), weights, 1.0, horizon, refractory)
+
+
+def write_log(path, arrays, labels):
+    frame = pd.DataFrame({"time": np.concatenate(arrays), "type": np.repeat(labels, list(map(len, arrays)))})
+    frame.to_csv(path, index=False)
+
+
+def discover(path, out, *options):
+    assert main(["discover", str(path), "--out", str(out), *options]) == 0
+    return json.loads((out / "summary.json").read_text())
 
 
 def naive_nll(arrays, horizon, decay, target, weights):

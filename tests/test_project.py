@@ -13,7 +13,8 @@ from running import code_blocks
 from support import ROOT
 
 import mdlh
-from mdlh.discovery.example import EDGES
+from mdlh.cli import main
+from mdlh.discovery.example import EDGES, MESSY_EDGES
 
 PARTS = [
     "hawkes",
@@ -50,6 +51,18 @@ def test_the_readmes_discover_example_finds_the_true_graph(tmp_path):
     subprocess.run(["bash", "-ec", script], cwd=tmp_path, env=os.environ | {"PATH": path}, check=True)
     edges = pd.read_csv(tmp_path / "graph/edges.csv").set_index(["source", "target"])["kernel_norm"]
     assert edges.to_dict() == pytest.approx(EDGES, abs=0.1)
+
+
+def test_the_worked_example_shows_what_it_says(tmp_path, monkeypatch, capsys):
+    monkeypatch.chdir(tmp_path)
+    for line in "".join(code_blocks("docs/example.md", "sh")).splitlines():
+        assert main(line.split()[1:]) == 0
+    printed = " ".join(capsys.readouterr().out.split())
+    for line in "".join(code_blocks("docs/example.md", "text")).splitlines():
+        # Sampled figures may differ in their last digits between processors.
+        assert re.sub(r"\d+\.\d+", "", " ".join(line.split())) in re.sub(r"\d+\.\d+", "", printed)
+    edges = pd.read_csv("shop/edges.csv").set_index(["source", "target"])["kernel_norm"]
+    assert edges.to_dict() == pytest.approx({pair: edge[0] for pair, edge in MESSY_EDGES.items()}, rel=0.15)
 
 
 def test_the_library_pages_examples_print_what_they_say(capsys):

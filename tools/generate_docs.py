@@ -66,7 +66,7 @@ def config_reference() -> str:
     known = [
         [f"`{name}`", str(function.__doc__), ", ".join(f"`{key}={value}`" for key, value in arguments.items())]
         for name, function in inspect.getmembers(scenarios, inspect.isfunction)
-        if function.__module__ == scenarios.__name__
+        if function.__module__ == scenarios.__name__ and not name.startswith("_")
         for arguments in [Generator(name, 1, 1.0, {}).arguments]
     ]
     parts.append("## Built-in methods\n\n" + table(["Name", "What it is", "`params`, with defaults"], methods))

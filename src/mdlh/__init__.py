@@ -7,7 +7,15 @@ import importlib
 from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
-    from mdlh.errors import CommonCauseWarning, ConvergenceWarning, DecayWarning, FitError, InputError, ModelWarning
+    from mdlh.errors import (
+        CommonCauseWarning,
+        ConvergenceWarning,
+        DecayWarning,
+        FitError,
+        InhibitionWarning,
+        InputError,
+        ModelWarning,
+    )
     from mdlh.estimators.mdlh import MDLH
     from mdlh.estimators.mixture import MixtureMDL
     from mdlh.hawkes.process import HawkesProcess
@@ -18,7 +26,15 @@ if TYPE_CHECKING:
     from mdlh.selection.result import Estimate
 
 _MODULES = {
-    "errors": ("CommonCauseWarning", "ConvergenceWarning", "DecayWarning", "FitError", "InputError", "ModelWarning"),
+    "errors": (
+        "CommonCauseWarning",
+        "ConvergenceWarning",
+        "DecayWarning",
+        "FitError",
+        "InhibitionWarning",
+        "InputError",
+        "ModelWarning",
+    ),
     "estimators.mdlh": ("MDLH",),
     "estimators.mixture": ("MixtureMDL",),
     "hawkes.process": ("HawkesProcess",),
@@ -36,6 +52,7 @@ __all__ = [
     "Estimate",
     "FitError",
     "HawkesProcess",
+    "InhibitionWarning",
     "InputError",
     "MixtureMDL",
     "ModelWarning",

@@ -50,6 +50,7 @@ def build_parser() -> argparse.ArgumentParser:
         command = commands.add_parser(name, help=run.__doc__, description=run.__doc__)
         command.add_argument(target, type=Path, help=meaning, nargs="+" if run is _discover else None)
         command.set_defaults(run=run)
+    commands.choices["example"].add_argument("--messy", action="store_true", help="with office hours and growth")
     _add_options(commands.choices["discover"])
     return parser
 
@@ -90,15 +91,16 @@ def _discover(file: list[Path], out: Path, **given: Any) -> None:
     show_result(found, out)
 
 
-def _example(file: Path) -> None:
+def _example(file: Path, messy: bool) -> None:
     """Write a small simulated log with a known graph."""
-    from mdlh.discovery.example import EDGES, example_log
+    from mdlh.discovery.example import EDGES, MESSY_EDGES, example_log, messy_example_log
     from mdlh.io.frames import write_csv
 
     if file.exists():
         raise InputError(f"{file} exists; choose another name.")
-    write_csv(file, example_log())
-    print(f"Wrote {file}, a simulated log. Its true edges: {', '.join(' → '.join(edge) for edge in EDGES)}.")
+    log, edges = (messy_example_log(), MESSY_EDGES) if messy else (example_log(), EDGES)
+    write_csv(file, log)
+    print(f"Wrote {file}, a simulated log. Its true edges: {', '.join(' → '.join(edge) for edge in edges)}.")
 
 
 def _init(folder: Path) -> None:

@@ -1,4 +1,3 @@
-import json
 import re
 import subprocess
 import sys
@@ -7,22 +6,12 @@ import networkx as nx
 import numpy as np
 import pandas as pd
 import pytest
-from support import a_triggers_b
+from support import a_excites_b_inhibits_c, a_triggers_b, discover, write_log
 
+from mdlh import HawkesProcess, simulate
 from mdlh.cli import main
 from mdlh.discovery import outputs
 from mdlh.study.scoring.datasets import score_against_truth
-
-
-def write_log(path, arrays, labels):
-    pd.DataFrame({"time": np.concatenate(arrays), "type": np.repeat(labels, list(map(len, arrays)))}).to_csv(
-        path, index=False
-    )
-
-
-def discover(path, out, *options):
-    assert main(["discover", str(path), "--out", str(out), *options]) == 0
-    return json.loads((out / "summary.json").read_text())
 
 
 @pytest.fixture
@@ -48,8 +37,7 @@ def test_a_file_becomes_a_graph_and_a_report(log, tmp_path, capsys):
     assert pairs.loc[pairs["chosen"], ["source", "target"]].to_numpy().tolist() == [["A", "B"]]
     assert summary["half_life"] == pytest.approx(np.log(2) / 4, rel=0.15)
     assert (summary["fits_well"], summary["stable"], summary["warnings"]) == (True, True, [])
-    page = (tmp_path / "out/report.html").read_text()
-    assert page.count('src="data:image/png') == page.count("src=") == 4
+    assert "1 edge between types and no self-loops." in (tmp_path / "out/report.html").read_text()
     assert "events of 3 types" in capsys.readouterr().out
 
 
@@ -93,6 +81,24 @@ def test_labels_stay_text_in_every_output(tmp_path):
     page = (tmp_path / "out/report.html").read_text()
     assert "&lt;b&gt;" in page
     assert "<b>" not in page
+
+
+def test_cross_edges_are_listed_before_stronger_self_loops(tmp_path, capsys):
+    write_log(tmp_path / "log.csv", simulate(HawkesProcess([0.3, 0.3], [[0.6, 0], [0.3, 0]], 4.0), 2000, 0), ["A", "B"])
+    discover(tmp_path / "log.csv", tmp_path / "out", "--decay", "4", "--method", "bic")
+    assert re.findall(r"(?m)^(\w) +→ +(\w)", capsys.readouterr().out) == [("A", "B"), ("A", "A")]
+
+
+def test_inhibition_shows_its_sign_in_every_output(tmp_path, capsys):
+    write_log(tmp_path / "log.csv", a_excites_b_inhibits_c().by_type(), ["A", "B", "C"])
+    assert "--inhibition" in discover(tmp_path / "log.csv", tmp_path / "out")["notes"][-1]
+    assert "Note: Some events clearly lower the rate of others: B ⊣ C." in capsys.readouterr().out
+    discover(tmp_path / "log.csv", tmp_path / "out", "--inhibition")
+    assert re.search(r"B +⊣ +C +-0\.", capsys.readouterr().out)
+    assert nx.read_graphml(tmp_path / "out/graph.graphml").edges["B", "C"]["effect"] == "inhibits"
+    pairs = pd.read_csv(tmp_path / "out/pairs.csv").query("chosen")
+    assert pairs[["probability_excites", "probability_inhibits"]].round().to_numpy().tolist() == [[1, 0], [0, 1]]
+    assert "<bdi>B</bdi> ⊣ <bdi>C</bdi>" in (tmp_path / "out/report.html").read_text()
 
 
 def test_a_bad_or_unstable_fit_and_many_ties_are_said_plainly(tmp_path):

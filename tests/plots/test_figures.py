@@ -7,7 +7,7 @@ from matplotlib.backends.backend_agg import FigureCanvasAgg
 from running import TINY
 
 from mdlh.plots.comparison import f1_figure
-from mdlh.plots.diagnostics import heat_map_figure
+from mdlh.plots.drawing import BOX_HEIGHT, Drawing, Edge
 from mdlh.plots.graph import graph_figure
 from mdlh.plots.style import colour_of
 from mdlh.study.planning.layout import layout
@@ -21,20 +21,33 @@ def overlaps(figure, texts):
     return sum(first.overlaps(second) for first, second in itertools.combinations(boxes, 2))
 
 
-@pytest.mark.parametrize("n_types", [1, 2, 7, 16])
-def test_a_graph_has_an_arrow_for_each_cross_edge_and_labels_apart(n_types):
-    graph = np.random.default_rng(0).random((n_types, n_types)) < 0.4
-    figure = graph_figure([f"a fairly long label {index}" for index in range(n_types)], graph, 0.2 * graph, "red")
-    [axes] = figure.axes
-    assert len(axes.patches) == graph.sum() - graph.trace()
-    assert (len(axes.texts), overlaps(figure, axes.texts)) == (n_types, 0)
+def drawing_of(graph, labels):
+    return Drawing.of(labels, [Edge(s, t, 0.2, 1.0, 1.0 + s) for t, s in np.argwhere(graph).tolist()])
 
 
-def test_a_heat_map_of_100_types_keeps_its_labels_apart():
-    graph = np.eye(100, dtype=bool)
-    figure = heat_map_figure([f"type {index}" for index in range(100)], graph, 0.2 * graph, "red")
-    for labels in (figure.axes[0].get_xticklabels(), figure.axes[0].get_yticklabels()):
-        assert (len(labels), overlaps(figure, labels)) == (100, 0)
+@pytest.mark.parametrize("n_types", [1, 2, 7, 60])
+def test_a_drawing_keeps_labels_apart_and_each_edge_between_its_types(n_types):
+    graph = np.random.default_rng(0).random((n_types, n_types)) < 2 / n_types
+    drawing = drawing_of(graph, [f"a fairly long label {index}" for index in range(n_types)])
+    figure = graph_figure(drawing, str)
+    assert overlaps(figure, figure.axes[0].texts[:n_types]) == 0
+    for target, source in np.argwhere(graph).tolist():
+        for kind, end in zip((source, target), drawing.route(source, target)[[0, -1]], strict=True):
+            assert (np.abs(end - drawing.centres[kind]) <= [drawing.widths[kind] / 2 + 2, BOX_HEIGHT / 2 + 2]).all()
+
+
+def test_causes_stand_left_of_their_effects():
+    order = np.random.default_rng(0).permutation(12)
+    graph = np.tril(np.random.default_rng(1).random((12, 12)) < 0.3, -1)[np.ix_(order, order)]
+    across = drawing_of(graph, range(12)).centres[:, 0]
+    assert all(across[source] < across[target] for target, source in np.argwhere(graph))
+
+
+def test_the_legend_explains_sign_doubt_and_delay():
+    edges = [Edge(0, 1, 0.5, 1.0, 2.0), Edge(1, 2, -0.1, 0.6, 2.0)]
+    [legend] = graph_figure(Drawing.of("abc", edges), lambda delay: f"{delay:g} s").legends
+    assert {"excites", "inhibits", "probability under 0.9"} <= {text.get_text() for text in legend.texts}
+    assert "within 2 s" in legend.get_title().get_text()
 
 
 def test_f1_is_drawn_against_the_horizon_in_each_methods_colour():

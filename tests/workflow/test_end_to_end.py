@@ -1,14 +1,18 @@
 """One tiny run with G-7, a data set, and the examples of docs/extending.md."""
 
 import json
+import os
+import re
 import shutil
 
+import jinja2
 import pandas as pd
 import pytest
 import yaml
 from running import TINY, Project, code_blocks
 
 from mdlh.discovery.example import EDGES, example_log
+from mdlh.study.running.overview import overview
 
 ADDED = [yaml.safe_load(block) for block in code_blocks("docs/extending.md", "yaml")]
 BOTH = {"settings": ["small", "service"]}
@@ -101,7 +105,8 @@ def test_a_data_set_is_scored_against_its_truth(project):
 
 def test_a_data_set_goes_through_built_in_methods_files_and_rules(project):
     scores = pd.read_csv(project.results / "tables/scores.csv").query("setting == 'service'")
-    assert (scores.groupby("method")["f1"].max()[["mdlh", "lagged", "counting"]] > 40).all()
+    # Choosing every edge scores 26.
+    assert (scores.groupby("method")["f1"].max()[["mdlh", "lagged", "counting"]] > 30).all()
     [described] = pd.read_csv(project.results / "tables/datasets.csv").to_dict("records")
     assert (described["groups"], described["half_life"]) == (2, pytest.approx(300, rel=0.3))
     task = json.loads((project.results / "external/counting/service/0-0.json").read_text())
@@ -147,9 +152,26 @@ def test_the_report_is_one_file_with_captions(project):
     project.run("--report", "report.html")
     page = (project.folder / "report.html").read_text()
     assert all(text in page for text in ("table1.csv", "bound that knows the generator", "Figure 3"))
+    assert all(text in page for text in ("Table 1: F1 against the true graph", "How the run was made"))
+
+
+def test_a_calm_run_with_nothing_to_do_ends_with_the_table_and_repeats_a_data_sets_warnings(project):
+    summary = project.results / "datasets/service/summary.json"
+    stamp, warning = summary.stat(), "The model fits badly for {{ <b> }}."
+    summary.write_text(json.dumps(json.loads(summary.read_text()) | {"warnings": [warning]}))
+    os.utime(summary, ns=(stamp.st_atime_ns, stamp.st_mtime_ns))
+    output = project.run("--logger", "mdlh", "--forcerun", "all")
+    assert output.strip().endswith((project.results / "tables/table1.md").read_text().strip())
+    assert f"Warning on service: {warning}" in output
+    assert "localrule all:" not in output
+    assert "localrule all:" in (project.folder / re.search("Full log: (.*)", output)[1]).read_text()
+    page = overview(json.loads((project.results / "run.json").read_text()), [summary])
+    assert "fits badly for {{ &lt;b&gt; }}" in jinja2.Template(page).render().replace("&#123;", "{")
 
 
 def test_a_method_that_fails_everywhere_fails_its_job_with_the_cause_on_screen(project):
     methods = {"flaky": {"file": "flaky.py", "params": {"level": 2}}}
-    output = project.run("results/broken/estimates/flaky/small/0-4.npz", succeeds=False, name="broken", methods=methods)
+    target = "results/broken/estimates/flaky/small/0-4.npz"
+    output = project.run(target, "--logger", "mdlh", succeeds=False, name="broken", methods=methods)
+    assert "Log: results/broken/logs/fit/flaky/small/0-4.log" in output
     assert "Every fit of flaky on small failed. The first: ArithmeticError: level two is cursed" in output

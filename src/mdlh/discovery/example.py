@@ -1,4 +1,4 @@
-"""A small simulated log with a known graph, to try `mdlh discover` on."""
+"""Small simulated logs with a known graph, to try `mdlh discover` on."""
 
 import numpy as np
 import pandas as pd
@@ -8,6 +8,15 @@ from mdlh.hawkes.simulation import simulate_events
 
 _PER_HOUR = {"deploy": 0.3, "error": 0.3, "alert": 0.1, "restart": 0.1, "login": 1.5}
 EDGES = {("deploy", "error"): 0.8, ("error", "error"): 0.3, ("error", "alert"): 0.5, ("alert", "restart"): 0.4}
+# Causes come before their effects here. Each edge has a kernel norm, and the mean and shape of a gamma delay.
+MESSY_EDGES = {
+    ("deploy", "error"): (1.5, 120, 1),
+    ("error", "alert"): (0.4, 30, 4),
+    ("alert", "restart"): (0.6, 900, 20),
+    ("login", "order"): (0.3, 400, 3),
+}
+_AT_NOON = {"deploy": 1.0, "error": 1.5, "alert": 0.2, "restart": 0.1, "login": 8.0, "order": 1.0, "email": 6.0}
+_START = pd.Timestamp("2025-06-01")
 
 
 def example_log() -> pd.DataFrame:
@@ -16,5 +25,26 @@ def example_log() -> pd.DataFrame:
     norms = [[EDGES.get((source, target), 0.0) for source in names] for target in names]
     process = HawkesProcess(np.array(list(_PER_HOUR.values())) / 3600, norms, np.log(2) / 300)
     events = simulate_events(process, [30 * 86400.0], np.random.default_rng(0))
-    times = pd.Timestamp("2025-06-01") + pd.to_timedelta(events.times.round(), unit="s")
-    return pd.DataFrame({"time": times.strftime("%Y-%m-%d %H:%M:%S"), "type": np.array(names)[events.types]})
+    return _table(events.times, np.array(names)[events.types])
+
+
+def messy_example_log() -> pd.DataFrame:
+    """Ten weeks of an imaginary shop. All types keep office hours and grow, and delays differ by edge."""
+    rng, horizon, by_type = np.random.default_rng(0), 70 * 86400.0, dict[str, np.ndarray]()
+    for kind, per_hour in _AT_NOON.items():
+        times = rng.uniform(0, horizon, rng.poisson(per_hour * horizon / 3600))
+        dates = _START + pd.to_timedelta(times, unit="s")
+        is_open = (dates.hour >= 8) & (dates.hour < 18) & (dates.day_of_week < 5)
+        times = times[rng.random(len(times)) < np.where(is_open, 1, 0.1) * 3 ** (times / horizon - 1)]
+        for (source, target), (norm, mean, shape) in MESSY_EDGES.items():
+            if target == kind:
+                causes = np.repeat(by_type[source], rng.poisson(norm, len(by_type[source])))
+                times = np.append(times, causes + rng.gamma(shape, mean / shape, len(causes)))
+        by_type[kind] = times[times < horizon]
+    types = np.repeat(list(by_type), list(map(len, by_type.values())))
+    return _table(np.concatenate(list(by_type.values())), types).sort_values("time", kind="stable")
+
+
+def _table(seconds: np.ndarray, types: np.ndarray) -> pd.DataFrame:
+    times = _START + pd.to_timedelta(seconds.round(), unit="s")
+    return pd.DataFrame({"time": times.strftime("%Y-%m-%d %H:%M:%S"), "type": types})

@@ -6,38 +6,46 @@ from typing import Any
 import pandas as pd
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
-from matplotlib.ticker import FuncFormatter, NullFormatter
+from matplotlib.ticker import FuncFormatter, NullLocator
 from pandas.api.types import is_numeric_dtype
 
 from mdlh.plots.layout import Layout
 from mdlh.plots.style import colour_of, styled
 
+_MOST_COLUMNS = 8
 _DASHES = ["-", "--", ":", "-.", (0, (5, 1, 1, 1, 1, 1))]
 
 
 @styled()
 def grids_figure(grid: pd.DataFrame, summary: pd.DataFrame, layout: Layout) -> Figure:
-    """A row for each method and a column for each setting, with MDLH's F1 for reference."""
+    """A panel for each method and setting, with MDLH's F1 for reference. Many settings run down the page."""
     methods = [method for method in layout["methods"] if (grid["method"] == method["method"]).any()]
     names = [method["method"] for method in layout["methods"]]
     settings = [setting["setting"] for setting in layout["settings"]]
-    figure = Figure(figsize=(2.2 + 1.9 * len(settings), 0.5 + 1.7 * len(methods)))
-    panels = figure.subplots(len(methods), len(settings), sharey=True, squeeze=False)
+    turned = len(settings) > _MOST_COLUMNS
+    n_rows, n_columns = (len(methods), len(settings))[:: -1 if turned else 1]
+    figure = Figure(figsize=(2.2 + 1.9 * n_columns, 0.5 + (1.3 if turned else 1.7) * n_rows))
+    panels = figure.subplots(n_rows, n_columns, sharey=True, squeeze=False)
     reference = summary[summary["method"] == "mdlh"].groupby("setting")["f1"].first()
-    for row, method in zip(panels, methods, strict=True):
+    for own, method in zip(panels.T if turned else panels, methods, strict=True):
         handles: dict[str, Any] = {}
-        for axes, setting in zip(row, settings, strict=True):
+        for axes, setting in zip(own, settings, strict=True):
             points = grid[(grid["method"] == method["method"]) & (grid["setting"] == setting)]
             if not points.empty:
                 _draw_grid(axes, points, colour_of(method["method"], names))
             if setting in reference:
                 axes.axhline(reference[setting], color=colour_of("mdlh"), linewidth=0.8, label="MDLH")
-            axes.set(title=setting if method is methods[0] else "", ylim=(0, 100))
+            axes.set_ylim(0, 100)
             axes.grid(axis="y")
             handles |= {label: handle for handle, label in zip(*axes.get_legend_handles_labels(), strict=True)}
-        row[0].set_ylabel(f"{method['label']}\nF1 (%)")
         if handles:
-            row[-1].legend(handles.values(), handles, loc="center left", bbox_to_anchor=(1, 0.5), fontsize=8)
+            side, place = ("upper center", (0.5, -0.5)) if turned else ("center left", (1, 0.5))
+            own[-1].legend(handles.values(), handles, loc=side, bbox_to_anchor=place, fontsize=8)
+    down, across = ([method["label"] for method in methods], settings)[:: -1 if turned else 1]
+    for axes, title in zip(panels[0], across, strict=True):
+        axes.set_title(title)
+    for axes, title in zip(panels[:, 0], down, strict=True):
+        axes.set_ylabel(f"{title}\nF1 (%)")
     figure.supxlabel("Mean F1 at each grid point. Where more hyperparameters vary, their best is shown.", size=8)
     return figure
 
@@ -62,5 +70,5 @@ def _draw_grid(axes: Axes, points: pd.DataFrame, colour: str) -> None:
     if is_numeric_dtype(x) and 0 < 10 * x.min() <= x.max():
         axes.set_xscale("log")
         axes.xaxis.set_major_formatter(FuncFormatter(lambda value, _: f"{value:g}"))
-        axes.xaxis.set_minor_formatter(NullFormatter())
+        axes.xaxis.set_minor_locator(NullLocator())
     axes.set_xlabel(along, labelpad=1)

@@ -32,9 +32,10 @@ _EVENTS_IN_A_BLOCK, _DELAYS_IN_A_BLOCK = 20, 24
 
 
 class Effort(NamedTuple):
-    """A row gets about ``points`` expected points, within the limits of ``density`` for each event. In each of the
-    ``rounds``, it has this many ``looks`` at sources whose screened gain is over ``least_gain``."""
+    """Each of the busiest ``rows`` gets about ``points`` expected points, within the limits of ``density`` for each
+    event. In each of the ``rounds``, it has this many ``looks`` at sources with a screened gain over ``least_gain``."""
 
+    rows: int | None
     points: int
     density: tuple[float, float]
     rounds: int
@@ -42,8 +43,8 @@ class Effort(NamedTuple):
     least_gain: float
 
 
-THOROUGH = Effort(60_000, (3.0, 20.0), 4, 8, 2.0)
-GLANCE = Effort(10_000, (1.0, 10.0), 1, 1, 10.0)
+THOROUGH = Effort(None, 60_000, (3.0, 20.0), 4, 8, 2.0)
+GLANCE = Effort(24, 10_000, (1.0, 10.0), 1, 1, 10.0)
 
 
 @dataclass(frozen=True, eq=False)
@@ -93,6 +94,8 @@ def find_inhibition(candidates: Candidates, rows: list[SearchedRow], effort: Eff
     def search(row: SearchedRow) -> dict[int, tuple[Evidence, Effect]]:
         return _Search(tables, prior.ignorance, row, effort).run()
 
+    busiest = np.argsort(-candidates.lags.timeline.counts, kind="stable")[: effort.rows]
+    rows = [row for row in rows if row.target in busiest]
     found = [pair for row in workers.map(search, rows, "Looking for inhibition") for pair in row.values()]
     if not found:
         return []

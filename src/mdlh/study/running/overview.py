@@ -23,10 +23,11 @@ def overview(record: Mapping[str, Any], files: Sequence[Path]) -> str:
     environment = jinja2.Environment(
         loader=jinja2.PackageLoader("mdlh.study.running", "."), autoescape=True, undefined=jinja2.StrictUndefined
     )
+    # docutils refuses long lines, so pictures and warnings are wrapped.
     page = environment.get_template("overview.html").render(
         record,
         tables=[path.read_text(encoding="utf-8") for path in files if path.name == "table1.html"],
-        figures={path.stem: base64.b64encode(path.read_bytes()).decode() for path in files if path.suffix == ".png"},
+        figures={path.stem: base64.encodebytes(path.read_bytes()).decode() for path in files if path.suffix == ".png"},
         warnings=dataset_warnings([path for path in files if path.name == "summary.json"]),
     )
     # Snakemake renders this as a template once more, so a label must not open one of its tags.

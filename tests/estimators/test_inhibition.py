@@ -1,0 +1,104 @@
+"""Edges of both signs, on logs from a rectified intensity, which is not the model that is fitted."""
+
+from dataclasses import replace
+
+import numpy as np
+import pytest
+from scipy import stats
+from support import a_excites_b_inhibits_c, a_triggers_b, events_of
+
+from mdlh import InhibitionWarning, MixtureMDL
+from mdlh.selection.result import silent
+from mdlh.selection.structure.parts import LAGGED_INPUT
+from mdlh.study.samples.rectified import simulate_rectified
+
+pytestmark = pytest.mark.filterwarnings("ignore::mdlh.DecayWarning")
+
+SIGNS = np.array([[0, 0, 0], [1, 0, 0], [0, -1, 0]])
+
+
+def signs(events, **options):
+    return np.sign(MixtureMDL(inhibition=True, n_rounds=40, **options).fit(events).kernel_norms_).tolist()
+
+
+@pytest.mark.parametrize("refractory", [0.0, 0.7])
+def test_the_simulators_rescaled_gaps_are_exponential(refractory):
+    weights, rates = np.array([[0.2, -0.6], [0.5, -0.2]]), np.array([[0.4, 1.0], [0.8, 0.3]])
+    arrays = simulate_rectified(np.random.default_rng(1), rates, weights, 2.0, 1500.0, refractory).by_type()
+    grid = np.arange(0.0025, 1500, 0.005)
+    pasts = np.zeros((2, len(grid)))
+    for past, times in zip(pasts, arrays, strict=True):
+        for time in times:
+            near = slice(*np.searchsorted(grid, [time, time + 8]))
+            past[near] += 2 * np.exp(-2 * (grid[near] - time))
+    for kind, times in enumerate(arrays):
+        since = grid - np.append(-np.inf, times)[np.searchsorted(times, grid)]
+        intensity = (rates[kind, (grid > 750).astype(int)] + weights[kind] @ pasts).clip(0) * (since > refractory)
+        gaps = np.diff(np.interp(times, grid + 0.0025, intensity.cumsum() * 0.005))
+        assert stats.kstest(gaps, "expon").pvalue > 0.01
+
+
+def test_the_fitted_likelihood_equals_a_numerical_integral_and_the_norm_counts_what_is_prevented():
+    events, model = a_excites_b_inhibits_c(), MixtureMDL(inhibition=True, n_rounds=40)
+    fitted = model._fit(events, silent).model
+    intensity, [modulation], tick = fitted.fitted(2), fitted.modulations[2], fitted.lags.timeline.tick
+    [background], (_, sources, targets) = (
+        intensity.ungated.weights * intensity.ungated.terms[0].at(2)[:1],
+        events.by_type(),
+    )
+
+    def rate(times):
+        passed = np.searchsorted(sources, times[:, None] - modulation.edges * tick)
+        return background * np.exp(-np.diff(passed) @ modulation.logs)
+
+    integral = rate(np.arange(0.005, 6000, 0.01)).sum() * 0.01
+    ours = np.log(intensity.at_events()).sum() - intensity.up_to(fitted.lags.timeline.lengths - 1)[0]
+    assert ours == pytest.approx(np.log(rate(targets)).sum() - integral, abs=0.5)
+
+    assert np.sign(model.kernel_norms_).tolist() == SIGNS.tolist()
+    lower, upper = model.kernel_norm_intervals_[2, 1]
+    assert lower < -(0.3 * 6000 - len(targets)) / len(sources) < upper < 0
+    assert model.inhibition_probabilities_[2, 1] > 0.99 > 0.01 > model.inhibition_probabilities_[1, 0]
+    assert 0.4 < model.delays_[2, 1] < 2
+
+
+def test_a_refractory_period_is_a_negative_self_loop_beside_the_other_edges():
+    assert signs(a_excites_b_inhibits_c(refractory=0.5)) == (SIGNS - np.eye(3)).tolist()
+
+
+def test_it_is_off_by_default_with_a_note():
+    with pytest.warns(InhibitionWarning, match="1 ⊣ 2.*--inhibition"):
+        assert MixtureMDL(n_rounds=40).fit(a_excites_b_inhibits_c()).kernel_norms_.min() == 0
+
+
+def test_a_log_that_only_excites_gets_no_inhibition():
+    assert signs(a_triggers_b()) == SIGNS.clip(0).tolist()
+
+
+def test_a_given_decay_and_a_forbidden_edge_hold():
+    events = a_excites_b_inhibits_c()
+    assert signs(events, decay=1.0) == SIGNS.tolist()
+    assert signs(events, forbidden=[(1, 2)])[2][1] == 0
+
+
+def test_inhibition_crosses_a_link():
+    events = a_excites_b_inhibits_c()
+    apart = events.from_columns(events.times, events.types, 1 * (events.types == 2), np.full(2, 6000.0), range(3))
+    assert signs(apart)[2][1] == 0
+    assert signs(replace(apart, links=np.array([[0, 1]])))[2][1] == -1
+
+
+def test_sharp_edges_stand_out_from_an_input_that_reaches_each_type_after_its_own_lag():
+    rng, horizon = np.random.default_rng(0), 2e6
+    pulses = rng.uniform(0, horizon, 4000)
+    arrays = [
+        np.append(rng.choice(pulses, 5000) + rng.normal(lag, 12, 5000), rng.uniform(0, horizon, 2000))
+        for lag in np.linspace(0, 50, 7)
+    ]
+    truth = np.zeros((7, 7))
+    for source, target in ((0, 3), (5, 1), (2, 6), (4, 0)):
+        truth[target, source] = 1
+        arrays[target] = np.append(arrays[target], rng.choice(arrays[source], 400) + rng.gamma(4, 0.4, 400))
+    model = MixtureMDL(inhibition=True, n_rounds=40).fit(events_of([times % horizon for times in arrays], horizon))
+    assert LAGGED_INPUT in model.parts_
+    assert (np.sign(model.kernel_norms_) * (1 - np.eye(7))).tolist() == truth.tolist()
