@@ -1,4 +1,4 @@
-"""The release's source, from git history, to measure beside today's."""
+"""A commit's source, from git history, to measure beside today's."""
 
 import io
 import os
@@ -10,9 +10,9 @@ RELEASE = "a0c5ac3"
 ROOT = Path(__file__).parents[1]
 
 
-def release_environment(folder: Path) -> dict[str, str]:
-    """Unpacks the release into ``folder``. A process with this environment imports it as `mdlh`."""
-    archive = subprocess.check_output(["git", "archive", RELEASE], cwd=ROOT)
+def unpacked(commit: str, folder: Path) -> dict[str, str]:
+    """Unpacks a commit into ``folder``. A process with this environment imports it as `mdlh`."""
+    archive = subprocess.check_output(["git", "archive", commit], cwd=ROOT)
     with tarfile.open(fileobj=io.BytesIO(archive)) as files:
         files.extractall(folder, filter="data")
     return os.environ | {"PYTHONPATH": str(folder / "src")}

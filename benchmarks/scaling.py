@@ -8,7 +8,7 @@ import time
 from pathlib import Path
 
 import pandas as pd
-from release import release_environment
+from release import RELEASE, unpacked
 from timing import paper_data, show
 
 SIZES = [(100, 200_000), (250, 500_000), (20, 500_000), (20, 5_000_000)]
@@ -32,7 +32,7 @@ def measure(
 if __name__ == "__main__":
     with tempfile.TemporaryDirectory() as scratch:
         folder = Path(scratch)
-        release = release_environment(folder / "release")
+        release = unpacked(RELEASE, folder / "release")
         for environment in (None, release):
             measure(3, 1000, folder, environment)  # Compile first.
         before = measure(*SIZES[0], folder, release)[0]

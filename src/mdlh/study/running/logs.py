@@ -1,5 +1,6 @@
 """A job's log file."""
 
+import gc
 import json
 import logging
 import sys
@@ -20,6 +21,8 @@ def logging_to(path: str) -> Iterator[None]:
         logger = logging.getLogger("mdlh")
         logger.setLevel(logging.INFO)
         logger.info("Started. %s%s", VERSIONS_MARK, json.dumps(versions()))
+        # What was imported lives to the end, so the collector need not walk it again and again.
+        gc.freeze()
         try:
             yield
         except Exception as error:
@@ -28,3 +31,4 @@ def logging_to(path: str) -> Iterator[None]:
                 sys.exit(f"Error: {error}")
             raise
         logger.info("Finished")
+        gc.freeze()
