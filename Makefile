@@ -33,6 +33,7 @@ benchmark: export OMP_NUM_THREADS = 1
 benchmark: export OPENBLAS_NUM_THREADS = 1
 benchmark: $(READY)
 	$(IN_VENV) python benchmarks/against_tick.py
+	$(IN_VENV) python benchmarks/beside_release.py
 	$(IN_VENV) python benchmarks/targets.py
 	$(IN_VENV) python benchmarks/scaling.py
 	$(IN_VENV) python benchmarks/reading.py

@@ -1,13 +1,16 @@
-"""Work that has no counterpart in tick: COMP tables, the mixture code, and start-up."""
+"""Work that has no counterpart in tick: COMP tables, the mixture code, inhibition and start-up."""
 
 import subprocess
+import warnings
 from functools import partial
 
+import numpy as np
 from timing import SETTINGS, paper_data, paper_prior, seconds, show
 
 from mdlh import MixtureMDL
 from mdlh.selection.comp import CompSpec, estimate_comp
 from mdlh.selection.parents import ParentSpace
+from mdlh.study.samples.scenarios import both_signs
 
 
 def comp_table(n_types: int, horizon: float, n_draws: int) -> None:
@@ -15,6 +18,15 @@ def comp_table(n_types: int, horizon: float, n_draws: int) -> None:
     estimate_comp(
         CompSpec(prior, ParentSpace(n_types, prior.max_parents, "forced"), (horizon,), 1.0, "uniform", n_draws, 0)
     )
+
+
+def cost_of_inhibition() -> float:
+    """The time with it, over that without, on three logs that have both signs and a changing background."""
+    logs = [both_signs(np.random.default_rng(seed), 10, 1.0, 8640.0, ("office_hours", "load")).events for seed in range(3)]
+    warnings.simplefilter("ignore", UserWarning)
+    MixtureMDL(inhibition=True).fit(logs[0])
+    on, off = (sum(seconds(partial(MixtureMDL(inhibition=way).fit, log)) for log in logs) for way in (True, False))
+    return on / off
 
 
 def command(line: str) -> float:
@@ -39,3 +51,4 @@ if __name__ == "__main__":
         "`mdlh --help`": command("mdlh --help"),
     }
     show(["Work", "Seconds"], [[name, f"{value:.2f}"] for name, value in results.items()])
+    print(f"A fit with inhibition takes {cost_of_inhibition():.2f}× the time of one without.")

@@ -310,7 +310,8 @@ def final_outputs():
     if CONFIG.g7 and PLAN.rows(G7):
         paths += ["g7/edges.csv", "g7/graph.png"]
     for name, dataset in DATASETS.items():
-        paths += [f"datasets/{name}/summary.json"] + [f"datasets/{name}/score.csv"] * bool(dataset.truth)
+        files = ["edges.csv", "summary.json"] + ["score.csv"] * bool(dataset.truth)
+        paths += [f"datasets/{name}/{file}" for file in files]
     return [RUN / path for path in paths]
 
 
