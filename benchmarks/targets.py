@@ -22,7 +22,9 @@ def comp_table(n_types: int, horizon: float, n_draws: int) -> None:
 
 def cost_of_inhibition() -> float:
     """The time with it, over that without, on three logs that have both signs and a changing background."""
-    logs = [both_signs(np.random.default_rng(seed), 10, 1.0, 8640.0, ("office_hours", "load")).events for seed in range(3)]
+    logs = [
+        both_signs(np.random.default_rng(seed), 10, 1.0, 8640.0, ("office_hours", "load")).events for seed in range(3)
+    ]
     warnings.simplefilter("ignore", UserWarning)
     MixtureMDL(inhibition=True).fit(logs[0])
     on, off = (sum(seconds(partial(MixtureMDL(inhibition=way).fit, log)) for log in logs) for way in (True, False))

@@ -53,7 +53,9 @@ def test_its_commands_write_the_same_columns_and_keys(tmp_path, monkeypatch):
         assert main(command.split()) == 0
     assert set(SURFACE["summary_keys"]) <= set(json.loads(Path("graph/summary.json").read_text()))
     assert ",".join(pd.read_csv("graph/edges.csv")).startswith("source,target,kernel_norm,probability")
-    assert ",".join(pd.read_csv("graph/pairs.csv")).startswith("source,target,chosen,kernel_norm,probability,lower,upper")
+    assert ",".join(pd.read_csv("graph/pairs.csv")).startswith(
+        "source,target,chosen,kernel_norm,probability,lower,upper"
+    )
 
 
 def test_its_own_methods_rule_and_scenario_are_among_those_that_the_workflow_tests_run():

@@ -11,7 +11,7 @@ from mdlh.discovery.correlograms import N_BINS
 from mdlh.discovery.evidence import LEAST_PROBABILITY
 from mdlh.discovery.run import Discovery
 from mdlh.plots.axes import cycle_axis, time_axis
-from mdlh.plots.drawing import BOX_HEIGHT, DOUBTFUL_BELOW, Drawing, Edge, width_of
+from mdlh.plots.drawing import BOX_HEIGHT, DOUBTFUL_BELOW, Drawing, Edge
 from mdlh.plots.report import packed
 from mdlh.selection.structure.parts import LAGGED_INPUT
 
@@ -88,7 +88,7 @@ def _pairs(found: Discovery, drawing: Drawing) -> list[dict[str, Any]]:
                 "interval": interval,
                 "delay": found.log.clock.show_briefly(found.evidence.delays[pair]),
                 "lag": _lag_scale(found, width),
-                "width": round(width_of(norm), 1),
+                "width": round(drawing.line_width(norm), 1),
                 "route": drawing.route(source, target).round().astype(int).ravel().tolist(),
                 "caption": [] if caption is None else caption.round().tolist(),
             }

@@ -6,6 +6,7 @@ Lengths are in points, and y grows downwards. The picture and the report share o
 import unicodedata
 from collections.abc import Sequence
 from dataclasses import dataclass
+from functools import cached_property
 from typing import NamedTuple, Self
 
 import networkx as nx
@@ -32,14 +33,6 @@ class Edge:
     norm: float
     probability: float
     delay: float
-
-    @property
-    def width(self) -> float:
-        return width_of(self.norm)
-
-
-def width_of(norm: float) -> float:
-    return 0.6 + 3.0 * min(abs(norm), 1.0) ** 0.6
 
 
 @dataclass(frozen=True, eq=False)
@@ -72,6 +65,14 @@ class Drawing:
             routes |= {pair: route + corner for pair, route in part.routes.items()}
         size = (corners + [part.size for part in parts]).max(axis=0) + _MARGIN
         return cls(names, centres, widths, size, edges, routes, captioned)
+
+    def line_width(self, norm: float) -> float:
+        """The strongest edge between types is drawn widest, unless its norm is over 1."""
+        return 0.6 + 2.6 * min(abs(norm) / self._strongest, 1.0) ** 0.7
+
+    @cached_property
+    def _strongest(self) -> float:
+        return min(max((abs(edge.norm) for edge in self.edges if edge.source != edge.target), default=0) or 1.0, 1.0)
 
     def caption_place(self, source: int, target: int) -> np.ndarray | None:
         """The middle of an edge between types, if there are few enough edges for captions."""

@@ -13,7 +13,7 @@ from matplotlib.lines import Line2D
 from matplotlib.patches import FancyBboxPatch
 from matplotlib.path import Path
 
-from mdlh.plots.drawing import BOX_HEIGHT, DOUBTFUL_BELOW, FONT_SIZE, Drawing, Edge, width_of
+from mdlh.plots.drawing import BOX_HEIGHT, DOUBTFUL_BELOW, FONT_SIZE, Drawing, Edge
 from mdlh.plots.style import styled
 
 _INK, _GREY = "#1F4E79", "#555555"
@@ -51,7 +51,7 @@ def graph_figure(drawing: Drawing, show_delay: Callable[[float], str]) -> Figure
                 place[0], place[1], show_delay(edge.delay), ha="center", va="center", size=8 * scale, bbox=backing
             )
     if edges:
-        _legend(figure, edges, None if varied else show_delay(float(np.median(delays))))
+        _legend(figure, drawing, None if varied else show_delay(float(np.median(delays))))
     else:
         figure.text(0.5, 0, "No edge was found.", ha="center", va="top")
     return figure
@@ -61,7 +61,7 @@ def _draw_edges(axes: Axes, drawing: Drawing, edges: list[Edge], colours: np.nda
     lines, heads = [], []
     for edge in edges:
         points = drawing.route(edge.source, edge.target).copy()
-        tip, size = points[-1].copy(), (3 if edge.source == edge.target else 4.5) + 1.3 * edge.width
+        tip, size = points[-1].copy(), (3 if edge.source == edge.target else 4.5) + 1.3 * drawing.line_width(edge.norm)
         along = next(step for step in tip - points[-2::-1] if np.hypot(*step) > 1)
         along = along / np.hypot(*along) * size
         outline = (
@@ -70,7 +70,7 @@ def _draw_edges(axes: Axes, drawing: Drawing, edges: list[Edge], colours: np.nda
         heads.append([tip - back * along + side * along[::-1] * [1, -1] for back, side in outline])
         points[-1] -= along * (0.4 if edge.norm < 0 else 0.8)
         lines.append(Path(points, [Path.MOVETO] + [Path.CURVE4] * (len(points) - 1)))
-    widths = [edge.width * scale * (0.6 if edge.source == edge.target else 1) for edge in edges]
+    widths = [drawing.line_width(edge.norm) * scale * (0.6 if edge.source == edge.target else 1) for edge in edges]
     dashes = [_DASHES if edge.probability < DOUBTFUL_BELOW else "solid" for edge in edges]
     if edges:
         axes.add_collection(
@@ -94,14 +94,16 @@ def _shades(figure: Figure, delays: np.ndarray, show_delay: Callable[[float], st
     return shades.to_rgba(delays)
 
 
-def _legend(figure: Figure, edges: list[Edge], shared_delay: str | None) -> None:
+def _legend(figure: Figure, drawing: Drawing, shared_delay: str | None) -> None:
     def line(label: str, **looks: object) -> Line2D:
         return Line2D([], [], label=label, **{"color": _GREY, "linewidth": 1.2} | looks)  # type: ignore[arg-type]
 
-    sizes = dict.fromkeys(float(f"{limit(abs(edge.norm) for edge in edges):.1g}") for limit in (min, max))
+    edges = drawing.edges
+    norms = [abs(edge.norm) for edge in edges if edge.source != edge.target] or [abs(edge.norm) for edge in edges]
+    sizes = dict.fromkeys(float(f"{limit(norms):.1g}") for limit in (min, max))
     entries = [line("excites", marker=">")]
     entries += [line("inhibits", marker="|", markersize=9, markeredgewidth=2)] * any(edge.norm < 0 for edge in edges)
-    entries += [line(f"kernel norm {size:g}", linewidth=width_of(size)) for size in sizes]
+    entries += [line(f"kernel norm {size:g}", linewidth=drawing.line_width(size)) for size in sizes]
     if any(edge.probability < DOUBTFUL_BELOW for edge in edges):
         entries.append(line(f"probability under {DOUBTFUL_BELOW}", linestyle=_DASHES))
     title = shared_delay and f"Half of each effect comes within {shared_delay}."

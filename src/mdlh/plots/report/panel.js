@@ -16,7 +16,7 @@ function sentence(pair) {
     return [opening, source, " acts directly on ", pair.source === pair.target ? "itself" : target, "."];
   }
   const hedge = pair.probability < data.doubtfulBelow ? "If this edge is real, 100" : "On average, 100";
-  const effect = `${pair.norm < 0 ? " prevent" : " bring on"} ${figure(100 * pair.strength, 2)}${pair.norm < 0 ? "" : " more"} of `;
+  const effect = `${pair.norm < 0 ? " prevent" : " bring on"} ${figure(100 * pair.strength, 2)}${pair.norm < 0 ? "" : " more"} events of `;
   return [`${hedge} events of `, source, effect, target, `, half of them within ${pair.delay}.`];
 }
 
