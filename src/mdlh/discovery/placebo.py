@@ -9,7 +9,7 @@ import numpy as np
 from mdlh.hawkes.events import Events
 from mdlh.model.timeline import clock_resolution
 
-_FEWEST_STEPS, _DELAYS_IN_A_STEP, _STEPS_WITHOUT_CYCLES = 3, 20, 1000
+_FEWEST_STEPS, _DELAYS_IN_A_STEP, _EVENTS_IN_A_STEP, _MOST_STEPS = 3, 20, 10, 1000
 
 
 @dataclass(frozen=True)
@@ -35,7 +35,8 @@ def run_placebo(
     The window is that of the realization in which the median event lies.
     """
     window = float(np.median(events.horizons[events.realizations]))
-    step = _step(events, periods, max(_DELAYS_IN_A_STEP * delay, window / _STEPS_WITHOUT_CYCLES), window)
+    most_steps = min(len(events.times) / _EVENTS_IN_A_STEP, _MOST_STEPS)
+    step = _step(events, periods, max(_DELAYS_IN_A_STEP * delay, window / most_steps), window)
     n_steps = int(_whole_steps(window, step))
     if n_steps < _FEWEST_STEPS or events.n_types < 2:
         return Placebo(step, window)

@@ -107,7 +107,7 @@ def describe_placebo(found: Discovery) -> str | None:
         what = "Its groups span" if len(found.log.starts) > 1 else "It spans"
         return (
             f"The log is too short for a placebo. {what} {show(placebo.window)}, and shifts that keep its cycles and "
-            f"outlast its delays need {show(placebo.needed)}."
+            f"pass its delays and gaps need {show(placebo.needed)}."
         )
     return (
         f"Placebo: with the types shifted against each other in steps of {show(placebo.step)}, so that no cross edge "

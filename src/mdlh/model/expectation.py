@@ -41,7 +41,7 @@ class Expectation:
             if source != without:
                 gate *= factors
         passed, drawn = (np.bincount(self._origins, part, len(self._terms)) for part in (gate, None))
-        caused = self._caused((self._spare - {adding}) | {without}, (passed + 1e-6) / np.maximum(drawn, 1))
+        caused = self._caused((self._spare - {adding}) | {without}, (passed + 1e-6) / (drawn + 1e-6))
         return (caused / (passed + 1e-6))[self._origins] * gate
 
     def _caused(self, left_out: Collection[int | None], shares: np.ndarray) -> np.ndarray:

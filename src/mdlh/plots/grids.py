@@ -6,7 +6,7 @@ from typing import Any
 import pandas as pd
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
-from matplotlib.ticker import FuncFormatter, NullLocator
+from matplotlib.ticker import FuncFormatter, LogLocator, NullLocator
 from pandas.api.types import is_numeric_dtype
 
 from mdlh.plots.layout import Layout
@@ -61,14 +61,15 @@ def _draw_grid(axes: Axes, points: pd.DataFrame, colour: str) -> None:
         style: dict[str, Any] = {"color": colour, "linestyle": _DASHES[index % len(_DASHES)], "linewidth": 1.2}
         style["label"] = f"{split} {line}".replace("_", " ") if split else None
         best = part["f1"].groupby(values[along]).max()
-        if best.empty:
-            style["color"] = "#777777"
-            axes.axhline(part["f1"].max(), **style)
-        else:
+        if not best.empty:
             axes.plot(best.index, best, marker=".", markersize=3, **style)
+        if (level := part["f1"][values[along].isna()]).size:
+            style |= {"color": "#777777", "label": style["label"] if best.empty else f"without {along}"}
+            axes.axhline(level.max(), **style)
     x = values[along].dropna()
     if is_numeric_dtype(x) and 0 < 10 * x.min() <= x.max():
         axes.set_xscale("log")
+        axes.xaxis.set_major_locator(LogLocator(numticks=4))
         axes.xaxis.set_major_formatter(FuncFormatter(lambda value, _: f"{value:g}"))
         axes.xaxis.set_minor_locator(NullLocator())
     axes.set_xlabel(along, labelpad=1)
