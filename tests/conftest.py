@@ -14,6 +14,11 @@ settings.register_profile("seeded", derandomize=True, deadline=None, max_example
 settings.load_profile("seeded")
 
 
+def pytest_runtest_setup(item):
+    if item.get_closest_marker("slow") and not os.environ.get("MDLH_TEST_SLOW"):
+        pytest.skip("opt-in, as in .ci/run: set MDLH_TEST_SLOW=1")
+
+
 @pytest.fixture(scope="session")
 def data_dir():
     if not os.environ.get("MDLH_DATA_DIR") or not Path(os.environ["MDLH_DATA_DIR"]).is_dir():

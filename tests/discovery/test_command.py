@@ -168,6 +168,7 @@ def test_earthquakes_work_as_downloaded(data_dir, tmp_path):
     assert not any("at" in edge for edge in edges)
 
 
+@pytest.mark.slow
 def test_alarms_reach_their_f1(data_dir, tmp_path):
     columns = ["--time", "start_timestamp", "--type", "alarm_id", "--group", "device_id"]
     discover(data_dir / "alarms/wireless.csv", tmp_path, *columns)

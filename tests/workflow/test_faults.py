@@ -30,6 +30,7 @@ def test_cores_batches_and_shards_change_no_table(finished, tmp_path):
     assert tables_without_timings(other.results) == tables_without_timings(finished.results)
 
 
+@pytest.mark.slow
 def test_a_killed_run_resumes_to_the_same_tables_and_keeps_finished_work(finished, tmp_path):
     project, kept = Project(tmp_path), {}
     for jobs_to_finish in (1, 4, 5):

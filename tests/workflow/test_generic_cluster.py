@@ -41,6 +41,7 @@ def test_a_failed_job_is_retried_with_twice_the_request_and_trivial_rules_stay_l
     assert len(load_events(project.results / "events/small/0-1.npz")) == 2
 
 
+@pytest.mark.slow
 def test_a_lost_job_does_not_pass_an_old_result_off_as_new(project):
     example_log().to_csv(project.folder / "log.csv", index=False)
     old, new = ({"settings": {}, "datasets": [{"name": "log", "path": "log.csv", "method": m}]} for m in ("bic", "aic"))
@@ -51,6 +52,7 @@ def test_a_lost_job_does_not_pass_an_old_result_off_as_new(project):
     assert "discover log" in project.planned(**new)
 
 
+@pytest.mark.slow
 def test_a_restart_cancels_the_lost_runs_jobs_first_and_ctrl_c_cancels_all(project):
     stand_in(project.folder, "qstat", QUEUE.format(folder=project.folder))
     targets = [f"results/tiny/events/small/{batch}.npz" for batch in ("0-1", "2-3")]

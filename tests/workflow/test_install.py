@@ -9,6 +9,7 @@ import pytest
 from support import ROOT
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("source", ["wheel", "git"])
 def test_an_installed_copy_discovers_and_writes_a_workflow_that_runs(tmp_path, source):
     environment = os.environ | {"PYTHONPATH": str(tmp_path / "site")}
@@ -32,7 +33,7 @@ def test_an_installed_copy_discovers_and_writes_a_workflow_that_runs(tmp_path, s
     run("site/bin/mdlh", "init", "study")
     run("site/bin/mdlh", "example", "events.csv")
     assert (tmp_path / "study/workflow/resources/g7_shocks.csv").exists()
-    # Both sources end in the same wheel, so the slow part runs once.
+    # Both sources end in the same wheel, so the slowest part runs once.
     if source == "wheel":
         target = "results/paper/processes/p7_T200/0-49.npz"
         run(sys.executable, "-m", "snakemake", target, "--cores", "1", "--logger", "mdlh", cwd=tmp_path / "study")
