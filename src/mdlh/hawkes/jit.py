@@ -11,6 +11,8 @@ from typing import Any, TypeVar, cast
 import llvmlite.binding as llvm
 import numba
 import platformdirs
+from numba.core.caching import FunctionCache
+from numba.core.runtime import rtsys
 
 Kernel = TypeVar("Kernel", bound=Callable[..., Any])
 
@@ -52,13 +54,23 @@ def compiled_in_place(function: Kernel) -> Kernel:
     return _compile(function, _nrt=False)
 
 
+class _Cache(FunctionCache):
+    """Numba's own first loads all that its compiler knows, and SciPy with it, which is a third of a short job."""
+
+    def load_overload(self, sig: Any, target_context: Any) -> Any:
+        rtsys.initialize(target_context)
+        return self._load_overload(sig, target_context)
+
+
 def _compile(function: Kernel, **options: Any) -> Kernel:
     options |= {"fastmath": _FAST_MATH, "error_model": "numpy", "no_cfunc_wrapper": True, "nogil": True}
-    directory = cache_directory()
-    # Numba reads this global when it decorates; other libraries get their value back.
-    settings = vars(numba.config)
-    before, settings["CACHE_DIR"] = settings["CACHE_DIR"], str(directory or "")
-    try:
-        return cast(Kernel, numba.njit(cache=directory is not None, **options)(function))
-    finally:
-        settings["CACHE_DIR"] = before
+    kernel, directory = numba.njit(**options)(function), cache_directory()
+    if directory is not None:
+        # A cache reads this global when it is made; other libraries get their value back.
+        settings = vars(numba.config)
+        before, settings["CACHE_DIR"] = settings["CACHE_DIR"], str(directory)
+        try:
+            kernel._cache = _Cache(function)
+        finally:
+            settings["CACHE_DIR"] = before
+    return cast(Kernel, kernel)

@@ -16,7 +16,7 @@ from mdlh.hawkes.quadratic import minimize_quadratic
 MAX_STEPS = 200
 # A full step from a squared decrement of d leaves a gap under about d², here 1e-10 nats.
 _TOLERANCE = 1e-5
-_FULL_STEP_BELOW, _CLOSE = 0.08, 0.02
+_FULL_STEP_BELOW = 0.08
 
 
 @dataclass(frozen=True, eq=False)
@@ -98,19 +98,20 @@ def solve(
 
 
 @compiled_in_place
-def approach_by_three(features: np.ndarray, exposure: np.ndarray, columns: np.ndarray, weights: np.ndarray) -> None:
-    """Bring the weights of three columns close to the optimum, so that `solve` needs one step.
+def solve_three(
+    features: np.ndarray, exposure: np.ndarray, columns: np.ndarray, weights: np.ndarray, inverse: np.ndarray
+) -> float:
+    """`solve` for three columns, whose nine sums fit into registers: a baseline, a self-loop and one parent.
 
-    A baseline, a self-loop and one parent are the commonest set, and their nine sums fit into registers. It takes
-    plain Newton steps, and stops before one that would leave the positive cone.
+    It takes plain Newton steps. Before one that would leave the positive cone it gives NaN, and `solve` can go on.
     """
     a, b, c = features[columns[0]], features[columns[1]], features[columns[2]]
     for _ in range(20):
         u, v, w = weights[0], weights[1], weights[2]
         ga = gb = gc = aa = ab = ac = bb = bc = cc = 0.0
         for event in range(len(a)):
-            inverse = 1.0 / (u * a[event] + v * b[event] + w * c[event])
-            x, y, z = a[event] * inverse, b[event] * inverse, c[event] * inverse
+            scale = 1.0 / (u * a[event] + v * b[event] + w * c[event])
+            x, y, z = a[event] * scale, b[event] * scale, c[event] * scale
             ga, gb, gc = ga + x, gb + y, gc + z
             aa, ab, ac, bb, bc, cc = aa + x * x, ab + x * y, ac + x * z, bb + y * y, bc + y * z, cc + z * z
         ga, gb, gc = ga - exposure[columns[0]], gb - exposure[columns[1]], gc - exposure[columns[2]]
@@ -121,10 +122,13 @@ def approach_by_three(features: np.ndarray, exposure: np.ndarray, columns: np.nd
         du = (ga - ab * dv - ac * dw) / aa
         decrement = ga * du + gb * dv + gc * dw
         if not (decrement > 0 and u + du > 0 and v + dv >= 0 and w + dw >= 0):
-            return
-        weights[0], weights[1], weights[2] = u + du, v + dv, w + dw
-        if decrement < _CLOSE:
-            return
+            break
+        weights[0], weights[1], weights[2] = u, v, w = u + du, v + dv, w + dw
+        if decrement < _TOLERANCE:
+            for event in range(len(a)):
+                inverse[event] = u * a[event] + v * b[event] + w * c[event]
+            return _loss(exposure, columns, weights, inverse)
+    return np.nan
 
 
 @compiled_in_place

@@ -9,7 +9,7 @@ import numpy as np
 from mdlh.errors import require_choice
 from mdlh.hawkes.jit import compiled
 from mdlh.hawkes.likelihood import Design, Row, dot
-from mdlh.hawkes.solver import MAX_STEPS, approach_by_three, require_converged, solve
+from mdlh.hawkes.solver import MAX_STEPS, require_converged, solve, solve_three
 from mdlh.selection.parents import ParentSpace, RowSets
 from mdlh.selection.result import Estimate, Progress, silent
 
@@ -95,9 +95,10 @@ def _fit_lattice(
         if settled:
             losses[s] = losses[subsets[s, new]]
         else:
-            if k == 3 and size:
-                approach_by_three(features, exposure, columns, weights[s])
-            losses[s] = solve(features, exposure, columns[:k], weights[s, :k], scratch, MAX_STEPS)
+            chosen, start = columns[:k], weights[s, :k]
+            losses[s] = solve_three(features, exposure, chosen, start, scratch[0]) if k == 3 and size else np.nan
+            if np.isnan(losses[s]):
+                losses[s] = solve(features, exposure, chosen, start, scratch, np.int64(MAX_STEPS))
         if s < n_extendable:
             for j in range(len(optional)):
                 if settled:
