@@ -18,7 +18,7 @@ from mdlh.hawkes.process import decay_matrix
 
 _BLOCK, _TILE = 128, 64
 # Subnormal numbers are slow, and an excitation this small can't matter.
-_NEGLIGIBLE = 1e-60
+_NEGLIGIBLE, _FADED = 1e-45, 1e-15
 
 
 @dataclass(frozen=True, eq=False)
@@ -39,7 +39,7 @@ class Row:
 
     def model_with(self, parents: np.ndarray) -> np.ndarray:
         """The columns that are no edge, and then those of the ``parents``."""
-        return np.append(np.flatnonzero(~self.is_edge), self.columns_of(parents))
+        return np.concatenate([(self.sources < 0).nonzero()[0], self.columns_of(parents)])
 
     @property
     def n_events(self) -> int:
@@ -103,34 +103,34 @@ def _fill_features(
 ) -> None:
     """features[1 + j, t] = Σ_{s < t of type j} β_j exp(-β_j (t - s)), by the exponential recursion.
 
-    A target's events wait in a tile, so that each column is written a run at a time.
+    Where the decays are alike, ``state`` stays as it was at an ``anchor`` in time, and one number carries the fading
+    since. A target's events wait in a tile, so that each column is written a run at a time.
     """
     p = len(decay)
-    alike = decay.min() == decay.max()
+    alike = True
+    for rate in decay:
+        alike &= rate == decay[0]
     cursor, waiting = starts.copy(), np.zeros(p, np.int64)
     state, tiles = np.zeros(p), np.empty((p, _TILE, p))
     for r in range(len(offsets) - 1):
         state[:] = 0.0
-        first_tied = offsets[r]
+        first_tied, fade = offsets[r], 1.0
+        anchor = times[first_tied] if first_tied < len(times) else 0.0
         for event in range(offsets[r], offsets[r + 1]):
-            gap = times[event] - times[first_tied]
-            if gap > 0:
+            if times[event] > times[first_tied]:
                 for earlier in range(first_tied, event):
-                    state[types[earlier]] += 1.0
-                first_tied = event
-                if alike:
-                    fade = np.exp(-decay[0] * gap)
+                    state[np.uint64(types[earlier])] += 1 / fade
+                first_tied, fade = event, np.exp(decay[0] * (anchor - times[event]))
+                if not alike or fade < _FADED:
                     for j in range(p):
-                        faded = state[j] * fade
+                        faded = state[j] * (fade if alike else np.exp(decay[j] * (anchor - times[event])))
                         state[j] = faded * (faded > _NEGLIGIBLE)
-                else:
-                    for j in range(p):
-                        faded = state[j] * np.exp(-decay[j] * gap)
-                        state[j] = faded if faded > _NEGLIGIBLE else 0.0
+                    anchor, fade = times[event], 1.0
             i = types[event]
             if targets[i]:
+                place = np.uint64(waiting[i])
                 for j in range(p):
-                    tiles[np.uint64(i), np.uint64(waiting[i]), j] = decay[j] * state[j]
+                    tiles[np.uint64(i), place, j] = fade * decay[j] * state[j]
                 waiting[i] += 1
                 if waiting[i] == _TILE:
                     _write(tiles[i], _TILE, cursor[i], (starts[i + 1] - starts[i]) // (p + 1), buffer)

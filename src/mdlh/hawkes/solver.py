@@ -98,32 +98,38 @@ def solve(
 
 
 @compiled_in_place
-def solve_three(
+def solve_small(
     features: np.ndarray, exposure: np.ndarray, columns: np.ndarray, weights: np.ndarray, inverse: np.ndarray
 ) -> float:
-    """`solve` for three columns, whose nine sums fit into registers: a baseline, a self-loop and one parent.
+    """`solve` for the commonest sets, a baseline and one or two edges, whose sums fit into registers.
 
-    It takes plain Newton steps. Before one that would leave the positive cone it gives NaN, and `solve` can go on.
+    Each event's three shares add up to 1, so the baseline's sums follow from the edges'. It takes plain Newton steps.
+    Before one that would end an edge or nearly end the baseline it gives NaN, and `solve` can go on from there.
     """
-    a, b, c = features[columns[0]], features[columns[1]], features[columns[2]]
-    for _ in range(20):
-        u, v, w = weights[0], weights[1], weights[2]
-        ga = gb = gc = aa = ab = ac = bb = bc = cc = 0.0
+    a, b, c = features[columns[0]], features[columns[1]], features[columns[-1]]
+    three, rate = len(columns) == 3, len(a) / exposure[columns[0]]
+    u, v, w, least = weights[0], weights[1], weights[-1] * three, 1e-3 * rate
+    if u == v == w == 0:
+        u = rate
+    for _ in range(20 * (u > least)):
+        gb = gc = bb = bc = cc = 0.0
         for event in range(len(a)):
             scale = 1.0 / (u * a[event] + v * b[event] + w * c[event])
-            x, y, z = a[event] * scale, b[event] * scale, c[event] * scale
-            ga, gb, gc = ga + x, gb + y, gc + z
-            aa, ab, ac, bb, bc, cc = aa + x * x, ab + x * y, ac + x * z, bb + y * y, bc + y * z, cc + z * z
-        ga, gb, gc = ga - exposure[columns[0]], gb - exposure[columns[1]], gc - exposure[columns[2]]
+            y, z = b[event] * scale, c[event] * scale
+            gb, gc, bb, bc, cc = gb + y, gc + z, bb + y * y, bc + y * z, cc + z * z
+        ga, ab, ac = (len(a) - v * gb - w * gc) / u, (gb - v * bb - w * bc) / u, (gc - v * bc - w * cc) / u
+        aa = (ga - v * ab - w * ac) / u
+        ga, gb, gc = ga - exposure[columns[0]], gb - exposure[columns[1]], gc - exposure[columns[-1]]
         # Gaussian elimination.
         bb, bc, cc = bb - ab * ab / aa, bc - ab * ac / aa, cc - ac * ac / aa
-        dw = (gc - ga * ac / aa - (gb - ga * ab / aa) * bc / bb) / (cc - bc * bc / bb)
+        dw = (gc - ga * ac / aa - (gb - ga * ab / aa) * bc / bb) / (cc - bc * bc / bb) if three else 0.0
         dv = (gb - ga * ab / aa - bc * dw) / bb
         du = (ga - ab * dv - ac * dw) / aa
         decrement = ga * du + gb * dv + gc * dw
-        if not (decrement > 0 and u + du > 0 and v + dv >= 0 and w + dw >= 0):
+        if not (decrement > 0 and u + du > least and v + dv >= 0 and w + dw >= 0):
             break
-        weights[0], weights[1], weights[2] = u, v, w = u + du, v + dv, w + dw
+        u, v, w = u + du, v + dv, w + dw
+        weights[0], weights[1], weights[-1] = u, v, (w if three else v)
         if decrement < _TOLERANCE:
             for event in range(len(a)):
                 inverse[event] = u * a[event] + v * b[event] + w * c[event]

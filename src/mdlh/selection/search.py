@@ -9,7 +9,7 @@ import numpy as np
 from mdlh.errors import require_choice
 from mdlh.hawkes.jit import compiled
 from mdlh.hawkes.likelihood import Design, Row, dot
-from mdlh.hawkes.solver import MAX_STEPS, require_converged, solve, solve_three
+from mdlh.hawkes.solver import MAX_STEPS, require_converged, solve, solve_small
 from mdlh.selection.parents import ParentSpace, RowSets
 from mdlh.selection.result import Estimate, Progress, silent
 
@@ -96,7 +96,7 @@ def _fit_lattice(
             losses[s] = losses[subsets[s, new]]
         else:
             chosen, start = columns[:k], weights[s, :k]
-            losses[s] = solve_three(features, exposure, chosen, start, scratch[0]) if k == 3 and size else np.nan
+            losses[s] = solve_small(features, exposure, chosen, start, scratch[0]) if 1 < k < 4 else np.nan
             if np.isnan(losses[s]):
                 losses[s] = solve(features, exposure, chosen, start, scratch, np.int64(MAX_STEPS))
         if s < n_extendable:
