@@ -57,6 +57,6 @@ $(READY): envs/requirements.txt pyproject.toml
 	.venv/bin/python -m pip install --quiet --no-compile --no-deps --requirement envs/requirements.txt
 	@# Quicker than pip's own pass: on all cores, and without the packages' test suites.
 	@# Some packages ship templates that do not compile, which pip ignores too.
-	.venv/bin/python -W ignore -m compileall -qq -j 0 -x 'site-packages/.*/tests?/' .venv/lib || true
+	.venv/bin/python -W ignore -m compileall -qq -j 0 -x 'site-packages/.*/tests?/' .venv/lib src || true
 	.venv/bin/python -m pip install --quiet --no-deps --editable .
 	touch $@

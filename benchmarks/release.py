@@ -1,5 +1,6 @@
 """A commit's source, from git history, to measure beside today's."""
 
+import compileall
 import io
 import os
 import subprocess
@@ -15,4 +16,5 @@ def unpacked(commit: str, folder: Path) -> dict[str, str]:
     archive = subprocess.check_output(["git", "archive", commit], cwd=ROOT)
     with tarfile.open(fileobj=io.BytesIO(archive)) as files:
         files.extractall(folder, filter="data")
+    compileall.compile_dir(folder / "src", quiet=1)
     return os.environ | {"PYTHONPATH": str(folder / "src")}

@@ -6,10 +6,10 @@ import pytest
 from running import TINY, Project
 
 from mdlh import InputError, Sample
+from mdlh.reading.truth import read_truth
 from mdlh.study.planning.plan import Plan
 from mdlh.study.samples.downloads import Download
 from mdlh.study.samples.generators import Generator
-from mdlh.study.samples.logged import read_truth
 from mdlh.study.samples.public import PUBLIC_LOGS
 from mdlh.study.samples.simulated import OwnEvents
 

@@ -1,4 +1,7 @@
-"""The one job by which events enter a run, whatever their source."""
+"""The one job by which events enter a run, whatever their source.
+
+Each source imports its readers on use, since they would double the time of a job that only simulates.
+"""
 
 from collections.abc import Mapping
 from dataclasses import dataclass

@@ -4,7 +4,6 @@ from collections.abc import Mapping
 from dataclasses import asdict, dataclass, replace
 
 import numpy as np
-import pandas as pd
 
 from mdlh.errors import InputError
 from mdlh.hawkes.events import Events
@@ -12,7 +11,6 @@ from mdlh.hawkes.sample import Sample
 from mdlh.hawkes.simulation import simulate_events
 from mdlh.io.archive import digest
 from mdlh.io.batches import load_processes
-from mdlh.reading.in_memory import as_events
 from mdlh.study.jobs import Batch, Job
 from mdlh.study.samples.generators import Generator
 
@@ -66,6 +64,10 @@ def _events(given: object, n_types: int, horizon: float) -> Events:
     """With the types numbered from 0."""
     if isinstance(given, Events):
         return given
+    import pandas as pd
+
+    from mdlh.reading.in_memory import as_events
+
     columns = {"group": "group" if isinstance(given, pd.DataFrame) and "group" in given else None}
     events = as_events(given, 0, horizon, {"time": None, "type": None, "count": None} | columns)
     if all(label in range(n_types) for label in events.labels) and isinstance(given, pd.DataFrame | Mapping):

@@ -9,7 +9,7 @@ import numpy as np
 import pandas as pd
 
 from mdlh.hawkes.events import Events
-from mdlh.study.samples.logged import read_truth
+from mdlh.reading.truth import read_truth
 from mdlh.study.scoring.scores import graph_scores
 
 
