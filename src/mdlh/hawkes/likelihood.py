@@ -133,7 +133,7 @@ def _fill_features(
                     tiles[np.uint64(i), place, j] = fade * decay[j] * state[j]
                 waiting[i] += 1
                 if waiting[i] == _TILE:
-                    _write(tiles[i], _TILE, cursor[i], (starts[i + 1] - starts[i]) // (p + 1), buffer)
+                    _write(tiles[i], waiting[i], cursor[i], (starts[i + 1] - starts[i]) // (p + 1), buffer)
                     cursor[i], waiting[i] = cursor[i] + _TILE, 0
     for i in range(p):
         _write(tiles[i], waiting[i], cursor[i], (starts[i + 1] - starts[i]) // (p + 1), buffer)

@@ -33,7 +33,7 @@ def fit_sets(design: Design, space: ParentSpace, luckiness: Luckiness = "uniform
         # -log v = μ + Σ α is linear in the weights, so it only adds to the exposure.
         cost = row.exposure + np.append(1.0, decay) if luckiness == "exponential" else row.exposure
         base, optional = row.model_with(sets.fixed), row.columns_of(sets.optional)
-        losses, weights = _fit_lattice(row.features, cost, base, optional, sets.members, sets.subsets)
+        losses, weights = _fit_lattice(row.features, cost, base, optional, sets.members, sets.subsets, MAX_STEPS)
         require_converged(losses)
         yield SetFits(row, sets, losses, weights)
 
@@ -66,6 +66,7 @@ def _fit_lattice(
     optional: np.ndarray,
     members: np.ndarray,
     subsets: np.ndarray,
+    max_steps: int,
 ) -> tuple[np.ndarray, np.ndarray]:
     """Each set starts from its best subset. If the one new column has a gradient ≥ 0 there, the KKT
     conditions already hold and no fit is needed, which settles most sets."""
@@ -98,7 +99,7 @@ def _fit_lattice(
             chosen, start = columns[:k], weights[s, :k]
             losses[s] = solve_small(features, exposure, chosen, start, scratch[0]) if 1 < k < 4 else np.nan
             if np.isnan(losses[s]):
-                losses[s] = solve(features, exposure, chosen, start, scratch, np.int64(MAX_STEPS))
+                losses[s] = solve(features, exposure, chosen, start, scratch, max_steps)
         if s < n_extendable:
             for j in range(len(optional)):
                 if settled:

@@ -10,12 +10,11 @@ from typing import NamedTuple
 
 import numpy as np
 import scipy
-from scipy.special import expit
 
 from mdlh.model.gates import Modulation
 from mdlh.model.kernels import Kernels
 from mdlh.selection.structure.candidates import Candidates
-from mdlh.selection.structure.delays import DelayPrior, Evidence, log_factor, log_sum
+from mdlh.selection.structure.delays import DelayPrior, Evidence, log_sum
 from mdlh.selection.structure.modulations import Effect, sums_by_lag
 from mdlh.selection.structure.survey import Survey
 from mdlh.selection.threads import Workers
@@ -109,12 +108,12 @@ class _Contrast:
         found = [each for pair in both_ways for each in pair if self.candidates.allowed[each[0].target, each[0].source]]
         if not found:
             return []
-        lesson, effects = DelayPrior(self.candidates).learn([evidence for evidence, _ in found]), []
-        for (evidence, opposite), kernel, handicap in zip(found, lesson.kernels, lesson.handicaps, strict=True):
-            chance = float(expit(lesson.belief.log_odds[0] + log_factor(evidence.gains[kernel]) - handicap))
-            if chance > 0.01:
-                effects.append(self._effect(evidence.target, evidence.source, kernel, opposite, stiffness, chance))
-        return effects
+        kernels, chances = DelayPrior(self.candidates).chances([evidence for evidence, _ in found])
+        return [
+            self._effect(evidence.target, evidence.source, kernel, opposite, stiffness, chance)
+            for (evidence, opposite), kernel, chance in zip(found, kernels, chances, strict=True)
+            if chance > 0.01
+        ]
 
     def _fit(self, target: int, source: int, stiffness: float, shapes: np.ndarray) -> tuple[np.ndarray, ...]:
         """Penalised Poisson regression on the curve and some kernels: the weights, counts and Hessian."""

@@ -6,7 +6,7 @@ from functools import cached_property
 
 import numpy as np
 import scipy
-from scipy.special import betainc
+from scipy.special import betainc, expit
 
 from mdlh.model.kernels import SHAPES
 from mdlh.selection.mixture.prior import DENSITY_PRIORS
@@ -137,6 +137,13 @@ class DelayPrior:
             kernels,
             handicaps,
         )
+
+    def chances(self, pairs: Sequence[Evidence]) -> tuple[list[int], list[float]]:
+        """Each pair's likeliest kernel and its chance of being an edge, for edges that the sampler does not weigh."""
+        lesson = self.learn(pairs)
+        gains = np.array([pair.gains[kernel] for pair, kernel in zip(pairs, lesson.kernels, strict=True)])
+        log_odds = lesson.belief.log_odds[[int(pair.target == pair.source) for pair in pairs]]
+        return lesson.kernels.tolist(), expit(log_odds + log_factor(gains) - lesson.handicaps).tolist()
 
     def _joint(self, factors: np.ndarray, is_loop: int) -> np.ndarray:
         """``[density, hypothesis]``: the log prior of the density, and the log evidence of one class of pairs."""

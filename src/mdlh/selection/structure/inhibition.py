@@ -8,13 +8,12 @@ from dataclasses import dataclass, replace
 from typing import NamedTuple
 
 import numpy as np
-from scipy.special import expit
 
 from mdlh.model.gates import Modulation
 from mdlh.model.intensity import Expected
 from mdlh.model.terms import Response
 from mdlh.selection.structure.candidates import Candidates
-from mdlh.selection.structure.delays import Belief, DelayPrior, Evidence, log_factor
+from mdlh.selection.structure.delays import Belief, DelayPrior, Evidence
 from mdlh.selection.structure.fits import Fit
 from mdlh.selection.structure.modulations import Effect, sums_by_lag
 from mdlh.selection.structure.rows import SearchedRow
@@ -99,13 +98,8 @@ def find_inhibition(candidates: Candidates, rows: list[SearchedRow], effort: Eff
     found = [pair for row in workers.map(search, rows, "Looking for inhibition") for pair in row.values()]
     if not found:
         return []
-    lesson = prior.learn([evidence for evidence, _ in found])
-    return [
-        replace(effect, probability=float(expit(odds)))
-        for (evidence, effect), kernel, handicap in zip(found, lesson.kernels, lesson.handicaps, strict=True)
-        for is_loop in [int(effect.source == effect.target)]
-        for odds in [lesson.belief.log_odds[is_loop] + log_factor(evidence.gains[kernel]) - handicap]
-    ]
+    chances = prior.chances([evidence for evidence, _ in found])[1]
+    return [replace(effect, probability=chance) for (_, effect), chance in zip(found, chances, strict=True)]
 
 
 class _Search:

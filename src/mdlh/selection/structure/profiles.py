@@ -116,51 +116,58 @@ def choose_factors(
 
     Bursts of offspring look like changes in the counts, so the counts only propose. ``periods`` are cheap to name.
     """
-    chosen: list[Factor] = []
-    length, profile = start, tally.base
-    expected = tally.expected(profile)
+    choice = _Choice(tally, nll, start)
+    choice.adopt([Factor("groups", _GROUPS_PRICE)] * (len(tally.by_group) > 1))
+    choice.adopt_cycles(periods)
+    # A strong trend can hide a cycle.
+    if choice.adopt(drifts := [Factor("trend", _DRIFT_PRICE), Factor("changes", _DRIFT_PRICE)]):
+        choice.adopt(drifts)
+        choice.adopt_cycles(periods)
+    return choice.factors
 
-    def adopt(proposals: Sequence[Factor]) -> bool:
-        nonlocal chosen, length, profile, expected
-        taken = [(factor.kind, factor.period) for factor in chosen]
-        fitted = [tally.fitted(f, profile, expected) for f in proposals if (f.kind, f.period) not in taken]
+
+class _Choice:
+    """The factors so far, with their profile, its counts by cell, and the length of the description."""
+
+    def __init__(self, tally: Tally, nll: Callable[[Profile], float], length: float) -> None:
+        self.tally, self.nll, self.length = tally, nll, length
+        self.factors: list[Factor] = []
+        self.profile, self.expected = tally.base, tally.expected(tally.base)
+
+    def adopt(self, proposals: Sequence[Factor]) -> bool:
+        """Takes the best of them, if it shortens the description."""
+        tally, taken = self.tally, [(factor.kind, factor.period) for factor in self.factors]
+        fitted = [tally.fitted(f, self.profile, self.expected) for f in proposals if (f.kind, f.period) not in taken]
         hopeful = sorted((f for f in fitted if f.gain > f.price), key=lambda factor: factor.price - factor.gain)
         # A load lends counts to any long period, so the cheaply named are tried even if they seem to gain less.
         judged = [factor for rank, factor in enumerate(hopeful) if rank == 0 or factor.naming <= _DRIFT_PRICE]
         trials = []
         for factor in judged[:_MOST_JUDGED]:
-            factors = tally.refitted([*chosen, factor])
+            factors = tally.refitted([*self.factors, factor])
             trial = tally.profile(factors)
-            trials.append((nll(trial) + sum(part.price for part in factors), factors, trial))
+            trials.append((self.nll(trial) + sum(part.price for part in factors), factors, trial))
         if not trials:
             return False
         best = min(trials, key=lambda trial: trial[0])
         # Slow edges can code who is busy in which group just as briefly, but that is no influence.
-        if best[0] >= length and judged[0].kind != "groups":
+        if best[0] >= self.length and judged[0].kind != "groups":
             return False
-        length, chosen, profile = best
-        expected = tally.expected(profile)
+        self.length, self.factors, self.profile = best
+        self.expected = tally.expected(self.profile)
         return True
 
-    def adopt_cycles() -> None:
-        size = len(expected)
+    def adopt_cycles(self, periods: Sequence[float]) -> None:
+        size = len(self.expected)
         known = [Factor("cycle", _KNOWN_PERIOD_PRICE, period) for period in periods if 2 <= period <= size / 2]
         for _ in range(_MOST_CYCLES):
-            found = likely_periods(tally.by_cell - expected)
+            found = likely_periods(self.tally.by_cell - self.expected)
             # Two periods are one if they drift apart by under half a turn over the whole log.
             new = [p for p in found if all(abs(size / p - size / factor.period) > 0.5 for factor in known)]
-            proposals = known + [Factor("cycle", math.log(size) + _KNOWN_PERIOD_PRICE, period) for period in new]
-            if not adopt(proposals):
+            if not self.adopt(
+                known + [Factor("cycle", math.log(size) + _KNOWN_PERIOD_PRICE, period) for period in new]
+            ):
                 break
             known += [Factor("cycle", _KNOWN_PERIOD_PRICE, period) for period in new]
-
-    adopt([Factor("groups", _GROUPS_PRICE)] * (len(tally.by_group) > 1))
-    adopt_cycles()
-    # A strong trend can hide a cycle.
-    if adopt(drifts := [Factor("trend", _DRIFT_PRICE), Factor("changes", _DRIFT_PRICE)]):
-        adopt(drifts)
-        adopt_cycles()
-    return chosen
 
 
 @cache

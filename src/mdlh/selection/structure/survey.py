@@ -98,60 +98,79 @@ def survey(events: Events, space: ParentSpace, freedom: Freedom, workers: Worker
             f"The longest delay, {freedom.max_delay:g}, is under the clock's resolution of {timeline.tick:g}, so no "
             "effect could be seen. Give a longer one, in the unit of the times (seconds, for dates)."
         )
-    candidates, free_lags = _candidates(timeline, space, freedom), Lags.of(timeline)
-    prior, targets = DelayPrior(candidates), np.flatnonzero(timeline.counts).tolist()
-    background = constant_background(free_lags, freedom.background and len(targets) > 1).prepared(workers)
+    searcher = _Searcher(_candidates(timeline, space, freedom), workers)
+    with_loads = freedom.background and bool(np.count_nonzero(timeline.counts) > 1)
+    best = searcher.first(constant_background(Lags.of(timeline), with_loads))
+    background = (
+        with_profiles(best.background, best.rows, events.day, workers) if freedom.background else best.background
+    )
+    if background is not best.background or not len(background.scales):
+        best = searcher.surveyed(background, searcher.again(background, best, best.rows, "on the new background"))
+    return _with_needed_loads(best, searcher) if len(background.scales) else best
 
-    def search(background: Background, last: Survey, rows: Sequence[SearchedRow], stage: str) -> list[SearchedRow]:
+
+class _Searcher:
+    def __init__(self, candidates: Candidates, workers: Workers) -> None:
+        self.candidates, self.prior, self.workers = candidates, DelayPrior(candidates), workers
+
+    def first(self, background: Background) -> Survey:
+        def work(target: int) -> SearchedRow:
+            start = SearchedRow(target, Fit.of(background.columns(target)))
+            return search_row(self.candidates, self.prior.ignorance, start)
+
+        background.prepared(self.workers)
+        targets = np.flatnonzero(self.candidates.lags.timeline.counts).tolist()
+        return self.surveyed(background, self.workers.map(work, targets, "Searching for edges"))
+
+    def again(self, background: Background, last: Survey, rows: Sequence[SearchedRow], how: str) -> list[SearchedRow]:
+        """From these rows' edges, and with what the ``last`` survey learned of delays."""
+
         def work(row: SearchedRow) -> SearchedRow:
             start = replace(row, fit=row.fit.on(background.columns(row.target)))
-            return search_row(candidates, last.lesson.belief, start)
+            return search_row(self.candidates, last.lesson.belief, start)
 
-        background.prepared(workers)
-        return workers.map(work, rows, stage)
+        background.prepared(self.workers)
+        return self.workers.map(work, rows, f"Searching {how}")
 
-    def surveyed(background: Background, rows: list[SearchedRow]) -> Survey:
-        return Survey(candidates, background, rows, prior.learn(_pairs(rows)))
-
-    def first(target: int) -> SearchedRow:
-        return search_row(candidates, prior.ignorance, SearchedRow(target, Fit.of(background.columns(target))))
-
-    best = surveyed(background, workers.map(first, targets, "Searching for edges"))
-    if freedom.background:
-        background = with_profiles(background, best.rows, events.day, workers)
-    if background is not best.background or not len(background.scales):
-        best = surveyed(background, search(background, best, best.rows, "Searching on the new background"))
-
-    fastest = _SLOWER_THAN_EDGES * best.typical_delay
-
-    def length(found: Survey) -> float:
-        scales = found.background.scales
-        n_faster = np.count_nonzero(scales.min(initial=np.inf) < np.array([fastest, fastest / _SLOWER_THAN_EDGES]))
-        return found.length + _FAST_LOAD_PRICE * n_faster + _LOAD_PRICE * bool(len(scales))
-
-    def simplified(scales: np.ndarray) -> Survey | None:
-        simpler, stage = replace(background, scales=scales), "Searching with fewer loads"
-        used = sorted(best.rows, key=lambda row: -row.fit.caused[is_load(row.fit)].sum())
-        rows = search(simpler, best, used[:_TRIAL_ROWS], stage)
+    def with_fewer_loads(self, last: Survey, background: Background) -> Survey | None:
+        """None if that is hopeless on the rows that use the loads most."""
+        used = sorted(last.rows, key=lambda row: -row.fit.caused[is_load(row.fit)].sum())
+        rows = self.again(background, last, used[:_TRIAL_ROWS], "with fewer loads")
         if len(used) > _TRIAL_ROWS:
             if _rough_length(rows) > _rough_length(used[:_TRIAL_ROWS]) + _HOPELESS:
                 return None
-            rows += search(simpler, best, used[_TRIAL_ROWS:], stage)
-        return surveyed(simpler, sorted(rows, key=lambda row: row.target))
+            rows += self.again(background, last, used[_TRIAL_ROWS:], "with fewer loads")
+        return self.surveyed(background, sorted(rows, key=lambda row: row.target))
 
-    if len(background.scales) and (unloaded := simplified(np.empty(0))):
+    def surveyed(self, background: Background, rows: list[SearchedRow]) -> Survey:
+        return Survey(self.candidates, background, rows, self.prior.learn(_pairs(rows)))
+
+
+def _with_needed_loads(loaded: Survey, searcher: _Searcher) -> Survey:
+    """Tries no load, then those far slower than the edges, then those no faster than they."""
+    best, full, fastest = loaded, loaded.background, _SLOWER_THAN_EDGES * loaded.typical_delay
+    if unloaded := searcher.with_fewer_loads(best, replace(full, scales=np.empty(0))):
         # The load may have taken all the edges, and then only the search without it shows their delay.
         if unloaded.typical_delay < _FEW_EVENTS * unloaded.mean_gap:
             fastest = max(fastest, _SLOWER_THAN_EDGES * unloaded.typical_delay)
-        best = min(unloaded, best, key=length)
-    tried = {0, len(background.scales)}
+        if _priced_length(unloaded, fastest) <= _priced_length(best, fastest):
+            best = unloaded
+    tried = {0, len(full.scales)}
     for limit in (fastest, fastest / _SLOWER_THAN_EDGES):
-        slow = replace(background, scales=background.scales[background.scales >= limit])
-        if len(slow.scales) not in tried and (len(best.background.scales) or _gains(slow, best.rows, workers)):
+        slow = replace(full, scales=full.scales[full.scales >= limit])
+        if len(slow.scales) not in tried and (best is loaded or _gains(slow, best.rows, searcher.workers)):
             tried.add(len(slow.scales))
-            if (found := simplified(slow.scales)) and length(found) <= length(best):
+            found = searcher.with_fewer_loads(best, slow)
+            if found and _priced_length(found, fastest) <= _priced_length(best, fastest):
                 return found
     return best
+
+
+def _priced_length(found: Survey, fastest: float) -> float:
+    """With a price for having loads, and more for those faster than ``fastest``."""
+    scales = found.background.scales
+    n_faster = np.count_nonzero(scales.min(initial=np.inf) < np.array([fastest, fastest / _SLOWER_THAN_EDGES]))
+    return found.length + _FAST_LOAD_PRICE * n_faster + _LOAD_PRICE * bool(len(scales))
 
 
 def _gains(background: Background, rows: Sequence[SearchedRow], workers: Workers) -> bool:
