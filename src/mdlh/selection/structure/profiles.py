@@ -140,7 +140,9 @@ class _Choice:
         fitted = [tally.fitted(f, self.profile, self.expected) for f in proposals if (f.kind, f.period) not in taken]
         hopeful = sorted((f for f in fitted if f.gain > f.price), key=lambda factor: factor.price - factor.gain)
         # A load lends counts to any long period, so the cheaply named are tried even if they seem to gain less.
-        judged = [factor for rank, factor in enumerate(hopeful) if rank == 0 or factor.naming <= _DRIFT_PRICE]
+        # So is the one that gains most for its price.
+        thrifty = max(hopeful, key=lambda factor: factor.gain / max(factor.price, 1), default=None)
+        judged = [f for f in hopeful if f is hopeful[0] or f is thrifty or f.naming <= _DRIFT_PRICE]
         trials = []
         for factor in judged[:_MOST_JUDGED]:
             factors = tally.refitted([*self.factors, factor])
