@@ -66,6 +66,12 @@ def test_a_refractory_period_is_a_negative_self_loop_beside_the_other_edges():
     assert signs(a_excites_b_inhibits_c(refractory=0.5)) == (SIGNS - np.eye(3)).tolist()
 
 
+@pytest.mark.parametrize("seed", range(3))
+def test_a_dip_that_is_deep_only_in_the_quiet_hours_is_found(seed):
+    rates, weights = np.tile([[0.5, 0.5], [5.0, 0.25]], 10), np.array([[0, 0], [-0.2, 0]])
+    assert signs(simulate_rectified(np.random.default_rng(seed), rates, weights, 1.0, 6000.0, 0.0))[1][0] == -1
+
+
 def test_it_is_off_by_default_with_a_note():
     with pytest.warns(InhibitionWarning, match="1 ⊣ 2.*--inhibition"):
         assert MixtureMDL(n_rounds=40).fit(a_excites_b_inhibits_c()).kernel_norms_.min() == 0

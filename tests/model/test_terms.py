@@ -11,7 +11,7 @@ from support import a_triggers_b, events_of
 
 from mdlh.hawkes.events import Events
 from mdlh.model.counting import correlograms, count_by_lag, weights_by_lag
-from mdlh.model.gates import Gate, Modulation
+from mdlh.model.gates import Gate, Modulation, Steps
 from mdlh.model.kernels import EXPONENTIAL, PEAKED, masses_of
 from mdlh.model.lags import Lags
 from mdlh.model.load import Load, Pace, ScaledLoad
@@ -81,9 +81,11 @@ def test_a_gate_is_the_product_over_its_own_and_linked_events(seed):
     for time, home in zip(events.times[events.types == 1], events.realizations[events.types == 1], strict=True):
         for group in range(max(home - 1, 0), min(home + 2, 3)):
             if (start := int(time + ORIGINS[home] - ORIGINS[group])) >= 0:
-                factors[group][start + 1 : start + 3] *= 0.1
-                factors[group][start + 3 : start + 6] *= 0.7
-    gate = Gate(Lags.of(timeline), [Modulation(1, np.array([1, 3, 6]), np.log([0.1, 0.7]))])
+                strength = 2.0 if group else 0.5
+                factors[group][start + 1 : start + 3] *= 0.1**strength
+                factors[group][start + 3 : start + 6] *= 0.7**strength
+    strengths = Steps(timeline.starts[:2], np.array([0.5, 2.0]))
+    gate = Gate(Lags.of(timeline), [Modulation(1, np.array([1, 3, 6]), np.log([0.1, 0.7]), strengths)])
     assert gate.at(all_ticks(timeline)) == pytest.approx(np.concatenate(factors))
 
 

@@ -1,7 +1,7 @@
 """The search for sources that lower a target's rate, on top of its row of the survey.
 
-A source event multiplies the rate by exp(θ ψ(lag)), with θ < 0 and ψ a kernel of height 1. Correlograms of the
-target's events and of those that its row expects screen all sources; the likeliest get the exact likelihood.
+Correlograms of the target's events and of those that its row expects screen all sources for a dip (`dips`); the
+likeliest get the exact likelihood.
 """
 
 from dataclasses import dataclass, replace
@@ -9,24 +9,21 @@ from typing import NamedTuple
 
 import numpy as np
 
-from mdlh.model.gates import Modulation
+from mdlh.model.gates import EVEN, Modulation, Steps
 from mdlh.model.intensity import Expected
 from mdlh.model.terms import Response
 from mdlh.selection.structure.candidates import Candidates
 from mdlh.selection.structure.delays import Belief, DelayPrior, Evidence
+from mdlh.selection.structure.dips import DEPTHS, Tables, deepest_fit, strengths_between
 from mdlh.selection.structure.fits import Fit
 from mdlh.selection.structure.modulations import Effect, sums_by_lag
 from mdlh.selection.structure.rows import SearchedRow
 from mdlh.selection.threads import Workers
 
-# From a dip of a seventh to silence. A long log would show any slight misfit to be real, so none is shallower.
-_DEPTHS = -np.geomspace(0.15, 40, 14)
 _WORTH_A_LOOK = -2.5
 # A dip whose delay spans this many events, and that is there before the source's events too, is two backgrounds
 # that take turns.
 _SLOW, _MANY_EVENTS = 1.5, 3.0
-# A dip must lie below its flanks: the lags from and to these multiples of its delay, on both sides of 0.
-_FLANKS = 4.0, 24.0
 _EVENTS_IN_A_BLOCK, _DELAYS_IN_A_BLOCK = 20, 24
 
 
@@ -48,7 +45,7 @@ GLANCE = Effort(24, 10_000, (1.0, 10.0), 1, 1, 10.0)
 
 @dataclass(frozen=True, eq=False)
 class _Dip:
-    """A source's gain under each kernel, and the best kernel with its depth θ. ``logs`` is θ Σ ψ at each point."""
+    """A source's gain under each kernel, and the best kernel with its depth θ. ``logs`` is θ h Σ ψ at each point."""
 
     gains: np.ndarray
     shape: np.ndarray
@@ -59,36 +56,8 @@ class _Dip:
     delay: float
 
 
-class _Tables:
-    """Each kernel ψ over the causal bins, and exp(θ ψ) - 1 for each depth θ."""
-
-    def __init__(self, candidates: Candidates) -> None:
-        self.candidates, self._shapes = candidates, candidates.kernels.heights(candidates.lags)
-        self._effects, lags = np.expm1(_DEPTHS[:, None, None] * self._shapes), candidates.lags
-        middles = np.abs(lags.edges[:-1] + lags.edges[1:] - 1) / 2 * lags.timeline.tick
-        scaled = middles / candidates.kernels.delays[:, None]
-        self.flanks = (scaled > _FLANKS[0]) & (scaled < _FLANKS[1])
-
-    def own_events(self, kind: int) -> np.ndarray:
-        """How many of a type's events follow one of its own in each causal bin, on average."""
-        lags = self.candidates.lags
-        ticks = lags.timeline.events.by_type[kind]
-        return sums_by_lag(lags, ticks, np.ones(len(ticks)), lags.causal, kind) / len(ticks)
-
-    def delay(self, target: int, source: int, kernel: int) -> float:
-        return float(self.candidates.kernels.delays[self.kernels(target, source)][kernel])
-
-    def kernels(self, target: int, source: int) -> slice:
-        told = self.candidates.told
-        return slice(None) if told is None else slice(told[target, source], told[target, source] + 1)
-
-    def of(self, target: int, source: int) -> tuple[np.ndarray, np.ndarray]:
-        kernels = self.kernels(target, source)
-        return self._shapes[kernels], self._effects[:, kernels]
-
-
 def find_inhibition(candidates: Candidates, rows: list[SearchedRow], effort: Effort, workers: Workers) -> list[Effect]:
-    prior, tables = DelayPrior(candidates), _Tables(candidates)
+    prior, tables = DelayPrior(candidates), Tables(candidates)
 
     def search(row: SearchedRow) -> dict[int, tuple[Evidence, Effect]]:
         return _Search(tables, prior.ignorance, row, effort).run()
@@ -102,16 +71,29 @@ def find_inhibition(candidates: Candidates, rows: list[SearchedRow], effort: Eff
     return [replace(effect, probability=chance) for (_, effect), chance in zip(found, chances, strict=True)]
 
 
+class _View(NamedTuple):
+    """A dip's strength over time, at the target's events and at its expected points."""
+
+    strengths: Steps
+    at_events: np.ndarray
+    at_points: np.ndarray
+
+
 class _Search:
-    def __init__(self, tables: _Tables, belief: Belief, row: SearchedRow, effort: Effort) -> None:
+    def __init__(self, tables: Tables, belief: Belief, row: SearchedRow, effort: Effort) -> None:
         self.tables, self.belief, self.target, self.lags = tables, belief, row.target, tables.candidates.lags
         self.excitation = {s: row.evidence[s].gains.max() for s in row.fit.parents if s != row.target}
         self.fit, self.events = row.fit, self.lags.timeline.events.by_type[row.target]
         self.effort, self.density = effort, float(np.clip(effort.points / len(self.events), *effort.density))
         terms = [column.term for column in row.fit.columns]
         self.points = Expected.of(terms, row.fit.caused, self.density, np.random.default_rng(row.target))
-        self.ungated, self.ones = self.points.weights, np.ones(len(self.events))
-        self.observed = sums_by_lag(self.lags, self.events, self.ones, self.lags.causal)
+        self.ungated, self.block = self.points.weights, int(_EVENTS_IN_A_BLOCK * self.density)
+        # A refractory period does not depend on the rate.
+        self.of_others, self.of_itself = (
+            _View(strengths, strengths.at(self.events), strengths.at(self.points.ticks))
+            for strengths in (strengths_between(self.points.ticks[:: self.block]), EVEN)
+        )
+        self.observed = self._sums(self.events, self.of_others.at_events, self.of_itself.at_events)
         self.dips: dict[int, _Dip] = {}
 
     def run(self) -> dict[int, tuple[Evidence, Effect]]:
@@ -120,7 +102,8 @@ class _Search:
         for done in range(self.effort.rounds):
             if done:
                 self._refit()
-            expected = sums_by_lag(self.lags, self.points.ticks, self._weights(), self.lags.causal)
+            weights = self._weights()
+            expected = self._sums(self.points.ticks, weights * self.of_others.at_points, weights)
             others = [source for source in np.flatnonzero(allowed).tolist() if source not in self.dips]
             screened = {source: self._screen(source, self.observed[source], expected[source])[0] for source in others}
             worths = {source: self._worth(source, gains) for source, gains in screened.items()}
@@ -140,6 +123,15 @@ class _Search:
         if (dip := self._examine(source)) and self._worth(source, dip.gains) > 0:
             self.dips[source] = dip
         return dip
+
+    def _view(self, source: int) -> _View:
+        return self.of_itself if source == self.target else self.of_others
+
+    def _sums(self, ticks: np.ndarray, for_others: np.ndarray, for_itself: np.ndarray) -> np.ndarray:
+        """``[source, causal bin]``, under each source's weights."""
+        sums = sums_by_lag(self.lags, ticks, for_others, self.lags.causal)
+        sums[self.target] = sums_by_lag(self.lags, ticks, for_itself, self.lags.causal, self.target)
+        return sums
 
     def _worth(self, source: int, gains: np.ndarray) -> float:
         return self.belief.worth(gains, source == self.target)
@@ -166,16 +158,17 @@ class _Search:
         """Each kernel's gain and depth, as if the source's events were far apart. Where many lie under a kernel,
         any slow misfit counts many times over, so the gain is cut."""
         shapes, effects = self.tables.of(self.target, source)
-        gains = np.outer(_DEPTHS, shapes @ observed) - levels * (effects @ expected)
+        gains = np.outer(DEPTHS, shapes @ observed) - levels * (effects @ expected)
         crowding = (shapes @ expected / len(self.events) / _MANY_EVENTS) ** 2
-        return np.maximum(gains.max(axis=0), 0) / (1 + 1 / self.density + crowding), _DEPTHS[gains.argmax(axis=0)]
+        return np.maximum(gains.max(axis=0), 0) / (1 + 1 / self.density + crowding), DEPTHS[gains.argmax(axis=0)]
 
     def _examine(self, source: int) -> _Dip | None:
-        lags, points, overall = self.lags, self.points, self._weights()
-        blocks, counts = self._blocks(source, overall)
+        lags, points, overall, view = self.lags, self.points, self._weights(), self._view(source)
+        blocks, counts = self._blocks(source, overall * view.at_points)
         shares = overall / np.bincount(blocks, overall)[blocks]
-        weights, all_lags, own = shares * counts[blocks], slice(0, len(lags.widths)), points.causes == source
-        around = sums_by_lag(lags, self.events, self.ones, all_lags, source)
+        weights = view.at_points * shares * counts[blocks]
+        all_lags, own = slice(0, len(lags.widths)), points.causes == source
+        around = sums_by_lag(lags, self.events, view.at_events, all_lags, source)
         expected_around = sums_by_lag(lags, points.ticks, weights, all_lags, source)
         expected = expected_around[lags.causal]
         # A kernel or a load that overshoots is no inhibition, so the source's own part stays at its mean level.
@@ -191,9 +184,9 @@ class _Search:
         shape = np.zeros(len(lags.widths))
         shape[lags.causal] = self.tables.of(self.target, source)[0][kernel]
         response = Response(lags, source, np.tile(shape * lags.widths, (len(lags.timeline.streams), 1)))
-        at_points = response.at_ticks(points.ticks)
-        total = response.at(self.target).sum()
-        depth, gain, information = _deepest_fit(total, at_points, shares, blocks, counts, depths[kernel])
+        at_points = view.at_points * response.at_ticks(points.ticks)
+        total = view.at_events @ response.at(self.target)
+        depth, gain, information = deepest_fit(total, at_points, shares, blocks, counts, depths[kernel])
         gains *= min(gain / (1 + 1 / self.density) / plain[kernel], 1.5 if not own.any() else 1)
         # A pair has one sign. A type may both be refractory and burst, though, and then the first is reported.
         if gains[kernel] <= self.excitation.get(source, 0):
@@ -215,7 +208,7 @@ class _Search:
         expected = sums_by_lag(self.lags, self.points.ticks, weights, self.lags.causal, source)
         kernel = self.belief.best(self._screen(source, self.observed[source], expected)[0], False)
         delay = np.inf if source == self.target else self.tables.delay(self.target, source, kernel)
-        ticks, step = self.points.ticks, int(_EVENTS_IN_A_BLOCK * self.density)
+        ticks, step = self.points.ticks, self.block
         starts = ticks[: max(len(ticks) - step, 1) : step]
         starts = starts[
             np.unique(starts // (_DELAYS_IN_A_BLOCK * delay / self.lags.timeline.tick), return_index=True)[1]
@@ -241,30 +234,6 @@ class _Search:
         return slow & (self._screen(source, observed[mirror][::-1], expected[mirror][::-1])[0] > gains / 8)
 
     def _result(self, source: int, dip: _Dip) -> tuple[Evidence, Effect]:
-        modulation = Modulation.of(self.lags, source, dip.depth * dip.shape)
+        modulation = Modulation.of(self.lags, source, dip.depth * dip.shape, self._view(source).strengths)
         effect = Effect(self.target, modulation, 0.0, -dip.prevented, dip.error, dip.delay)
         return Evidence(self.target, source, dip.gains), effect
-
-
-def _deepest_fit(
-    total: float, values: np.ndarray, shares: np.ndarray, blocks: np.ndarray, counts: np.ndarray, depth: float
-) -> tuple[float, float, float]:
-    """The θ that maximises θ · total - Σ_k counts_k log mean_k exp(θ · values), that maximum, and the information.
-
-    A mean is over the points of a block, by their ``shares``. So each block has a level of its own, and a background
-    that was fitted without the dip neither hides it nor mimics it.
-    """
-    acting = values > 1e-5
-    rest = np.bincount(blocks[~acting], shares[~acting], len(counts)) + 1e-300
-    values, shares, blocks = values[acting], shares[acting], blocks[acting]
-    for _ in range(20):
-        passed = shares * np.exp(depth * values)
-        whole = rest + np.bincount(blocks, passed, len(counts))
-        means, squares = (np.bincount(blocks, passed * values**power, len(counts)) / whole for power in (1, 2))
-        information, gain = counts @ (squares - means**2) + 1e-9, depth * total - counts @ np.log(whole)
-        better = float(np.clip(depth + (total - counts @ means) / information, max(3 * depth, _DEPTHS[-1]), depth / 3))
-        better = min(better, _DEPTHS[0])
-        if (better - depth) ** 2 * information < 0.01:
-            break
-        depth = better
-    return depth, gain, information
