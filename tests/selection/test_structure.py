@@ -46,6 +46,8 @@ def test_a_curve_takes_the_terms_that_it_needs():
 def test_a_period_is_found_in_a_cycle_and_not_in_red_noise():
     noise = np.random.default_rng(0).standard_normal(8000)
     assert likely_periods(noise + np.sin(np.arange(8000) * 2 * np.pi / 123.4))[0] == pytest.approx(123.4, rel=1e-3)
+    square = noise + 3.0 * (np.arange(8000) % 800 < 300) * np.linspace(0, 2, 8000)
+    assert likely_periods(square - square.mean())[0] == pytest.approx(800, rel=1e-3)
     assert likely_periods(np.convolve(noise, 0.9 ** np.arange(100), "same")) == []
 
 

@@ -8,7 +8,7 @@ from scipy import fft
 # The strongest line of a cycle may be a harmonic, and that of a week is the day.
 _MULTIPLES = (1, 2, 3, 7)
 _FEWEST_REPEATS, _FEWEST_CELLS = 3, 2.5
-_PADDING = 2
+_PADDING, _PHASES = 2, 48
 
 
 def likely_periods(surplus: np.ndarray) -> list[float]:
@@ -31,7 +31,7 @@ def likely_periods(surplus: np.ndarray) -> list[float]:
     if not lines:
         return []
     peak = max(lines, key=lambda line: power[line])
-    frequency = _refined(surplus, peak / size, 0.5 / size)
+    frequency = _sharpened(surplus, _refined(surplus, peak / size, 0.5 / size))
     return [k / frequency for k in _MULTIPLES if k / frequency * 2 <= len(surplus)]
 
 
@@ -42,3 +42,16 @@ def _refined(surplus: np.ndarray, frequency: float, step: float) -> float:
     runs = np.add.reduceat(surplus * np.exp(-2j * np.pi * frequency * cells), firsts)
     offsets = np.linspace(-2 * step, 2 * step, 201)
     return float(frequency + offsets[np.abs(np.exp(-2j * np.pi * np.outer(offsets, firsts)) @ runs).argmax()])
+
+
+def _sharpened(surplus: np.ndarray, frequency: float) -> float:
+    """The frequency nearby at which the folded counts vary most. Steep edges tell it better than one line does."""
+    if frequency * _PHASES > 1:
+        return frequency
+    cells, trials = np.arange(len(surplus)) + 0.5, frequency + np.linspace(-0.08, 0.08, 33) / len(surplus)
+
+    def power(trial: float) -> float:
+        phases = (cells * trial * _PHASES).astype(int) % _PHASES
+        return float((np.bincount(phases, surplus, _PHASES) ** 2).sum())
+
+    return float(max(trials, key=power))
