@@ -14,7 +14,7 @@ DEPTHS = -np.geomspace(0.15, 40, 14)
 # A dip must lie below its flanks: the lags from and to these multiples of its delay, on both sides of 0.
 _FLANKS = 4.0, 24.0
 # A rate whose logarithm spreads less than this is steady. Strengths stay within this factor of the median.
-_STEADY, _STRONGEST = 0.3, 4.0
+_STEADY, _STRONGEST = 0.3, 6.0
 
 
 class Tables:
@@ -45,18 +45,18 @@ class Tables:
         return self._shapes[kernels], self._effects[:, kernels]
 
 
-def strengths_between(bounds: np.ndarray) -> Steps:
-    """h, from ticks between which the target expects equally many events.
+def strengths_between(bounds: np.ndarray) -> list[Steps]:
+    """The forms of h, from ticks between which the target expects equally many events.
 
-    A source may prevent a share of the events, or a number of them. h goes with the inverse root of the rate, halfway
-    between the two, and so finds both. It is scaled to Σ h² = Σ h, so that counts weighted by it have Poisson noise.
+    A source may prevent a share of the events (h = 1), or a number of them (h goes with 1 / rate). The first form lies
+    halfway, and so finds both. Each is scaled to Σ h² = Σ h, so that counts weighted by it have Poisson noise.
     """
     bounds = np.unique(bounds)
     lengths = np.diff(bounds)
     if len(lengths) < 3 or np.log(lengths).std() < _STEADY:
-        return EVEN
-    values = np.sqrt(lengths / np.median(lengths)).clip(1 / _STRONGEST, _STRONGEST)
-    return Steps(np.append(0, bounds[1:-1]), values * values.sum() / (values @ values))
+        return [EVEN]
+    starts, root = np.append(0, bounds[1:-1]), np.sqrt(lengths / np.median(lengths)).clip(1 / _STRONGEST, _STRONGEST)
+    return [*(Steps(starts, values * values.sum() / (values @ values)) for values in (root, root**2)), EVEN]
 
 
 def deepest_fit(

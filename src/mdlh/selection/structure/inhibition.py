@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from mdlh.model.gates import EVEN, Modulation, Steps
+from mdlh.model.gates import Modulation, Steps
 from mdlh.model.intensity import Expected
 from mdlh.model.terms import Response
 from mdlh.selection.structure.candidates import Candidates
@@ -45,26 +45,22 @@ GLANCE = Effort(24, 10_000, (1.0, 10.0), 1, 1, 10.0)
 
 @dataclass(frozen=True, eq=False)
 class _Dip:
-    """A source's gain under each kernel, and the best kernel with its depth θ. ``logs`` is θ h Σ ψ at each point."""
+    """A source's effect under its best kernel, and its gain under each. ``logs`` is θ h Σ ψ at each point."""
 
+    effect: Effect
     gains: np.ndarray
-    shape: np.ndarray
-    depth: float
     logs: np.ndarray
-    prevented: float
-    error: float
-    delay: float
 
 
 def find_inhibition(candidates: Candidates, rows: list[SearchedRow], effort: Effort, workers: Workers) -> list[Effect]:
     prior, tables = DelayPrior(candidates), Tables(candidates)
 
-    def search(row: SearchedRow) -> dict[int, tuple[Evidence, Effect]]:
+    def search(row: SearchedRow) -> list[tuple[Evidence, Effect]]:
         return _Search(tables, prior.ignorance, row, effort).run()
 
     busiest = np.argsort(-candidates.lags.timeline.counts, kind="stable")[: effort.rows]
     rows = [row for row in rows if row.target in busiest]
-    found = [pair for row in workers.map(search, rows, "Looking for inhibition") for pair in row.values()]
+    found = [pair for row in workers.map(search, rows, "Looking for inhibition") for pair in row]
     if not found:
         return []
     chances = prior.chances([evidence for evidence, _ in found])[1]
@@ -88,22 +84,19 @@ class _Search:
         terms = [column.term for column in row.fit.columns]
         self.points = Expected.of(terms, row.fit.caused, self.density, np.random.default_rng(row.target))
         self.ungated, self.block = self.points.weights, int(_EVENTS_IN_A_BLOCK * self.density)
-        # A refractory period does not depend on the rate.
-        self.of_others, self.of_itself = (
-            _View(strengths, strengths.at(self.events), strengths.at(self.points.ticks))
-            for strengths in (strengths_between(self.points.ticks[:: self.block]), EVEN)
-        )
-        self.observed = self._sums(self.events, self.of_others.at_events, self.of_itself.at_events)
+        forms = strengths_between(self.points.ticks[:: self.block])
+        self.views = [_View(form, form.at(self.events), form.at(self.points.ticks)) for form in forms]
+        self.observed = self._sums(self.events, self.views[0].at_events, self.views[-1].at_events)
         self.dips: dict[int, _Dip] = {}
 
-    def run(self) -> dict[int, tuple[Evidence, Effect]]:
+    def run(self) -> list[tuple[Evidence, Effect]]:
         allowed = self.tables.candidates.allowed[self.target]
         seen: dict[int, _Dip | None] = {}
         for done in range(self.effort.rounds):
             if done:
                 self._refit()
             weights = self._weights()
-            expected = self._sums(self.points.ticks, weights * self.of_others.at_points, weights)
+            expected = self._sums(self.points.ticks, weights * self.views[0].at_points, weights)
             others = [source for source in np.flatnonzero(allowed).tolist() if source not in self.dips]
             screened = {source: self._screen(source, self.observed[source], expected[source])[0] for source in others}
             worths = {source: self._worth(source, gains) for source, gains in screened.items()}
@@ -116,7 +109,7 @@ class _Search:
         # Each dip again, now that the others are known.
         for source in sorted(self.dips, key=lambda s: self.dips[s].gains.max()) if done else []:
             seen[source] = self._try(source)
-        return {source: self._result(source, dip) for source, dip in seen.items() if dip}
+        return [(Evidence(self.target, source, dip.gains), dip.effect) for source, dip in seen.items() if dip]
 
     def _try(self, source: int) -> _Dip | None:
         self.dips.pop(source, None)
@@ -124,8 +117,9 @@ class _Search:
             self.dips[source] = dip
         return dip
 
-    def _view(self, source: int) -> _View:
-        return self.of_itself if source == self.target else self.of_others
+    def _views(self, source: int) -> list[_View]:
+        """The first serves the search. A refractory period does not depend on the rate."""
+        return self.views[-1:] if source == self.target else self.views
 
     def _sums(self, ticks: np.ndarray, for_others: np.ndarray, for_itself: np.ndarray) -> np.ndarray:
         """``[source, causal bin]``, under each source's weights."""
@@ -136,21 +130,25 @@ class _Search:
     def _worth(self, source: int, gains: np.ndarray) -> float:
         return self.belief.worth(gains, source == self.target)
 
+    def _gate(self) -> np.ndarray:
+        """At the points. It never quite closes, so that every block keeps some weight."""
+        return np.exp(sum((dip.logs for dip in self.dips.values()), np.zeros(len(self.ungated))).clip(-60))
+
     def _weights(self) -> np.ndarray:
         """Of the points, under the dips that stand."""
-        weights = self.ungated * np.exp(sum(dip.logs for dip in self.dips.values()))
+        weights = self.ungated * self._gate()
         return weights * (len(self.events) / weights.sum())
 
     def _refit(self) -> None:
         """The terms' weights under the gate, which changes their exposures alone."""
         terms, size = self.points.terms, len(self.fit.columns)
-        gate = np.exp(sum(dip.logs for dip in self.dips.values())) * np.ones(len(terms))
-        passed, used = np.bincount(terms, gate, size), np.unique(terms)
+        passed, used = np.bincount(terms, self._gate(), size), np.unique(terms)
         shares = passed / np.maximum(np.bincount(terms, minlength=size), 1) + 1e-6
         columns = [replace(self.fit.columns[k], exposure=self.fit.columns[k].exposure * float(shares[k])) for k in used]
         caused = np.zeros(size)
         caused[used] = Fit.of(columns, self.fit.caused[used]).caused
-        self.ungated = (caused / (passed + 1e-6))[terms]
+        # A term that has lost its weight may hold all the points of a block.
+        self.ungated = ((caused + 1e-9) / (passed + 1e-6))[terms]
 
     def _screen(
         self, source: int, observed: np.ndarray, expected: np.ndarray, levels: np.ndarray | float = 1.0
@@ -163,7 +161,7 @@ class _Search:
         return np.maximum(gains.max(axis=0), 0) / (1 + 1 / self.density + crowding), DEPTHS[gains.argmax(axis=0)]
 
     def _examine(self, source: int) -> _Dip | None:
-        lags, points, overall, view = self.lags, self.points, self._weights(), self._view(source)
+        lags, points, overall, view = self.lags, self.points, self._weights(), self._views(source)[0]
         blocks, counts = self._blocks(source, overall * view.at_points)
         shares = overall / np.bincount(blocks, overall)[blocks]
         weights = view.at_points * shares * counts[blocks]
@@ -178,27 +176,41 @@ class _Search:
         plain, depths = self._screen(source, self.observed[source], rest)
         gains = self._screen(source, self.observed[source], rest, levels)[0]
         gains *= ~self._takes_turns(source, around, expected_around, plain)
-        if self._worth(source, gains) < _WORTH_A_LOOK or gains.max() < 1:
-            return None
         kernel = self.belief.best(gains, source == self.target)
+        if self._worth(source, gains) < _WORTH_A_LOOK or gains.max() < 1 or not gains[kernel]:
+            return None
         shape = np.zeros(len(lags.widths))
         shape[lags.causal] = self.tables.of(self.target, source)[0][kernel]
         response = Response(lags, source, np.tile(shape * lags.widths, (len(lags.timeline.streams), 1)))
-        at_points = view.at_points * response.at_ticks(points.ticks)
-        total = view.at_events @ response.at(self.target)
-        depth, gain, information = deepest_fit(total, at_points, shares, blocks, counts, depths[kernel])
+        sums = response.at(self.target), response.at_ticks(points.ticks)
+
+        def fitted(view: _View) -> tuple[float, float, float, _View]:
+            total, at_points = view.at_events @ sums[0], view.at_points * sums[1]
+            return *deepest_fit(total, at_points, shares, blocks, counts, depths[kernel]), view
+
+        _, gain, *_ = first = fitted(view)
         gains *= min(gain / (1 + 1 / self.density) / plain[kernel], 1.5 if not own.any() else 1)
         # A pair has one sign. A type may both be refractory and burst, though, and then the first is reported.
         if gains[kernel] <= self.excitation.get(source, 0):
             return None
+        depth, _, information, view = max([first, *map(fitted, self._views(source)[1:])], key=lambda fit: fit[1])
+        at_points = view.at_points * sums[1]
+        prevented, error = self._prevented(source, overall, depth, at_points, information)
+        modulation = Modulation.of(lags, source, depth * shape, view.strengths)
         delay = lags.median(-np.expm1(depth * shape) * lags.widths)
-        passed = overall * np.exp(depth * at_points)
-        scale = len(self.events) / passed.sum() / lags.timeline.counts[source]
-        prevented = scale * (overall.sum() - passed.sum())
+        effect = Effect(self.target, modulation, 0.0, -prevented, error, delay)
+        return _Dip(effect, gains, (depth * at_points).astype(np.float32))
+
+    def _prevented(
+        self, source: int, weights: np.ndarray, depth: float, at_points: np.ndarray, information: float
+    ) -> tuple[float, float]:
+        """The events that a source event prevents, and the standard error of that."""
+        passed = weights * np.exp(depth * at_points)
+        scale = len(self.events) / passed.sum() / self.lags.timeline.counts[source]
+        prevented = scale * (weights.sum() - passed.sum())
         # The count before the gate is known about as well as that of the events, and the depth by its information.
-        error = scale * overall.sum() * (passed @ at_points) / passed.sum() / np.sqrt(information)
-        error = np.hypot(error * np.sqrt(1 + 1 / self.density), prevented / np.sqrt(len(self.events)))
-        return _Dip(gains, shape, depth, (depth * at_points).astype(np.float32), prevented, error, delay)
+        error = scale * weights.sum() * (passed @ at_points) / passed.sum() / np.sqrt(information)
+        return prevented, np.hypot(error * np.sqrt(1 + 1 / self.density), prevented / np.sqrt(len(self.events)))
 
     def _blocks(self, source: int, weights: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
         """Each point's block of time, and the events in each. A block is long beside the source's likeliest delay.
@@ -232,8 +244,3 @@ class _Search:
         slow = np.minimum(*spanned) > _SLOW
         mirror = slice(lags.tie - (lags.causal.stop - lags.causal.start), lags.tie)
         return slow & (self._screen(source, observed[mirror][::-1], expected[mirror][::-1])[0] > gains / 8)
-
-    def _result(self, source: int, dip: _Dip) -> tuple[Evidence, Effect]:
-        modulation = Modulation.of(self.lags, source, dip.depth * dip.shape, self._view(source).strengths)
-        effect = Effect(self.target, modulation, 0.0, -dip.prevented, dip.error, dip.delay)
-        return Evidence(self.target, source, dip.gains), effect
