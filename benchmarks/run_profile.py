@@ -13,14 +13,14 @@ from mdlh import load_estimates
 
 def jobs_of(run: Path) -> pd.DataFrame:
     """A fit's work is its replicates' time, the first counted like the others since it holds imports and
-    compilation. Another job's is the span of its log, less half a second for loading kernels."""
+    compilation. Another job's is the span of its log, less a tenth of a second for loading kernels."""
     jobs = []
     for path in (run / "benchmarks").rglob("*.tsv"):
         rule, *rest = path.relative_to(run / "benchmarks").with_suffix("").parts
         measured = pd.read_csv(path, sep="\t").iloc[0]
         lines = run.joinpath("logs", path.relative_to(run / "benchmarks").with_suffix(".log")).read_text().splitlines()
         started, finished = (datetime.fromisoformat(line[:23]) for line in (lines[0], lines[-1]))
-        work = max((finished - started).total_seconds() - 0.5, 0)
+        work = max((finished - started).total_seconds() - 0.1, 0)
         if rule == "fit":
             later = load_estimates(run.joinpath("estimates", *rest).with_suffix(".npz")).seconds[1:]
             rule, work = rest[0], later.sum() + (np.median(later) if later.size else 0)

@@ -33,10 +33,8 @@ def test_an_installed_copy_discovers_and_writes_a_workflow_that_runs(tmp_path, s
     run("site/bin/mdlh", "init", "study")
     run("site/bin/mdlh", "example", "events.csv")
     assert (tmp_path / "study/workflow/resources/g7_shocks.csv").exists()
-    # Both sources end in the same wheel, so the slowest part runs once.
-    if source == "wheel":
-        target = "results/paper/processes/p7_T200/0-49.npz"
-        run(sys.executable, "-m", "snakemake", target, "--cores", "1", "--logger", "mdlh", cwd=tmp_path / "study")
-        assert (tmp_path / "study" / target).exists()
-        run("site/bin/mdlh", "discover", "events.csv", "--method", "bic", "--decay", "0.0023", "--out", "out")
-        assert "\ndeploy,error,0.7" in (tmp_path / "out/edges.csv").read_text()
+    target = "results/paper/processes/p7_T200/0-49.npz"
+    run(sys.executable, "-m", "snakemake", target, "--cores", "1", "--logger", "mdlh", cwd=tmp_path / "study")
+    assert (tmp_path / "study" / target).exists()
+    run("site/bin/mdlh", "discover", "events.csv", "--method", "bic", "--decay", "0.0023", "--out", "out")
+    assert "\ndeploy,error,0.7" in (tmp_path / "out/edges.csv").read_text()
