@@ -43,8 +43,12 @@ def scoring(n_types: int, horizon: float) -> Result:
 
     n_sets = len(space.rows[0])
     sample = np.random.default_rng(0).choice(n_sets, 12, replace=False)
-    theirs = n_sets * np.mean([seconds(partial(by_tick, index)) for index in sample])
-    mine = seconds(lambda: list(fit_sets(build_design(data, 1.0), space)), 50)
+    # In turns, so that a slow spell of the machine falls on both.
+    turns = [
+        (seconds(lambda: list(fit_sets(build_design(data, 1.0), space)), 9), n_sets * seconds(partial(by_tick, index)))
+        for index in sample
+    ]
+    mine, theirs = np.mean(turns, axis=0)
     return "Scoring all parent sets", mine, theirs, f"tick's nll is {min(gaps):.0e} to {max(gaps):.0e} higher"
 
 
