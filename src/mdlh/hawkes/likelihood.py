@@ -17,7 +17,7 @@ from mdlh.hawkes.jit import compiled, compiled_in_place
 from mdlh.hawkes.process import decay_matrix
 
 _BLOCK, _TILE = 128, 64
-# Subnormal numbers are slow, and an excitation this small can't matter.
+# Subnormal numbers are slow, and an excitation this small can't matter. The anchor moves once all has faded so far.
 _NEGLIGIBLE, _FADED = 1e-45, 1e-15
 
 
@@ -107,6 +107,7 @@ def _fill_features(
     since. A target's events wait in a tile, so that each column is written a run at a time.
     """
     p = len(decay)
+    # A loop compiles faster than min and max.
     alike = True
     for rate in decay:
         alike &= rate == decay[0]
