@@ -65,12 +65,30 @@ def test_least_squares_on_ties_equals_the_naive_loss(decay):
         assert norms[target] == pytest.approx(expected[1:], abs=1e-6)
 
 
+def test_ml_takes_a_decay_for_each_pair():
+    decay = np.array([[1.0, 2.0, 3.0], [0.5, 0.5, 4.0], [1.0, 2.0, 3.0]])
+    rows = build_design(events_of(TIED, 60.0), decay).rows
+    expected = np.array([fit_row(row, np.arange(4)).weights[1:] for row in rows])
+    assert ml.fit_grid(TIED, 60.0, decay, [ml.Point()])[0] == pytest.approx(expected, abs=1e-4)
+
+
 def test_ml_and_adm4_on_ties_keep_the_strict_order():
     data = events_of(TIED, 60.0)
     expected = np.array([fit_row(row, np.arange(4)).weights[1:] for row in build_design(data, 1.0).rows])
     assert ml.fit_grid(TIED, 60.0, 1.0, [ml.Point()])[0] == pytest.approx(expected, abs=1e-4)
     ours, ticks = adm4.fit_grid(data, 1.0, np.random.default_rng(0), [adm4.Point(), adm4.Point(engine="tick")])
     assert ours == pytest.approx(ticks, abs=5e-5)
+
+
+@pytest.mark.parametrize(("events", "support"), [(EVENTS, 0.5), (EVENTS, 7.0), (TIED, 1.25)])
+def test_cumulants_equal_ticks(events, support):
+    learner = tick_hawkes().HawkesCumulantMatching(support)
+    # This class takes the data in `fit`, and then has no solver to call.
+    with pytest.raises(NotImplementedError):
+        learner.fit(events, 400.0)
+    expected = learner.mean_intensity, learner.covariance, learner.skewness
+    for ours, ticks in zip(nphc.Cumulants.estimate(events, 400.0, support), expected, strict=True):
+        assert ours == pytest.approx(ticks, rel=1e-8, abs=1e-9)
 
 
 def test_nphc_sees_no_covariance_in_noise_on_a_coarse_clock():
@@ -92,10 +110,10 @@ def test_batched_adm4_equals_ticks_class():
 
 def test_nphc_gradient_equals_finite_differences():
     cumulants, rng = nphc.Cumulants.estimate(EVENTS, 400.0, 1.0), np.random.default_rng(0)
-    r, direction = cumulants.start() + 0.1 * rng.normal(size=(4, 4)), rng.normal(size=(4, 4))
+    r, direction = nphc.start_of(cumulants) + 0.1 * rng.normal(size=(4, 4)), rng.normal(size=(4, 4))
     work = np.zeros((nphc.WORK_MATRICES, 8, 8))
     above, below, loss = (
-        nphc.loss_and_gradient(padded(r + step * direction), cumulants.problem(), 0.05, 0.03, work)
+        nphc.loss_and_gradient(padded(r + step * direction), nphc.Problem.of(cumulants), 0.05, 0.03, work)
         for step in (1e-6, -1e-6, 0)
     )
     assert (above - below) / 2e-6 == pytest.approx((work[0, :4, :4] * direction).sum(), rel=1e-6)

@@ -14,7 +14,6 @@ from mdlh.cluster import run as guards
 from mdlh.cluster.conda import pinned_environment
 from mdlh.errors import InputError
 from mdlh.io.fingerprint import fingerprint
-from mdlh.methods._tick import missing_tick
 from mdlh.reading.packing import files_in
 from mdlh.study.planning import resources as loads
 from mdlh.study.config import DOWNLOADS as _DOWNLOADS, with_defaults
@@ -35,8 +34,7 @@ ENV = str(pinned_environment(ROOT, Path(".snakemake/envs")) if USES_CONDA else R
 
 try:
     _DEFAULTS = yaml.safe_load((ROOT / "config.yaml").read_text(encoding="utf-8"))
-    # Under conda, the jobs have their own packages.
-    PLAN = Plan(with_defaults(config, _DEFAULTS), None if USES_CONDA else missing_tick())
+    PLAN = Plan(with_defaults(config, _DEFAULTS))
 except (InputError, yaml.YAMLError) as error:
     sys.exit(f"The config can't be used. {error}")
 
@@ -344,8 +342,6 @@ def finish_run(logs):
         print(f"Full log: {os.path.relpath(log)}")
     if outdated := guards.read_list(RUN / guards.OUTDATED):
         print(f"{len(outdated)} file(s) are left from another config, and no part of this run: {RUN / guards.OUTDATED}")
-    for name, reason in PLAN.left_out.items():
-        print(f"{name} was left out, since {reason}.")
     summaries = [path for path in final_outputs() if path.name == "summary.json" and path.exists()]
     for name, warnings in dataset_warnings(summaries).items():
         for warning in warnings:

@@ -33,12 +33,6 @@ def tick_hawkes() -> ModuleType:
         return importlib.import_module("tick.hawkes")
 
 
-def one_decay(decay: float | np.ndarray) -> float:
-    if np.ptp(decay) > 0:
-        raise InputError("tick's likelihood takes one decay for all pairs; leave this method out of the setting")
-    return float(np.max(decay))
-
-
 @dataclass(frozen=True)
 class Penalty:
     """tick's penalties: (ratio · ‖w‖₁ + (1 - ratio) · ½‖w‖²) / C, with ratio 1 for l1 and 0 for l2."""

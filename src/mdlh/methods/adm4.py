@@ -11,10 +11,11 @@ from typing import Annotated, Literal
 import numpy as np
 from pydantic import Field, PositiveFloat
 
+from mdlh.errors import InputError
 from mdlh.hawkes.events import Events
 from mdlh.hawkes.likelihood import build_design
 from mdlh.methods._em import Anchors, em_step
-from mdlh.methods._tick import Share, one_decay, tick_hawkes
+from mdlh.methods._tick import Share, tick_hawkes
 
 # A tenth of the paper's threshold. The shared E steps are off by about 1e-5, but that may end an inner loop a step
 # sooner or later than in tick.
@@ -35,8 +36,14 @@ class Point:
 def fit_grid(data: Events, decay: float, rng: np.random.Generator, grid: list[Point]) -> list[np.ndarray]:
     start = _start(data, rng)
     batch = [point for point in grid if point.engine == "batched"]
-    results = dict(zip(batch, _admm(data, one_decay(decay), start, batch), strict=True)) if batch else {}
+    results = dict(zip(batch, _admm(data, _one_decay(decay), start, batch), strict=True)) if batch else {}
     return [results[point] if point in results else _by_tick(data, decay, start, point) for point in grid]
+
+
+def _one_decay(decay: float | np.ndarray) -> float:
+    if np.ptp(decay) > 0:
+        raise InputError("ADM4 takes one decay for all pairs; leave this method out of the setting")
+    return float(np.max(decay))
 
 
 def fit_by_tick(data: Events, decay: float, rng: np.random.Generator, point: Point) -> np.ndarray:
@@ -50,7 +57,7 @@ def _start(data: Events, rng: np.random.Generator) -> np.ndarray:
 
 def _by_tick(data: Events, decay: float, start: np.ndarray, point: Point) -> np.ndarray:
     learner = tick_hawkes().HawkesADM4(
-        one_decay(decay), point.C, point.lasso_nuclear_ratio, point.max_iter, rho=point.rho
+        _one_decay(decay), point.C, point.lasso_nuclear_ratio, point.max_iter, rho=point.rho
     )
     return learner.fit(data.joined().by_type(), data.duration, adjacency_start=start).adjacency
 

@@ -1,4 +1,4 @@
-"""NPHC (Achab et al., 2017): match the integrated cumulants that tick estimates.
+"""NPHC (Achab et al., 2017): match the integrated cumulants of the events.
 
 With R = (I - G)⁻¹, L the diagonal matrix of mean rates, C the covariance and K the sliced skewness,
 
@@ -8,7 +8,6 @@ where κ = ‖K‖² / (‖K‖² + ‖C‖²). The start, the optimiser (Adam) 
 TensorFlow class, whose ridge term has no factor ½.
 """
 
-from contextlib import suppress
 from dataclasses import dataclass
 from typing import NamedTuple, Self
 
@@ -16,13 +15,11 @@ import numpy as np
 from pydantic import PositiveFloat
 
 from mdlh.errors import FitError
-from mdlh.hawkes.events import Events
 from mdlh.hawkes.jit import compiled, compiled_in_place
+from mdlh.methods._cumulants import Cumulants
 from mdlh.methods._small import invert, multiply, padded, transpose
-from mdlh.methods._tick import Penalty, tick_hawkes
-from mdlh.model.timeline import clock_resolution
+from mdlh.methods._tick import Penalty
 
-NEEDS_TICK = True
 _STEPS, _STEP_SIZE, _TOLERANCE, _CHECK_EVERY = 1000, 1e-2, 1e-8, 10
 WORK_MATRICES = 12
 
@@ -43,35 +40,20 @@ class Problem(NamedTuple):
     second_weight: float
     third_weight: float
 
-
-@dataclass(frozen=True, eq=False)
-class Cumulants:
-    rates: np.ndarray
-    covariance: np.ndarray
-    skewness: np.ndarray
-
     @classmethod
-    def estimate(cls, events: list[np.ndarray], end_time: float, support: float) -> Self:
-        # On a coarse clock, only a window that ends between two ticks holds as much time as tick takes it to.
-        if step := clock_resolution(Events.from_arrays(events, end_time)):
-            support = (np.floor(support / step + 1e-9) + 0.5) * step
-        learner = tick_hawkes().HawkesCumulantMatching(support)
-        # This class takes the data in `fit`, and then has no solver to call.
-        with suppress(NotImplementedError):
-            learner.fit(events, end_time)
-        return cls(learner.mean_intensity, learner.covariance, learner.skewness)
-
-    def start(self) -> np.ndarray:
-        """√C L^(-½). A noisy C may have negative eigenvalues; this is the real part of its root."""
-        values, vectors = np.linalg.eigh(self.covariance)
-        return (vectors * np.sqrt(np.maximum(values, 0))) @ vectors.T / np.sqrt(self.rates)
-
-    def problem(self) -> Problem:
-        size, squares = len(self.rates), np.array([(self.skewness**2).sum(), (self.covariance**2).sum()])
-        matrices = np.eye(size), np.tile(self.rates, (size, 1)), self.covariance, self.skewness.T.copy()
+    def of(cls, cumulants: Cumulants) -> Self:
+        rates, covariance, skewness = cumulants
+        size, squares = len(rates), np.array([(skewness**2).sum(), (covariance**2).sum()])
+        matrices = np.eye(size), np.tile(rates, (size, 1)), covariance, skewness.T.copy()
         identity, rates, covariance, skewness = map(padded, matrices)
         second_weight, third_weight = squares / squares.sum() / size**2
-        return Problem(size, identity, rates, covariance, skewness, second_weight, third_weight)
+        return cls(size, identity, rates, covariance, skewness, second_weight, third_weight)
+
+
+def start_of(cumulants: Cumulants) -> np.ndarray:
+    """√C L^(-½). A noisy C may have negative eigenvalues; this is the real part of its root."""
+    values, vectors = np.linalg.eigh(cumulants.covariance)
+    return (vectors * np.sqrt(np.maximum(values, 0))) @ vectors.T / np.sqrt(cumulants.rates)
 
 
 def fit_grid(events: list[np.ndarray], end_time: float, grid: list[Point]) -> list[np.ndarray | Exception]:
@@ -80,7 +62,7 @@ def fit_grid(events: list[np.ndarray], end_time: float, grid: list[Point]) -> li
     results: dict[Point, np.ndarray | Exception] = {}
     for support in {point.integration_support for point in grid}:
         cumulants = Cumulants.estimate(events, end_time, support)
-        problem, start, size = cumulants.problem(), padded(cumulants.start()), len(events)
+        problem, start, size = Problem.of(cumulants), padded(start_of(cumulants)), len(events)
         for point in (point for point in grid if point.integration_support == support):
             norms = _adam(start.copy(), problem, point.lasso, point.ridge)[:size, :size]
             results[point] = norms if np.isfinite(norms).all() else FitError("R turned singular")

@@ -36,12 +36,11 @@ class SweepEntry(TypedDict):
 
 
 class Layout(TypedDict):
-    """``left_out`` has the reason for each such method, and ``notes`` are sentences for the table's caption."""
+    """``notes`` are sentences for the table's caption."""
 
     methods: list[MethodEntry]
     settings: list[SettingEntry]
     sweeps: list[SweepEntry]
-    left_out: dict[str, str]
     notes: list[str]
 
 

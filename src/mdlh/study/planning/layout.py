@@ -38,7 +38,6 @@ def layout(plan: Plan) -> Layout:
         "methods": [{"method": name, "label": labels[name], "in_paper": name in TABLE_1} for name in order],
         "settings": [_entry(plan, case, public.get(name)) for name, case in plan.compared.items() if plan.rows(name)],
         "sweeps": [sweep for sweep in plan.sweeps if any(map(plan.rows, sweep["values"]))],
-        "left_out": {name: reason for name, reason in plan.left_out.items() if name in plan.config.methods},
         "notes": _notes(public),
     }
 

@@ -24,14 +24,10 @@ G7_FILE = "ddly-data.csv"
 
 
 class Plan:
-    def __init__(self, raw: Mapping[str, Any], missing_tick: str | None = None) -> None:
-        """Raises `InputError` for all that can be known to be wrong before any job runs.
-
-        With a reason for ``missing_tick``, the rows that need it are ``left_out``.
-        """
+    def __init__(self, raw: Mapping[str, Any]) -> None:
+        """Raises `InputError` for all that can be known to be wrong before any job runs."""
         plain, self.sweeps = expand_sweeps(raw)
         self.config = config = validated(Config, plain)
-        self._lacks_tick = bool(missing_tick)
         self._methods = _rows("methods", config.methods)
         self._g7_methods = _rows("g7.methods", config.g7.methods if config.g7 else {})
         self.cases: dict[str, Case] = {}
@@ -43,8 +39,6 @@ class Plan:
                 self._add(dataset_case(dataset, config))
         if config.g7:
             self._add(g7_case(config.g7, config))
-        every_row = [*(self._methods.values() if self.compared else ()), *self._g7_methods.values()]
-        self.left_out = {row.name: missing_tick for row in every_row if missing_tick and row.needs_tick}
 
     @property
     def compared(self) -> dict[str, Case]:
@@ -59,7 +53,7 @@ class Plan:
         return {
             name: row
             for name, row in (self._g7_methods if case == G7_CASE else self._methods).items()
-            if case in (row.entry.settings or [case]) and not (self._lacks_tick and row.needs_tick)
+            if case in (row.entry.settings or [case])
         }
 
     def can_run(self, row: Row, case: str) -> bool:

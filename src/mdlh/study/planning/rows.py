@@ -40,10 +40,6 @@ class Row:
         return self.method.needs if self.method else frozenset({"decay"})
 
     @property
-    def needs_tick(self) -> bool:
-        return bool(self.method and getattr(self.method.module, "NEEDS_TICK", False))
-
-    @property
     def stands_for_tick(self) -> bool:
         """Whether this is our quicker way to what one of tick's classes gives."""
         return bool(self.method and hasattr(self.method.module, "fit_by_tick"))

@@ -143,8 +143,6 @@ class Table1:
             caption += " † Some fits failed and are left out of the mean; see failures.csv."
         if self._only_excites.any():
             caption += " ‡ The method reported no inhibition; this is its F1 on the edges that excite."
-        for reason in set(self.layout["left_out"].values()):
-            caption += f" Left out: {', '.join(self.layout['left_out'])}, since {reason}."
         return caption
 
     def _notes(self) -> list[str]:
