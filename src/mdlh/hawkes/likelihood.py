@@ -39,7 +39,7 @@ class Row:
 
     def model_with(self, parents: np.ndarray) -> np.ndarray:
         """The columns that are no edge, and then those of the ``parents``."""
-        return np.concatenate([(self.sources < 0).nonzero()[0], self.columns_of(parents)])
+        return np.concatenate([np.flatnonzero(~self.is_edge), self.columns_of(parents)])
 
     @property
     def n_events(self) -> int:
