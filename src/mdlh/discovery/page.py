@@ -73,7 +73,7 @@ def _pairs(found: Discovery, drawing: Drawing) -> list[dict[str, Any]]:
     intervals = getattr(model, "kernel_norm_intervals_", None)
     for pair, width in zip(correlograms.pairs, correlograms.widths, strict=True):
         (target, source), chosen = pair, bool(model.graph_[pair])
-        interval = None if intervals is None else _short(intervals[pair])
+        interval = None if intervals is None else _short(intervals[pair], 2)
         norm = _short(model.kernel_norms_[pair]) if chosen or not interval else max(interval, key=abs)
         caption = drawing.caption_place(source, target)
         pairs.append(
@@ -123,8 +123,8 @@ def _type(found: Discovery, drawing: Drawing, index: int) -> dict[str, Any]:
     return kind | {"rates": _short(size * rates.over_time), "unit": unit, "cycles": cycles}
 
 
-def _short(values: Any) -> Any:
-    """Three digits, as plain numbers."""
+def _short(values: Any, digits: int = 3) -> Any:
+    """So many digits, as plain numbers."""
     if np.ndim(values):
-        return [_short(value) for value in np.asarray(values).tolist()]
-    return float(f"{values:.3g}") if math.isfinite(values) else None
+        return [_short(value, digits) for value in np.asarray(values).tolist()]
+    return float(f"{values:.{digits}g}") if math.isfinite(values) else None
