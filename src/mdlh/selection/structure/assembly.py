@@ -1,13 +1,13 @@
 """A survey as a design for the sampler: a few columns of background, and one for each candidate edge."""
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 
 import numpy as np
 
 from mdlh.hawkes.columns import BACKGROUND, PADDING, SIMULTANEOUS, Columns
 from mdlh.hawkes.likelihood import Design
-from mdlh.model.gates import Gate, Modulation
+from mdlh.model.gates import Modulation
 from mdlh.model.intensity import Model
 from mdlh.model.kernels import EXPONENTIAL, masses_of
 from mdlh.model.terms import Response, Sum, Term
@@ -44,8 +44,7 @@ def assemble(
     terms: list[list[Term]] = [[found.background.constant] for _ in range(n_types)]
     handicaps, delays = np.zeros((n_types, n_types)), np.full((n_types, n_types), lesson.half_life or 0.0)
     for row in found.rows:
-        target = row.target
-        terms[target] = _background(row.fit, Gate(candidates.lags, gates.get(target, ())))
+        target, terms[row.target] = row.target, _background(row.fit)
         for source, evidence in row.evidence.items():
             unlikely = lesson.belief.worth(evidence.gains, source == target) < _NEGLIGIBLE
             needless = large and unlikely and not (source in row.rivals or candidates.fixed[target, source])
@@ -62,10 +61,8 @@ def assemble(
     return Assembly(_design(Model(candidates.lags, terms, gates), np.log(2) / delays, workers), terms, handicaps)
 
 
-def _background(fit: Fit, gate: Gate) -> list[Term]:
-    """The profiles as one term, the loads as another, and the ties as a third, in their proportions under the gate."""
-    if gate.modulations:
-        fit = Fit.of([replace(c, exposure=c.exposure * gate.share_of(c.term)) for c in fit.columns], fit.caused)
+def _background(fit: Fit) -> list[Term]:
+    """The profiles as one term, the loads as another, and the ties as a third, each in its fitted proportions."""
     owners, loads, terms = fit.owners, is_load(fit), [column.term for column in fit.columns]
     profiles = (owners == BACKGROUND) & ~loads
     caused = fit.caused + 0.5 * profiles / profiles.sum()

@@ -1,7 +1,8 @@
 """One target's fit on terms that come and go, and what a further term would gain."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from functools import cached_property
 from typing import Self
 
 import numpy as np
@@ -10,6 +11,7 @@ from mdlh.hawkes.columns import BACKGROUND
 from mdlh.hawkes.jit import compiled, compiled_in_place
 from mdlh.hawkes.likelihood import Row, sum_log
 from mdlh.hawkes.solver import fit_row
+from mdlh.model.gates import Gate
 from mdlh.model.terms import Term
 
 
@@ -25,6 +27,10 @@ class Column:
     def of(cls, term: Term, target: int) -> Self:
         return cls(term, term.at(target), term.exposure)
 
+    def under(self, gate: Gate | None) -> "Column":
+        """A gate multiplies all terms alike at the events, so it changes a fit through the exposures alone."""
+        return self if gate is None else replace(self, exposure=self.term.exposure * gate.share_of(self.term))
+
     @property
     def owner(self) -> int:
         return self.term.owner
@@ -32,15 +38,19 @@ class Column:
 
 @dataclass(frozen=True, eq=False)
 class Fit:
-    """The maximum of the likelihood. The first column is the constant, and ``caused`` counts events by column."""
+    """The maximum of the likelihood. The first column is the constant, and ``caused`` counts events by column.
+
+    Every column's exposure is under the ``gate``, if there is one.
+    """
 
     columns: list[Column]
     caused: np.ndarray
     nll: float
     intensity: np.ndarray
+    gate: Gate | None = None
 
     @classmethod
-    def of(cls, columns: Sequence[Column], start: np.ndarray | None = None) -> Self:
+    def of(cls, columns: Sequence[Column], start: np.ndarray | None = None, gate: Gate | None = None) -> Self:
         """Most columns of a background stay at zero, so only those with a negative gradient reach the solver."""
         features = np.array([column.values for column in columns])
         exposure = np.array([column.exposure for column in columns])
@@ -57,7 +67,15 @@ class Fit:
             fit = fit_row(row, np.flatnonzero((wanted | (weights > 0)) & (exposure > 0)), weights)
             weights, intensity = fit.weights, fit.weights @ features
         assert fit is not None
-        return cls(list(columns), weights * exposure, fit.nll, intensity)
+        return cls(list(columns), weights * exposure, fit.nll, intensity, gate)
+
+    @cached_property
+    def passing(self) -> float:
+        """The share of events that the gate lets through."""
+        if self.gate is None:
+            return 1.0
+        shares = [column.exposure / column.term.exposure if column.exposure > 0 else 1.0 for column in self.columns]
+        return float(self.caused.sum() / (self.caused / shares).sum())
 
     @property
     def owners(self) -> np.ndarray:
@@ -76,13 +94,19 @@ class Fit:
             start *= (1 - share) / max(start.sum(), 1e-300)
             start[len(kept)] = share
             start *= len(self.intensity)
-        return Fit.of([*(self.columns[index] for index in kept), *add], start)
+        return Fit.of(
+            [*(self.columns[index] for index in kept), *(column.under(self.gate) for column in add)], start, self.gate
+        )
+
+    def under(self, gate: Gate) -> "Fit":
+        return Fit.of([column.under(gate) for column in self.columns], self.caused, gate)
 
     def on(self, background: Sequence[Column]) -> "Fit":
         """The same edges on another background."""
         old = self.owners == BACKGROUND
         start = np.append(np.full(len(background), self.caused[old].sum() / len(background)), self.caused[~old])
-        return Fit.of([*background, *(column for column in self.columns if column.owner != BACKGROUND)], start)
+        edges = [column for column in self.columns if column.owner != BACKGROUND]
+        return Fit.of([*(column.under(self.gate) for column in background), *edges], start, self.gate)
 
     def part(self, mask: np.ndarray) -> np.ndarray:
         """The intensity that these columns add at each event."""
@@ -92,11 +116,11 @@ class Fit:
         return total
 
     def inverse(self, without: int | None = None) -> np.ndarray:
-        """1 / intensity. Without a source, the rest grows to make up for its events."""
+        """1 / intensity, with the gate at its mean. Without a source, the rest grows to make up for its events."""
         rest = np.ones(len(self.columns), dtype=bool) if without is None else self.owners != without
         # The floor keeps an event that only this source explains from being impossible.
         intensity = (self.intensity if rest.all() else self.part(rest)) + 0.05 / self.columns[0].exposure
-        return (self.caused[rest].sum() + 0.05) / len(intensity) / intensity
+        return (self.caused[rest].sum() + 0.05) / len(intensity) / intensity / self.passing
 
     def rough_gain(self, source: int) -> float:
         """What a parent gains if the rest may only grow as a whole, which is no less than if it may shift."""

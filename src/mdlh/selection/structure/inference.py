@@ -27,7 +27,7 @@ from mdlh.selection.structure.parts import (
     warn_of_fast_load,
     warn_of_inhibition,
 )
-from mdlh.selection.structure.survey import Freedom, Survey, survey
+from mdlh.selection.structure.survey import Freedom, Survey, survey, under_gates
 from mdlh.selection.threads import Workers
 
 # The share of events that a load must explain before it is expected to leave faint dependence.
@@ -59,11 +59,12 @@ def infer(
     if not freedom.inhibition:
         warn_of_inhibition(effects, events.labels)
         effects = [effect for effect in effects if effect.norm > 0]
-    credences, standing_out = np.ones((2, events.n_types, events.n_types))
+    gates, (credences, standing_out) = gates_of(effects), np.ones((2, events.n_types, events.n_types))
     if freedom.background and adding.all():
+        found = under_gates(found, gates, workers)
         credences = edge_credences(found.candidates, found.lesson.belief, found.rows, workers)
         standing_out = _standing_out(found)
-    gates, trust = gates_of(effects), np.maximum(credences * standing_out, 1e-9)
+    trust = np.maximum(credences * standing_out, 1e-9)
     assembly = assemble(found, adding, gates, workers)
     posterior = sample_posterior(assembly.design, space, rng, n_rounds, workers, assembly.handicaps, trust)
     likely, delays = posterior.probabilities / trust > 0.5, np.log(2) / assembly.design.decay

@@ -1,12 +1,13 @@
 """Search every row under a few backgrounds, and keep the one with the shortest description of the whole log."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 
 import numpy as np
 
 from mdlh.errors import InputError
 from mdlh.hawkes.events import Events
+from mdlh.model.gates import Gate, Modulation
 from mdlh.model.kernels import EXPONENTIAL, SHAPES, Kernels
 from mdlh.model.lags import Lags
 from mdlh.model.load import Load, ScaledLoad
@@ -107,6 +108,22 @@ def survey(events: Events, space: ParentSpace, freedom: Freedom, workers: Worker
     if background is not best.background or not len(background.scales):
         best = searcher.surveyed(background, searcher.again(background, best, best.rows, "on the new background"))
     return _with_needed_loads(best, searcher) if len(background.scales) else best
+
+
+def under_gates(found: Survey, gates: Mapping[int, Sequence[Modulation]], workers: Workers) -> Survey:
+    """The gated rows, searched again. A load holds the events that inhibit, so a row that was fitted without its dips
+    misjudges it, and weak edges from the other types make up for that."""
+
+    def work(row: SearchedRow) -> SearchedRow:
+        if row.target not in gates:
+            return row
+        start = replace(row, fit=row.fit.under(Gate(found.candidates.lags, gates[row.target])))
+        return search_row(found.candidates, found.lesson.belief, start)
+
+    if not gates or not len(found.background.scales):
+        return found
+    rows = workers.map(work, found.rows, "Searching again, with the inhibition")
+    return _Searcher(found.candidates, workers).surveyed(found.background, rows)
 
 
 class _Searcher:
