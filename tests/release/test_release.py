@@ -1,4 +1,4 @@
-"""What was written against the release still works. Its stored files are in tests/io."""
+"""What was written against each release still works. Their stored files are in tests/io."""
 
 import functools
 import inspect
@@ -17,12 +17,19 @@ from mdlh.cli import main
 from mdlh.study.config import with_defaults
 from mdlh.study.planning.plan import Plan
 
-RELEASE = Path(__file__).parent / "a0c5ac3"
-SURFACE = yaml.safe_load((RELEASE / "surface.yaml").read_text())
-PYTHON = code_blocks(RELEASE / "examples.md", "python")
+RELEASES = {path.parent.name: path.parent for path in sorted(Path(__file__).parent.glob("*/surface.yaml"))}
+SURFACES = {name: yaml.safe_load((folder / "surface.yaml").read_text()) for name, folder in RELEASES.items()}
+CONFIGS = [path for folder in RELEASES.values() for path in sorted(folder.glob("*.yaml")) if path.stem != "surface"]
+each_release = pytest.mark.parametrize("release", RELEASES)
 
 
-@pytest.mark.parametrize(("name", "before"), [item for item in SURFACE["signatures"].items() if item[1]])
+def examples(release, language):
+    return code_blocks(RELEASES[release] / "examples.md", language)
+
+
+@pytest.mark.parametrize(
+    ("name", "before"), [item for surface in SURFACES.values() for item in surface["signatures"].items() if item[1]]
+)
 def test_arguments_keep_their_names_and_places_and_new_ones_are_optional(name, before):
     """A keyword-only argument is listed with a trailing =."""
     now = inspect.signature(functools.reduce(getattr, name.split("."), mdlh)).parameters
@@ -33,41 +40,48 @@ def test_arguments_keep_their_names_and_places_and_new_ones_are_optional(name, b
     assert all(now[new].default is not inspect.Parameter.empty for new in set(now) - names)
 
 
-def test_its_names_flags_and_config_keys_are_all_still_there(capsys):
+@each_release
+def test_its_names_flags_and_config_keys_are_all_still_there(release, capsys):
+    surface = SURFACES[release]
     with pytest.raises(SystemExit):
         main(["discover", "--help"])
-    assert set(SURFACE["flags"]) <= set(re.findall(r"--[a-z-]+", capsys.readouterr().out))
-    assert set(SURFACE["signatures"]) - {"MDLH.fit"} <= set(mdlh.__all__)
-    assert set(SURFACE["config_words"]) <= set(re.findall(r"(?m)^\| `(\w+)` \|", (ROOT / "docs/config.md").read_text()))
+    assert set(surface["flags"]) <= set(re.findall(r"--[a-z-]+", capsys.readouterr().out))
+    assert {name.split(".")[0] for name in surface["signatures"]} <= set(mdlh.__all__)
+    assert set(surface["config_words"]) <= set(re.findall(r"(?m)^\| `(\w+)` \|", (ROOT / "docs/config.md").read_text()))
 
 
-def test_its_library_examples_print_what_they_said(capsys):
-    code = "\n".join(block for block in PYTHON if not block.startswith("# "))
-    exec(code, {})
+@each_release
+def test_its_library_examples_print_what_they_said_and_set_its_attributes(release, capsys):
+    code, names = "\n".join(block for block in examples(release, "python") if not block.startswith("# ")), {}
+    exec(code, names)
     assert capsys.readouterr().out.splitlines() == re.findall(r"(?m)^print\(.*\)  # (.*)$", code)
+    for fitted in (names["model"], names["paper"]):
+        attributes = SURFACES[release].get("attributes", {}).get(type(fitted).__name__, [])
+        assert [name for name in attributes if not hasattr(fitted, name)] == []
 
 
-def test_its_commands_write_the_same_columns_and_keys(tmp_path, monkeypatch):
+@each_release
+def test_its_commands_write_the_same_columns_and_keys(release, tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
-    for command in re.findall(r"(?m)^mdlh ([^#\n]*)", "".join(code_blocks(RELEASE / "examples.md", "sh"))):
+    for command in re.findall(r"(?m)^mdlh ([^#\n]*)", "".join(examples(release, "sh"))):
         assert main(command.split()) == 0
-    assert set(SURFACE["summary_keys"]) <= set(json.loads(Path("graph/summary.json").read_text()))
-    assert ",".join(pd.read_csv("graph/edges.csv")).startswith("source,target,kernel_norm,probability")
-    assert ",".join(pd.read_csv("graph/pairs.csv")).startswith(
-        "source,target,chosen,kernel_norm,probability,lower,upper"
-    )
+    assert set(SURFACES[release]["summary_keys"]) <= set(json.loads(Path("graph/summary.json").read_text()))
+    for file, columns in SURFACES[release]["columns"].items():
+        assert ",".join(pd.read_csv(f"graph/{file}")).startswith(columns)
 
 
-def test_its_own_methods_rule_and_scenario_are_among_those_that_the_workflow_tests_run():
-    files = [block for block in PYTHON if block.startswith("# ")]
-    assert len(files) == 4
+@each_release
+def test_its_own_methods_rule_and_scenarios_are_among_those_that_the_workflow_tests_run(release):
+    files = [block for block in examples(release, "python") if block.startswith("# ")]
+    assert len(files) >= 4
     assert set(files) <= set(code_blocks("docs/extending.md", "python"))
-    assert set(code_blocks(RELEASE / "examples.md", "yaml")) <= set(code_blocks("docs/extending.md", "yaml"))
+    assert set(examples(release, "yaml")) <= set(code_blocks("docs/extending.md", "yaml"))
 
 
-@pytest.mark.parametrize("name", ["config", "quick", "extended", "alarms"])
-def test_its_configs_plan_all_their_methods_and_settings(name):
-    config, defaults = (yaml.safe_load(path.read_text()) for path in (RELEASE / f"{name}.yaml", ROOT / "config.yaml"))
-    plan = Plan(with_defaults(config, defaults))
-    assert (list(plan.methods), list(plan.compared)) == (list(config["methods"]), list(config["settings"]))
-    assert len(plan.config.datasets) == len(config.get("datasets", []))
+@pytest.mark.parametrize("path", CONFIGS, ids=lambda path: f"{path.parent.name}-{path.stem}")
+def test_its_configs_plan_all_their_methods_and_settings(path):
+    config, defaults = (yaml.safe_load(each.read_text()) for each in (path, ROOT / "config.yaml"))
+    plan, datasets = Plan(with_defaults(config, defaults)), config.get("datasets", [])
+    compared = [*config["settings"], *(dataset["public"] for dataset in datasets if "compare" in dataset)]
+    assert (list(plan.methods), list(plan.compared)) == (list(config["methods"]), compared)
+    assert len(plan.config.datasets) == len(datasets)

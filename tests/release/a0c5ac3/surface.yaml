@@ -24,3 +24,4 @@ config_words: [adm4, aic, batch_size, bernoulli, bic, bounded_degree, cascade, c
   windows]
 summary_keys: [format_version, mdlh, file, method, n_events, n_types, n_groups, n_tied_events, n_skipped_rows, start, end,
   time_unit, decay_estimated, decay, half_life, spectral_radius, stable, fits_well, warnings, notes, edges, types, options]
+columns: {edges.csv: 'source,target,kernel_norm,probability', pairs.csv: 'source,target,chosen,kernel_norm,probability,lower,upper'}
