@@ -14,6 +14,7 @@ from mdlh.io.plain import read_plain_estimates
 # Written when their format version was new. Never regenerate these: every release must open them.
 FORMAT_1 = Path(__file__).parent / "format_1"
 FORMAT_2 = Path(__file__).parent / "format_2"
+FORMAT_3 = Path(__file__).parent / "format_3"
 NORMS = "replicate,target,source,kernel_norm\n5,0,0,0.1\n5,1,0,0.3\n5,0,1,0.2\n5,1,1,0.4\n"
 
 
@@ -38,6 +39,18 @@ def test_format_2_opens_whole():
     assert (grouped.labels, grouped.groups, grouped.day, grouped.unit) == (("a", "b"), ("x", "y"), 24, 3600)
     assert ([times.tolist() for times in single.by_type()], single.duration, single.groups) == ([[1], []], 2, None)
     assert load_graphs(FORMAT_2 / "graphs.npz").tolist() == [[[0, -1], [1, 0]]] * 2
+
+
+def test_format_3_opens_whole_and_older_files_claim_no_order():
+    table, arrays = load_events(FORMAT_3 / "events.npz")
+    assert (table.times.tolist(), table.types.tolist(), table.rows.tolist()) == (
+        [0, 0, 1, 1],
+        [1, 0, 0, 1],
+        [0, 2, 1, 3],
+    )
+    assert (table.labels, table.groups, table.offsets.tolist()) == (("a", "b"), ("x", "y"), [0, 2, 4])
+    assert (arrays.types.tolist(), arrays.rows) == ([0, 1], None)
+    assert [events.rows for old in (FORMAT_1, FORMAT_2) for events in load_events(old / "events.npz")] == [None] * 3
 
 
 @pytest.mark.parametrize(

@@ -16,6 +16,9 @@ class Events:
     start on a clock that all share, ``groups`` its name, and ``day`` the length of a day in the unit of time.
     ``links`` lists each pair of realizations whose events may excite each other once. After `rescaled`,
     ``unit`` is the unit of time, in that of the original.
+
+    Where the events come from a table, ``rows`` has each one's position there, from 0, and events that share a
+    timestamp stand in the order in which they were written. Without ``rows`` they stand by type, which means nothing.
     """
 
     times: np.ndarray
@@ -28,6 +31,7 @@ class Events:
     day: float | None = None
     links: np.ndarray | None = None
     unit: float = 1.0
+    rows: np.ndarray | None = None
 
     @classmethod
     def from_columns(
@@ -37,9 +41,11 @@ class Events:
         realizations: np.ndarray,
         horizons: np.ndarray,
         labels: Sequence[Hashable],
+        rows: np.ndarray | None = None,
     ) -> Self:
         """Gather events given in any order, with times counted from their realization's start."""
-        order = np.lexsort((types, times, realizations))
+        within_tick = types if rows is None else _writing_order(times, realizations, rows)
+        order = np.lexsort((within_tick, times, realizations))
         offsets = np.searchsorted(realizations[order], np.arange(len(horizons) + 1))
         return cls(
             times[order].astype(float),
@@ -47,6 +53,7 @@ class Events:
             offsets,
             np.array(horizons, dtype=float),
             tuple(labels),
+            rows=None if rows is None else rows[order],
         )
 
     @classmethod
@@ -88,7 +95,10 @@ class Events:
         if len(self.horizons) == 1:
             return self
         times = np.minimum(self.joined_times, self.duration)
-        return self.from_columns(times, self.types, 0 * self.types, np.array([self.duration]), self.labels)
+        if self.rows is None:
+            return self.from_columns(times, self.types, 0 * self.types, np.array([self.duration]), self.labels)
+        offsets, horizons = np.array([0, len(times)]), np.array([self.duration])
+        return type(self)(times, self.types, offsets, horizons, self.labels, rows=self.rows)
 
     def rescaled(self, factor: float) -> Self:
         """With all times multiplied by this."""
@@ -98,6 +108,19 @@ class Events:
 
     def by_type(self, realization: int = 0) -> list[np.ndarray]:
         """One realization as tick takes it: a fresh, sorted array of times for each type."""
-        part = slice(self.offsets[realization], self.offsets[realization + 1])
-        times, types = self.times[part], self.types[part]
+        times, types = self.sequence(realization)
         return [times[types == index] for index in range(self.n_types)]
+
+    def sequence(self, realization: int = 0) -> tuple[np.ndarray, np.ndarray]:
+        """One realization's times and types, in order, as fresh arrays."""
+        part = slice(self.offsets[realization], self.offsets[realization + 1])
+        return self.times[part].copy(), self.types[part].copy()
+
+
+def _writing_order(times: np.ndarray, realizations: np.ndarray, rows: np.ndarray) -> np.ndarray:
+    """A key that sorts rows as they were written: from the top, or from the bottom where the newest come first."""
+    order = np.lexsort((rows, realizations))
+    steps = np.diff(times[order])[np.diff(realizations[order]) == 0]
+    # A few rows are out of place in most logs, while a shuffled table steps back only half of the time.
+    newest_first = np.count_nonzero(steps < 0) > 9 * np.count_nonzero(steps > 0)
+    return -rows if newest_first else rows

@@ -15,7 +15,8 @@ class Sample:
     events : list or dict of arrays, list of those, or DataFrame
         Times from 0 to the setting's horizon: an array for each type, a list of those for each independent
         realization, or a table with the columns ``time``, ``type`` and perhaps ``group``. Types that are
-        not the numbers from 0 stand in the order of a dict's keys, or in a table in sorted order.
+        not the numbers from 0 stand in the order of a dict's keys, or in a table in sorted order. A table's rows
+        keep their order within one timestamp.
     graph : array of shape (p, p)
         ``[target, source]``: true or positive for an edge, and negative for one that inhibits.
 

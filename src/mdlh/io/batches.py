@@ -13,6 +13,7 @@ from mdlh.hawkes.process import HawkesProcess
 from mdlh.io.archive import Archive, load, save
 
 _PARAMETERS = ("baseline", "kernel_norms", "decay")
+_NO_ROW = -1
 
 
 @dataclass(frozen=True, eq=False)
@@ -43,7 +44,10 @@ def load_processes(path: str | Path, key: str | None = None) -> list[HawkesProce
 
 
 def save_events(path: str | Path, key: str, batch: Sequence[Events]) -> None:
-    """All replicates have the same types. Format 1 holds one bare realization of each, and format 2 the rest."""
+    """All replicates have the same types.
+
+    Format 1 holds one bare realization of each. Format 2 adds groups and units, and format 3 the order of the rows.
+    """
     arrays = {
         "times": np.concatenate([events.times for events in batch]),
         "types": np.concatenate([events.types for events in batch]),
@@ -51,7 +55,9 @@ def save_events(path: str | Path, key: str, batch: Sequence[Events]) -> None:
         "horizons": np.concatenate([events.horizons for events in batch]),
     }
     about: dict[str, Any] = {"labels": _names(batch[0].labels)}
+    version = 1
     if any(len(events.horizons) > 1 or events.day or events.unit != 1 for events in batch):
+        version = 2
         about["replicates"] = [
             {
                 "realizations": len(events.horizons),
@@ -63,13 +69,18 @@ def save_events(path: str | Path, key: str, batch: Sequence[Events]) -> None:
             }
             for events in batch
         ]
-    save(path, "events", Archive(key, about, arrays), 2 if "replicates" in about else 1)
+    if any(events.rows is not None for events in batch):
+        version = 3
+        arrays["rows"] = np.concatenate([np.full(len(e.times), _NO_ROW) if e.rows is None else e.rows for e in batch])
+    save(path, "events", Archive(key, about, arrays), version)
 
 
 def load_events(path: str | Path, key: str | None = None) -> list[Events]:
     """The events of each replicate in a stored batch."""
     stored, batch, first = load(path, "events", key), [], 0
     times, types, offsets, horizons = (stored.arrays[name] for name in ("times", "types", "offsets", "horizons"))
+    # Before format 3, ties were sorted by type and the rows' order was lost.
+    rows = stored.arrays.get("rows", np.broadcast_to(_NO_ROW, len(times)))
     for about in stored.about.get("replicates", [{}] * len(horizons)):
         last = first + about.get("realizations", 1)
         part, origins, links = slice(offsets[first], offsets[last]), about.get("origins"), about.get("links")
@@ -84,6 +95,7 @@ def load_events(path: str | Path, key: str | None = None) -> list[Events]:
             about.get("day"),
             None if links is None else np.array(links, dtype=int).reshape(-1, 2),
             about.get("unit", 1.0),
+            None if (rows[part] == _NO_ROW).all() else rows[part],
         )
         batch.append(events)
         first = last

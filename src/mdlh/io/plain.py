@@ -17,7 +17,7 @@ _INDEX = ["replicate", "point", "target", "source"]
 
 
 def write_plain_events(path: str | Path, replicates: Sequence[int], batch: Sequence[Events]) -> None:
-    """Groups lie end to end in ``time``, so that a rule which knows no groups can run."""
+    """Groups lie end to end in ``time``, so that a rule which knows no groups can run. Ties keep their order."""
     grouped, frames = any(len(events.horizons) > 1 for events in batch), []
     for replicate, events in zip(replicates, batch, strict=True):
         times = np.minimum(events.joined_times, events.duration)
@@ -32,6 +32,7 @@ def write_plain_task(path: str | Path, told: Mapping[str, Any], seeds: Sequence[
     task = {"n_types": batch[0].n_types, **told, "format_version": 1, "end_time": max(e.duration for e in batch)}
     # Seeds fit in 31 bits, which every language's generator takes.
     task["seeds"] = [seed % 2**31 for seed in seeds]
+    task["ordered"] = [events.rows is not None for events in batch]
     if any(len(events.horizons) > 1 for events in batch):
         task["group_end_times"] = [events.horizons.tolist() for events in batch]
         task["links"] = [[] if events.links is None else events.links.tolist() for events in batch]

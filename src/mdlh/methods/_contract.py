@@ -43,6 +43,14 @@ class Task:
         return [(self.data.by_type(index), float(end)) for index, end in enumerate(self.data.horizons)]
 
     @property
+    def sequences(self) -> list[tuple[np.ndarray, np.ndarray]]:
+        return [self.data.sequence(index) for index in range(len(self.data.horizons))]
+
+    @property
+    def ordered(self) -> bool:
+        return self.data.rows is not None
+
+    @property
     def links(self) -> np.ndarray:
         return np.empty((0, 2), dtype=int) if self.data.links is None else self.data.links.copy()
 
@@ -61,8 +69,8 @@ class Task:
 
 
 CONTEXT = frozenset({field.name for field in fields(Task)} | {"events", "end_time", "self_loops", "rng"})
-# A method may also have a hyperparameter of such a name.
-_GROUPS = frozenset({"realizations", "links"})
+# These came later, so a method may also have a hyperparameter of such a name.
+_UNRESERVED = frozenset({"realizations", "links", "sequences", "ordered"})
 
 
 @dataclass(frozen=True)
@@ -95,7 +103,7 @@ class Method:
     def needs(self) -> frozenset[str]:
         parameters = inspect.signature(self.function).parameters
         required = {name for name, parameter in parameters.items() if parameter.default is parameter.empty}
-        return CONTEXT.intersection(parameters) | (_GROUPS & required) - self.params
+        return CONTEXT.intersection(parameters) | (_UNRESERVED & required) - self.params
 
     def hyperparameters(self) -> type[BaseModel]:
         return arguments_model(getattr(self.module, "Point", self.function), CONTEXT | self.needs)

@@ -97,13 +97,13 @@ def gather(
     if not horizons.any():
         where = "" if groups is None else " of each group"
         raise InputError(f"All events{where} are at one time, so none can trigger another. Check the columns.")
-    columns = [times.to_numpy() - starts[realizations], codes, realizations]
+    columns = [times.to_numpy() - starts[realizations], codes, realizations, np.arange(len(times))]
     if counts is not None:
         if not counts.any():
             raise InputError("All counts are 0, so there are no events.")
         require_memory(100 * counts.sum(), f"{counts.sum():,.0f} events", "Check the column of counts")
         columns = [np.repeat(column, counts.astype(int)) for column in columns]
-    events = Events.from_columns(columns[0], columns[1], columns[2], horizons, labels)
+    events = Events.from_columns(columns[0], columns[1], columns[2], horizons, labels, rows=columns[3])
     events = replace(events, origins=starts, groups=tuple(names) or None, day=clock.day)
     return EventLog(events, starts, clock)
 

@@ -33,7 +33,9 @@ def as_events(given: EventsLike, start: Any, end: Any, columns: Mapping[str, Any
     if start is None and end is None:
         return given
     arrays = [given.by_type(realization) for realization in range(len(given.horizons))]
-    return _from_arrays(arrays, given.labels, 0 if start is None else start, given.horizons if end is None else end)
+    moved = _from_arrays(arrays, given.labels, 0 if start is None else start, given.horizons if end is None else end)
+    # Another window changes no event's place, so ties can keep their order.
+    return replace(moved, types=given.types, rows=given.rows)
 
 
 def _from_frame(frame: pd.DataFrame, start: Any, end: Any, columns: Mapping[str, Any]) -> Events:
