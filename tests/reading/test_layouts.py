@@ -132,7 +132,7 @@ def test_formulas_without_a_result_and_errors_are_no_types(read):
         ("a,b\n0,1.5\n4,5\n", {}, "--wide"),
         ({"a.csv": CLEAN, "b.csv": CLEAN}, {}, "--each-file group.*--each-file part"),
         ({"a.csv": CLEAN, "b.csv": "time,type\n9,1\nsoon,1\n"}, {}, r"Line 3 of .*b\.csv: the time 'soon'"),
-        ('<?xml version="1.0"?>\n<log>\n<trace/></log>', {}, "XES.*pm4py"),
+        ('<?xml version="1.0"?>\n<log>\n<trace/></log>', {}, "no XES event"),
         ("<events>\n<event t='1'/></events>", {}, "XML.*read_xml"),
         (b"\x93NUMPY\x01\x00", {}, "NumPy.*numpy.load"),
         (zipped(**{"times.npy": b"\x93NUMPY\x01\x00"}), {}, "NumPy"),

@@ -2,6 +2,7 @@
 
 import datetime
 import io
+import itertools
 import re
 import zipfile
 from collections.abc import Sequence
@@ -19,6 +20,7 @@ from mdlh.reading.packing import Member, is_workbook, unpack
 from mdlh.reading.records import STARTS_AS_JSON, json_table
 from mdlh.reading.tables import EmptyTable, HeaderChoice, Hints, Rows, Table, table_of
 from mdlh.reading.text import decode, require_short_lines, text_table, tidy_text
+from mdlh.reading.xes import is_xes, xes_table
 
 _AS_CSV = "write the times and types as two columns of a CSV, or pass the arrays to MixtureMDL().fit"
 _UNREAD = {
@@ -34,11 +36,7 @@ _UNREAD = {
     rb"%PDF-": ("a PDF", "Export the table from its source as CSV"),
 }
 _UNREAD_TEXT = {
-    r"(?s)\s*(<\?xml.*)?<log[\s>]": (
-        "an XES event log in XML",
-        "Convert it: pm4py.read_xes(path).to_csv('log.csv')",
-    ),
-    r"\s*<(\?xml|!DOCTYPE|!doctype|html|\w+[^>,;\t]*>\s*<)": (
+    r"\s*<(\?xml|!--|!DOCTYPE|!doctype|html|\w+[^>,;\t]*>\s*<)": (
         "XML or HTML",
         "Convert it to CSV, for instance with pandas.read_xml",
     ),
@@ -55,6 +53,8 @@ def open_table(path: Path, wanted: Sequence[str], header: HeaderChoice = "auto")
 
 def table_in(member: Member, hints: Hints, options: ReadOptions, notes: list[str]) -> Table:
     name, content = member.name, member.content
+    if is_xes(content):
+        return xes_table(name, itertools.chain([content], member.rest), hints.wanted, notes)
     if content.startswith(b"PAR1"):
         return _parquet(name, content)
     if is_workbook(content):

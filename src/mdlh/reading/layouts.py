@@ -32,7 +32,7 @@ def is_empty(cells: pd.Series) -> pd.Series:
 
 
 def cells_of(table: Table, options: ReadOptions, notes: list[str]) -> Cells:
-    header = table.header
+    header, options = table.header, _with_standard_columns(table, options, notes)
     group, count = find_columns(header, options.group), find_columns(header, options.count)
     if options.wide or _is_wide(table, options, notes):
         return _wide(table, options, group)
@@ -60,6 +60,16 @@ def cells_of(table: Table, options: ReadOptions, notes: list[str]) -> Cells:
         roles = pd.concat(roles.assign(count=text[at], **name) for at, name in zip(count, named, strict=True))
         times = pd.concat([times] * len(count))
     return Cells(times, roles, str(header[time[0]]), overfull)
+
+
+def _with_standard_columns(table: Table, options: ReadOptions, notes: list[str]) -> ReadOptions:
+    """The columns that the format defines, for the roles that the user gave to nothing else."""
+    taken = {"type" if options.single_type else "", options.each_file}
+    roles = {role: name for role, name in table.roles.items() if not getattr(options, role) and role not in taken}
+    if roles:
+        notes.append(f"The format's own columns were used: {', '.join(f'{r} {n!r}' for r, n in roles.items())}.")
+    named = {role: [name] for role, name in roles.items()}
+    return options.model_copy(update=named | {"no_count": True}) if table.roles else options
 
 
 def _wide(table: Table, options: ReadOptions, group: list[int]) -> Cells:

@@ -80,7 +80,7 @@ def read_events(tables: dict[str, Table], options: ReadOptions, notes: list[str]
         raise InputError("The files differ in their columns. Name those that all have with --time and --type.")
     read = read_rows(tables, parts, options, notes)
     rows = read.rows
-    if role == "auto" and len(parts) > 1 and not options.group:
+    if role == "auto" and len(parts) > 1 and "group" not in rows:
         _refuse_overlap(read, list(tables))
     types = rows["type"] if "type" in rows else pd.Series(SINGLE_TYPE, rows.index)
     counts = rows["count"].to_numpy() if "count" in rows else None

@@ -3,12 +3,13 @@
 import bz2
 import gzip
 import io
+import itertools
 import lzma
 import re
 import tarfile
 import zipfile
 import zlib
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from pathlib import Path, PurePosixPath
 from typing import IO, Any
@@ -22,15 +23,21 @@ _ANY_RATIO_UP_TO, MOST_RATIO = 10**8, 300
 # Bytes of memory that reading takes for each byte of a table.
 _READING = 8
 _CHUNK = 2**20
+# Bytes of comments that may stand before the first element of XML.
+_LONGEST_PROLOG = 20_000
 _STREAMS: dict[bytes, Callable[[IO[bytes]], Any]] = {b"\x1f\x8b": gzip.open, b"\xfd7zXZ\0": lzma.open}
 _STREAMS |= {b"BZh%d1AY&SY" % level: bz2.open for level in range(1, 10)}
-_DAMAGED = (OSError, EOFError, zlib.error, lzma.LZMAError, zipfile.BadZipFile, tarfile.TarError, NotImplementedError)
+_STARTS_AS_XML = re.compile(r"<(\?xml|!--|!DOCTYPE|(\w+:)?log[\s>])")
+_DAMAGED = (OSError, EOFError, zlib.error, lzma.LZMAError, zipfile.BadZipFile, tarfile.TarError, RuntimeError)
 
 
 @dataclass(frozen=True)
 class Member:
+    """XML is many times the size of what it says, so ``content`` has only its start, and the ``rest`` streams."""
+
     name: str
     content: bytes
+    rest: Iterable[bytes] = ()
 
 
 def files_in(path: Path) -> list[Path]:
@@ -50,11 +57,10 @@ def unpack(paths: Sequence[Path]) -> list[Member]:
     budget = _Budget()
     for file in files:
         try:
-            budget.add_packed(file.stat().st_size)
-            members += _members(str(file), file.read_bytes(), 0, budget)
-        except (*_DAMAGED, RuntimeError) as error:
-            cause = getattr(error, "strerror", None) or f"it is cut short, damaged or encrypted ({error})"
-            raise InputError(f"{file} can't be read: {cause}.") from None
+            budget.packed += file.stat().st_size
+            members += _members(str(file), file.open("rb"), 0, budget)
+        except _DAMAGED as error:
+            raise _unreadable(str(file), error) from None
     if not members:
         raise InputError(f"{paths[0]} holds no files.")
     return members
@@ -64,19 +70,27 @@ def is_workbook(content: bytes) -> bool:
     return content.startswith(b"PK\x03\x04") and "xl/workbook.xml" in zipfile.ZipFile(io.BytesIO(content)).namelist()
 
 
+def xml_start(start: bytes) -> str:
+    """The first bytes as text if they open a tag, and otherwise nothing."""
+    encoding = "utf-16" if start.startswith((b"\xff\xfe", b"\xfe\xff")) else "utf-8-sig"
+    text = start[:_LONGEST_PROLOG].decode(encoding, errors="replace").lstrip()
+    return text if text.startswith("<") else ""
+
+
+def _unreadable(name: str, error: Exception) -> InputError:
+    cause = getattr(error, "strerror", None) or f"it is cut short, damaged or encrypted ({error})"
+    return InputError(f"{name} can't be read: {cause}.")
+
+
 class _Budget:
     """Counts over all the files, so that many small traps are no way round the limits."""
 
     def __init__(self) -> None:
-        self.packed = self.unpacked = self.checked = 0
-
-    def add_packed(self, size: int) -> None:
-        self.packed += size
-        self.add(size)
+        self.packed = self.unpacked = self.held = self.checked = 0
 
     def add(self, size: int) -> None:
         self.unpacked += size
-        if self.unpacked > MOST_BYTES:
+        if max(self.packed, self.unpacked) > MOST_BYTES:
             raise InputError(
                 f"The input is over the limit of {MOST_BYTES / 1e9:g} GB, unpacked. Keep fewer columns or rows."
             )
@@ -84,29 +98,49 @@ class _Budget:
             raise InputError(
                 f"The input unpacks to over {MOST_RATIO} times its size, the limit. If it is a log, unpack it first."
             )
-        if self.unpacked > self.checked + 16 * _CHUNK:
-            self.checked = self.unpacked
-            require_memory(_READING * self.unpacked, "Reading the input", "Keep fewer columns or rows")
 
-    def read(self, stream: IO[bytes]) -> bytes:
-        chunks = []
-        while chunk := stream.read(_CHUNK):
-            self.add(len(chunk))
-            chunks.append(chunk)
-        return b"".join(chunks)
+    def hold(self, size: int) -> None:
+        """Of bytes that stay in memory."""
+        self.held += size
+        if self.held > self.checked + 16 * _CHUNK:
+            self.checked = self.held
+            require_memory(_READING * self.held, "Reading the input", "Keep fewer columns or rows")
+
+    def chunks(self, name: str, stream: IO[bytes]) -> Iterator[bytes]:
+        try:
+            with stream:
+                while chunk := stream.read(_CHUNK):
+                    self.add(len(chunk))
+                    yield chunk
+        except _DAMAGED as error:
+            raise _unreadable(name, error) from None
+
+    def whole(self, chunks: Iterable[bytes]) -> bytes:
+        kept = []
+        for chunk in chunks:
+            self.hold(len(chunk))
+            kept.append(chunk)
+        return b"".join(kept)
 
 
-def _members(name: str, content: bytes, depth: int, budget: _Budget) -> Iterator[Member]:
+def _members(name: str, stream: IO[bytes], depth: int, budget: _Budget) -> Iterator[Member]:
+    chunks = budget.chunks(name, stream)
+    # Asking for a second chunk closes a small file, so that a folder of many does not keep them all open.
+    start = b"".join(itertools.islice(chunks, 2))
+    if _STARTS_AS_XML.match(xml_start(start)):
+        yield Member(name, start, chunks)
+        return
+    content = budget.whole(itertools.chain([start], chunks))
     parts = _parts(name, content, budget)
     if parts is None:
         yield Member(name, content)
         return
     if depth == MOST_LAYERS:
         raise InputError(f"{name} is packed more than {MOST_LAYERS} times over, which is the limit. Unpack it first.")
-    for count, (inner, stream) in enumerate(parts):
+    for count, (inner, part) in enumerate(parts):
         if count == MOST_FILES:
             raise InputError(f"{name} holds over {MOST_FILES:,} files, which is the limit. Join them into one table.")
-        yield from _members(inner, budget.read(stream), depth + 1, budget)
+        yield from _members(inner, part, depth + 1, budget)
 
 
 def _parts(name: str, content: bytes, budget: _Budget) -> Iterator[tuple[str, IO[bytes]]] | None:
@@ -125,7 +159,9 @@ def _parts(name: str, content: bytes, budget: _Budget) -> Iterator[tuple[str, IO
         raise InputError(f"{name} is not a whole xlsx workbook or zip archive. Save or download it again.")
     archive = zipfile.ZipFile(file)
     if {"[Content_Types].xml", "mimetype"} & set(archive.namelist()):
-        budget.add(sum(entry.file_size for entry in archive.infolist()))
+        size = sum(entry.file_size for entry in archive.infolist())
+        budget.add(size)
+        budget.hold(size)
         return None
     names = sorted(inner for inner in archive.namelist() if not inner.endswith("/") and not _is_hidden(inner))
     return ((f"{name}/{inner}", archive.open(inner)) for inner in names)

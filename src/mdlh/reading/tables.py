@@ -3,8 +3,8 @@
 import itertools
 import re
 from collections import Counter
-from collections.abc import Callable, Iterator, Sequence
-from dataclasses import dataclass
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from dataclasses import dataclass, field
 from typing import Any, Literal
 
 import pandas as pd
@@ -30,7 +30,8 @@ class Table:
     """``read`` takes positions in ``header``, and gives those columns and the lines with too many cells.
 
     A table without names has its positions, from 1, for a header. One from a DataFrame has that frame's ``index``,
-    and its columns keep their types.
+    and its columns keep their types. Where a format has a row for each event and says which columns hold the "time",
+    "type" and "group", ``roles`` names them.
     """
 
     header: list[Any]
@@ -39,6 +40,7 @@ class Table:
     row_word: str = "Line"
     has_names: bool = True
     index: pd.Index | None = None
+    roles: Mapping[str, str] = field(default_factory=dict)
 
 
 @dataclass(frozen=True)
