@@ -3,12 +3,13 @@
 import numpy as np
 import pandas as pd
 
+from mdlh.hawkes.cascades import Offspring, with_offspring
 from mdlh.hawkes.process import HawkesProcess
 from mdlh.hawkes.simulation import simulate_events
 
 _PER_HOUR = {"deploy": 0.3, "error": 0.3, "alert": 0.1, "restart": 0.1, "login": 1.5}
 EDGES = {("deploy", "error"): 0.8, ("error", "error"): 0.3, ("error", "alert"): 0.5, ("alert", "restart"): 0.4}
-# Causes come before their effects here. Each edge has a kernel norm, and the mean and shape of a gamma delay.
+# Each edge has a kernel norm, and the mean and shape of a gamma delay.
 MESSY_EDGES = {
     ("deploy", "error"): (1.5, 120, 1),
     ("error", "alert"): (0.4, 30, 4),
@@ -30,19 +31,17 @@ def example_log() -> pd.DataFrame:
 
 def messy_example_log() -> pd.DataFrame:
     """Ten weeks of an imaginary shop. All types keep office hours and grow, and delays differ by edge."""
-    rng, horizon, by_type = np.random.default_rng(0), 70 * 86400.0, dict[str, np.ndarray]()
-    for kind, per_hour in _AT_NOON.items():
-        times = rng.uniform(0, horizon, rng.poisson(per_hour * horizon / 3600))
-        dates = _START + pd.to_timedelta(times, unit="s")
-        is_open = (dates.hour >= 8) & (dates.hour < 18) & (dates.day_of_week < 5)
-        times = times[rng.random(len(times)) < np.where(is_open, 1, 0.1) * 3 ** (times / horizon - 1)]
-        for (source, target), (norm, mean, shape) in MESSY_EDGES.items():
-            if target == kind:
-                causes = np.repeat(by_type[source], rng.poisson(norm, len(by_type[source])))
-                times = np.append(times, causes + rng.gamma(shape, mean / shape, len(causes)))
-        by_type[kind] = times[times < horizon]
-    types = np.repeat(list(by_type), list(map(len, by_type.values())))
-    return _table(np.concatenate(list(by_type.values())), types).sort_values("time", kind="stable")
+    rng, horizon, names = np.random.default_rng(0), 70 * 86400.0, list(_AT_NOON)
+    types = np.repeat(np.arange(len(names)), rng.poisson(np.array(list(_AT_NOON.values())) * horizon / 3600))
+    times = rng.uniform(0, horizon, len(types))
+    dates = _START + pd.to_timedelta(times, unit="s")
+    is_open = (dates.hour >= 8) & (dates.hour < 18) & (dates.day_of_week < 5)
+    kept = rng.random(len(times)) < np.where(is_open, 1, 0.1) * 3 ** (times / horizon - 1)
+    edges = np.array([[MESSY_EDGES.get((source, target), (0, 1, 1)) for source in names] for target in names])
+    norms, means, shapes = np.moveaxis(edges, 2, 0)
+    events = with_offspring(rng, times[kept], types[kept], Offspring(norms, shapes / means, shapes), horizon)
+    order = np.argsort(events.times)
+    return _table(events.times[order], np.array(names)[events.types[order]])
 
 
 def _table(seconds: np.ndarray, types: np.ndarray) -> pd.DataFrame:

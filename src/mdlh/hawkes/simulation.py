@@ -1,12 +1,12 @@
-"""Exact simulation by generations of offspring (Hawkes and Oakes, 1974)."""
+"""Exact simulation of the paper's process."""
 
 from collections.abc import Sequence
 
 import numpy as np
 
 from mdlh.errors import InputError
+from mdlh.hawkes.cascades import Offspring, with_offspring
 from mdlh.hawkes.events import Events
-from mdlh.hawkes.jit import compiled
 from mdlh.hawkes.process import HawkesProcess
 
 MAX_EVENTS = 200_000_000
@@ -45,40 +45,7 @@ def _unsorted(process: HawkesProcess, horizon: float, rng: np.random.Generator) 
     expected = process.stationary_rates().sum() * horizon
     if expected > MAX_EVENTS:
         raise InputError(f"This would make about {expected:.2g} events; shorten the end time.")
-    return _branch(process.baseline, process.kernel_norms, process.decay, float(horizon), rng)
-
-
-@compiled
-def _branch(
-    baseline: np.ndarray, norms: np.ndarray, decay: np.ndarray, horizon: float, rng: np.random.Generator
-) -> tuple[np.ndarray, np.ndarray]:
-    """Immigrants are Poisson. An event of type j has Poisson(norms[i, j]) children of type i, each
-    an exponential delay later. The event list is its own queue of parents."""
-    p = len(baseline)
-    fertility = np.zeros(p)
-    times, types = [0.0 for _ in range(0)], [np.int32(0) for _ in range(0)]
-    for i in range(p):
-        for j in range(p):
-            fertility[j] += norms[i, j]
-        for _ in range(rng.poisson(baseline[i] * horizon)):
-            times.append(horizon * rng.random())
-            types.append(np.int32(i))
-    # A unit-rate Poisson process runs along the parents' fertilities laid end to end, so a childless
-    # parent costs no random number.
-    arrival = rng.standard_exponential()
-    parent = 0
-    while parent < len(times):
-        j = int(types[parent])
-        while arrival < fertility[j]:
-            i, reach = 0, norms[0, j]
-            while reach <= arrival and i < p - 1:
-                i += 1
-                reach += norms[i, j]
-            time = times[parent] + rng.standard_exponential() / decay[i, j]
-            if time <= horizon:
-                times.append(time)
-                types.append(np.int32(i))
-            arrival += rng.standard_exponential()
-        arrival -= fertility[j]
-        parent += 1
-    return np.array(times), np.array(types)
+    immigrants = [horizon * rng.random(rng.poisson(rate * horizon)) for rate in process.baseline]
+    types = np.repeat(np.arange(process.n_types), list(map(len, immigrants)))
+    offspring = Offspring(process.kernel_norms, process.decay)
+    return with_offspring(rng, np.concatenate(immigrants), types, offspring, horizon)[:2]

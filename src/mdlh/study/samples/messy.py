@@ -1,30 +1,42 @@
-"""Logs with the troubles of real ones, simulated exactly by generations of offspring."""
+"""Logs with the troubles of real ones. A trouble changes the immigrants, their offspring, or how they are recorded."""
 
-from collections.abc import Callable, Collection
+from collections.abc import Collection
 from dataclasses import dataclass
 from typing import Literal
 
 import numpy as np
 import scipy
 
+from mdlh.hawkes.cascades import Offspring, with_offspring
 from mdlh.hawkes.events import Events
 from mdlh.hawkes.process import spectral_radius
+from mdlh.study.samples.recording import RECORDERS, Recorded
 
 Trouble = Literal[
     "office_hours",
     "growth",
     "load",
+    "incidents",
+    "timers",
     "hidden_cause",
-    "outages",
+    "hidden_types",
     "unequal_groups",
     "rare_types",
     "peaked_delays",
     "mixed_delays",
     "power_law",
+    "timeouts",
+    "outages",
+    "jitter",
+    "duplicates",
+    "polling",
     "coarse_clock",
+    "same_tick",
+    "shuffled_rows",
+    "sorted_rows",
 ]
 DAY = 86400.0
-_CELLS, _N_GROUPS = 20_000, 20
+_CELLS, _N_GROUPS, _N_INCIDENTS = 20_000, 20, 5
 
 
 @dataclass(frozen=True)
@@ -57,20 +69,18 @@ def messy_log(rng: np.random.Generator, troubles: Collection[Trouble], size: Siz
     counts = rng.poisson(rates * (immigrants / rates.sum(axis=1))[:, None]).ravel()
     types, cells = np.divmod(np.repeat(np.arange(len(counts)), counts), _CELLS)
     times = (cells + rng.random(len(cells))) * horizon / _CELLS
-    if "hidden_cause" in troubles:
-        times, types = _with_hidden_cause(rng, times, types, size)
+    for trouble, change in _IMMIGRANTS.items():
+        if trouble in troubles:
+            times, types = change(rng, times, types, size)
     groups = rng.choice(len(activity), len(times), p=activity / activity.sum())
-    times, types, groups = _with_offspring(rng, (times, types, groups), norms, _delays(rng, troubles, size), horizon)
+    cascades = with_offspring(rng, times, types, _offspring(rng, troubles, norms, size), horizon)
 
-    seen = np.ones(len(times), dtype=bool)
-    if "outages" in troubles:
-        seen = (rng.random(60) > 0.2)[(times / horizon * 60).astype(int)]
-    if "coarse_clock" in troubles:
-        times = np.floor(times / size.delay) * size.delay
-    events = Events.from_columns(
-        times[seen], types[seen], groups[seen], np.full(len(activity), horizon), range(n_types)
-    )
-    return events, norms
+    log = Recorded(cascades.times, cascades.types, groups[cascades.roots], horizon).in_time_order()
+    for name, record in RECORDERS.items():
+        if name in troubles:
+            log = record(rng, log, size.delay)
+    rows, horizons = np.arange(len(log.times)), np.full(len(activity), horizon)
+    return Events.from_columns(log.times, log.types, log.groups, horizons, range(n_types), rows), norms
 
 
 def background_rates(rng: np.random.Generator, troubles: Collection[Trouble], size: Size) -> np.ndarray:
@@ -91,6 +101,12 @@ def background_rates(rng: np.random.Generator, troubles: Collection[Trouble], si
         memory = np.exp(-size.horizon / _CELLS / (size.delay * 10 ** rng.uniform(1, 2.5)))
         load = scipy.signal.lfilter([np.sqrt(1 - memory**2)], [1, -memory], rng.standard_normal(_CELLS))
         rates *= np.exp(for_each_type(0.5, 1.0) * load)
+    if "incidents" in troubles:
+        # Each sets in at once and fades over some ten delays. Together they add about a quarter to every type.
+        since = times - rng.uniform(0, size.horizon, (_N_INCIDENTS, 1))
+        lengths = size.delay * rng.uniform(5, 20, (_N_INCIDENTS, 1))
+        storms = np.where(since > 0, np.exp(-since.clip(0) / lengths), 0).sum(axis=0)
+        rates *= 1 + for_each_type(0.15, 0.35) * storms / max(storms.mean(), 1e-300)
     return rates
 
 
@@ -105,34 +121,42 @@ def _with_hidden_cause(
     return times % size.horizon, types
 
 
-def _delays(rng: np.random.Generator, troubles: Collection[Trouble], size: Size) -> Callable[..., np.ndarray]:
-    """Draws a delay for each of some edges, given as targets and sources."""
-    shape = (size.n_types, size.n_types)
-    means = size.delay * (10 ** rng.uniform(-2.2, 0.8, shape) if "mixed_delays" in troubles else np.ones(shape))
-    peaks = rng.uniform(4, 30, shape) if "peaked_delays" in troubles else np.ones(shape)
+def _with_hidden_types(
+    rng: np.random.Generator, times: np.ndarray, types: np.ndarray, size: Size
+) -> tuple[np.ndarray, np.ndarray]:
+    """For every three types there is one that the log lacks. It drives a random three, each at its own speed."""
+    n_types, n_hidden = size.n_types, max(size.n_types // 3, 1)
+    norms = np.zeros((n_types + n_hidden,) * 2)
+    for hidden in range(n_types, n_types + n_hidden):
+        driven = rng.permutation(n_types)[:3]
+        norms[driven, hidden] = rng.uniform(0.4, 0.8, len(driven))
+    causes = np.repeat(np.arange(n_types, n_types + n_hidden), len(times) // (2 * n_types))
+    offspring = Offspring(norms, 2 ** rng.uniform(-1, 1, norms.shape) / size.delay)
+    effects = with_offspring(rng, rng.uniform(0, size.horizon, len(causes)), causes, offspring, size.horizon)
+    shown = effects.types < n_types
+    return np.append(times, effects.times[shown]), np.append(types, effects.types[shown])
 
-    def draw(targets: np.ndarray, sources: np.ndarray) -> np.ndarray:
-        mean, peak = means[targets, sources], peaks[targets, sources]
-        return mean / 3 * rng.pareto(0.8, len(mean)) if "power_law" in troubles else rng.gamma(peak, mean / peak)
 
-    return draw
+def _with_timers(
+    rng: np.random.Generator, times: np.ndarray, types: np.ndarray, size: Size
+) -> tuple[np.ndarray, np.ndarray]:
+    """Half of the types are jobs on one hourly timer. Each starts at its own minute, some seconds late, or skips."""
+    hour, jobs = size.day / 24, rng.permutation(size.n_types)[: size.n_types // 2]
+    due = np.arange(0, size.horizon, hour) + rng.integers(60, size=(len(jobs), 1)) * hour / 60
+    starts = due + rng.exponential(hour / 1800, due.shape)
+    runs, others = (rng.random(due.shape) < 0.9) & (starts < size.horizon), ~np.isin(types, jobs)
+    return np.append(times[others], starts[runs]), np.append(types[others], jobs[np.nonzero(runs)[0]])
 
 
-def _with_offspring(
-    rng: np.random.Generator,
-    immigrants: tuple[np.ndarray, np.ndarray, np.ndarray],
-    norms: np.ndarray,
-    delays: Callable[..., np.ndarray],
-    horizon: float,
-) -> tuple[np.ndarray, ...]:
-    """Events are times, types and groups."""
-    generations, (targets, sources) = [immigrants], np.nonzero(norms)
-    while len(generations[-1][0]) and len(targets):
-        times, types, groups = generations[-1]
-        members = [np.flatnonzero(types == kind) for kind in range(len(norms))]
-        sizes = rng.poisson(norms[targets, sources] * np.bincount(types, minlength=len(norms))[sources])
-        parents = np.concatenate([rng.choice(members[source], n) for source, n in zip(sources, sizes, strict=True)])
-        kinds = np.repeat(targets, sizes)
-        born = times[parents] + delays(kinds, types[parents])
-        generations.append((born[born < horizon], kinds[born < horizon], groups[parents][born < horizon]))
-    return tuple(map(np.concatenate, zip(*generations, strict=True)))
+_IMMIGRANTS = {"timers": _with_timers, "hidden_cause": _with_hidden_cause, "hidden_types": _with_hidden_types}
+
+
+def _offspring(rng: np.random.Generator, troubles: Collection[Trouble], norms: np.ndarray, size: Size) -> Offspring:
+    means = size.delay * (10 ** rng.uniform(-2.2, 0.8, norms.shape) if "mixed_delays" in troubles else 1.0)
+    if "timeouts" in troubles:
+        # A gamma delay of this shape is exact to a thousandth. A timeout fires once or not at all.
+        return Offspring(norms, 1e6 / (means * 2 ** rng.uniform(-2, 2, norms.shape)), 1e6, litter="one_each")
+    if "power_law" in troubles:
+        return Offspring(norms, 3 / means, tail=0.8)
+    shapes = rng.uniform(4, 30, norms.shape) if "peaked_delays" in troubles else 1.0
+    return Offspring(norms, shapes / means, shapes)

@@ -12,6 +12,7 @@ from mdlh.errors import InputError
 from mdlh.hawkes.process import HawkesProcess, ProcessPrior, spectral_radius
 from mdlh.hawkes.sample import Sample
 from mdlh.study.samples.messy import Size, Trouble, background_rates, messy_log
+from mdlh.study.samples.procedures import procedure_log
 from mdlh.study.samples.rectified import simulate_rectified
 
 Probability = Annotated[float, Field(ge=0, le=1)]
@@ -91,6 +92,13 @@ def messy(
     """A log with the [troubles](results.md#messy-logs) of real ones. An ordinary edge has a mean delay of 1 / decay."""
     size = Size(n_types, horizon, n_events, edge_probability, kernel_norm, loop_probability, _delay(decay), day)
     return Sample(*messy_log(rng, troubles, size))
+
+
+def procedure(
+    rng: np.random.Generator, n_types: int, decay: float, horizon: float, n_cases: PositiveInt = 3000
+) -> Sample:
+    """Cases that each walk once through a branching procedure. Steps take from 0.1 to 100 times 1 / decay."""
+    return Sample(*procedure_log(rng, n_types, horizon, n_cases, _delay(decay)))
 
 
 def both_signs(
