@@ -226,3 +226,9 @@ def test_any_combination_gives_the_same_events_or_a_refusal(seed, days, form, la
             assert "--date-order" in str(error)
             return
     assert listed(log) == list(zip(seconds - seconds[0], kinds, strict=True))
+
+
+@pytest.mark.parametrize("dates", [("Dec,30", "Dec,31"), ("2024-12-30,Mon", "2024-12-31,Tue")])
+def test_a_column_of_days_joins_the_time_only_where_the_date_lacks_them(read, dates):
+    log = read("Date,Day,Time,Type\n{},23:00:00,a\n{},01:00:00,b\n".format(*dates))
+    assert log.events.times.tolist() == [0, 7200]

@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 
 from mdlh.errors import InputError
-from mdlh.reading.columns import find_columns, guess_columns, is_named_like_a_count, time_and_type
+from mdlh.reading.columns import find_columns, guess_columns, is_named_like_a_count, plain_name, time_and_type
 from mdlh.reading.event_log import join_columns
 from mdlh.reading.numeric_times import looks_like_time
 from mdlh.reading.options import ReadOptions
@@ -40,6 +40,8 @@ def cells_of(table: Table, options: ReadOptions, notes: list[str]) -> Cells:
     if options.type and not has_types:
         raise InputError("--type names a column, but --single-type, --each-file or --count gives the types. Drop one.")
     time, kind = time_and_type(header, options.time, options.type if has_types else None, [*group, *count])
+    if not options.time:
+        time = _with_day(table, time)
     if not options.time or (kind and not options.type):
         names = [" and ".join(repr(header[column]) for column in columns) for columns in (time, kind)]
         notes.append(f"Times come from {names[0]}" + (f", and types from {names[1]}." if kind else "."))
@@ -60,6 +62,15 @@ def cells_of(table: Table, options: ReadOptions, notes: list[str]) -> Cells:
         roles = pd.concat(roles.assign(count=text[at], **name) for at, name in zip(count, named, strict=True))
         times = pd.concat([times] * len(count))
     return Cells(times, roles, str(header[time[0]]), overfull)
+
+
+def _with_day(table: Table, time: list[int]) -> list[int]:
+    """Where a syslog was cut into columns, the one called Date may hold only the month, and the next the day."""
+    if len(time) == 2 and time[1] == time[0] + 2 and plain_name(table.header[time[0] + 1]) == "day":
+        months = as_text(table.read(time[:1])[0].iloc[:, 0])
+        if months.str.isalpha().mean() > 0.5:
+            return [time[0], time[0] + 1, time[1]]
+    return time
 
 
 def _with_standard_columns(table: Table, options: ReadOptions, notes: list[str]) -> ReadOptions:
