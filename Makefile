@@ -6,7 +6,7 @@ READY := .venv/.installed
 IN_VENV := PATH="$(CURDIR)/.venv/bin:$$PATH"
 
 .DEFAULT_GOAL := quick
-.PHONY: quick paper extended realistic public setup test lint benchmark docs reference pins
+.PHONY: quick paper extended realistic public baselines setup test lint benchmark docs reference pins
 
 # `all` is forced, so that a run with nothing to do still prints its table.
 RUN := $(IN_VENV) snakemake --cores $(CORES) --logger mdlh --forcerun all
@@ -18,6 +18,10 @@ quick extended realistic public: $(READY)
 	@$(RUN) --configfile workflow/configs/$@.yaml
 
 setup: $(READY)
+
+# THP and PCMCI+, which are no part of the usual set-up: torch is large, and tigramite is under the GPL.
+baselines: $(READY)
+	.venv/bin/python -m pip install --quiet --constraint envs/requirements.txt --editable '.[baselines]'
 
 test: $(READY)
 	$(IN_VENV) pytest --numprocesses 2 --dist loadfile
@@ -49,7 +53,7 @@ reference: $(READY)
 
 # Needs uv. The file names versions only, so it installs from any index.
 pins:
-	uv pip compile pyproject.toml --all-extras --universal --python-version 3.11 --no-header --no-annotate -o envs/requirements.txt
+	uv pip compile pyproject.toml --extra cluster --extra dev --universal --python-version 3.11 --no-header --no-annotate -o envs/requirements.txt
 
 $(READY): envs/requirements.txt pyproject.toml
 	@$(PYTHON) -c 'import sys; sys.exit(sys.version_info < (3, 11) and "mdlh needs Python 3.11 or newer: try make PYTHON=python3.11")'

@@ -22,7 +22,11 @@ def task():
     return Task(DATA, 3.0, 0, space, comp, 7.4, (PRIOR, 3.0))
 
 
-@pytest.mark.parametrize("name", sorted(set(built_in_names()) - {"random", "self_only", "every_edge"}))
+# The first three ignore the data. The others score pairs by measures of their own, and have their own tests.
+WITHOUT_NORMS = {"random", "self_only", "every_edge", "follows", "correlogram", "pcmci", "thp"}
+
+
+@pytest.mark.parametrize("name", sorted(set(built_in_names()) - WITHOUT_NORMS))
 def test_every_method_gives_target_by_source_norms_and_repeats_itself(task, name):
     if name in ("ml", "nphc"):
         pytest.importorskip("tick")

@@ -36,3 +36,12 @@ def test_a_crash_or_a_hang_costs_only_its_replicate(tmp_path, mishap, cause):
         (1, 1, True),
     ]
     assert estimates.kernel_norms[[0, 2], :, 0, 0].tolist() == [[1, 2], [1, 2]]
+
+
+def test_grid_points_that_finished_in_time_are_kept(tmp_path):
+    (tmp_path / "slow.py").write_text(METHOD.format("time.sleep(600 * (level == 2))"))
+    entry = {"file": str(tmp_path / "slow.py"), "params": {"level": [1, 2, 3]}, "timeout": 2}
+    job = Plan(TINY | {"methods": {"slow": entry}}).fit_job("slow", "small", "0-0")
+    estimates = fit_batch(job, [events_of([np.arange(2), [], []], 80.0)])
+    assert [point for _, point, cause in estimates.failures if cause.startswith("TimeoutError")] == [1, 2]
+    assert estimates.kernel_norms[0, 0, 0, 0] == 1

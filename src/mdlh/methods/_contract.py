@@ -105,6 +105,13 @@ class Method:
         required = {name for name, parameter in parameters.items() if parameter.default is parameter.empty}
         return CONTEXT.intersection(parameters) | (_UNRESERVED & required) - self.params
 
+    @property
+    def unavailable(self) -> str | None:
+        """Why a built-in method can't run here, if its ``EXTRA_PACKAGES`` are not all installed."""
+        if all(map(importlib.util.find_spec, getattr(self.module, "EXTRA_PACKAGES", ()))):
+            return None
+        return "It needs the optional extra `baselines`, which `make baselines` installs."
+
     def hyperparameters(self) -> type[BaseModel]:
         return arguments_model(getattr(self.module, "Point", self.function), CONTEXT | self.needs)
 
@@ -116,15 +123,17 @@ class Method:
             except (FitError, TypeError, ValueError) as error:
                 yield error
 
-    def _results(self, task: Task, grid: Sequence[Mapping[str, Any]]) -> list[Any]:
+    def _results(self, task: Task, grid: Sequence[Mapping[str, Any]]) -> Iterable[Any]:
         def attempt(**arguments: Any) -> Any:
+            if self.unavailable:
+                return InputError(self.unavailable)
             try:
                 return self.function(**{name: getattr(task, name) for name in self.needs}, **arguments)
             except Exception as error:
                 return error
 
         if not hasattr(self.module, "fit_grid"):
-            return [attempt(**point) for point in grid]
+            return (attempt(**point) for point in grid)
         results = attempt(grid=[self.module.Point(**point) for point in grid])
         if not isinstance(results, Exception) and len(results) != len(grid):
             results = FitError(f"fit_grid gave {len(results)} results for {len(grid)} grid points")

@@ -2,7 +2,7 @@
 
 import logging
 import time
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
 from typing import Any
 
@@ -73,24 +73,26 @@ def fit_batch(job: FitJob, batch: Sequence[Events], inputs: Mapping[str, str] | 
             return [error] * len(grid)
         return method.run(task, grid)
 
-    def fit_replicate(index: int) -> tuple[list[Estimate | str], float]:
-        """An estimate or the cause of its failure for each grid point, and the seconds taken."""
-        outcomes: list[Estimate | str] = []
+    def fit_replicate(index: int) -> Iterator[tuple[Estimate | str, float]]:
+        """For each grid point, an estimate or the cause of its failure, and the seconds taken so far."""
         started = time.perf_counter()
         for point, result in zip(grid, run(index), strict=True):
             if isinstance(result, Exception):
                 logger.error("Replicate %d failed at %s", replicates[index], point, exc_info=result)
-            outcomes.append(f"{type(result).__name__}: {result}" if isinstance(result, Exception) else result)
-        return outcomes, time.perf_counter() - started
+            outcome = f"{type(result).__name__}: {result}" if isinstance(result, Exception) else result
+            yield outcome, time.perf_counter() - started
 
-    # The built-in methods are trusted not to crash, and are spared a second process.
-    guarded = job.timeout or job.source not in built_in_names()
-    fits = isolated(fit_replicate, len(batch), job.timeout) if guarded else map(fit_replicate, range(len(batch)))
+    if job.timeout or job.source not in built_in_names():
+        fits = isolated(fit_replicate, len(batch), job.timeout)
+    else:
+        # The built-in methods are trusted not to crash, and are spared a second process.
+        fits = ((list(fit_replicate(index)), None) for index in range(len(batch)))
     results: list[Estimate | None] = []
     failures, seconds = [], []
-    for replicate, fit in zip(replicates, fits, strict=True):
-        outcomes, taken = ([fit] * len(grid), np.nan) if isinstance(fit, str) else fit
-        logger.info("Replicate %d %s", replicate, f"was lost. {fit}" if isinstance(fit, str) else f"took {taken:.3f} s")
+    for replicate, (finished, loss) in zip(replicates, fits, strict=True):
+        outcomes = [outcome for outcome, _ in finished] + [str(loss)] * (len(grid) - len(finished))
+        taken = np.nan if loss else finished[-1][1]
+        logger.info("Replicate %d %s", replicate, f"was cut short. {loss}" if loss else f"took {taken:.3f} s")
         failures += [(replicate, point, cause) for point, cause in enumerate(outcomes) if isinstance(cause, str)]
         results += [None if isinstance(outcome, str) else outcome for outcome in outcomes]
         seconds.append(taken)

@@ -2,18 +2,22 @@
 
 import multiprocessing
 import signal
-from collections.abc import Callable, Iterator
+import time
+from collections.abc import Callable, Iterable, Iterator
 from contextlib import suppress
 from multiprocessing.connection import Connection, wait
-from typing import TypeVar
+from multiprocessing.process import BaseProcess
+from typing import Any, TypeVar
 
 import psutil
 
-Result = TypeVar("Result")
+Part = TypeVar("Part")
 
 
-def isolated(work: Callable[[int], Result], n_tasks: int, timeout: float | None) -> Iterator[Result | str]:
-    """The result of each task in turn, or the cause of its loss.
+def isolated(
+    work: Callable[[int], Iterable[Part]], n_tasks: int, timeout: float | None
+) -> Iterator[tuple[list[Part], str | None]]:
+    """For each task in turn: the parts that it finished, and the cause if the rest were lost. No part is None.
 
     One process serves all tasks until it is lost, so what a method loads or compiles is kept between them.
     """
@@ -26,32 +30,44 @@ def isolated(work: Callable[[int], Result], n_tasks: int, timeout: float | None)
         process.start()
         sender.close()
         try:
-            while done < n_tasks:
+            cause = None
+            while done < n_tasks and cause is None:
+                parts, cause = _receive(receiver, process, timeout)
                 done += 1
-                # The process may end while one that it started keeps the pipe open.
-                if not (ready := wait([receiver, process.sentinel], timeout)):
-                    yield f"TimeoutError: no result within {timeout:g} s"
-                    break
-                try:
-                    if receiver not in ready and not receiver.poll():
-                        raise EOFError
-                    result = receiver.recv()
-                except (EOFError, OSError):
-                    process.join(5)
-                    yield _cause_of_end(process.exitcode)
-                    break
-                yield result
+                yield parts, cause
         finally:
             _end(process.pid)
             process.join()
             receiver.close()
 
 
-def _serve(work: Callable[[int], object], tasks: range, sender: Connection, receiver: Connection) -> None:
+def _receive(receiver: Connection, process: BaseProcess, timeout: float | None) -> tuple[list[Any], str | None]:
+    parts: list[Any] = []
+    started = time.monotonic()
+    while True:
+        left = None if timeout is None else max(started + timeout - time.monotonic(), 0)
+        # The process may end while one that it started keeps the pipe open.
+        if not (ready := wait([receiver, process.sentinel], left)):
+            return parts, f"TimeoutError: no result within {timeout:g} s"
+        try:
+            if receiver not in ready and not receiver.poll():
+                raise EOFError
+            part = receiver.recv()
+        except (EOFError, OSError):
+            process.join(5)
+            return parts, _cause_of_end(process.exitcode)
+        if part is None:
+            return parts, None
+        parts.append(part)
+
+
+def _serve(work: Callable[[int], Iterable[object]], tasks: range, sender: Connection, receiver: Connection) -> None:
     # With this end closed, the next result ends the process if its job has been killed.
     receiver.close()
     for task in tasks:
-        sender.send(work(task))
+        for part in work(task):
+            sender.send(part)
+        sender.send(None)
 
 
 def _cause_of_end(code: int | None) -> str:

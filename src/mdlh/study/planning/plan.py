@@ -16,7 +16,7 @@ from mdlh.study.planning.cases import G7_CASE, Case, dataset_case, g7_case, sett
 from mdlh.study.planning.rows import Row
 from mdlh.study.planning.sweeps import expand_sweeps
 from mdlh.study.samples.downloads import Download
-from mdlh.study.samples.public import PUBLIC_LOGS
+from mdlh.study.samples.public.catalogue import PUBLIC_LOGS
 from mdlh.study.scoring.job import Part, ScoreJob
 from mdlh.validation import validated
 
@@ -46,8 +46,8 @@ class Plan:
         return {name: case for name, case in self.cases.items() if name != G7_CASE}
 
     def rows(self, case: str) -> dict[str, Row]:
-        """The methods that run on a case. One that needs the true generator runs where that is known."""
-        return {name: row for name, row in self.asked(case).items() if self.can_run(row, case)}
+        """The methods that run on a case."""
+        return {name: row for name, row in self.asked(case).items() if not self.obstacle(row, case)}
 
     def asked(self, case: str) -> dict[str, Row]:
         return {
@@ -56,8 +56,11 @@ class Plan:
             if case in (row.entry.settings or [case])
         }
 
-    def can_run(self, row: Row, case: str) -> bool:
-        return "generator" not in row.needs or self.cases[case].prior is not None
+    def obstacle(self, row: Row, case: str) -> str | None:
+        """Why a method can't run on a case, if that is known beforehand."""
+        if "generator" in row.needs and self.cases[case].prior is None:
+            return "It needs the generator of the data."
+        return row.unavailable
 
     def cases_of(self, method: str) -> list[Case]:
         return [case for name, case in self.compared.items() if method in self.rows(name)]

@@ -39,6 +39,10 @@ class Row:
     def needs(self) -> frozenset[str]:
         return self.method.needs if self.method else frozenset({"decay"})
 
+    @cached_property
+    def unavailable(self) -> str | None:
+        return self.method.unavailable if self.method else None
+
     @property
     def stands_for_tick(self) -> bool:
         """Whether this is our quicker way to what one of tick's classes gives."""

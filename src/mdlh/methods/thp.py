@@ -1,0 +1,82 @@
+"""THP, the topological Hawkes process (Cai et al., 2022), by gCastle's TTPM. It uses links, and finds no cycles.
+
+Its decay is ``speed`` times the one that methods are told, and effects travel up to ``max_hop`` links. gCastle fits
+every row again for each graph that its search looks at, which takes hours on a log of alarms. ``engine: cached`` runs
+the same search and the same EM, but fits a row only once for each set of parents; ``engine: gcastle`` changes nothing.
+"""
+
+import copy
+import functools
+from typing import Any, Literal
+
+import numpy as np
+import pandas as pd
+from pydantic import NonNegativeInt, PositiveFloat
+from scipy.sparse.csgraph import connected_components
+
+from mdlh.hawkes.events import Events
+from mdlh.selection.result import Estimate
+
+EXTRA_PACKAGES = ("castle", "torch")
+
+
+def fit(
+    data: Events,
+    decay: float | np.ndarray,
+    speed: PositiveFloat = 1.0,
+    max_hop: NonNegativeInt = 1,
+    penalty: Literal["BIC", "AIC"] = "BIC",
+    engine: Literal["cached", "gcastle"] = "cached",
+) -> Estimate:
+    from castle.algorithms import TTPM
+
+    topology, times, delta = np.zeros((len(data.horizons),) * 2, dtype=np.int8), data.times, speed * np.median(decay)
+    if data.links is not None:
+        topology[tuple(data.links.T)] = topology[tuple(data.links.T[::-1])] = 1
+        times = times if data.origins is None else times + (data.origins - data.origins.min())[data.realizations]
+    # A step of the search changes one edge, and gCastle's default of 20 steps would end it early.
+    learner = TTPM(topology, delta, max_hop=max_hop * topology.any(), penalty=penalty, max_iter=data.n_types**2)
+    if engine == "cached":
+        learner._em = _CachedScore(learner)
+    learner.learn(pd.DataFrame({"event": data.types, "timestamp": times, "node": data.realizations}))
+
+    edges, present = np.asarray(learner.causal_matrix), np.flatnonzero(data.counts)
+    graph, norms = np.zeros((data.n_types,) * 2, dtype=bool), np.zeros((data.n_types,) * 2)
+    graph[np.ix_(present, present)] = edges.T > 0
+    norms[np.ix_(present, present)] = TTPM._em(learner, edges)[1].sum(axis=0).T / delta
+    return Estimate(norms, graph)
+
+
+class _CachedScore:
+    """Stands in for TTPM's private `_em`, whose score of a ``[source, target]`` graph is a sum over the targets."""
+
+    def __init__(self, learner: Any) -> None:
+        self.learner, self.best = learner, -np.inf
+        self.target_score = functools.cache(self._target_score)
+
+    def __call__(self, edges: np.ndarray) -> tuple[float]:
+        score = sum(self.target_score(target, parents.tobytes()) for target, parents in enumerate(edges.T > 0))
+        # The search takes a graph only if it beats all before it, so no other needs the check for cycles.
+        if score > self.best:
+            if connected_components(edges, connection="strong")[0] < len(edges):
+                return (-np.inf,)
+            self.best = score
+        return (score,)
+
+    def _target_score(self, target: int, parents: bytes) -> float:
+        """By gCastle's own `_em`, on a copy of the learner that knows only these parents and the target's events.
+
+        The target is always among its parents. The others have no events in the copy, and add nothing.
+        """
+        whole, part = self.learner, copy.copy(self.learner)
+        types, own = np.flatnonzero(np.frombuffer(parents, dtype=bool)), whole._event_indexes == target
+        part._N, part._event_names, part._decay_effects = len(types), types, whole._decay_effects[types]
+        part.tensor, part._event_indexes = whole.tensor[own], np.searchsorted(types, whole._event_indexes[own])
+        part._effect_tensor_decays = whole._effect_tensor_decays[:, own][:, :, types]
+        # The copy then charges one nat a type, and nothing for an edge.
+        part._penalty, part._epsilon = "AIC", 0
+        edges = np.eye(len(types))
+        edges[:, types == target] = 1
+        log_likelihood = type(part)._em(part, edges)[0] + len(types)
+        price = np.log(whole.tensor["times"].sum()) / 2 if whole._penalty == "BIC" else 1.0
+        return log_likelihood - price * len(types) * (whole._max_hop + 1)
