@@ -105,7 +105,7 @@ def with_setting(**keys):
         ({"methods": {"mine": {"file": "gone.py"}}}, "gone.py is not a Python file"),
         ({"datasets": [{"name": "d", "path": "d.csv", "tiem": "t"}]}, "unknown key 'tiem'"),
         ({"datasets": [{"name": "d", "path": "d.csv", "compare": True}]}, "compare needs a true graph"),
-        ({"datasets": [{"public": "wired"}]}, "no public log 'wired'; use wireless"),
+        ({"datasets": [{"public": "wired"}]}, "no public log 'wired'; use .*wireless"),
         ({"datasets": [{"name": "small", "public": "wireless", "compare": True}]}, "a setting and a compared data set"),
         (with_setting(scenario="messy", params={"troubles": ["rain"]}), "'office_hours'"),
     ],

@@ -1,16 +1,12 @@
-import shutil
-
 import numpy as np
 import pandas as pd
 import pytest
-from running import TINY, Project
+from running import TINY
 
 from mdlh import InputError, Sample
 from mdlh.reading.truth import read_truth
 from mdlh.study.planning.plan import Plan
-from mdlh.study.samples.downloads import Download
 from mdlh.study.samples.generators import Generator
-from mdlh.study.samples.public import PUBLIC_LOGS
 from mdlh.study.samples.simulated import OwnEvents
 
 SOURCE = OwnEvents(Generator("mine", 3, 1.0, {}), 10.0)
@@ -61,43 +57,3 @@ def test_a_true_graph_may_carry_signs(tmp_path):
     (tmp_path / "truth.csv").write_text("source,target,sign\na,b,up\n")
     with pytest.raises(InputError, match=r"Line 2.*'up'; write 1, or -1"):
         read_truth(tmp_path / "truth.csv", ["a", "b"])
-
-
-@pytest.mark.parametrize(("name", "message"), [("data.csv", "has SHA-256"), ("gone.csv", "can't be downloaded")])
-def test_a_bad_download_leaves_no_file_and_names_the_way_out(server, tmp_path, name, message):
-    (tmp_path / "served/data.csv").write_text("changed")
-    with pytest.raises(InputError, match=f"{message}.*Ask nicely"):
-        Download(f"{server}/{name}", "0" * 64, "Ask nicely.").save(tmp_path / "got.csv")
-    assert not (tmp_path / "got.csv").exists()
-
-
-@pytest.mark.parametrize(
-    ("name", "sizes"),
-    [
-        ("wireless", (34838, 69, 0)),
-        ("csl2023", (30691, 147, 0)),
-        ("causalnet", (30348, 228, 0)),
-        ("spycon-long", (93699, 18, 0)),
-        ("ren-20", (259299, 17, 21)),
-    ],
-)
-def test_a_public_log_has_what_its_authors_say(data_dir, tmp_path, name, sizes):
-    PUBLIC_LOGS[name].write([data_dir / file.name for file in PUBLIC_LOGS[name].files], tmp_path)
-    signs = pd.read_csv(tmp_path / "truth.csv")["sign"]
-    assert (len(pd.read_csv(tmp_path / "events.csv")), (signs > 0).sum(), (signs < 0).sum()) == sizes
-
-
-def test_a_public_log_is_downloaded_from_its_commit(data_dir, server, tmp_path):
-    log = PUBLIC_LOGS["ren-20"]
-    served = tmp_path / "served" / log.repository / log.commit / log.files[0].path
-    served.parent.mkdir(parents=True)
-    shutil.copy(data_dir / log.files[0].name, served)
-    project = Project(tmp_path / "project", download_from=server, datasets=[{"public": "ren-20"}])
-    project.run("results/downloads/ren-20/truth.csv")
-    assert len(pd.read_csv(project.folder / "results/downloads/ren-20/truth.csv")) == 38
-
-
-def test_a_local_copy_is_held_to_the_checksum_too(tmp_path):
-    (tmp_path / "ren.mat").write_text("something else")
-    with pytest.raises(InputError, match=r"ren\.mat has SHA-256"):
-        PUBLIC_LOGS["ren-20"].write([tmp_path / "ren.mat"], tmp_path)

@@ -9,6 +9,8 @@ from scipy.stats import ttest_rel
 from sklearn.metrics import average_precision_score, f1_score, precision_score, recall_score
 
 from mdlh.io.batches import Estimates
+from mdlh.methods import thp
+from mdlh.plots.overview import overview_figure
 from mdlh.study.planning.layout import layout
 from mdlh.study.planning.plan import Plan
 from mdlh.study.scoring.job import calibration_counts, score_batch
@@ -108,3 +110,47 @@ def test_tables_from_scores():
     assert f"{summary.loc['mdlh', 'f1']:.1f} (77.4)" in table.markdown()
     assert table.markdown().index("| IC") < table.markdown().index("Not in the paper") < table.markdown().index("| AIC")
     assert r"H\&Q" in table.latex()
+
+
+@pytest.fixture
+def compared(monkeypatch):
+    """On two real logs and a simulated one, aic is sure of every pair, bic is right or too slow, and thp is missing."""
+    monkeypatch.setattr(thp, "EXTRA_PACKAGES", ("no_such_package",))
+    datasets = [{"public": name, "compare": True} for name in ("chat", "openssh", "ren-20")]
+    names = layout(
+        Plan(TINY | {"settings": {}, "datasets": datasets, "methods": dict.fromkeys(["aic", "mmlh", "thp"])})
+    )
+    scores, counts = [], []
+    for setting, n_edges in {"chat": 1, "openssh": 2, "ren-20": 3}.items():
+        truths, sure = np.zeros((1, 3, 3)), np.ones((1, 1, 3, 3))
+        truths[0, [1, 2, 2][:n_edges], [0, 0, 1][:n_edges]] = 1
+        failures = [(0, 0, "TimeoutError: no result within 9 s")] * (setting == "chat")
+        estimates = {
+            "aic": Estimates([0], [{}], [], np.ones(1), sure, sure > 0, sure),
+            "mmlh": Estimates([0], [{}], failures, np.ones(1), truths[None]),
+        }
+        for method, found in estimates.items():
+            scores.append(score_batch(found, truths, 0.01, False).assign(setting=setting, method=method))
+            counts.append(calibration_counts(found, truths).assign(setting=setting, method=method))
+    return study_tables(pd.concat(scores, ignore_index=True), pd.concat(counts), names), names
+
+
+def test_sure_edges_and_ranks_for_each_log_and_over_the_real_ones(compared):
+    scores, overall = compared[0]["scores"], compared[0]["overall"].set_index(["scope", "method"])
+    assert scores.query("method == 'aic'")["sure_true"].tolist() == pytest.approx([100 / 6, 200 / 6, 50], abs=1e-3)
+    assert scores.query("method == 'mmlh'")["sure_edges"].isna().all()
+    assert overall.loc[("real", "aic"), ["sure_edges", "sure_true", "mean_rank"]].tolist() == [12, 25, 1.5]
+    assert overall.loc[("all", "mmlh"), ["scored", "f1", "mean_rank"]].tolist() == [
+        2,
+        100,
+        pytest.approx(4 / 3, abs=1e-3),
+    ]
+
+
+def test_a_timeout_and_a_missing_extra_are_shown_as_such(compared):
+    tables, names = compared
+    page = Table1(tables, names).markdown()
+    assert "MMLH ran out of time on chat. TimeoutError: no result within 9 s" in page
+    assert "THP can't take chat, openssh, ren-20. It needs the optional extra `baselines`" in page
+    real = overview_figure(tables["scores"], tables["overall"], tables["failures"], names).axes[0]
+    assert [text.get_text() for text in real.texts] == ["timeout", "29", "n/a", "100", "50", "n/a"]

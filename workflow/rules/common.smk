@@ -25,7 +25,7 @@ from mdlh.study.running.record import launch_record
 from mdlh.io.comp_tables import spec_to_plain
 from mdlh.study.g7.stability import StabilityJob
 from mdlh.study.jobs import span
-from mdlh.study.samples.public import PUBLIC_LOGS
+from mdlh.study.samples.public.catalogue import PUBLIC_LOGS
 from mdlh.study.samples.simulated import OwnEvents
 
 ROOT = Path(workflow.basedir)
@@ -121,7 +121,7 @@ def local_copy(name):
 
 
 def public_files(public):
-    return [local_copy(file.name) or DOWNLOADS / file.name for file in PUBLIC_LOGS[public].files]
+    return [local_copy(file.name) or DOWNLOADS / file.name for file in PUBLIC_LOGS[public].source.files]
 
 
 def sample_job(setting, batch):
@@ -220,6 +220,7 @@ def study_figures():
     rows = PLAN.methods
     wanted = {
         "f1": True,
+        "overview": len(rows) > 1 and len({entry["family"] for entry in LAYOUT["settings"]}) > 2,
         "paired": "mdlh" in rows and len(rows) > 1 and bool(CONFIG.settings),
         "sweeps": bool(LAYOUT["sweeps"]),
         "grids": any(len(row.grid) > 1 for row in rows.values()),

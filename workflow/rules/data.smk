@@ -61,7 +61,7 @@ rule convert:
         mem_mb=memory(),
         runtime=minutes(),
     params:
-        code=code("study/samples/public.py"),
+        code=code("study/samples/public/catalogue.py"),
     script:
         "../scripts/convert.py"
 

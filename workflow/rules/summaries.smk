@@ -36,6 +36,7 @@ rule tables:
         table1_markdown=RUN / "tables/table1.md",
         table1_html=RUN / "tables/table1.html",
         table1_latex=RUN / "tables/table1.tex",
+        overall=table("tables/overall.csv", "Tables"),
         paired=table("tables/paired.csv", "Tables"),
         false_positives=table("tables/false_positives.csv", "Tables"),
         signs=table("tables/signs.csv", "Tables"),
@@ -62,7 +63,7 @@ rule tables:
 
 
 rule describe_datasets:
-    """Tabulate the compared data sets, with the half-life that methods were told."""
+    """Tabulate the compared data sets, with the half-life that methods were told and what a public log is."""
     input:
         events=expand(RUN / "events/{setting}/0-0.npz", setting=LOGS),
         graphs=expand(RUN / "graphs/{setting}/0-0.npz", setting=LOGS),
@@ -80,15 +81,18 @@ rule describe_datasets:
         runtime=minutes(),
     params:
         input_keys={name: sample_key(name, "0-0") for name in LOGS},
+        facts={name: PUBLIC_LOGS[DATASETS[name].public].facts() for name in LOGS if DATASETS[name].public},
         code=code("study/scoring/datasets.py"),
     script:
         "../scripts/describe_datasets.py"
 
 
 rule figures:
-    """Draw F1, the paired differences, the sweeps, the grids and the calibration."""
+    """Draw F1, the overview, the paired differences, the sweeps, the grids and the calibration."""
     input:
         scores=RUN / "tables/scores.csv",
+        overall=RUN / "tables/overall.csv",
+        failures=RUN / "tables/failures.csv",
         replicates=RUN / "tables/replicates.csv",
         paired=RUN / "tables/paired.csv",
         grid=RUN / "tables/grid.csv",
@@ -107,7 +111,7 @@ rule figures:
         runtime=minutes(),
     params:
         layout=LAYOUT,
-        code=code("plots/comparison.py", "plots/grids.py", "plots/calibration.py", "plots/sweeps.py"),
+        code=code(*(f"plots/{name}.py" for name in ("comparison", "overview", "grids", "calibration", "sweeps"))),
     script:
         "../scripts/figures.py"
 

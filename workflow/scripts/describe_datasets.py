@@ -9,6 +9,7 @@ with logging_to(snakemake.log[0]):
     files = zip(snakemake.params.input_keys.items(), snakemake.input.events, snakemake.input.graphs, strict=True)
     rows = [
         {"setting": name, **describe_sample(load_events(events, key)[0], load_graphs(graphs, key)[0])}
+        | snakemake.params.facts.get(name, {})
         for (name, key), events, graphs in files
     ]
     write_csv(snakemake.output.table, pd.DataFrame(rows))

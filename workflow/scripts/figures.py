@@ -2,6 +2,7 @@ from mdlh.io.frames import read_own_csv
 from mdlh.plots.calibration import calibration_figure
 from mdlh.plots.comparison import f1_figure, paired_figure
 from mdlh.plots.grids import grids_figure
+from mdlh.plots.overview import overview_figure
 from mdlh.plots.style import save_figure
 from mdlh.plots.sweeps import sweeps_figure
 from mdlh.study.running.logs import logging_to
@@ -10,6 +11,7 @@ with logging_to(snakemake.log[0]):
     tables = {name: read_own_csv(path) for name, path in snakemake.input.items()}
     drawings = {
         "f1": (f1_figure, tables["replicates"]),
+        "overview": (overview_figure, tables["scores"], tables["overall"], tables["failures"]),
         "paired": (paired_figure, tables["paired"]),
         "sweeps": (sweeps_figure, tables["replicates"]),
         "grids": (grids_figure, tables["grid"], tables["scores"]),

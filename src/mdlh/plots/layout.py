@@ -13,7 +13,7 @@ class SettingEntry(TypedDict):
     """A ``family`` of settings differs in horizon alone; a log has neither that nor a size.
 
     ``published`` is a column of the paper's Table 1, and ``elsewhere`` has F1 scores that others give for a log.
-    ``unable`` says why some methods did not run.
+    ``unable`` says why some methods did not run. A public log is ``real`` if it is known not to be simulated.
     """
 
     setting: str
@@ -25,6 +25,7 @@ class SettingEntry(TypedDict):
     published: int | None
     elsewhere: dict[str, float]
     unable: dict[str, str]
+    real: bool
 
 
 class SweepEntry(TypedDict):
@@ -46,3 +47,8 @@ class Layout(TypedDict):
 
 def labels_of(layout: Layout) -> dict[str, str]:
     return {method["method"]: method["label"] for method in layout["methods"]}
+
+
+def word_for_failure(cause: str) -> str:
+    """What stands in place of a score. A cause begins with the name of its exception."""
+    return {"InputError": "n/a", "TimeoutError": "timeout"}.get(cause.partition(":")[0], "failed")

@@ -17,7 +17,7 @@ from pydantic import (
 from mdlh.discovery.options import DiscoverOptions
 from mdlh.selection.parents import SelfLoops
 from mdlh.selection.search import Luckiness
-from mdlh.study.samples.public import PUBLIC_LOGS
+from mdlh.study.samples.public.catalogue import PUBLIC_LOGS
 from mdlh.validation import Strict
 
 DOWNLOADS = "results/downloads"
@@ -55,7 +55,8 @@ class MethodEntry(Strict):
     label: str | None = Field(None, description="Its name in tables and figures.")
     settings: list[str] | None = Field(None, description="Run on these settings and data sets only.")
     timeout: PositiveFloat | None = Field(
-        None, description="Seconds for one replicate over the whole grid; past them, its fits count as failed."
+        None,
+        description="Seconds for one replicate over the whole grid; fits not done by then count as failed.",
     )
 
     @model_validator(mode="after")
@@ -110,6 +111,9 @@ class Comparison(Strict):
     """What the methods are told about a data set."""
 
     max_parents: NonNegativeInt | None = Field(None, description="Searches try at most this many other parents.")
+    half_life: PositiveFloat | None = Field(
+        None, description="In the log's unit of time. Default: from the entry's `decay`, or else estimated."
+    )
     comp_draws: PositiveInt = Field(200, description="The paper's N.")
     diagonal: bool = Field(False, description="Whether self-loops count in the scores.")
 

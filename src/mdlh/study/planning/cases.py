@@ -1,5 +1,6 @@
 """The columns of a comparison. A setting, the G-7 study and a data set are each a case."""
 
+import math
 from dataclasses import dataclass, replace
 from functools import cached_property
 from pathlib import Path
@@ -125,13 +126,14 @@ def g7_case(g7: G7, config: Config) -> Case:
 def dataset_case(dataset: Dataset, config: Config) -> Case:
     assert dataset.compare and dataset.truth
     options = dataset.model_dump(mode="json", include=set(ReadOptions.model_fields))
+    half_life = dataset.compare.half_life
     n_bytes = sum(path.stat().st_size for path in files_in(Path(dataset.path)) if path.exists())
     return Case(
         dataset.name,
         config.seed,
         ["0-0"],
         Size(_TYPES_OF_A_LOG, n_bytes / _BYTES_AN_EVENT or _EVENTS_OF_A_DOWNLOAD),
-        Logged(dataset.path, dataset.truth, options, dataset.decay),
+        Logged(dataset.path, dataset.truth, options, math.log(2) / half_life if half_life else dataset.decay),
         comp_draws=dataset.compare.comp_draws,
         max_parents=dataset.compare.max_parents,
         diagonal=dataset.compare.diagonal,

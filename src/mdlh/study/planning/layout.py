@@ -6,7 +6,8 @@ from mdlh.selection.structure.parts import in_words
 from mdlh.study.planning.cases import Case
 from mdlh.study.planning.plan import Plan
 from mdlh.study.planning.rows import Row
-from mdlh.study.samples.public import PUBLIC_LOGS, PublicLog
+from mdlh.study.samples.public.catalogue import PUBLIC_LOGS
+from mdlh.study.samples.public.entry import PublicLog
 from mdlh.study.scoring.published import TABLE_1, published_column
 from mdlh.study.scoring.tuning import CRITERIA
 
@@ -18,7 +19,10 @@ _LABELS = {
     "self_only": "Self-loops only",
     "every_edge": "Every edge",
     "ceiling": "Ceiling (knows the generator)",
-} | {name: name.upper() for name in ("mdlh", "mmlh", "adm4", "nphc", "ml", "ls", "ic", *CRITERIA)}
+    "follows": "Follows",
+    "correlogram": "Correlogram",
+    "pcmci": "PCMCI+",
+} | {name: name.upper() for name in ("thp", "mdlh", "mmlh", "adm4", "nphc", "ml", "ls", "ic", *CRITERIA)}
 
 
 def label_of(row: Row) -> str:
@@ -28,7 +32,7 @@ def label_of(row: Row) -> str:
 def layout(plan: Plan) -> Layout:
     """The paper's methods come first."""
     logs = [name for name, case in plan.compared.items() if case.is_log]
-    rows = {name: row for log in logs for name, row in plan.asked(log).items()} | plan.methods
+    rows = {name: plan.asked(case)[name] for case in plan.compared for name in _unable(plan, case)} | plan.methods
     labels = {name: label_of(rows[name]) for name in plan.config.methods if name in rows}
     if len(set(CRITERIA) & set(labels)) > 1:
         labels["ic"] = _LABELS["ic"]
@@ -45,7 +49,6 @@ def layout(plan: Plan) -> Layout:
 def _entry(plan: Plan, case: Case, public: PublicLog | None) -> SettingEntry:
     setting = case.setting
     as_published = setting and setting.decay == 1 and case.decay == 1 and case.diagonal
-    unable = set(plan.asked(case.name)) - set(plan.rows(case.name)) if case.is_log else ()
     return {
         "setting": case.name,
         "n_types": setting.n_types if setting else None,
@@ -55,15 +58,24 @@ def _entry(plan: Plan, case: Case, public: PublicLog | None) -> SettingEntry:
         "family": digest(setting.model_dump(exclude={"horizon", "comp_draws"}) if setting else case.name),
         "published": published_column(case.prior, setting.horizon) if setting and as_published else None,
         "elsewhere": dict(public.published) if public else {},
-        "unable": dict.fromkeys(sorted(unable), "It needs the generator of the data."),
+        "unable": _unable(plan, case.name),
+        "real": bool(public and public.origin == "real"),
     }
+
+
+def _unable(plan: Plan, case: str) -> dict[str, str]:
+    """The methods that are shown as n/a, and why. Among simulated settings, the ceiling is just left out."""
+    shown = {name: row for name, row in plan.asked(case).items() if plan.cases[case].is_log or row.unavailable}
+    return {name: why for name, row in shown.items() if (why := plan.obstacle(row, case))}
 
 
 def _notes(public: dict[str, PublicLog]) -> list[str]:
     notes = [
-        f"{name}: {log.what} ({log.credit}; github.com/{log.repository})."
-        + f" Published figures are from {log.published_in}." * bool(log.published)
+        f"{name}: {log.what}; {log.origin}. Its graph is {log.graph}. "
+        f"From {log.source.credit} (github.com/{log.source.repository}; {log.source.terms})."
+        + (f" Published figures are from {log.published_in}." if log.published else "")
         for name, log in public.items()
     ]
-    guided = [f"No blind test: {in_words(list(public))} guided the defaults of the mixture code."] if public else []
-    return guided + notes
+    if guided := [name for name, log in public.items() if log.guided]:
+        notes.insert(0, f"No blind test: {in_words(guided)} guided the defaults of the mixture code.")
+    return notes

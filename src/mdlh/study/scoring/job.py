@@ -10,7 +10,7 @@ import pandas as pd
 from mdlh.errors import FitError
 from mdlh.io.batches import Estimates, load_estimates, load_graphs
 from mdlh.study.jobs import Job
-from mdlh.study.scoring.scores import average_precision, graph_scores, graphs_of, scores_by_sign
+from mdlh.study.scoring.scores import average_precision, graph_scores, graphs_of, scores_by_sign, sure_edges
 
 
 @dataclass(frozen=True)
@@ -60,8 +60,11 @@ def score_batch(estimates: Estimates, truths: np.ndarray, threshold: float, diag
     inhibiting &= True if estimates.graphs is None else chosen
     graphs = np.where(inhibiting & signed, -1, chosen).astype(np.int8)
     ranks = np.where(signed, np.abs(norms), norms) if estimates.probabilities is None else estimates.probabilities
+    stated = np.full(norms.shape, np.nan) if estimates.probabilities is None else estimates.probabilities
+    wrong_sign = signed & (norms * truth < 0)
     scores = graph_scores(graphs, truth, counted) | {
-        "average_precision": average_precision(ranks, truth != 0, signed & (norms * truth < 0)),
+        "average_precision": average_precision(ranks, truth != 0, wrong_sign),
+        **sure_edges(stated, truth != 0, wrong_sign),
         "f1_transposed": graph_scores(graphs.mT, truth)["f1_off_diagonal"],
         **scores_by_sign(np.where(inhibiting, -1, chosen), truth),
     }

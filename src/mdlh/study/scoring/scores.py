@@ -7,6 +7,8 @@ from mdlh.io.batches import Estimates
 
 METRICS = ["f1", "f1_off_diagonal", "precision", "recall", "false_positive_rate", "average_precision"]
 BY_SIGN = ["f1_excitatory", "f1_inhibitory", "false_inhibitory_rate"]
+SURE = 0.95
+"""An edge with a probability over this is one that the method calls sure."""
 
 
 def graphs_of(estimates: Estimates, threshold: float) -> np.ndarray:
@@ -39,6 +41,13 @@ def scores_by_sign(found: np.ndarray, truth: np.ndarray) -> dict[str, np.ndarray
         "f1_inhibitory": np.where(_count((truth < 0) & cross) > 0, inhibitory["f1"], np.nan),
         "false_inhibitory_rate": inhibitory["false_positive_rate"],
     }
+
+
+def sure_edges(probabilities: np.ndarray, truth: np.ndarray, wrong_sign: np.ndarray) -> dict[str, np.ndarray]:
+    """Off the diagonal: how many edges are sure, and how many of those are true. NaN without probabilities."""
+    sure = (probabilities > SURE) & ~np.eye(truth.shape[-1], dtype=bool)
+    unstated = np.where(np.isnan(probabilities).all(axis=(-2, -1)), np.nan, 0)
+    return {"sure_edges": _count(sure) + unstated, "sure_hits": _count(sure & truth & ~wrong_sign) + unstated}
 
 
 def average_precision(ranks: np.ndarray, truth: np.ndarray, wrong_sign: np.ndarray | bool = False) -> np.ndarray:

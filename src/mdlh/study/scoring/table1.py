@@ -9,7 +9,7 @@ from collections.abc import Iterable, Mapping
 import pandas as pd
 from tabulate import tabulate
 
-from mdlh.plots.layout import Layout, SettingEntry
+from mdlh.plots.layout import Layout, SettingEntry, word_for_failure
 from mdlh.study.scoring.published import TABLE_1
 from mdlh.study.scoring.tuning import HEADLINE
 
@@ -17,6 +17,7 @@ _DIVIDER = "Not in the paper"
 _LATEX = {"\\": r"\textbackslash{}", "^": r"\^{}", "~": r"\~{}", "†": r"$^\dagger$", "‡": r"$^\ddagger$", "–": "--"}
 # With more settings than this, and than methods, each setting gets a row.
 _MOST_COLUMNS = 8
+_VERBS = {"n/a": "can't take", "timeout": "ran out of time on", "failed": "failed on"}
 
 
 class Table1:
@@ -108,7 +109,7 @@ class Table1:
             return "n/a" if method in setting["unable"] else "–"
         result = self.results.loc[(method, setting["setting"])]
         if not result["replicates"]:
-            return "n/a" if self.causes.get((method, setting["setting"]), "").startswith("InputError") else "failed"
+            return word_for_failure(self.causes.get((method, setting["setting"]), ""))
         cell = f"{result['f1']:.1f}{'†' if result['failures'] else ''}"
         if self._only_excites[method, setting["setting"]]:
             cell += f" ‡{result['f1_excitatory']:.1f}"
@@ -140,19 +141,21 @@ class Table1:
         if forced := [setting["setting"] for setting in self.settings if setting["self_loops"] == "forced"]:
             caption += f" MDLH, MMLH, the criteria and the mixture code have self-loops forced{self._where(forced)}."
         if self.results.loc[self.results["replicates"] > 0, "failures"].any():
-            caption += " † Some fits failed and are left out of the mean; see failures.csv."
+            caption += " † Some fits failed or ran out of time, and are left out of the mean; see failures.csv."
         if self._only_excites.any():
             caption += " ‡ The method reported no inhibition; this is its F1 on the edges that excite."
         return caption
 
     def _notes(self) -> list[str]:
-        notes = []
+        """The settings on which a method has no score for one cause share a note."""
+        places: dict[tuple[str, str], list[str]] = {}
         for method, setting in itertools.product(self.methods, self.settings):
             name, cell = setting["setting"], self._cell(method["method"], setting)
             cause = setting["unable"].get(method["method"]) or self.causes.get((method["method"], name))
-            if cause and cell in ("n/a", "failed"):
-                verb = "can't take" if cell == "n/a" else "failed on"
-                notes.append(f"{method['label']} {verb} {name}. {' '.join(cause.removeprefix('InputError:').split())}")
+            if cause and cell in _VERBS:
+                reason = " ".join(cause.removeprefix("InputError:").split())
+                places.setdefault((f"{method['label']} {_VERBS[cell]}", reason), []).append(name)
+        notes = [f"{subject} {', '.join(names)}. {reason}" for (subject, reason), names in places.items()]
         return [*notes, *self.remarks, *self.layout["notes"]]
 
 

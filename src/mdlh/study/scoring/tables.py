@@ -4,6 +4,7 @@ import pandas as pd
 from scipy.special import stdtrit
 
 from mdlh.plots.layout import Layout, labels_of
+from mdlh.study.scoring.overall import overall_scores
 from mdlh.study.scoring.scores import BY_SIGN, METRICS
 from mdlh.study.scoring.slips import likely_slips
 from mdlh.study.scoring.tuning import HEADLINE, tuned_scores, with_best_criterion
@@ -19,6 +20,8 @@ _SCORES = [
     "recall",
     "seconds",
     "average_precision",
+    "sure_edges",
+    "sure_true",
 ]
 
 
@@ -29,6 +32,7 @@ def study_tables(scores: pd.DataFrame, calibration: pd.DataFrame, layout: Layout
     scores = _in_order(scores, layout)
     return {
         "scores": summary[_KEYS + _SCORES],
+        "overall": overall_scores(summary[summary["tuning"].isin(HEADLINE)], layout),
         "false_positives": summary[[*_KEYS, "false_positive_rate"]],
         "signs": summary[_KEYS + BY_SIGN],
         "failures": scores.loc[scores["failure"] != "", ["setting", "method", "replicate", "params", "failure"]],
@@ -42,14 +46,17 @@ def study_tables(scores: pd.DataFrame, calibration: pd.DataFrame, layout: Layout
 
 def summarize(tuned: pd.DataFrame) -> pd.DataFrame:
     """Means over the replicates that have a score. ``seconds`` is a median, which leaves start-up out."""
-    summary = tuned.groupby(_KEYS, sort=False).agg(
+    fits = tuned.groupby(_KEYS, sort=False)
+    summary = fits.agg(
         replicates=("f1", "count"),
         failures=("failures", "first"),
         f1_se=("f1", "sem"),
         **{metric: (metric, "mean") for metric in METRICS + BY_SIGN},
         seconds=("seconds", "median"),
     )
-    return summary.round(dict.fromkeys([*METRICS, *BY_SIGN, "f1_se"], 3) | {"seconds": 5}).reset_index()
+    summary[["sure_edges", "sure_hits"]] = fits[["sure_edges", "sure_hits"]].sum(min_count=1)
+    summary["sure_true"] = 100 * summary["sure_hits"] / summary["sure_edges"]
+    return summary.round(dict.fromkeys([*METRICS, *BY_SIGN, "f1_se", "sure_true"], 3) | {"seconds": 5}).reset_index()
 
 
 def summarize_grid(scores: pd.DataFrame) -> pd.DataFrame:

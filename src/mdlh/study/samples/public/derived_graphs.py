@@ -1,0 +1,95 @@
+"""Converters for logs whose graph follows from columns that the methods are not shown."""
+
+import itertools
+import json
+from pathlib import Path
+
+import pandas as pd
+
+from mdlh.study.samples.public.entry import Tables
+
+# The rule of cases: a type needs this many events, and an edge this many steps and this share of its target's events.
+_FEWEST_EVENTS, _FEWEST_STEPS, _LEAST_SHARE = 20, 10, 0.1
+# One or two replies, or passes, are no pattern that timing could show.
+_FEWEST_CONTACTS = 3
+_BUSIEST_SPEAKERS = 25
+_ON_THE_BALL = ["PASS", "SHOT", "BALL LOST", "BALL OUT"]
+
+
+def subway(trips: Path, paths: Path, line: str, tick: int | None = None) -> Tables:
+    """A type is a station and a direction. With a ``tick``, times are cut to it, and ties are sorted by type."""
+    routes = json.loads(paths.read_text(encoding="utf-8"))
+    stops, edges = [], set[tuple[str, str]]()
+    for trip in json.loads(trips.read_text(encoding="utf-8")):
+        stations = [stop["stop"] for stop in trip["stops"]]
+        route = next((route for route in routes if set(stations) <= set(route)), None)
+        if trip["line"] != line or len(stations) < 2 or route is None:
+            continue
+        forward = route.index(stations[0]) < route.index(stations[-1])
+        types = {name: f"{name.removeprefix('place-')} {'north' if forward else 'south'}" for name in route}
+        stops += [(stop["time"], types[stop["stop"]]) for stop in trip["stops"]]
+        edges.update(itertools.pairwise(list(types.values())[:: 1 if forward else -1]))
+    events = pd.DataFrame(stops, columns=["time", "type"]).sort_values("time", kind="stable")
+    if tick:
+        events = events.assign(time=events["time"] // tick * tick).sort_values(["time", "type"])
+    return Tables(events, pd.DataFrame(sorted(edges), columns=["source", "target"]))
+
+
+def openssh(table: Path) -> Tables:
+    """The process is the case. Only the true graph knows it."""
+    names = {"Time": "time", "EventId": "type", "Pid": "group"}
+    cases = _by_rule_of_cases(pd.read_csv(table)[list(names)].rename(columns=names))
+    return Tables(cases.events.drop(columns="group"), cases.truth)
+
+
+def process_log(path: Path, n_cases: int | None = None) -> Tables:
+    from mdlh.reading.formats import open_table
+    from mdlh.reading.xes import ACTIVITY, CASE, TIME
+
+    table = open_table(path, [])
+    events = table.read([table.header.index(name) for name in (TIME, ACTIVITY, CASE)])[0]
+    events = events.set_axis(["time", "type", "group"], axis=1)
+    return _by_rule_of_cases(events[events["group"].isin(events["group"].unique()[:n_cases])])
+
+
+def traces(*tables: Path) -> Tables:
+    """An event is a call that enters a service, and each file is a group."""
+    spans = pd.concat((pd.read_csv(table).assign(group=table.stem) for table in tables), ignore_index=True)
+    spans = spans.drop_duplicates("SpanID")
+    # A pod is named after its service, with two generated parts.
+    spans["type"] = spans["PodName"].str.rsplit("-", n=2).str[0]
+    spans["caller"] = spans["ParentID"].map(spans.set_index("SpanID")["type"])
+    is_call = spans["caller"].notna() & (spans["caller"] != spans["type"])
+    events = spans[is_call | (spans["ParentID"] == "root")].rename(columns={"StartTimeUnixNano": "time"})
+    return Tables(events[["time", "type", "group"]], _pairs(spans["caller"][is_call], spans["type"][is_call], 1))
+
+
+def chat(text: Path, annotation: Path) -> Tables:
+    lines = pd.Series(text.read_text(encoding="utf-8").splitlines())
+    messages = lines.str.extract(r"^\[(?P<time>\d\d:\d\d)\] <(?P<type>[^>]+)>").dropna()
+    busiest = messages["type"].value_counts().index[:_BUSIEST_SPEAKERS]
+    messages = messages[messages["type"].isin(busiest)]
+    links = pd.read_csv(annotation, sep=r"\s+", header=None, usecols=[0, 1])
+    earlier, later = (ends.map(messages["type"]) for ends in (links.min(axis=1), links.max(axis=1)))
+    return Tables(messages, _pairs(earlier, later, _FEWEST_CONTACTS))
+
+
+def football(table: Path) -> Tables:
+    rows = pd.read_csv(table)
+    touches, passes = rows[rows["Type"].isin(_ON_THE_BALL)], rows[rows["Type"] == "PASS"]
+    events = pd.DataFrame({"time": touches["Start Time [s]"], "type": touches["From"]})
+    return Tables(events, _pairs(passes["From"], passes["To"], _FEWEST_CONTACTS))
+
+
+def _by_rule_of_cases(events: pd.DataFrame) -> Tables:
+    """a → b is an edge if b directly follows a within a case often enough. Rare types are left out first."""
+    events = events[events.groupby("type")["type"].transform("size") >= _FEWEST_EVENTS]
+    needed = (_LEAST_SHARE * events.groupby("type")["type"].transform("size")).clip(lower=_FEWEST_STEPS)
+    return Tables(events, _pairs(events.groupby("group")["type"].shift(), events["type"], needed))
+
+
+def _pairs(sources: pd.Series, targets: pd.Series, needed: int | pd.Series) -> pd.DataFrame:
+    """The pairs of two different types that occur as often as is ``needed``."""
+    pairs = pd.DataFrame({"source": sources, "target": targets})
+    often = pairs.groupby(["source", "target"])["source"].transform("size") >= needed
+    return pairs[often & (sources != targets)].drop_duplicates().sort_values(["source", "target"])
