@@ -47,9 +47,9 @@ benchmark: $(READY)
 docs: $(READY)
 	$(IN_VENV) python tools/generate_docs.py
 
-# Copy the finished paper, extended, realistic and public runs to results/reference/.
+# Copy the finished paper, extended, realistic and public runs to results/reference/, or only those in RUNS.
 reference: $(READY)
-	$(IN_VENV) python tools/publish_reference.py
+	$(IN_VENV) python tools/publish_reference.py $(RUNS)
 
 # Needs uv. The file names versions only, so it installs from any index.
 pins:

@@ -1,10 +1,8 @@
-"""Copy the tables, figures and records of the four finished runs to results/reference/."""
+"""Copy the tables, figures and records of finished runs to results/reference/: the named ones, or all four."""
 
-import json
 import shutil
 import subprocess
 import sys
-import tempfile
 from pathlib import Path
 
 from mdlh.cluster.run import OUTDATED, read_list
@@ -24,21 +22,24 @@ def require_finished(name: str, config: str) -> None:
         sys.exit(f"The {name} run is unfinished or stale ({', '.join(sorted(pending))}); run `make {name}` first.")
 
 
+def publish(name: str, place: Path) -> None:
+    """Each part is replaced whole, so that no file of an earlier run stays."""
+    run = Path("results", name)
+    place.mkdir(parents=True, exist_ok=True)
+    for folder in filter(Path.exists, (run / "tables", run / "figures", run / "g7")):
+        shutil.rmtree(place / folder.name, ignore_errors=True)
+        shutil.copytree(folder, place / folder.name, ignore=shutil.ignore_patterns(".*"))
+    for outdated in read_list(run / OUTDATED):
+        (place / outdated.relative_to(run)).unlink(missing_ok=True)
+    shutil.copy(run / "run.json", place)
+
+
 if __name__ == "__main__":
-    with tempfile.TemporaryDirectory(dir=REFERENCE.parent) as scratch:
-        draft = Path(scratch, "reference")
-        for name, (config, place) in RUNS.items():
-            require_finished(name, config)
-            run = Path("results", name)
-            for folder in filter(Path.exists, (run / "tables", run / "figures", run / "g7")):
-                shutil.copytree(folder, draft / place / folder.name, ignore=shutil.ignore_patterns(".*"))
-            for outdated in read_list(run / OUTDATED):
-                (draft / place / outdated.relative_to(run)).unlink(missing_ok=True)
-            shutil.copy(run / "run.json", draft / place)
-        commits = {json.loads(path.read_text(encoding="utf-8"))["commit"] for path in draft.rglob("run.json")}
-        if len(commits) > 1:
-            sys.exit("The runs record different commits; make each again, which reruns only what changed.")
-        if REFERENCE.exists():
-            REFERENCE.rename(Path(scratch, "old"))
-        draft.rename(REFERENCE)
+    names = sys.argv[1:] or list(RUNS)
+    if unknown := set(names) - set(RUNS):
+        sys.exit(f"There is no run {min(unknown)!r}; choose from {', '.join(RUNS)}.")
+    for name in names:
+        require_finished(name, RUNS[name][0])
+    for name in names:
+        publish(name, REFERENCE / RUNS[name][1])
     print(f"Refreshed {REFERENCE}. Check the figures that the docs quote against it.")
