@@ -15,6 +15,7 @@ from mdlh.methods._contract import Method, built_in_names
 from mdlh.study import config
 from mdlh.study.samples import scenarios
 from mdlh.study.samples.generators import Generator
+from mdlh.study.samples.public.catalogue import PUBLIC_LOGS
 from mdlh.validation import choices_of
 
 ROOT = Path(__file__).parents[1]
@@ -74,6 +75,22 @@ def config_reference() -> str:
     return "\n\n".join(parts)
 
 
+def public_logs() -> str:
+    logs = [
+        [name, log.what, log.origin, log.graph, log.edge, "yes" if log.guided else "no"]
+        for name, log in PUBLIC_LOGS.items()
+    ]
+    names_by_source: dict[tuple[str, str, str], list[str]] = {}
+    for name, log in PUBLIC_LOGS.items():
+        names_by_source.setdefault((log.source.credit, log.source.repository, log.source.terms), []).append(name)
+    credits = [
+        [", ".join(names), credit, f"github.com/{repository}", terms]
+        for (credit, repository, terms), names in names_by_source.items()
+    ]
+    header = ["Log", "What it is", "Origin", "Its graph is", "An edge means", "Guided the defaults"]
+    return f"{table(header, logs)}\n\n{table(['Logs', 'Credit', 'Repository', 'Terms'], credits)}"
+
+
 def rule_graph() -> str:
     command = [sys.executable, "-m", "snakemake", "--rulegraph", "dot", "--config", "name=rule-graph", "replicates=1"]
     dot = subprocess.run(command, cwd=ROOT, check=True, capture_output=True, text=True).stdout
@@ -86,6 +103,7 @@ if __name__ == "__main__":
     generated = {
         "config.md": config_reference(),
         "discover.md": fields(DiscoverOptions, True),
+        "logs.md": public_logs(),
         "workflow.md": rule_graph(),
     }
     for name, text in generated.items():
