@@ -20,6 +20,7 @@ PARTS = [
     "hawkes",
     "model",
     "selection",
+    "search",
     "io",
     "cluster",
     "reading",

@@ -31,6 +31,7 @@ def test_a_file_becomes_a_graph_and_a_report(log, tmp_path, capsys):
             "kernel_norm": pytest.approx(0.6, abs=0.07),
             "probability": 1,
             "delay": pytest.approx(np.log(2) / 4, rel=0.15),
+            "strength": pytest.approx(0.5, abs=0.05),
         }
     ]
     assert len(pairs) == 9
@@ -62,7 +63,7 @@ def test_links_and_delays_in_everyday_units(tmp_path, capsys, header):
     options = ["--group", "site", "--links", str(tmp_path / "links.csv"), "--max-delay", "1h"]
     summary = discover(tmp_path / "log.csv", tmp_path / "out", *options)
     assert [(edge["source"], edge["delay"]) for edge in summary["edges"]] == [("fault", pytest.approx(295, rel=0.15))]
-    assert re.search(r"(?s)unequal activity.* were allowed for.*fault +→ +alarm .* min\n", capsys.readouterr().out)
+    assert re.search(r"(?s)unequal activity.* were allowed for.*fault +→ +alarm .* min ", capsys.readouterr().out)
     assert summary["fits_well"]
     (tmp_path / "links.csv").write_text(header + "north,west\n")
     assert main(["discover", str(tmp_path / "log.csv"), "--out", str(tmp_path / "out"), *options]) == 1
@@ -104,7 +105,7 @@ def test_inhibition_shows_its_sign_in_every_output(tmp_path, capsys):
 def test_a_bad_or_unstable_fit_and_many_ties_are_said_plainly(tmp_path):
     growing, clockwork = np.log(np.arange(1, 1500)) * 100, np.arange(0.0, 730)
     write_log(tmp_path / "log.csv", [growing, clockwork, clockwork], ["growing", "tick", "tock"])
-    discover(tmp_path / "log.csv", tmp_path / "out", "--decay", "0.05")
+    discover(tmp_path / "log.csv", tmp_path / "out", "--decay", "0.05", "--background", "constant")
     page = (tmp_path / "out/report.html").read_text()
     assert all(text in page for text in ("is unstable", "fits badly for", "many ties"))
     assert "no sign of a poor fit" not in page

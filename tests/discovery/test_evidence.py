@@ -23,7 +23,7 @@ def by_lag(targets, sources, width):
 def test_an_edge_explains_the_excess_after_its_source(tmp_path, method):
     a, b, c = a_triggers_b()
     evidence = evidence_of(tmp_path, [a, b, c], method=method)
-    found, tick = evidence.correlograms, evidence.correlograms.lags.timeline.tick
+    found, tick = evidence.correlograms, evidence.correlograms.timeline.tick
     place = found.pairs.index((1, 0))
     (observed, with_edge, without), width = found.close[place], found.widths[place] * tick
     assert observed.tolist() == by_lag(b, a, width).tolist()

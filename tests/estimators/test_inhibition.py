@@ -8,8 +8,8 @@ from scipy import stats
 from support import a_excites_b_inhibits_c, a_triggers_b, events_of
 
 from mdlh import InhibitionWarning, MixtureMDL
+from mdlh.search.parts import LAGGED_INPUT
 from mdlh.selection.result import silent
-from mdlh.selection.structure.parts import LAGGED_INPUT
 from mdlh.study.samples.rectified import simulate_rectified
 
 pytestmark = pytest.mark.filterwarnings("ignore::mdlh.DecayWarning")
@@ -41,18 +41,15 @@ def test_the_simulators_rescaled_gaps_are_exponential(refractory):
 def test_the_fitted_likelihood_equals_a_numerical_integral_and_the_norm_counts_what_is_prevented():
     events, model = a_excites_b_inhibits_c(), MixtureMDL(inhibition=True, n_rounds=40)
     fitted = model._fit(events, silent).model
-    intensity, [modulation], tick = fitted.fitted(2), fitted.modulations[2], fitted.lags.timeline.tick
-    [background], (_, sources, targets) = (
-        intensity.ungated.weights * intensity.ungated.terms[0].at(2)[:1],
-        events.by_type(),
-    )
+    intensity, equation = fitted.intensity(fitted.read(events), 2), fitted.equations[2]
+    [background], [modulation], (_, sources, targets) = equation.weights, equation.modulations, events.by_type()
 
     def rate(times):
-        passed = np.searchsorted(sources, times[:, None] - modulation.edges * tick)
-        return background * np.exp(-np.diff(passed) @ modulation.logs)
+        passed = np.searchsorted(sources, times[:, None] - modulation.logs.edges)
+        return background * np.exp(-np.diff(passed) @ modulation.logs.heights)
 
     integral = rate(np.arange(0.005, 6000, 0.01)).sum() * 0.01
-    ours = np.log(intensity.at_events()).sum() - intensity.up_to(fitted.lags.timeline.lengths - 1)[0]
+    ours = np.log(intensity.at_events()).sum() - intensity.caused.sum()
     assert ours == pytest.approx(np.log(rate(targets)).sum() - integral, abs=0.5)
 
     assert np.sign(model.kernel_norms_).tolist() == SIGNS.tolist()

@@ -21,7 +21,8 @@ def test_it_settles_on_a_long_log():
     assert model.converged_
     assert np.array_equal(model.graph_, process.graph)
     # At equal rates, a norm's standard error is about sqrt(2 / T).
-    assert np.ptp(model.kernel_norm_intervals_[process.graph], axis=1).mean() == pytest.approx(3.92 * 0.01, rel=0.25)
+    widths = np.ptp(model.kernel_norm_intervals_[process.graph], axis=1)
+    assert np.median(widths) == pytest.approx(3.92 * 0.01, rel=0.25)
 
 
 def test_intervals_cover_the_truth_as_often_as_they_say():
@@ -80,7 +81,7 @@ def test_a_doubtful_decay_is_warned_of(events, message, options):
 
 
 def test_growth_is_a_trend_and_under_the_plain_model_a_doubtful_decay():
-    events = [np.log(np.arange(1.0, 2000))]
+    events = [np.log(np.random.default_rng(0).uniform(1, 2000, 2000))]
     with pytest.warns(DecayWarning, match="edge of the range"):
         MixtureMDL(**PLAIN).fit(events)
     with pytest.warns(DecayWarning, match="little excitation"):

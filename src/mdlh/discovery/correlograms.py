@@ -4,14 +4,14 @@ An intensity predicts only what follows. So the lags before 0 are those of the o
 """
 
 from collections.abc import Mapping
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from typing import Self
 
 import numpy as np
 
+from mdlh.model.correlograms import sums_by_lag
 from mdlh.model.expectation import Expectation
-from mdlh.model.lags import Lags
-from mdlh.selection.structure.modulations import sums_by_lag
+from mdlh.model.timeline import Timeline
 
 N_BINS = 16
 _BINS_IN_A_DELAY = 3
@@ -27,7 +27,7 @@ class Correlograms:
     that are or may be edges, in bins of their own ``widths``. For all others, ``table[(observed, expected), target,
     source, bin]`` has the side after 0, in bins of one ``width``. Widths are in ticks."""
 
-    lags: Lags
+    timeline: Timeline
     pairs: list[Pair]
     widths: list[int]
     close: np.ndarray
@@ -35,19 +35,17 @@ class Correlograms:
     table: np.ndarray
 
     @classmethod
-    def empty(cls, lags: Lags, delays: Mapping[Pair, float], typical_delay: float) -> Self:
-        timeline = lags.timeline
-
+    def empty(cls, timeline: Timeline, delays: Mapping[Pair, float], typical_delay: float) -> Self:
         def width(delay: float) -> int:
             return max(round(min(delay / _BINS_IN_A_DELAY / timeline.tick, timeline.lengths.max() / 2 / N_BINS)), 1)
 
         side = timeline.n_types * (timeline.n_types <= _MOST_TYPES)
         close, table = np.zeros((len(delays), 3, 2 * N_BINS)), np.zeros((2, side, side, N_BINS))
-        return cls(lags, list(delays), list(map(width, delays.values())), close, width(typical_delay), table)
+        return cls(timeline, list(delays), list(map(width, delays.values())), close, width(typical_delay), table)
 
     def fill(self, kind: int, expectation: Expectation, weights: np.ndarray) -> None:
         """All that concerns one type's events. ``weights`` are those of its whole model."""
-        events = self.lags.timeline.events.by_type[kind]
+        events = self.timeline.events.by_type[kind]
         observed, expected = (events, np.ones(len(events))), (expectation.ticks, weights)
         if self.table.size:
             self.table[:, kind] = [self._sums(points, self.width) for points in (observed, expected)]
@@ -61,21 +59,7 @@ class Correlograms:
                 before = [self._sums(points, width, target)[::-1] for points in (observed, expected)]
                 curves[:, :N_BINS] = [*before, before[1]]
 
-    def add_humps(self) -> None:
-        """For a log whose edges were judged against a smooth curve for each pair, and not by the intensity alone."""
-        cross = np.array([target != source for target, source in self.pairs], dtype=bool)
-        self.close[cross, 1:] *= _hump(self.close[cross, 0], self.close[cross, 1])[:, None]
-        both_sides = np.concatenate([self.table.swapaxes(1, 2)[..., ::-1], self.table], axis=-1)
-        self.table[1] *= _hump(*both_sides)[..., N_BINS:]
-
     def _sums(self, points: tuple[np.ndarray, np.ndarray], width: int, source: int | None = None) -> np.ndarray:
         # Beyond the window lies the next realization.
-        grid = replace(self.lags, edges=np.minimum(1 + width * np.arange(N_BINS + 1), self.lags.timeline.lengths.max()))
-        return sums_by_lag(grid, *points, slice(0, N_BINS), source)
-
-
-def _hump(observed: np.ndarray, expected: np.ndarray) -> np.ndarray:
-    """The quartic in the lag by which the expected counts come closest to the observed."""
-    powers = np.vander(np.linspace(-1, 1, 2 * N_BINS), 5)
-    information = np.einsum("...b,bi,bj->...ij", expected, powers, powers) + 1e-6 * np.eye(5)
-    return (np.linalg.solve(information, (observed @ powers)[..., None])[..., 0] @ powers.T).clip(0)
+        edges = np.minimum(1 + width * np.arange(N_BINS + 1), self.timeline.lengths.max())
+        return sums_by_lag(self.timeline, *points, edges, source)

@@ -8,10 +8,10 @@ from mdlh.discovery.correlograms import Correlograms
 from mdlh.discovery.rates import Rates, rates_of
 from mdlh.estimators.base import Found
 from mdlh.model.expectation import Expectation
-from mdlh.model.intensity import Model
-from mdlh.model.kernels import EXPONENTIAL, masses_of
-from mdlh.model.terms import Response
-from mdlh.selection.structure.parts import LAGGED_INPUT
+from mdlh.model.log import Log
+from mdlh.search.parts import periods_of
+from mdlh.search.plain import exponential
+from mdlh.search.shapes import Grid
 from mdlh.selection.threads import Workers
 
 LEAST_PROBABILITY, _MOST_DOUBTFUL = 0.05, 1000
@@ -27,35 +27,31 @@ class Evidence:
     delays: np.ndarray
 
 
-def gather_evidence(found: Found, model: Model, workers: Workers) -> Evidence:
-    lags, timeline, graph = model.lags, model.lags.timeline, np.array(found.estimate.graph)
+def gather_evidence(found: Found, log: Log, workers: Workers) -> Evidence:
+    equations, timeline, graph = found.model.equations, log.timeline, found.model.graph
     close = graph | _doubtful(graph, found.estimate.probabilities)
-    for target, terms in enumerate(model.terms):
-        close[target, [term.owner for term in terms if term.owner >= 0]] = True
+    for target, equation in enumerate(equations):
+        close[target, [term.source for term in equation.terms if term.source >= 0]] = True
     cross = graph & ~np.eye(len(graph), dtype=bool)
     typical = float(np.median(found.delays[cross] if cross.any() else found.delays))
     pairs = {(target, source): found.delays[target, source] for target, source in np.argwhere(close).tolist()}
-    correlograms = Correlograms.empty(lags, pairs, typical)
+    correlograms = Correlograms.empty(timeline, pairs, typical)
     density = float(np.clip(_POINTS / timeline.counts.sum(), *_DENSITIES))
-
-    def spare_edge(target: int, source: int) -> Response:
-        masses = masses_of(lags, EXPONENTIAL, found.delays[target, [source]])
-        return Response(lags, source, np.repeat(masses, len(timeline.streams), axis=0))
+    grid = Grid.of(log, including=found.delays)
 
     def examine(kind: int) -> Rates | None:
         if not timeline.counts[kind]:
             return None
-        known = {term.owner for term in model.terms[kind]} | {each.source for each in model.modulations.get(kind, ())}
-        spare = [spare_edge(kind, source) for source in np.flatnonzero(close[kind]).tolist() if source not in known]
-        expectation = Expectation(model, kind, spare, density)
+        equation = equations[kind]
+        known = {term.source for term in equation.terms} | {each.source for each in equation.modulations}
+        lacking = [source for source in np.flatnonzero(close[kind]).tolist() if source not in known]
+        spare = [exponential(grid, source, found.delays[kind, source]) for source in lacking]
+        expectation = Expectation(equation, log, kind, spare, density)
         weights = expectation.weights()
         correlograms.fill(kind, expectation, weights)
-        periods = found.periods[kind] if found.periods else ()
-        return rates_of(timeline, kind, np.flatnonzero(graph[kind]), periods, expectation, weights)
+        return rates_of(timeline, kind, np.flatnonzero(graph[kind]), periods_of(equation), expectation, weights)
 
     rates = workers.map(examine, range(timeline.n_types), "Gathering the evidence")
-    if LAGGED_INPUT in found.parts:
-        correlograms.add_humps()
     return Evidence(correlograms, rates, found.delays)
 
 

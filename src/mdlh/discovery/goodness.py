@@ -5,7 +5,8 @@ from dataclasses import dataclass
 import numpy as np
 from scipy.special import kolmogorov
 
-from mdlh.model.intensity import Model
+from mdlh.model.fitted import Model
+from mdlh.model.log import Log
 from mdlh.model.residuals import rescaled_gaps
 from mdlh.selection.threads import Workers
 
@@ -33,13 +34,12 @@ class Goodness:
         return (self.p_values * self.tested.sum() < _LEVEL) & (self.distances > _LARGE)
 
 
-def goodness_of_fit(model: Model, workers: Workers) -> Goodness:
-    """Judges the whole model, with the weights of greatest likelihood."""
-    timeline = model.lags.timeline
+def goodness_of_fit(model: Model, log: Log, workers: Workers) -> Goodness:
+    timeline = log.timeline
     distances, curves = np.full(timeline.n_types, np.nan), np.full((timeline.n_types, len(LEVELS)), np.nan)
 
     def judge(target: int) -> None:
-        gaps = rescaled_gaps(model.fitted(target), np.random.default_rng(target))
+        gaps = rescaled_gaps(model.intensity(log, target), np.random.default_rng(target))
         uniform, n = np.sort(-np.expm1(-gaps)), len(gaps)
         distances[target] = np.abs(uniform - (np.arange(n) + 0.5) / n).max() + 0.5 / n
         curves[target] = np.searchsorted(uniform, LEVELS, side="right") / n

@@ -21,6 +21,10 @@ class DiscoverOptions(ReadOptions):
         None, description="For mixture: the longest delay, in the unit of the times or like 10min. Default: learned."
     )
     inhibition: bool = Field(False, description="For mixture: also find edges that lower a rate, with negative norms.")
+    tie_order: Literal["auto", "rows", "learned"] = Field(
+        "auto",
+        description="For mixture: whether events of one timestamp follow their rows, or a learned order of types.",
+    )
     decay: PositiveFloat | None = Field(
         None, description="The kernels' decay for each unit of time (second, for dates). Default: estimated."
     )

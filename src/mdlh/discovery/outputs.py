@@ -68,6 +68,8 @@ def _all_pairs(model: Estimator) -> pd.DataFrame:
         matrices["probability_excites"] = (model.edge_probabilities_ - model.inhibition_probabilities_).clip(0)
         matrices["probability_inhibits"] = model.inhibition_probabilities_
         columns += list(matrices)[-2:]
+    matrices["strength"] = model.edge_strengths_
+    columns.append("strength")
     index = pd.MultiIndex.from_product([model.labels_] * 2, names=["source", "target"])
     pairs = pd.DataFrame({name: matrix.T.ravel() for name, matrix in matrices.items()}, index=index)
     return pairs.reindex(columns=columns).reset_index()

@@ -13,7 +13,6 @@ from mdlh.discovery.run import Discovery
 from mdlh.plots.axes import cycle_axis, time_axis
 from mdlh.plots.drawing import BOX_HEIGHT, DOUBTFUL_BELOW, Drawing, Edge
 from mdlh.plots.report import packed
-from mdlh.selection.structure.parts import LAGGED_INPUT
 
 # Expected counts are stored as this many times their root, which is exact to a sixtieth of their Poisson noise.
 _ROOT_STEPS = 32
@@ -42,7 +41,6 @@ def page_of(found: Discovery, summary: Mapping[str, Any], drawing: Drawing) -> d
         "lag": _lag_scale(found, correlograms.width),
         "rootSteps": _ROOT_STEPS,
         "hasProbabilities": found.options.method == "mixture",
-        "hasHumps": LAGGED_INPUT in found.model.parts_,
         "doubtfulBelow": DOUBTFUL_BELOW,
         "packed": {
             "probabilities": packed(1000 * _probabilities(found)),
@@ -57,8 +55,9 @@ def page_of(found: Discovery, summary: Mapping[str, Any], drawing: Drawing) -> d
         **summary,
         "data": data,
         "answer": words.describe_edges(found),
+        "unclear": words.describe_together(found),
         "facts": [words.describe_log(log), words.describe_times(log), *words.describe_model(found)],
-        "edges": sorted(edges, key=lambda edge: (edge["loop"], -edge["strength"])),
+        "edges": sorted(edges, key=lambda edge: (edge["loop"], -edge["size"])),
         "least_probability": LEAST_PROBABILITY,
     }
 
@@ -68,7 +67,7 @@ def _probabilities(found: Discovery) -> np.ndarray:
 
 
 def _pairs(found: Discovery, drawing: Drawing) -> list[dict[str, Any]]:
-    """An edge that was not chosen has no norm, so the far end of its interval gives its strength and sign."""
+    """An edge that was not chosen has no norm, so the far end of its interval gives its size and sign."""
     model, correlograms, probabilities, pairs = found.model, found.evidence.correlograms, _probabilities(found), []
     intervals = getattr(model, "kernel_norm_intervals_", None)
     for pair, width in zip(correlograms.pairs, correlograms.widths, strict=True):
@@ -84,7 +83,7 @@ def _pairs(found: Discovery, drawing: Drawing) -> list[dict[str, Any]]:
                 "chosen": chosen,
                 "probability": round(float(probabilities[pair]), 3),
                 "norm": norm,
-                "strength": abs(norm),
+                "size": abs(norm),
                 "interval": interval,
                 "delay": found.log.clock.show_briefly(found.evidence.delays[pair]),
                 "lag": _lag_scale(found, width),
@@ -98,7 +97,7 @@ def _pairs(found: Discovery, drawing: Drawing) -> list[dict[str, Any]]:
 
 def _lag_scale(found: Discovery, width: int) -> list[Any]:
     """The width of a bin, and its unit."""
-    length = width * found.evidence.correlograms.lags.timeline.tick
+    length = width * found.evidence.correlograms.timeline.tick
     size, name = found.log.clock.handy_unit(N_BINS * length)
     return [_short(length / size), name]
 

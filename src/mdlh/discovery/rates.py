@@ -32,7 +32,7 @@ def rates_of(
     weights: np.ndarray,
 ) -> Rates:
     """A dependence on a type that is none of the ``parents`` counts as background."""
-    owners, events = expectation.owners, timeline.events.by_type[kind]
+    owners, events = expectation.sources, timeline.events.by_type[kind]
     origins = np.append(np.where(np.isin(owners, parents), 1 + (owners != kind), 0), np.full(len(events), 3))
     ticks, weights = np.append(expectation.ticks, events), np.append(weights, np.ones(len(events)))
     clock = ticks + (timeline.origins - timeline.starts)[timeline.homes(ticks)]

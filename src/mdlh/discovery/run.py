@@ -20,14 +20,15 @@ from mdlh.estimators.mdlh import MDLH
 from mdlh.estimators.mixture import MixtureMDL
 from mdlh.hawkes.events import Events
 from mdlh.hawkes.process import spectral_radius
-from mdlh.model.residuals import plain_model
 from mdlh.reading.event_log import EventLog
 from mdlh.reading.logs import read_log
 from mdlh.reading.times import Clock
+from mdlh.search.parts import periods_of
 from mdlh.selection.result import Progress, silent
 from mdlh.selection.threads import open_workers
 
-_MANY_TIES, _MANY_FALSE = 0.05, 0.2
+# Shares of the rows, and of the edges, from which each is worth a word.
+_MANY_TIES, _MANY_REPEATS, _MANY_FALSE = 0.05, 0.02, 0.2
 
 
 @dataclass(frozen=True, eq=False)
@@ -59,15 +60,15 @@ def discover(
         warnings.filterwarnings("ignore", module="openpyxl")
         log = read_log(paths, options, notes)
     model = _estimator(options, log.clock)
-    notes += _notes_on(log.events)
+    notes += _notes_on(log.events, model)
     if on_read:
         on_read(log, notes)
     with warnings.catch_warnings(record=True) as caught:
         warnings.simplefilter("always", UserWarning)
         found = model._fit(log.events, progress)
-    fitted = found.model or plain_model(log.events, model.graph_, model.decay_)
+    seen = found.model.read(log.events)
     with open_workers(options.jobs or -1, progress) as workers:
-        goodness, evidence = goodness_of_fit(fitted, workers), gather_evidence(found, fitted, workers)
+        goodness, evidence = goodness_of_fit(found.model, seen, workers), gather_evidence(found, seen, workers)
     placebo = _placebo(log, found, options, progress) if options.placebo else None
     hints = [str(warning.message) for warning in caught if warning.category is InhibitionWarning]
     doubts = [str(w.message) for w in caught if issubclass(w.category, UserWarning) and str(w.message) not in hints]
@@ -81,6 +82,10 @@ def count_ties(events: Events) -> int:
     return int((np.append(same, False) | np.append(False, same)).sum())
 
 
+def _count_repeats(events: Events) -> int:
+    return len(events.times) - len(np.unique(np.c_[events.realizations, events.times, events.types], axis=0))
+
+
 def _check(options: DiscoverOptions) -> None:
     if options.method == "mixture" and options.max_parents is not None:
         raise InputError("The mixture method takes no --max-parents; drop it, or choose another --method.")
@@ -89,6 +94,7 @@ def _check(options: DiscoverOptions) -> None:
         "--rounds": options.rounds,
         "--max-delay": options.max_delay,
         "--inhibition": options.inhibition,
+        "--tie-order": options.tie_order != "auto",
         "--links": options.links,
     }
     if options.method != "mixture" and (flags := [flag for flag, value in given.items() if value]):
@@ -108,6 +114,7 @@ def _estimator(options: DiscoverOptions, clock: Clock) -> Estimator:
             kernels=options.kernels,
             max_delay=None if options.max_delay is None else clock.read_length("--max-delay", options.max_delay),
             inhibition=options.inhibition,
+            tie_order=options.tie_order,
             rule=options.rule,
             n_rounds=options.rounds,
             random_state=options.seed,
@@ -121,7 +128,9 @@ def _estimator(options: DiscoverOptions, clock: Clock) -> Estimator:
 
 
 def _placebo(log: EventLog, found: Found, options: DiscoverOptions, progress: Progress) -> Placebo:
-    model = _estimator(options.model_copy(update={"require": []}), log.clock)
+    # Shifted rows meet by chance, so their order means nothing.
+    ties = "learned" if options.tie_order == "rows" else options.tie_order
+    model = _estimator(options.model_copy(update={"require": [], "tie_order": ties}), log.clock)
 
     def fit(events: Events) -> np.ndarray:
         with warnings.catch_warnings():
@@ -130,7 +139,7 @@ def _placebo(log: EventLog, found: Found, options: DiscoverOptions, progress: Pr
         return model.graph_
 
     delays = found.delays[_cross(np.array(found.estimate.graph))]
-    periods = [period for own in found.periods for period in own]
+    periods = [period for equation in found.model.equations for period in periods_of(equation)]
     return run_placebo(log.events, periods, np.quantile(delays, 0.9) if delays.size else 0, fit, options.seed)
 
 
@@ -138,13 +147,19 @@ def _cross(graph: np.ndarray) -> np.ndarray:
     return graph & ~np.eye(len(graph), dtype=bool)
 
 
-def _notes_on(events: Events) -> list[str]:
+def _notes_on(events: Events, model: Estimator) -> list[str]:
     notes = []
-    if (share := count_ties(events) / len(events.times)) > _MANY_TIES:
+    orders_ties = isinstance(model, MixtureMDL) and not model._is_plain(events)
+    if (share := count_ties(events) / len(events.times)) > _MANY_TIES and not orders_ties:
         notes.append(
-            f"There are many ties: {share:.0%} of events share a timestamp. Simultaneous events do not excite "
+            f"There are many ties: {share:.0%} of events share a timestamp. Here such events do not excite "
             "each other, so influence faster than the clock is not seen."
         )
+    if (share := _count_repeats(events) / len(events.times)) > _MANY_REPEATS:
+        effect = (
+            "are no evidence of a self-loop" if orders_ties else "count as evidence, so drop any that are duplicates"
+        )
+        notes.append(f"{share:.0%} of rows repeat the time and type of another. Such repeats {effect}.")
     if lone := [events.labels[index] for index in np.flatnonzero(events.counts < 2)]:
         notes.append(f"Types with fewer than two events get no edges: {listing(lone, 8)}.")
     return notes

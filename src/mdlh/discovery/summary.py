@@ -8,10 +8,14 @@ import numpy as np
 import pandas as pd
 
 from mdlh.discovery.run import Discovery, count_ties
-from mdlh.errors import listing
+from mdlh.errors import in_words, listing
 from mdlh.hawkes.process import decay_matrix, spectral_radius
 from mdlh.reading.event_log import EventLog
-from mdlh.selection.structure.parts import in_words
+
+_TIE_ORDERS = {
+    "rows": "Events with one timestamp were taken in the order of their rows; --tie-order learned ignores that.",
+    "learned": "Events with one timestamp were taken in a learned order of types; --tie-order rows follows the file.",
+}
 
 
 def summarize(found: Discovery) -> dict[str, Any]:
@@ -27,6 +31,7 @@ def summarize(found: Discovery) -> dict[str, Any]:
         "n_types": log.events.n_types,
         "n_groups": len(log.starts),
         "n_tied_events": count_ties(log.events),
+        "tie_order": getattr(model, "tie_order_", None),
         "n_skipped_rows": log.skipped,
         "start": log.clock.show_time(log.start),
         "end": log.clock.show_time(log.end),
@@ -43,6 +48,7 @@ def summarize(found: Discovery) -> dict[str, Any]:
         "warnings": found.warnings,
         "notes": found.notes + found.hints,
         "edges": [{key: _plain(value) for key, value in edge.items()} for edge in model.edges_.to_dict("records")],
+        "together": model.together_.to_dict("records"),
         "types": [
             {
                 "label": label,
@@ -83,11 +89,12 @@ def describe_times(log: EventLog) -> str:
 def describe_model(found: Discovery) -> list[str]:
     model, clock, sentences = found.model, found.log.clock, []
     if model.parts_:
-        verb = "was" if len(model.parts_) == 1 and model.parts_[0].startswith(("a ", "an ", "faint")) else "were"
+        verb = "was" if len(model.parts_) == 1 and model.parts_[0].startswith(("a ", "an ", "indirect")) else "were"
         words = in_words(model.parts_)
         sentences.append(f"{words[0].upper()}{words[1:]} {verb} allowed for.")
     elif found.options.method == "mixture" and found.options.background == "auto":
         sentences.append("A constant background describes the log best.")
+    sentences.append(_TIE_ORDERS.get(getattr(model, "tie_order_", ""), ""))
     if np.ndim(model.decay_) == 0:
         origin, half_life = "given" if found.options.decay else "estimated", math.log(2) / float(model.decay_)
         sentences.append(f"The {origin} half-life is {clock.show_length(half_life)}, a decay of {model.decay_:.3g}.")
@@ -121,6 +128,11 @@ def describe_edges(found: Discovery) -> str:
     inhibiting = f", {n_inhibiting:,} of them inhibiting," if n_inhibiting else ""
     text = f"{_count(graph.sum() - n_loops, 'edge')} between types{inhibiting} and {_count(n_loops, 'self-loop')}."
     return text.capitalize()
+
+
+def describe_together(found: Discovery) -> str | None:
+    pairs = [f"{pair.type} and {pair.other_type}" for pair in found.model.together_.itertuples()]
+    return f"Together, direction unclear: {listing(pairs, 8)}. These are not among the edges." if pairs else None
 
 
 def ranked_edges(found: Discovery) -> pd.DataFrame:

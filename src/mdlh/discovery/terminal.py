@@ -14,6 +14,7 @@ from mdlh.discovery.summary import (
     describe_model,
     describe_placebo,
     describe_times,
+    describe_together,
     ranked_edges,
 )
 from mdlh.plots.style import shorten
@@ -50,9 +51,9 @@ def show_log(log: EventLog, notes: list[str]) -> None:
 def show_result(found: Discovery, folder: Path) -> None:
     edges, show_briefly = ranked_edges(found), found.log.clock.show_briefly
     shown, rows = edges.head(_MOST_EDGES).dropna(axis=1, how="all"), []
-    for source, target, *numbers, delay in shown.itertuples(index=False):
+    for source, target, *numbers, delay, strength in shown.itertuples(index=False):
         pair = [shorten(source, 40), "⊣" if numbers[0] < 0 else "→", shorten(target, 40)]
-        rows.append([*pair, *(f"{number:.3g}" for number in numbers), show_briefly(delay)])
+        rows.append([*pair, *(f"{number:.3g}" for number in numbers), show_briefly(delay), f"{strength:.2g}"])
     _say(*describe_model(found), "", describe_edges(found))
     if rows:
         header = ["source", "", "target", *(name.replace("_", " ") for name in shown.columns[2:])]
@@ -60,7 +61,12 @@ def show_result(found: Discovery, folder: Path) -> None:
     if len(edges) > len(shown):
         _say(f"These are the first {len(shown)} of {len(edges):,}; edges.csv has all.")
     remarks = [*(f"Note: {hint}" for hint in found.hints), *(f"Warning: {warning}" for warning in found.warnings)]
-    _say("", *filter(None, [describe_placebo(found)]), *remarks, f"Open {folder / 'report.html'} for the report.")
+    _say(
+        "",
+        *filter(None, [describe_together(found), describe_placebo(found)]),
+        *remarks,
+        f"Open {folder / 'report.html'} for the report.",
+    )
 
 
 def _say(*lines: str) -> None:

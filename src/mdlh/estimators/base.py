@@ -10,19 +10,21 @@ import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike
 
-from mdlh.errors import InputError, ModelWarning, listing
+from mdlh.errors import InputError, ModelWarning, in_words, listing
 from mdlh.hawkes.events import Events
 from mdlh.hawkes.likelihood import Design, build_design
 from mdlh.hawkes.process import decay_matrix
 from mdlh.memory import require_memory
-from mdlh.model.intensity import Model
+from mdlh.model.fitted import Model
 from mdlh.reading.in_memory import EventsLike, as_events
 from mdlh.reading.links import with_links
+from mdlh.search.menu import Freedom
+from mdlh.search.parts import VARIED_DELAYS, parts_of
+from mdlh.search.plain import plain_model
+from mdlh.search.survey import survey
 from mdlh.selection.decay import estimate_decay
 from mdlh.selection.parents import Edges, ParentSpace, SelfLoops
 from mdlh.selection.result import Estimate, Progress, silent
-from mdlh.selection.structure.parts import VARIED_DELAYS, background_parts, in_words
-from mdlh.selection.structure.survey import Freedom, survey
 from mdlh.selection.threads import open_workers
 
 # What the survey of a log holds.
@@ -35,15 +37,18 @@ Limit = ArrayLike | datetime.date | None
 
 @dataclass(frozen=True, eq=False)
 class Found:
-    """``delays`` is ``[target, source]``. The ``model`` is given if it is not the paper's, and ``periods`` are
-    those of each type's cycles."""
+    """Matrices are ``[target, source]``. ``shares`` are those of the target's events that an edge brings or prevents.
 
+    ``together`` is the chance that two types go together within a tick, with no known direction.
+    """
+
+    model: Model
     estimate: Estimate
     decay: float | np.ndarray
     delays: np.ndarray
+    shares: np.ndarray
     parts: Sequence[str] = ()
-    model: Model | None = None
-    periods: Sequence[Sequence[float]] = ()
+    together: np.ndarray | None = None
 
 
 @dataclass(eq=False)
@@ -115,7 +120,10 @@ class Estimator:
         self.labels_, self.decay_, self.parts_ = list(events.labels), found.decay, list(found.parts)
         self.graph_, self.baseline_ = np.array(estimate.graph), np.array(estimate.baseline)
         self.kernel_norms_, self.delays_ = estimate.kernel_norms, np.where(self.graph_, found.delays, np.nan)
-        self.edges_ = _edge_table(estimate, self.delays_, self.labels_)
+        chances = 1.0 if estimate.probabilities is None else estimate.probabilities
+        self.edge_strengths_ = chances * np.minimum(found.shares, 1)
+        self.edges_ = _edge_table(estimate, self.delays_, self.edge_strengths_, self.labels_)
+        self.together_ = _together_table(found.together, self.labels_)
         return found
 
     def _find(self, events: Events, space: ParentSpace, progress: Progress) -> Found:
@@ -132,7 +140,9 @@ class Estimator:
         if decay is None:
             decay = estimate_decay(events, space, self._may_vary_decay(), progress)
         design = build_design(events, decay)
-        return Found(self._select(events, design, space, progress), decay, np.log(2) / design.decay)
+        estimate = self._select(events, design, space, progress)
+        shares = estimate.kernel_norms * events.counts / np.maximum(events.counts, 1)[:, None]
+        return Found(plain_model(events, estimate, decay), estimate, decay, np.log(2) / design.decay, shares)
 
     def _given_decay(self, events: Events) -> float | np.ndarray | None:
         if isinstance(self.decay, str) and self.decay == "auto":
@@ -176,9 +186,10 @@ class Estimator:
 def _warn_if_broken(events: Events, has_own_decays: bool) -> None:
     """All edges are allowed here, or a forbidden one would pass for a change in the background."""
     with open_workers(None) as workers:
-        found = survey(events, ParentSpace(events.n_types), Freedom(), workers)
-    causes = background_parts(found, events.day)
-    causes += [VARIED_DELAYS] * (found.has_varied_delays and not has_own_decays)
+        found = survey(events, ParentSpace(events.n_types), Freedom(), "auto", workers)
+    causes = parts_of((column.term for row in found.rows for column in row.fit.columns), events.day)
+    if found.prior.half_life is None and any(row.fit.parents for row in found.rows) and not has_own_decays:
+        causes.append(VARIED_DELAYS)
     if causes:
         warnings.warn(
             f"The log shows {in_words(causes)}. This method keeps the paper's model, which has none of that, and "
@@ -211,7 +222,7 @@ def _require_memory(events: Events, bytes_an_event: int) -> None:
     require_memory(bytes_an_event * len(events.times), what, "Use fewer types or a shorter window")
 
 
-def _edge_table(estimate: Estimate, delays: np.ndarray, labels: list[Hashable]) -> pd.DataFrame:
+def _edge_table(estimate: Estimate, delays: np.ndarray, strengths: np.ndarray, labels: list[Hashable]) -> pd.DataFrame:
     sources, targets = np.nonzero(np.array(estimate.graph).T)
     return pd.DataFrame(
         {
@@ -220,5 +231,12 @@ def _edge_table(estimate: Estimate, delays: np.ndarray, labels: list[Hashable]) 
             "kernel_norm": estimate.kernel_norms[targets, sources],
             "probability": np.nan if estimate.probabilities is None else estimate.probabilities[targets, sources],
             "delay": delays[targets, sources],
+            "strength": strengths[targets, sources],
         }
     )
+
+
+def _together_table(chances: np.ndarray | None, labels: list[Hashable]) -> pd.DataFrame:
+    either_way = np.zeros((0, 0)) if chances is None else np.triu(np.maximum(chances, chances.T), 1)
+    pairs = [(labels[a], labels[b], either_way[a, b]) for a, b in np.argwhere(either_way > 0.5)]
+    return pd.DataFrame(pairs, columns=["type", "other_type", "probability"])

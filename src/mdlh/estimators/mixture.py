@@ -11,12 +11,15 @@ from mdlh.estimators.base import Estimator, Found
 from mdlh.hawkes.events import Events
 from mdlh.hawkes.likelihood import Design
 from mdlh.hawkes.process import decay_matrix
+from mdlh.search.doubts import warn_of_common_causes, warn_of_doubtful_delays, warn_of_inhibition
+from mdlh.search.inference import Inference, infer
+from mdlh.search.menu import Freedom
+from mdlh.search.parts import LAGGED_INPUT, ROLES, VARIED_DELAYS, parts_of
+from mdlh.search.ties import TieChoice
 from mdlh.selection.mixture.posterior import Posterior, Rule
 from mdlh.selection.mixture.sampler import sample_posterior
 from mdlh.selection.parents import ParentSpace
 from mdlh.selection.result import Estimate, Progress
-from mdlh.selection.structure.inference import infer
-from mdlh.selection.structure.survey import Freedom
 from mdlh.selection.threads import open_workers
 
 BackgroundChoice = Literal["auto", "constant"]
@@ -45,6 +48,9 @@ class MixtureMDL(Estimator):
     inhibition : bool, default False
         Also find edges that lower their target's rate, and refractory periods. Their kernel norms are negative.
         Without it, `fit` raises an `InhibitionWarning` on a log that shows them clearly.
+    tie_order : {"auto", "rows", "learned"}, default "auto"
+        Which of two events with one timestamp came first: the one in the earlier row, or the one whose type comes
+        first in a learned order. "auto" takes the rows where their order is neither sorted by type nor random.
     rule : {"median", "f1"}, default "median"
         The edges with probability over 0.5, or the graph of best expected F1.
     interval : float, default 0.95
@@ -72,9 +78,17 @@ class MixtureMDL(Estimator):
         One number if all edges share an exponential. Otherwise log 2 over each edge's median delay, with the
         typical value for the target where there is no edge.
     baseline_ : array of shape (p,)
-        Each type's mean rate without excitation.
+        Each type's mean rate, less what its edges bring.
+    edge_strengths_ : array of shape (p, p)
+        An edge's probability times the share of the target's events that it brings or prevents. It ranks the edges
+        where many probabilities are near 1.
     edges_ : DataFrame
-        ``source``, ``target``, ``kernel_norm``, ``probability`` and ``delay``.
+        ``source``, ``target``, ``kernel_norm``, ``probability``, ``delay`` and ``strength``.
+    together_ : DataFrame
+        ``type``, ``other_type`` and ``probability`` of the pairs that go together within one tick of the clock, where
+        the log does not show which comes first. They are no edges.
+    tie_order_ : {"rows", "learned"} or None
+        The order that was used; None if no two types share a timestamp, or under the paper's model.
     parts_ : list of str
         What was allowed for, such as "a daily cycle".
     labels_ : list
@@ -96,6 +110,7 @@ class MixtureMDL(Estimator):
     kernels: KernelChoice = "auto"
     max_delay: float | None = None
     inhibition: bool = False
+    tie_order: TieChoice = "auto"
     rule: Rule = "median"
     interval: float = 0.95
     n_rounds: int | None = None
@@ -105,6 +120,7 @@ class MixtureMDL(Estimator):
     def _check(self, events: Events, space: ParentSpace) -> None:
         require_choice("background", self.background, get_args(BackgroundChoice))
         require_choice("kernels", self.kernels, get_args(KernelChoice))
+        require_choice("tie_order", self.tie_order, get_args(TieChoice))
         require_choice("rule", self.rule, get_args(Rule))
         require_choice("inhibition", self.inhibition, (True, False))
         if self.max_delay is not None:
@@ -116,30 +132,72 @@ class MixtureMDL(Estimator):
         if not 0 < self.interval < 1:
             raise InputError(f"interval is {self.interval}; it must lie strictly between 0 and 1.")
 
-    def _find(self, events: Events, space: ParentSpace, progress: Progress) -> Found:
+    def _freedom(self, events: Events) -> Freedom:
         given = self._given_decay(events)
         decays = None if given is None else decay_matrix(given, events.n_types)
         shapes = self.kernels == "auto" and given is None
-        freedom = Freedom(self.background == "auto", shapes, decays, self.max_delay, bool(self.inhibition))
-        if freedom.is_the_papers and events.links is None:
+        return Freedom(self.background == "auto", shapes, decays, self.max_delay, bool(self.inhibition))
+
+    def _is_plain(self, events: Events) -> bool:
+        """Whether the options leave the paper's model alone."""
+        return self._freedom(events).is_the_papers and events.links is None and self.tie_order == "auto"
+
+    def _find(self, events: Events, space: ParentSpace, progress: Progress) -> Found:
+        given, freedom = self._given_decay(events), self._freedom(events)
+        self.tie_order_: str | None = None
+        if self._is_plain(events):
             return self._find_plain(events, space, progress)
+        rng = np.random.default_rng(self.random_state)
         with open_workers(self.n_jobs, progress) as workers:
-            found = infer(events, space, freedom, np.random.default_rng(self.random_state), self.n_rounds, workers)
-        estimate = self._summarize(found.posterior, events)
-        decay = found.decay if given is None else given
-        return Found(estimate, decay, found.delays, found.parts, found.model, found.periods)
+            found = infer(events, space, freedom, self.tie_order, self.rule, rng, self.n_rounds, workers)
+        self._keep(found.posterior, events)
+        if ((np.diff(found.log.rows.ticks) == 0) & (np.diff(found.log.rows.types) != 0)).any():
+            self.tie_order_ = "rows" if found.model.order.by_rows else "learned"
+        warn_of_common_causes(found)
+        if not self.inhibition:
+            warn_of_inhibition(found.effects, events.labels)
+        if given is None:
+            warn_of_doubtful_delays(found)
+        decay = _decay_of(found) if given is None else given
+        return Found(
+            found.model, found.estimate, decay, found.delays, found.shares, _parts(found), found.chances["together"]
+        )
 
     def _select(self, events: Events, design: Design, space: ParentSpace, progress: Progress) -> Estimate:
         with open_workers(self.n_jobs, progress) as workers:
             posterior = sample_posterior(
                 design, space, np.random.default_rng(self.random_state), self.n_rounds, workers
             )
-        return self._summarize(posterior, events)
+        self._keep(posterior, events)
+        return posterior.estimate(self.rule)
 
-    def _summarize(self, posterior: Posterior, events: Events) -> Estimate:
+    def _keep(self, posterior: Posterior, events: Events) -> None:
         posterior.warn_if_unsettled(events.labels)
         self.edge_probabilities_ = posterior.probabilities
         self.inhibition_probabilities_ = posterior.inhibitory + np.zeros_like(posterior.probabilities)
         self.kernel_norm_intervals_ = posterior.intervals(self.interval)
         self.converged_ = not posterior.unsettled.any()
-        return posterior.estimate(self.rule)
+
+
+def _parts(found: Inference) -> list[str]:
+    terms = [term for equation in found.model.equations for term in equation.terms]
+    parts = parts_of(terms, found.log.events.day)
+    parts += [words for role, words in ROLES.items() if (found.chances[role] > 0.5).any()]
+    if found.has_lagged_input:
+        parts.append(LAGGED_INPUT)
+    if found.model.order.moment:
+        parts.append("a collector that polls")
+    if found.half_life is None and found.model.graph.any():
+        parts.append(VARIED_DELAYS)
+    return parts
+
+
+def _decay_of(found: Inference) -> float | np.ndarray:
+    """Off the graph, it is from the median delay of the target's edges, or else of all."""
+    graph, delays = found.model.graph, found.delays
+    if found.half_life or not graph.any():
+        return float(np.log(2) / (found.half_life or np.median(delays)))
+    typical = [
+        np.median(row[edges] if edges.any() else delays[graph]) for row, edges in zip(delays, graph, strict=True)
+    ]
+    return np.log(2) / np.where(graph, delays, np.array(typical)[:, None])

@@ -6,9 +6,8 @@ from typing import Self
 
 import numpy as np
 
-BACKGROUND, SIMULTANEOUS, PADDING = -1, -2, -3
-"""What stands for the source where a column is no edge: a part of the background, the offspring that share their
-parent's timestamp, and a place beyond the end of a row."""
+BACKGROUND, PADDING = -1, -2
+"""What stands for the source where a column is no edge: a part of the background, or a place beyond the row's end."""
 
 BASELINE = 0
 """Every row starts with this column: the rate of events that nothing in the log explains."""
@@ -16,7 +15,7 @@ BASELINE = 0
 
 @dataclass(frozen=True, eq=False)
 class Columns:
-    """``sources[target, column]`` is the source of an edge, or one of the three above.
+    """``sources[target, column]`` is the source of an edge, or one of the two above.
 
     A source has at most one column in a row. One that has none is no candidate for that target.
     """

@@ -77,48 +77,78 @@ def weights_by_lag(
 
 @compiled
 def exposure_by_lag(
-    types: np.ndarray, n_types: int, elapsed: np.ndarray, remaining: np.ndarray, edges: np.ndarray
+    types: np.ndarray, n_types: int, starts: np.ndarray, lives: np.ndarray, edges: np.ndarray
 ) -> np.ndarray:
-    """``[source type, bin]``: the observed ticks at these lags from all events of the type."""
-    exposure = np.zeros((n_types, len(edges) - 1))
-    whole = np.zeros((n_types, len(edges)))
+    """``[source type, bin]``: Σ over the type's events of the part of [start, life) that falls into the bin.
+
+    A start lies within the first tick, so within the first bin or before it.
+    """
+    exposure, outliving = np.zeros((n_types, len(edges) - 1)), np.zeros((n_types, len(edges)))
     for event in range(len(types)):
-        low, high = 0, len(edges) - 1
-        while low < high and edges[low] < -elapsed[event]:
-            exposure[types[event], low] += max(min(edges[low + 1], remaining[event]) + elapsed[event], 0)
-            low += 1
-        while low < high and edges[high] > remaining[event]:
-            high -= 1
-            exposure[types[event], high] += max(remaining[event] - edges[high], 0)
-        whole[types[event], low] += 1
-        whole[types[event], high] -= 1
+        kind, life = types[event], lives[event]
+        if life <= edges[0]:
+            continue
+        last = len(edges) - 1 if life >= edges[-1] else bin_of(edges, life)
+        outliving[kind, last] += 1
+        if last < len(edges) - 1:
+            exposure[kind, last] += life - edges[last]
+        if edges[0] == 0:
+            exposure[kind, bin_of(edges, 0.0)] -= min(starts[event], life)
     for kind in range(n_types):
         covering = 0.0
-        for b in range(len(edges) - 1):
-            covering += whole[kind, b]
-            exposure[kind, b] += covering * (edges[b + 1] - edges[b])
+        for b in range(len(edges) - 2, -1, -1):
+            covering += outliving[kind, b + 1]
+            exposure[kind, b] = max(exposure[kind, b] + covering * (edges[b + 1] - edges[b]), 0.0)
     return exposure
 
 
+@compiled_in_place
+def bin_of(edges: np.ndarray, lag: float) -> int:
+    """The last bin that begins at or before the lag."""
+    low, size = 0, len(edges) - 1
+    while size > 1:
+        half = size >> 1
+        low += half * (edges[low + half] <= lag)
+        size -= half
+    return low
+
+
 @compiled
-def area_between(sources: np.ndarray, points: np.ndarray, edges: np.ndarray, heights: np.ndarray) -> np.ndarray:
-    """Σ_ticks Σ_sources heights[bin of the lag], over the ticks from each of the sorted points up to the next."""
-    areas = np.zeros(len(points) - 1)
+def area_before(
+    sources: np.ndarray,
+    starts: np.ndarray,
+    lives: np.ndarray,
+    edges: np.ndarray,
+    heights: np.ndarray,
+    points: np.ndarray,
+) -> np.ndarray:
+    """Σ_ticks Σ_sources heights[bin of the lag], over the ticks before each of the sorted points.
+
+    A source acts from its start to its life, which may both be fractions of a tick. Sources die in their order.
+    """
+    areas = np.zeros(len(points) + 1)
     for b in range(len(heights)):
-        if heights[b] == 0:
+        if heights[b] == 0 or edges[b] == edges[b + 1]:
             continue
+        # In whole ticks, each source enters the bin and leaves it again, or does both when it dies.
         entered = left = 0
         for k in range(len(points)):
             area = float(entered - left) * (points[k] - points[max(k - 1, 0)])
-            while entered < len(sources) and sources[entered] + edges[b] < points[k]:
-                area += points[k] - sources[entered] - edges[b]
+            while entered < len(sources):
+                at = sources[entered] + min(edges[b], np.int64(lives[entered]))
+                if at >= points[k]:
+                    break
+                area += points[k] - at - (min(starts[entered], lives[entered]) if edges[b] == 0 else 0.0)
                 entered += 1
-            while left < len(sources) and sources[left] + edges[b + 1] < points[k]:
-                area -= points[k] - sources[left] - edges[b + 1]
+            while left < len(sources):
+                whole = np.int64(lives[left])
+                at = sources[left] + min(edges[b + 1], whole)
+                if at >= points[k]:
+                    break
+                area -= points[k] - at - (lives[left] - whole if edges[b] <= whole < edges[b + 1] else 0.0)
                 left += 1
-            if k:
-                areas[k - 1] += heights[b] * area
-    return areas
+            areas[k] += heights[b] * area
+    return areas[:-1].cumsum()
 
 
 @compiled_in_place

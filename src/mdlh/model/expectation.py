@@ -1,51 +1,77 @@
 """What a target's model expects at any time, with all its edges or without one, as weights on fixed points."""
 
 from collections.abc import Collection, Sequence
+from dataclasses import dataclass
+from typing import Self
 
 import numpy as np
 
 from mdlh.hawkes.likelihood import Row
 from mdlh.hawkes.solver import fit_row
+from mdlh.model.fitted import Equation
 from mdlh.model.gates import Gate
-from mdlh.model.intensity import Expected, Model
-from mdlh.model.terms import Term
+from mdlh.model.log import Log
+from mdlh.model.terms import Rate, Term
+
+
+@dataclass(frozen=True, eq=False)
+class Expected:
+    """Points whose ``weights`` sum, over any stretch of time, to about the number of events that some rates give there.
+
+    They turn integrals against all sources at all lags into one correlogram. Each comes from one of the ``rates``, and
+    is the offspring of an event of the type in ``causes``, or of none (-1).
+    """
+
+    ticks: np.ndarray
+    weights: np.ndarray
+    rates: np.ndarray
+    causes: np.ndarray
+
+    @classmethod
+    def of(cls, rates: Sequence[Rate], caused: np.ndarray, density: float, rng: np.random.Generator) -> Self:
+        """``density`` points stand for each of the events that are ``caused`` by a rate."""
+        drawn = {k: rates[k].draw(density * caused[k], rng) for k in np.flatnonzero(caused > 0).tolist()}
+        ticks, causes = (np.concatenate(parts) for parts in zip(*drawn.values(), strict=True))
+        origins = np.repeat(list(drawn), [len(points) for points, _ in drawn.values()])
+        order, weights = np.argsort(ticks, kind="stable"), caused[origins] / np.bincount(origins)[origins]
+        return cls(ticks[order], weights[order], origins[order], causes[order])
 
 
 class Expectation:
     """``spare`` terms are edges that the model lacks, to be tried. About ``density`` points stand for an event."""
 
-    def __init__(self, model: Model, target: int, spare: Sequence[Term], density: float) -> None:
-        self._lags, self._modulations = model.lags, model.modulations.get(target, ())
-        self._spare = {term.owner for term in spare}
-        self._terms = [term for term in (*model.terms[target], *spare) if term.exposure > 0]
-        self._owners = np.array([term.owner for term in self._terms])
-        self._features = np.array([term.at(target) for term in self._terms])
+    def __init__(self, equation: Equation, log: Log, target: int, spare: Sequence[Term], density: float) -> None:
+        terms = [*equation.terms, *spare]
+        rates = [term.on(log, target) for term in terms]
+        self._spare, self._sources = {term.source for term in spare}, np.array([term.source for term in terms])
+        self._features = np.array([rate.at_events() for rate in rates])
+        self._exposure = np.maximum([rate.exposure for rate in rates], 1e-300)
+        self._weights = np.append(equation.weights, np.zeros(len(spare)))
         # Any term may have to take over from one that is left out, and the background most of all.
-        sizes = self._caused(self._spare, np.ones(len(self._terms)))
+        sizes = self._weights * self._exposure
         sizes += sizes.sum() * np.where(np.arange(len(sizes)), 0.25 / len(sizes), 0.25)
-        points = Expected.of(self._terms, sizes + 10 / density, density, np.random.default_rng(target))
-        self.ticks, self._origins = points.ticks, points.terms
-        self._factors = {
-            each.source: Gate(self._lags, [each]).at(self.ticks).astype("f4") for each in self._modulations
-        }
+        points = Expected.of(rates, sizes + 10 / density, density, np.random.default_rng(target))
+        self.ticks, self._origins = points.ticks, points.rates
+        self._factors = {each.source: Gate(log, [each]).at(self.ticks).astype("f4") for each in equation.modulations}
 
     @property
-    def owners(self) -> np.ndarray:
+    def sources(self) -> np.ndarray:
         """Of the term behind each point."""
-        return self._owners[self._origins]
+        return self._sources[self._origins]
 
     def weights(self, adding: int | None = None, without: int | None = None) -> np.ndarray:
-        """Fitted again with one source's spare edge, or without one source's edge."""
+        """The model's own; or fitted again with one source's spare edge, or without one source's edge."""
         gate = np.ones(len(self.ticks))
         for source, factors in self._factors.items():
             if source != without:
                 gate *= factors
-        passed, drawn = (np.bincount(self._origins, part, len(self._terms)) for part in (gate, None))
-        caused = self._caused((self._spare - {adding}) | {without}, (passed + 1e-6) / (drawn + 1e-6))
-        return (caused / (passed + 1e-6))[self._origins] * gate
+        passed, drawn = (np.bincount(self._origins, part, len(self._sources)) + 1e-6 for part in (gate, None))
+        exposure, weights = self._exposure * passed / drawn, self._weights
+        if adding in self._spare or without is not None:
+            weights = self._refitted((self._spare - {adding}) | {without}, exposure)
+        return (weights * exposure / passed)[self._origins] * gate
 
-    def _caused(self, left_out: Collection[int | None], shares: np.ndarray) -> np.ndarray:
-        """The events of each term at the greatest likelihood, if these shares of them pass the gate."""
-        exposure = shares * [term.exposure for term in self._terms]
-        row, kept = Row(self._features, exposure, self._owners), [owner not in left_out for owner in self._owners]
-        return fit_row(row, np.flatnonzero(kept), row.n_events / sum(kept) / exposure).weights * exposure
+    def _refitted(self, left_out: Collection[int | None], exposure: np.ndarray) -> np.ndarray:
+        row, kept = Row(self._features, exposure, self._sources), [source not in left_out for source in self._sources]
+        start = np.where(exposure > 1e-200, row.n_events / sum(kept) / exposure, 0)
+        return fit_row(row, np.flatnonzero(kept & (exposure > 1e-200)), start).weights

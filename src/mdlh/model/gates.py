@@ -7,12 +7,12 @@ from typing import NamedTuple
 
 import numpy as np
 
-from mdlh.model.lags import Lags
-from mdlh.model.terms import Term
+from mdlh.model.log import Log
+from mdlh.model.responses import Kernel
+from mdlh.model.terms import Rate, Term
 
-# Neighbouring bins whose factors differ by under this share of the whole effect are one step.
-_STEP, _FAINT = 0.2, 0.02
-_DEEPEST = -12.0
+# A dip's strength stays within this factor of its median.
+_STRONGEST = 6.0
 
 
 class Steps(NamedTuple):
@@ -25,69 +25,84 @@ class Steps(NamedTuple):
         return self.values[np.searchsorted(self.starts, ticks, side="right") - 1]
 
 
-EVEN = Steps(np.zeros(1, np.int64), np.ones(1))
+@dataclass(frozen=True, eq=False)
+class Strength:
+    """``scale`` × (level / ``usual``) to the power -``power``, where the level is the weighted sum of some terms.
+
+    A source may prevent a share of its target's events (power 0), or a number of them (power 1).
+    """
+
+    terms: Sequence[Term] = ()
+    weights: Sequence[float] = ()
+    power: float = 0.0
+    usual: float = 1.0
+    scale: float = 1.0
+
+    def on(self, log: Log) -> Steps:
+        """Held from each row of the log to the next."""
+        if not self.power:
+            return Steps(np.zeros(1, np.int64), np.full(1, self.scale))
+        relative = np.clip(self.usual / np.maximum(self.level(log), 1e-300), _STRONGEST**-2, _STRONGEST**2)
+        return Steps(np.append(0, log.rows.ticks[1:]), self.scale * relative**self.power)
+
+    def level(self, log: Log) -> np.ndarray:
+        level = np.zeros(len(log.rows.ticks))
+        for kind, rows in enumerate(log.rows.members):
+            for term, weight in zip(self.terms, self.weights, strict=True):
+                level[rows] += weight * term.on(log, kind).at_events()
+        return level
 
 
 @dataclass(frozen=True, eq=False)
 class Modulation:
-    """Each event of the source multiplies the rate by exp(``logs[k]``) at the lags from ``edges[k]`` to the next,
-    to the power of the ``strengths`` at its time."""
+    """Each event of the source multiplies the rate by exp(strength × ``logs``(lag))."""
 
     source: int
-    edges: np.ndarray
-    logs: np.ndarray
-    strengths: Steps = EVEN
-
-    @classmethod
-    def of(cls, lags: Lags, source: int, logs: np.ndarray, strengths: Steps = EVEN) -> "Modulation":
-        """From a log factor for each bin of lag, in a few steps that keep the integral of the effect."""
-        effects = np.expm1(np.maximum(logs, _DEEPEST))
-        size = np.abs(effects).max()
-        used = np.flatnonzero(np.abs(effects) >= _FAINT * size)
-        firsts = [used[0]]
-        for b in range(used[0], used[-1] + 1):
-            if abs(effects[b] - effects[firsts[-1]]) > _STEP * size:
-                firsts.append(b)
-        areas, widths = (np.add.reduceat(part[: used[-1] + 1], firsts) for part in (effects * lags.widths, lags.widths))
-        return cls(source, lags.edges[[*firsts, used[-1] + 1]], np.log1p(areas / widths), strengths)
+    logs: Kernel
+    strength: Strength = Strength()
 
 
 @dataclass(frozen=True, eq=False)
 class Gate:
-    """The product of a target's modulations, over the events of its own group and the linked ones."""
+    """The product of a target's modulations on one log, over the events of its own group and the linked ones."""
 
-    lags: Lags
+    log: Log
     modulations: Sequence[Modulation] = ()
 
     def at(self, ticks: np.ndarray) -> np.ndarray:
         return self._steps.at(ticks)
 
-    def integral(self, term: Term, ticks: np.ndarray) -> np.ndarray:
-        """`Term.up_to` of the term times the gate. It is exact, since the gate is a step function."""
+    def integral(self, rate: Rate, ticks: np.ndarray) -> np.ndarray:
+        """`Rate.up_to` of the rate times the gate. It is exact, since the gate is a step function."""
         if not self.modulations:
-            return term.up_to(ticks)
+            return rate.up_to(ticks)
         points = np.sort(np.append(self._steps.starts, ticks))
-        areas = np.diff(term.up_to(points)) * self.at(points[:-1])
+        areas = np.diff(rate.up_to(points)) * self.at(points[:-1])
         return np.append(0, areas.cumsum())[np.searchsorted(points, ticks)]
 
-    def share_of(self, term: Term) -> float:
-        """The part of the term's events that pass."""
-        if not self.modulations or not term.exposure > 0:
+    def share_of(self, rate: Rate) -> float:
+        """The part of the rate's events that pass."""
+        if not self.modulations or not rate.exposure > 0:
             return 1.0
         starts, values = self._steps
-        return max(float(np.diff(term.up_to(starts), append=term.exposure) @ values) / term.exposure, 1e-9)
+        return max(float(np.diff(rate.up_to(starts), append=rate.exposure) @ values) / rate.exposure, 1e-9)
 
     @cached_property
     def _steps(self) -> Steps:
-        timeline = self.lags.timeline
-        ends, ticks, changes = timeline.starts + timeline.lengths, [np.zeros(1, np.int64)], [np.zeros(1)]
+        timeline, ticks, changes = self.log.timeline, [np.zeros(1, np.int64)], [np.zeros(1)]
         for modulation in self.modulations:
+            edges, strengths = (
+                np.rint(modulation.logs.edges / timeline.tick).astype(np.int64),
+                modulation.strength.on(self.log),
+            )
+            jumps = np.diff(modulation.logs.heights, prepend=0, append=0)
             for stream in timeline.streams:
-                sources, limits = stream.by_type[modulation.source], ends[stream.realizations]
-                limits = limits[stream.members[modulation.source]]
-                ticks.append(np.minimum(modulation.edges[:, None] + sources, limits).ravel())
-                jumps = np.diff(modulation.logs, prepend=0, append=0)
-                changes.append(np.outer(jumps, modulation.strengths.at(sources)).ravel())
+                sources, homes = (
+                    stream.by_type[modulation.source],
+                    stream.realizations[stream.members[modulation.source]],
+                )
+                ticks.append(np.minimum(edges[:, None] + sources, self.log.ends[homes]).ravel())
+                changes.append(np.outer(jumps, strengths.at(sources)).ravel())
         starts = np.concatenate(ticks)
         order = np.argsort(starts, kind="stable")
         last = np.diff(starts[order], append=-1) != 0

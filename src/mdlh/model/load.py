@@ -12,14 +12,29 @@ import numpy as np
 from mdlh.hawkes.columns import BACKGROUND
 from mdlh.hawkes.jit import compiled
 from mdlh.model.drawing import spread
-from mdlh.model.profile import Profile
+from mdlh.model.log import Log
+from mdlh.model.profile import Levels, Profile
+
+
+@dataclass(frozen=True)
+class Load:
+    """``scale`` is the mean age of the events in the average, in the time that passes at the ``profile``'s pace."""
+
+    profile: Profile
+    scale: float
+
+    name, source = "load", BACKGROUND
+
+    def on(self, log: Log, target: int) -> "LoadRate":
+        pace = log.shared((Pace, self.profile), lambda: Pace(self.profile.levels_on(log)))
+        return LoadRate(log.shared(self, lambda: Average(pace, self.scale)), target)
 
 
 @dataclass(frozen=True, eq=False)
 class Pace:
     """What all loads on one profile share."""
 
-    profile: Profile
+    profile: Levels
 
     @cached_property
     def arrays(self) -> tuple[np.ndarray, ...]:
@@ -52,11 +67,11 @@ class Pace:
 
 
 @dataclass(frozen=True, eq=False)
-class Load:
+class Average:
+    """A load on one log."""
+
     pace: Pace
     scale: float
-
-    owner = BACKGROUND
 
     @cached_property
     def _values_and_exposure(self) -> tuple[np.ndarray, float]:
@@ -67,9 +82,8 @@ class Load:
     def exposure(self) -> float:
         return self._values_and_exposure[1]
 
-    def at(self, target: int) -> np.ndarray:
-        timeline = self.pace.profile.cells.timeline
-        return self._values_and_exposure[0][timeline.events.members[target]].astype(float) / timeline.duration
+    def at_rows(self, rows: np.ndarray | slice) -> np.ndarray:
+        return self._values_and_exposure[0][rows].astype(float) / self.pace.profile.cells.timeline.duration
 
     def up_to(self, ticks: np.ndarray) -> np.ndarray:
         (places, passed), (_, _, offsets, _, rates) = self.pace.locate(ticks), self.pace.arrays
@@ -90,18 +104,6 @@ class Load:
         return self.pace.profile.tick_after(homes[parents], elapsed), np.insert(types, offsets[:-1], -1)[parents]
 
     @cached_property
-    def held(self) -> np.ndarray:
-        """The load over its profile, as last seen before each event and before the end of each realization."""
-        profile, (_, _, offsets, _, rates) = self.pace.profile, self.pace.arrays
-        timeline = profile.cells.timeline
-        ticks, homes = timeline.events.ticks, timeline.events.realizations
-        seen = self._values_and_exposure[0] / timeline.duration / profile.levels[profile.cells.of_events]
-        held = np.insert(seen / profile.group_levels[homes], offsets[:-1], rates / profile.group_levels)
-        # Events in one tick all see what the first of them sees.
-        held[np.arange(len(ticks)) + homes] = held[np.searchsorted(ticks, ticks) + homes]
-        return held
-
-    @cached_property
     def _drained(self) -> np.ndarray:
         return self._run()[1]
 
@@ -112,42 +114,22 @@ class Load:
 
 
 @dataclass(frozen=True, eq=False)
-class ScaledLoad:
-    """A slow load on one type's own ``profile``. It is held from one event of the log to the next."""
-
-    load: Load
-    profile: Profile
-
-    owner = BACKGROUND
+class LoadRate:
+    average: Average
+    target: int
 
     @property
-    def scale(self) -> float:
-        return self.load.scale
-
-    @cached_property
     def exposure(self) -> float:
-        return float(self._areas().sum())
+        return self.average.exposure
 
-    def at(self, target: int) -> np.ndarray:
-        events = self.profile.cells.timeline.events
-        members = events.members[target]
-        return self.profile.at(target) * self.load.held[members + events.realizations[members]]
+    def at_events(self) -> np.ndarray:
+        return self.average.at_rows(self.average.pace.profile.cells.timeline.events.members[self.target])
 
     def up_to(self, ticks: np.ndarray) -> np.ndarray:
-        pace = Pace(self.profile)
-        places, passed = pace.locate(ticks)
-        heights = self.load.held[places] * self.profile.group_levels[pace.stretches[0][places]]
-        return np.append(0, self._areas().cumsum())[places] + passed * heights
+        return self.average.up_to(ticks)
 
     def draw(self, size: float, rng: np.random.Generator) -> tuple[np.ndarray, np.ndarray]:
-        (homes, starts, lengths), (places, within) = Pace(self.profile).stretches, spread(self._areas(), size, rng)
-        ticks = self.profile.tick_after(homes[places], starts[places] + within * lengths[places])
-        return ticks, np.full(len(ticks), -1)
-
-    def _areas(self) -> np.ndarray:
-        """The integral over each of `Pace.stretches`, which are not kept, since each type has a profile of its own."""
-        homes, _, lengths = Pace(self.profile).stretches
-        return lengths * self.load.held * self.profile.group_levels[homes]
+        return self.average.draw(size, rng)
 
 
 @compiled

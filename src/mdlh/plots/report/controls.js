@@ -23,7 +23,7 @@ function drawStatus() {
   ]));
 }
 
-const strengths = pairs.map((pair) => pair.strength).filter(Boolean).sort((a, b) => a - b);
+const strengths = pairs.map((pair) => pair.size).filter(Boolean).sort((a, b) => a - b);
 
 function filter() {
   const [step, strength] = [$("strength").valueAsNumber / $("strength").max, strengths.length ? strengths : [0]];

@@ -41,7 +41,7 @@ function curvesOf(pair) {
 // At a probability of 0.5, the graph is the one that the method chose, by whatever rule.
 const state = { pair: null, type: null, probability: 0.5, strength: 0, query: "", focus: false };
 const isShown = (pair) =>
-  (state.probability === 0.5 ? pair.chosen : pair.probability >= state.probability) && pair.strength >= state.strength;
+  (state.probability === 0.5 ? pair.chosen : pair.probability >= state.probability) && pair.size >= state.strength;
 const matches = (type) => types[type].label.toLowerCase().includes(state.query);
 const signOf = (pair) => (pair.norm < 0 ? "⊣" : "→");
 const nameOf = (pair) => `${types[pair.source].label} ${signOf(pair)} ${types[pair.target].label}`;

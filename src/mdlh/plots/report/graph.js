@@ -12,7 +12,7 @@ function wholeDrawing(edges) {
 }
 
 function neighbourhood(edges) {
-  const own = edges.filter((edge) => edge.source === centre || edge.target === centre).sort((a, b) => b.strength - a.strength);
+  const own = edges.filter((edge) => edge.source === centre || edge.target === centre).sort((a, b) => b.size - a.size);
   const causes = own.map((edge) => edge.source).filter((type) => type !== centre);
   const effects = own.map((edge) => edge.target).filter((type) => type !== centre && !causes.includes(type));
   const columns = [causes, [centre], effects];
@@ -70,7 +70,7 @@ function typeNode([index, [x, y, width]]) {
 }
 
 function drawGraph() {
-  const shown = pairs.filter(isShown).sort((a, b) => a.strength - b.strength);
+  const shown = pairs.filter(isShown).sort((a, b) => a.size - b.size);
   const { size, boxes, edges } = state.focus ? neighbourhood(shown) : wholeDrawing(shown);
   graph.replaceChildren(...edges.map(edgeNode), ...[...boxes].map(typeNode));
   graph.classList.toggle("crowded", edges.length > 60);

@@ -25,10 +25,10 @@ function drawMatrix() {
     pen.fillRect(margin, at(line), side * types.length, 0.7);
     pen.fillRect(at(line), margin, 0.7, side * types.length);
   }
-  const strongest = Math.min(pairs.reduce((most, pair) => Math.max(most, pair.chosen && !pair.loop ? pair.strength : 0), 1e-9), 1);
+  const strongest = Math.min(pairs.reduce((most, pair) => Math.max(most, pair.chosen && !pair.loop ? pair.size : 0), 1e-9), 1);
   for (const pair of pairs) {
     // The palest shade is still visible, so that a weak edge never looks like none.
-    const shade = 0.3 + 0.7 * Math.sqrt(Math.min(pair.strength / strongest, 1));
+    const shade = 0.3 + 0.7 * Math.sqrt(Math.min(pair.size / strongest, 1));
     pen.fillStyle = isShown(pair) ? `rgb(${pair.norm < 0 ? "179 74 0" : "31 78 121"} / ${shade})` : `rgb(0 0 0 / ${0.4 * pair.probability})`;
     pen.fillRect(at(pair.source), at(pair.target), side, side);
     pen.fillStyle = "#fff";

@@ -16,7 +16,7 @@ function sentence(pair) {
     return [opening, source, " acts directly on ", pair.source === pair.target ? "itself" : target, "."];
   }
   const hedge = pair.probability < data.doubtfulBelow ? "If this edge is real, 100" : "On average, 100";
-  const effect = `${pair.norm < 0 ? " prevent" : " bring on"} ${figure(100 * pair.strength, 2)}${pair.norm < 0 ? "" : " more"} events of `;
+  const effect = `${pair.norm < 0 ? " prevent" : " bring on"} ${figure(100 * pair.size, 2)}${pair.norm < 0 ? "" : " more"} events of `;
   return [`${hedge} events of `, source, effect, target, `, half of them within ${pair.delay}.`];
 }
 
@@ -43,8 +43,7 @@ function pairPanel(pair) {
         pair.source === pair.target
           ? "The two sides mirror each other. "
           : "An edge shows as a step at 0 that the dashed line misses. A hump on both sides points to a common cause, or to edges both ways. ",
-        "Without the edge, the rest of the model is fitted again. Events at the same instant are left out.",
-        data.hasHumps && " Both lines include a smooth curve for the input that the types share."),
+        "Without the edge, the rest of the model is fitted again. Events at the same instant are left out."),
     ],
     html("p", { class: "links" }, "See also: ",
       pair.source !== pair.target && [pairButton(pairAt(pair.target, pair.source)), typeButton(pair.source)], typeButton(pair.target)),
@@ -54,7 +53,7 @@ function pairPanel(pair) {
 function typePanel(index) {
   const type = types[index];
   const edges = (title, end) => {
-    const own = pairs.filter((pair) => pair[end] === index && isShown(pair)).sort((a, b) => b.strength - a.strength);
+    const own = pairs.filter((pair) => pair[end] === index && isShown(pair)).sort((a, b) => b.size - a.size);
     return html("p", { class: "links" }, `${title}: `, own.length ? own.map(pairButton) : "none");
   };
   const names = ["Background", "From itself", "From other types"];

@@ -31,7 +31,8 @@ def sample_posterior(
 
     With ``workers``, a large design is split into blocks of rows with a random stream each. The blocks
     depend on its size alone, and so the result does not depend on the number of threads.
-    ``handicaps`` lower single edges' prior log odds, and ``credences`` are as in `Posterior.discounted`.
+    ``handicaps`` lower single edges' prior log odds. A pair need only settle as far as it counts, by its ``credences``
+    in `Posterior.discounted`.
     """
     n_blocks = int(np.clip(design.buffer.size // _BLOCK, 1, min(_MAX_BLOCKS, space.n_types))) if workers else 1
     workers = workers or Workers()
@@ -67,8 +68,7 @@ def sample_posterior(
         if (errors if credences is None else errors * credences).max() <= UNSETTLED_ABOVE:
             break
     probabilities = np.where(space.masks()[0], 1.0, design.columns.by_source(halves.mean(axis=0)))
-    posterior = Posterior(probabilities, errors, np.concatenate(draws), design.columns)
-    return posterior if credences is None else posterior.discounted(credences, rng)
+    return Posterior(probabilities, errors, np.concatenate(draws), design.columns)
 
 
 def _default_rounds(design: Design) -> int:

@@ -1,8 +1,8 @@
 """The layout of a plan's tables and figures."""
 
+from mdlh.errors import in_words
 from mdlh.io.archive import digest
 from mdlh.plots.layout import Layout, SettingEntry
-from mdlh.selection.structure.parts import in_words
 from mdlh.study.planning.cases import Case
 from mdlh.study.planning.plan import Plan
 from mdlh.study.planning.rows import Row

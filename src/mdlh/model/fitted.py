@@ -1,0 +1,78 @@
+"""A fitted model. It holds no events, so it applies to any log of the same types.
+
+rate_i(t) = gate_i(t) × Σ_terms weight × term(t)
+"""
+
+from collections.abc import Hashable, Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from mdlh.errors import InputError, listing
+from mdlh.hawkes.events import Events
+from mdlh.model.gates import Gate, Modulation
+from mdlh.model.log import Log
+from mdlh.model.order import TieOrder
+from mdlh.model.terms import Rate, Term
+
+
+@dataclass(frozen=True, eq=False)
+class Equation:
+    """One target's terms with their weights, and what multiplies their sum."""
+
+    terms: Sequence[Term]
+    weights: np.ndarray
+    modulations: Sequence[Modulation] = ()
+
+
+@dataclass(frozen=True, eq=False)
+class Model:
+    """``graph[target, source]`` says which sources are causes. The terms of any other source describe a dependence
+    that is no edge, such as that which a common cause leaves."""
+
+    labels: tuple[Hashable, ...]
+    order: TieOrder
+    equations: Sequence[Equation]
+    graph: np.ndarray
+
+    def read(self, events: Events) -> Log:
+        if events.labels != self.labels:
+            raise InputError(f"The model is for the types {listing(self.labels)}; give events of those, in that order.")
+        return Log.of(events, self.order)
+
+    def intensity(self, log: Log, target: int) -> "Intensity":
+        equation = self.equations[target]
+        rates = [term.on(log, target) for term in equation.terms]
+        return Intensity(target, rates, equation.weights, Gate(log, equation.modulations))
+
+    def log_likelihood(self, log: Log) -> float:
+        """Of all the log's events, in nats."""
+        intensities = (self.intensity(log, target) for target in range(len(self.labels)))
+        with np.errstate(divide="ignore"):
+            return float(sum(np.log(each.at_events()).sum() - each.caused.sum() for each in intensities))
+
+
+@dataclass(frozen=True, eq=False)
+class Intensity:
+    """An equation on one log."""
+
+    target: int
+    rates: Sequence[Rate]
+    weights: np.ndarray
+    gate: Gate
+
+    @property
+    def ticks(self) -> np.ndarray:
+        """Of the target's events."""
+        return self.gate.log.rows.by_type[self.target]
+
+    @property
+    def caused(self) -> np.ndarray:
+        """The number of events that each term is expected to bring."""
+        return self.weights * [rate.exposure * self.gate.share_of(rate) for rate in self.rates]
+
+    def at_events(self) -> np.ndarray:
+        return self.weights @ [rate.at_events() for rate in self.rates] * self.gate.at(self.ticks)
+
+    def up_to(self, ticks: np.ndarray) -> np.ndarray:
+        return self.weights @ [self.gate.integral(rate, ticks) for rate in self.rates]

@@ -1,0 +1,70 @@
+"""Events as the model sees them: on whole ticks, in an order within each tick."""
+
+import threading
+from collections.abc import Callable, Hashable
+from dataclasses import dataclass, field
+from functools import cached_property
+from typing import Any, Self, TypeVar
+
+import numpy as np
+
+from mdlh.hawkes.events import Events
+from mdlh.model.order import TieOrder
+from mdlh.model.timeline import Stream, Timeline
+
+Value = TypeVar("Value")
+
+
+@dataclass(frozen=True, eq=False)
+class Log:
+    events: Events
+    timeline: Timeline
+    order: TieOrder
+    _shared: dict[Hashable, Any] = field(default_factory=dict, repr=False)
+    _lock: threading.RLock = field(default_factory=threading.RLock, repr=False)
+
+    @classmethod
+    def of(cls, events: Events, order: TieOrder) -> Self:
+        ordered = order.applied_to(events)
+        return cls(ordered, Timeline.of(ordered), order)
+
+    @property
+    def rows(self) -> Stream:
+        return self.timeline.events
+
+    @property
+    def zero(self) -> float:
+        """The time on the user's clock at which the timeline's shared clock starts."""
+        return 0.0 if self.events.origins is None else float(self.events.origins.min())
+
+    @cached_property
+    def ends(self) -> np.ndarray:
+        """The first tick after each realization."""
+        return self.timeline.starts + self.timeline.lengths
+
+    def shared(self, key: Hashable, make: Callable[[], Value]) -> Value:
+        """What all targets need alike is made once."""
+        with self._lock:
+            if key not in self._shared:
+                self._shared[key] = make()
+            return self._shared[key]
+
+    def phases(self, rows: np.ndarray, target: int) -> np.ndarray:
+        """How far into their tick these rows are taken to lie, as the ``target`` sees them: from 0 to 1.
+
+        The j-th of k ordered rows lies at j / (k + 1), the mean place of the j-th of k random times. In an order of
+        the types, only the target's own rows are spread so; the others lie at the tick's start or at its end.
+        """
+        if self.order.by_rows:
+            return self._spread[rows]
+        ranks, own = self.order.ranks[self.rows.types[rows]], self.order.ranks[target]
+        return np.where(ranks == own, self._spread[rows], ranks > own)
+
+    @cached_property
+    def _spread(self) -> np.ndarray:
+        is_first = np.diff(self.rows.ticks, prepend=-1) != 0
+        if not self.order.by_rows:
+            is_first |= np.diff(self.rows.types, prepend=-1) != 0
+        runs, firsts = is_first.cumsum() - 1, np.flatnonzero(is_first)
+        sizes = np.diff(firsts, append=len(runs))
+        return (np.arange(len(runs)) - firsts[runs] + 1) / (sizes[runs] + 1)

@@ -1,0 +1,121 @@
+"""A response: Σ kernel(t - s) over the occurrences s of a trigger that are still alive at t."""
+
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from mdlh.model.counting import area_before, count_by_lag, exposure_by_lag
+from mdlh.model.drawing import spread
+from mdlh.model.log import Log
+from mdlh.model.triggers import Impulses, Trigger
+
+_EVENTS_AT_ONCE = 100_000
+
+
+@dataclass(frozen=True, eq=False)
+class Kernel:
+    """A step function of the lag: ``heights[b]`` from ``edges[b]`` to the next edge, in the user's unit of time.
+
+    Lags count in whole ticks of the clock, so a step that begins at 0 acts on what follows within the same tick.
+    """
+
+    edges: np.ndarray
+    heights: np.ndarray
+
+
+@dataclass(frozen=True, eq=False)
+class Response:
+    trigger: Trigger
+    kernel: Kernel
+
+    @property
+    def name(self) -> str:
+        return self.trigger.name
+
+    @property
+    def source(self) -> int:
+        return self.trigger.source
+
+    def on(self, log: Log, target: int, impulses: Impulses | None = None) -> "ResponseRate":
+        """Whoever has the trigger's ``impulses`` at hand can spare their making."""
+        edges = np.rint(self.kernel.edges / log.timeline.tick).astype(np.int64)
+        impulses = impulses or self.trigger.impulses(log, target)
+        return ResponseRate(log, target, self.source, impulses, edges, self.kernel.heights)
+
+
+@dataclass(frozen=True, eq=False)
+class ResponseRate:
+    """``edges`` are in ticks."""
+
+    log: Log
+    target: int
+    source: int
+    impulses: Impulses
+    edges: np.ndarray
+    heights: np.ndarray
+
+    @cached_property
+    def by_lag(self) -> np.ndarray:
+        """Its integral over each step of the kernel."""
+        return self.heights * exposure_of(self.impulses, self.edges) * self.log.timeline.tick
+
+    @property
+    def exposure(self) -> float:
+        return float(self.by_lag.sum())
+
+    def at_events(self) -> np.ndarray:
+        effects, scale = self.log.rows.by_type[self.target], self.heights.max()
+        values = np.zeros(len(effects))
+        for first in range(0, len(effects), _EVENTS_AT_ONCE):
+            events, counts = counts_of(self.impulses, effects, self.edges, slice(first, first + _EVENTS_AT_ONCE))
+            values[events] = scale * ((self.heights / scale).astype(np.float32) @ counts).astype(float)
+        return values
+
+    def up_to(self, ticks: np.ndarray) -> np.ndarray:
+        impulses = self.impulses
+        areas = area_before(impulses.ticks, impulses.starts, impulses.lives, self.edges, self.heights, ticks)
+        return areas * self.log.timeline.tick
+
+    def draw(self, size: float, rng: np.random.Generator) -> tuple[np.ndarray, np.ndarray]:
+        impulses, parts = self.impulses, [np.empty(0, np.int64)]
+        sizes = size * self.by_lag / max(self.exposure, 1e-300)
+        for step in np.flatnonzero(sizes):
+            begins = np.maximum(impulses.starts, self.edges[step])
+            lengths = np.maximum(np.minimum(impulses.lives, self.edges[step + 1]) - begins, 0)
+            parents = spread(lengths, sizes[step], rng)[0]
+            lags = begins[parents] + rng.permutation(spread(np.ones(1), len(parents), rng)[1]) * lengths[parents]
+            parts.append(impulses.ticks[parents] + lags.astype(np.int64))
+        ticks = np.concatenate(parts)
+        return ticks, np.full(len(ticks), max(self.source, -1))
+
+
+def exposure_of(impulses: Impulses, edges: np.ndarray) -> np.ndarray:
+    """The ticks for which the impulses are alive at the lags of each bin."""
+    return exposure_by_lag(np.zeros(len(impulses.ticks), np.int32), 1, impulses.starts, impulses.lives, edges)[0]
+
+
+def counts_of(
+    impulses: Impulses, effects: np.ndarray, edges: np.ndarray, part: slice = slice(None)
+) -> tuple[np.ndarray, np.ndarray]:
+    """The ``part`` of the target's events that an impulse may reach, and ``[bin, event]``: how many do, by lag."""
+    events = np.arange(len(effects))[part]
+    if impulses.reaches is None:
+        counts = count_by_lag(impulses.ticks, effects[part], edges)
+        if edges[0] == 0 < edges[-1]:
+            # Those of the event's own tick were all counted, but some come after it.
+            passed = np.bincount(impulses.firsts, minlength=len(effects)).cumsum()[events]
+            counts[np.argmax(edges > 0) - 1] -= np.searchsorted(impulses.ticks, effects[part], side="right") - passed
+        return events, counts
+    reached, ticks = impulses.firsts[impulses.reaches], impulses.ticks[impulses.reaches]
+    bins = np.searchsorted(edges, effects[reached] - ticks, side="right") - 1
+    inside = (bins >= 0) & (bins < len(edges) - 1) & (reached >= events[0]) & (reached <= events[-1])
+    events, places = np.unique(reached[inside], return_inverse=True)
+    counts = np.bincount(bins[inside] * len(events) + places, minlength=(len(edges) - 1) * len(events))
+    return events, counts.reshape(len(edges) - 1, len(events)).astype(np.float32)
+
+
+def median_lag(edges: np.ndarray, masses: np.ndarray) -> float:
+    """In ticks, of a distribution with these masses in the bins. A lag of k ticks is a delay from k - ½ to k + ½."""
+    below = np.append(0, masses.cumsum())
+    return float(np.interp(below[-1] / 2, below, np.maximum(edges - 0.5, 0)))

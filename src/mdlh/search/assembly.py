@@ -1,0 +1,89 @@
+"""The rows' bundles as a design for the sampler, and the sampler's answer as a `Model`."""
+
+from collections.abc import Iterator, Sequence
+
+import numpy as np
+
+from mdlh.hawkes.columns import BACKGROUND, PADDING, Columns
+from mdlh.hawkes.likelihood import Design
+from mdlh.model.fitted import Equation, Model
+from mdlh.model.log import Log
+from mdlh.model.profile import Profile
+from mdlh.search.bundles import Bundle
+from mdlh.search.effects import Effect, dips_on
+from mdlh.selection.mixture.posterior import Posterior
+from mdlh.selection.result import Estimate
+
+ByRow = Sequence[Sequence[Bundle]]
+
+
+def of_sources(bundles: ByRow) -> Iterator[Bundle]:
+    return (bundle for row in bundles for bundle in row if bundle.source != BACKGROUND)
+
+
+def prices_of(log: Log, bundles: ByRow) -> np.ndarray:
+    """``[target, source]``: the nats that it takes to name each pair's terms."""
+    n_types = log.timeline.n_types
+    # A few pairs can't teach the prior that the graph is empty, so each needs more evidence of its own.
+    prices = np.full((n_types, n_types), np.log1p((4 / max(n_types * (n_types - 1), 2)) ** 2))
+    for bundle in of_sources(bundles):
+        prices[bundle.row.target, bundle.source] += bundle.price
+    return prices
+
+
+def delays_of(log: Log, bundles: ByRow, half_life: float | None) -> np.ndarray:
+    """A pair without a column gets the typical delay."""
+    delays, parents = np.full((log.timeline.n_types,) * 2, np.nan), []
+    for bundle in of_sources(bundles):
+        delays[bundle.row.target, bundle.source] = bundle.delay
+        parents += [bundle.delay] if bundle.source in bundle.row.fit.parents else []
+    typical = np.median(parents) if parents else half_life or log.timeline.duration / len(log.rows.ticks)
+    return np.where(delays > 0, delays, typical)
+
+
+def design_of(log: Log, bundles: ByRow, delays: np.ndarray) -> Design:
+    timeline, by_target = log.timeline, {row[0].row.target: row for row in bundles}
+    widths = np.array([len(by_target.get(target, [None])) for target in range(timeline.n_types)])
+    sources, exposure = np.full((len(widths), widths.max()), PADDING), np.zeros((len(widths), widths.max()))
+    sources[:, 0], exposure[:, 0] = BACKGROUND, timeline.duration
+    starts = np.append(0, (timeline.counts * widths).cumsum())
+    buffer = np.empty(starts[-1])
+    for target, row in by_target.items():
+        features = buffer[starts[target] : starts[target + 1]].reshape(len(row), -1)
+        for column, bundle in enumerate(row):
+            sources[target, column], exposure[target, column] = bundle.source, bundle.unit
+            features[column] = bundle.density * bundle.unit
+    return Design(buffer, starts, exposure, Columns(sources), np.log(2) / delays, timeline.duration)
+
+
+def model_of(
+    log: Log, bundles: ByRow, dependent: Posterior, estimate: Estimate, effects: Sequence[Effect]
+) -> tuple[Model, np.ndarray]:
+    """The edges with their reported norms, the other likely dependences, and a background that brings the rest.
+
+    With it comes the share of its target's events that each source brings or prevents.
+    """
+    assert estimate.graph is not None
+    counts, norms = log.timeline.counts, estimate.kernel_norms
+    present = dependent.draws > 0
+    means = dependent.draws.sum(axis=0, dtype=float) / np.maximum(present.sum(axis=0), 1)
+    equations = [Equation([Profile()], np.zeros(1)) for _ in counts]
+    shares = np.abs(norms) * counts / np.maximum(counts, 1)[:, None]
+    for row in bundles:
+        target, sources = row[0].row.target, np.array([bundle.source for bundle in row])
+        is_source, units = sources != BACKGROUND, np.array([bundle.unit for bundle in row])
+        is_edge = is_source & (norms[target, sources] > 0)
+        caused = np.where(is_edge, norms[target, sources], means[target, : len(row)]) * units
+        caused *= is_edge | (present[:, target, : len(row)].mean(axis=0) > 0.5)
+        caused[~is_source] *= max(counts[target] - caused[is_source].sum(), 0.5) / caused[~is_source].sum()
+        shares[target, sources[is_edge]] = caused[is_edge] / counts[target]
+        parts = [
+            (column.term, events * share / column.exposure)
+            for bundle, events in zip(row, caused, strict=True)
+            for column, share in zip(bundle.columns, bundle.shares, strict=True)
+            if events > 0
+        ]
+        equations[target] = Equation(
+            [term for term, _ in parts], np.array([weight for _, weight in parts]), dips_on(target, effects)
+        )
+    return Model(log.events.labels, log.order, equations, estimate.graph), shares

@@ -1,0 +1,107 @@
+"""The form of a dip: a source event at s multiplies the rate by exp(θ h(s) ψ(lag)).
+
+θ < 0 is its depth, ψ a kernel of height 1, and h its strength, which follows the target's rate.
+"""
+
+from dataclasses import replace
+
+import numpy as np
+
+from mdlh.model.correlograms import sums_by_lag
+from mdlh.model.gates import Strength
+from mdlh.model.load import Load
+from mdlh.model.log import Log
+from mdlh.model.profile import Profile
+from mdlh.model.responses import Kernel
+from mdlh.search.menu import Menu
+from mdlh.search.rows import RowSearch
+
+# From a dip of a seventh to silence. A long log would show any slight misfit to be real, so none is shallower.
+DEPTHS = -np.geomspace(0.15, 40, 14)
+# A dip must lie below its flanks: the lags from and to these multiples of its delay, on both sides of 0.
+_FLANKS = 4.0, 24.0
+# A background whose logarithm spreads less than this is steady.
+_STEADY = 0.3
+# Bins whose factors differ by under the first share of the whole effect are one step. Under the second, there is none.
+_STEP, _FAINT = 0.2, 0.02
+# A factor of exp(-12) is silence for any log.
+_DEEPEST = -12.0
+
+
+class Tables:
+    """Each kernel ψ over the lags from 1 on, and exp(θ ψ) - 1 for each depth θ. ``both_sides`` are the same bins of lag
+    with their mirror image and lag 0, among which they are the ``after``."""
+
+    def __init__(self, log: Log, menu: Menu) -> None:
+        self.log, self.menu, self.edges = log, menu, menu.kernels.grid.edges[1:]
+        heights = menu.kernels.heights[:, 1:]
+        self._shapes = heights / np.maximum(heights.max(axis=1, keepdims=True), 1e-300)
+        self._effects = np.expm1(DEPTHS[:, None, None] * self._shapes)
+        self.both_sides, self.after = np.append(1 - self.edges[::-1], self.edges), slice(len(self.edges), None)
+        middles = np.abs(self.both_sides[:-1] + self.both_sides[1:] - 1) / 2 * log.timeline.tick
+        scaled = middles / menu.kernels.medians[:, None]
+        self.flanks = (scaled > _FLANKS[0]) & (scaled < _FLANKS[1])
+
+    def own_events(self, kind: int) -> np.ndarray:
+        """How many of a type's events follow one of its own in each bin, on average."""
+        ticks = self.log.rows.by_type[kind]
+        return sums_by_lag(self.log.timeline, ticks, np.ones(len(ticks)), self.edges, kind) / len(ticks)
+
+    def delay(self, target: int, source: int, kernel: int) -> float:
+        return float(self.menu.kernels.medians[self.menu.choices(target, source)][kernel])
+
+    def of(self, target: int, source: int) -> tuple[np.ndarray, np.ndarray]:
+        kernels = self.menu.choices(target, source)
+        return self._shapes[kernels], self._effects[:, kernels]
+
+    def in_steps(self, logs: np.ndarray) -> Kernel:
+        """A log factor for each bin, in a few steps that keep the integral of the effect."""
+        effects, widths = np.expm1(np.maximum(logs, _DEEPEST)), np.diff(self.edges)
+        size = np.abs(effects).max()
+        used = np.flatnonzero(np.abs(effects) >= _FAINT * size)
+        firsts = [used[0]]
+        for b in range(used[0], used[-1] + 1):
+            if abs(effects[b] - effects[firsts[-1]]) > _STEP * size:
+                firsts.append(b)
+        areas, spans = (np.add.reduceat(part[: used[-1] + 1], firsts) for part in (effects * widths, widths))
+        return Kernel(self.edges[[*firsts, used[-1] + 1]] * self.log.timeline.tick, np.log1p(areas / spans))
+
+
+def strengths_for(row: RowSearch) -> list[Strength]:
+    """The forms of h. The first lies halfway between the other two, and so finds both.
+
+    Each is scaled to Σ h² = Σ h over the target's events, so that counts weighted by it have Poisson noise.
+    """
+    fit, events = row.fit, row.log.rows.by_type[row.target]
+    used = [k for k, column in enumerate(fit.columns) if isinstance(column.term, Profile | Load)]
+    level = fit.part(np.isin(np.arange(len(fit.columns)), used))
+    if not level.all() or np.log(level).std() < _STEADY:
+        return [Strength()]
+    terms, weights = [fit.columns[k].term for k in used], [fit.caused[k] / fit.columns[k].exposure for k in used]
+    forms = [Strength(terms, weights, power, float(np.median(level))) for power in (0.5, 1.0)]
+    values = [form.on(row.log).at(events) for form in forms]
+    return [*(replace(form, scale=h.sum() / (h @ h)) for form, h in zip(forms, values, strict=True)), Strength()]
+
+
+def deepest_fit(
+    total: float, values: np.ndarray, shares: np.ndarray, blocks: np.ndarray, counts: np.ndarray, depth: float
+) -> tuple[float, float, float]:
+    """The θ that maximises θ · total - Σ_k counts_k log mean_k exp(θ · values), that maximum, and the information.
+
+    A mean is over the points of a block, by their ``shares``. So each block has a level of its own, and a background
+    that was fitted without the dip neither hides it nor mimics it.
+    """
+    acting = values > 1e-5
+    rest = np.bincount(blocks[~acting], shares[~acting], len(counts)) + 1e-300
+    values, shares, blocks = values[acting], shares[acting], blocks[acting]
+    for _ in range(20):
+        passed = shares * np.exp(depth * values)
+        whole = rest + np.bincount(blocks, passed, len(counts))
+        means, squares = (np.bincount(blocks, passed * values**power, len(counts)) / whole for power in (1, 2))
+        information, gain = counts @ (squares - means**2) + 1e-9, depth * total - counts @ np.log(whole)
+        better = float(np.clip(depth + (total - counts @ means) / information, max(3 * depth, DEPTHS[-1]), depth / 3))
+        better = min(better, DEPTHS[0])
+        if (better - depth) ** 2 * information < 0.01:
+            break
+        depth = better
+    return depth, gain, information

@@ -1,0 +1,118 @@
+"""From events to a model and a posterior over its graph: survey, find inhibition, and weigh."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from mdlh.hawkes.events import Events
+from mdlh.model.fitted import Model
+from mdlh.model.gates import Gate, Modulation
+from mdlh.model.log import Log
+from mdlh.search.assembly import delays_of, design_of, model_of, of_sources, prices_of
+from mdlh.search.bundles import Bundle, bundles_of
+from mdlh.search.contrasts import sharp_edges
+from mdlh.search.dependences import dependences_of
+from mdlh.search.effects import Effect, dips_on, with_effects
+from mdlh.search.inhibition import GLANCE, THOROUGH, find_inhibition
+from mdlh.search.menu import Freedom
+from mdlh.search.roles import roles_of
+from mdlh.search.rows import RowSearch
+from mdlh.search.survey import search_with, survey
+from mdlh.search.ties import TieChoice, precedence
+from mdlh.selection.mixture.posterior import Posterior, Rule
+from mdlh.selection.mixture.sampler import sample_posterior
+from mdlh.selection.parents import ParentSpace
+from mdlh.selection.result import Estimate
+from mdlh.selection.threads import Workers
+
+# In a design with more features than this, pairs under these log odds get no column.
+_SMALL, _NEGLIGIBLE = 1_000_000, -4.5
+
+
+@dataclass(frozen=True, eq=False)
+class Inference:
+    """Matrices are ``[target, source]``. ``chances`` has, for each role but "edge", the chance that a pair has a
+    dependence in that role. ``shares`` are those of the target's events that an edge brings or prevents.
+
+    ``half_life`` is set if all edges share one exponential. ``effects`` include any inhibition that was not asked for.
+    """
+
+    log: Log
+    model: Model
+    posterior: Posterior
+    estimate: Estimate
+    delays: np.ndarray
+    half_life: float | None
+    longest_delay: float
+    shares: np.ndarray
+    chances: dict[str, np.ndarray]
+    effects: list[Effect]
+    has_lagged_input: bool
+
+
+def infer(
+    events: Events,
+    space: ParentSpace,
+    freedom: Freedom,
+    ties: TieChoice,
+    rule: Rule,
+    rng: np.random.Generator,
+    n_rounds: int | None,
+    workers: Workers,
+) -> Inference:
+    found = survey(events, space, freedom, ties, workers)
+    log, sharp = found.log, sharp_edges(found, workers) if freedom.background else None
+    # Sharp edges, where there are any, decide all cross pairs that the user has left open.
+    undecided = (sharp is None) | np.eye(events.n_types, dtype=bool) | found.prior.menu.required
+    effort = THOROUGH if freedom.inhibition else GLANCE
+    effects = (sharp or []) + find_inhibition(found.rows, undecided, effort, workers)
+    acting = [effect for effect in effects if freedom.inhibition or effect.norm > 0]
+    to_search_again = freedom if sharp is None else None
+    rows = workers.map(lambda row: _under(row, dips_on(row.target, acting), to_search_again), found.rows)
+
+    is_large = sum(len(row.evidence) * len(row.fit.intensity) for row in rows) > _SMALL
+    least_worth = _NEGLIGIBLE if is_large else -np.inf
+    bundles = workers.map(lambda row: bundles_of(row, least_worth, undecided[row.target]), rows, "Building the rows")
+    roles, delays = _roles(log, bundles, workers), delays_of(log, bundles, found.prior.half_life)
+    as_edge = np.maximum(roles.pop("edge"), 1e-9)
+    design, prices = design_of(log, bundles, delays), prices_of(log, bundles)
+    dependent = sample_posterior(design, space, rng, n_rounds, workers, prices, as_edge)
+    posterior = with_effects(dependent.discounted(as_edge, rng), acting, rng)
+
+    estimate = posterior.estimate(rule)
+    norms, (model, shares) = estimate.kernel_norms, model_of(log, bundles, dependent, estimate, acting)
+    for effect in (each for each in acting if norms[each.target, each.source] * each.norm > 0):
+        delays[effect.target, effect.source] = effect.delay
+    from_edges = np.where(norms > 0, shares, 0).sum(axis=1)
+    estimate = replace(estimate, baseline=events.counts * (1 - from_edges).clip(0) / log.timeline.duration)
+    edges = [each for each in of_sources(bundles) if model.graph[each.row.target, each.source]]
+    is_shared = all(edge.is_shared for edge in edges) and not sharp and norms.min() >= 0
+    chances = {role: chance * dependent.probabilities for role, chance in roles.items()}
+    half_life, longest = found.prior.half_life if is_shared else None, found.prior.menu.kernels.grid.longest
+    return Inference(log, model, posterior, estimate, delays, half_life, longest, shares, chances, effects, bool(sharp))
+
+
+def _under(row: RowSearch, dips: Sequence[Modulation], freedom: Freedom | None) -> RowSearch:
+    """Under its gate, and searched again if it has the freedom. Or weak edges would make up for the dips in a load."""
+    if not dips:
+        return row
+    again = row.under(Gate(row.log, dips))
+    if freedom:
+        again = search_with(again, freedom)
+    return replace(again, prior=again.prior.holding_out(again.evidence.values()))
+
+
+def _roles(log: Log, bundles: Sequence[Sequence[Bundle]], workers: Workers) -> dict[str, np.ndarray]:
+    """By its name, each role's chance for a dependence of the target on the source. A self-loop is an edge."""
+    n_types, required = log.timeline.n_types, bundles[0][0].row.prior.menu.required
+    rows = workers.map(lambda row: dependences_of(row[0].row, row), bundles, "Telling edges from other dependence")
+    found = [each for row in rows for each in row if not required[each.target, each.source]]
+    loops = np.zeros(n_types, dtype=bool)
+    for row, *_ in bundles:
+        loops[row.row.target] = row.row.target in row.row.fit.parents
+    roles, matrices = roles_of(found, loops, None if log.order.by_rows else precedence(log.timeline)), {}
+    for name, chances in vars(roles).items():
+        matrices[name] = np.full((n_types, n_types), float(name == "edge"))
+        matrices[name][[each.target for each in found], [each.source for each in found]] = chances
+    return matrices

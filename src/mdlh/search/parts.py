@@ -1,0 +1,75 @@
+"""What a model allows for, in words."""
+
+import math
+from collections.abc import Iterable, Sequence
+
+import numpy as np
+
+from mdlh.model.fitted import Equation
+from mdlh.model.load import Load
+from mdlh.model.profile import Factor, Profile
+from mdlh.model.responses import Response
+from mdlh.model.terms import Term
+from mdlh.model.triggers import LastOwnRow, OwnRows, Rows, Timer
+
+_CALENDAR = {1.0: "a daily cycle", 7.0: "a weekly cycle", 365.2425: "a yearly cycle"}
+# A level under this share of the usual one means that the logger was off, and levels within this factor are alike.
+_OFF, _ALIKE = 0.03, 1.3
+
+VARIED_DELAYS = "delays that differ by edge or are not exponential"
+LAGGED_INPUT = "an input that reaches each type after a lag of its own"
+ROLES = {"common_cause": "common causes outside the log", "side_effect": "indirect dependence"}
+
+
+def parts_of(terms: Iterable[Term], day: float | None) -> list[str]:
+    terms = list(terms)
+    names = [name for factor in _factors(terms) for name in _factor_names(factor, day)]
+    return list(dict.fromkeys(names + [name for term in terms if (name := _term_name(term))]))
+
+
+def periods_of(equation: Equation) -> list[float]:
+    """Of its cycles and timers in the user's unit, shortest first."""
+    timers = [t.trigger.period for t in equation.terms if isinstance(t, Response) and isinstance(t.trigger, Timer)]
+    periods = sorted(timers + [factor.period for factor in _factors(equation.terms) if factor.period])
+    # A type's own cycle may only refine one that all share.
+    return [period for last, period in zip([0, *periods], periods, strict=False) if period > 1.01 * last]
+
+
+def _term_name(term: Term) -> str | None:
+    if isinstance(term, Load):
+        return "a shared load"
+    if not isinstance(term, Response):
+        return None
+    if isinstance(term.trigger, Rows):
+        return "causes with at most one effect" if term.trigger.lifetime != "lasting" else None
+    names = {
+        Timer.name: "jobs on a timer",
+        OwnRows.name: "repeated rows",
+        LastOwnRow.name: "pauses after a type's events",
+    }
+    return names.get(term.name)
+
+
+def _factors(terms: Sequence[Term]) -> list[Factor]:
+    profiles = [term.profile if isinstance(term, Load) else term for term in terms]
+    factors = list(dict.fromkeys(f for profile in profiles if isinstance(profile, Profile) for f in profile.factors))
+    # A cycle that is a low harmonic of another only sharpens it.
+    periods = np.array([factor.period for factor in factors])
+    factors = [
+        f for f in factors if not (f.period and any(np.isclose(periods / f.period, k, 0.01).any() for k in (2, 3, 4)))
+    ]
+    return sorted(factors, key=lambda factor: (factor.kind != "cycle", factor.period))
+
+
+def _factor_names(factor: Factor, day: float | None) -> list[str]:
+    if factor.kind == "groups":
+        return ["groups of unequal activity"]
+    if factor.kind == "cycle":
+        period = factor.period
+        known = [name for days, name in _CALENDAR.items() if day and math.isclose(period, days * day, rel_tol=0.01)]
+        return known or [f"a cycle of {period / day * 24:.3g} hours" if day else f"a cycle of {period:.3g} time units"]
+    if factor.kind == "trend":
+        return ["a trend"]
+    on = factor.levels[factor.levels >= _OFF]
+    names = ["changes of level"] if len(on) == len(factor.levels) or (len(on) and on.max() > _ALIKE * on.min()) else []
+    return [*names, "stretches without events"] if len(on) < len(factor.levels) else names

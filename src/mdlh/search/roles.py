@@ -1,0 +1,67 @@
+"""The chance that a dependence is an edge. The likelihood is the same either way, so this is the prior's part alone.
+
+A dependence may instead be a coincidence, a side effect of a cause that is used up, the trace of a common cause or of
+hidden chains, or lie within one tick with no known direction. docs/mixture.md gives the formulas.
+"""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+from scipy.special import expit
+
+from mdlh.search.common_causes import chances_of_common_cause
+from mdlh.search.dependences import Dependence, Dependences, stacked
+from mdlh.search.faint import chances_of_standing_out
+
+# One odd incident can leave a few events close together. At this many, a dependence is as likely that as not.
+_FEW_EVENTS = 2.5
+# Beside a cause that is used up, other sources tell when its effect is due. That is worth up to a tenth of the cause.
+_SIDE_EFFECT = 0.1
+# A source that gains under so many nats an event brings none that were not expected anyway, and may reach this share.
+_EXPECTED_ANYWAY, _MERE_TIMING = 0.6, 0.6
+# The best of many kernels gains about this much by chance, in nats.
+_LUCK = 1.0
+# Under these log odds, the ticks around a tie show no direction at all.
+_NO_PRECEDENCE = 0.5
+# The priors alone leave this much doubt on the clearest edge. It is taken off, or every interval would reach 0.
+_IDLE_DOUBT = 0.03
+
+
+@dataclass(frozen=True, eq=False)
+class Roles:
+    """For each dependence, the chance of each role; they add up to 1."""
+
+    edge: np.ndarray
+    coincidence: np.ndarray
+    side_effect: np.ndarray
+    common_cause: np.ndarray
+    together: np.ndarray
+
+
+def roles_of(found: Sequence[Dependence[float]], loops: np.ndarray, precedence: np.ndarray | None) -> Roles:
+    """``loops`` says which types excite themselves. ``precedence`` is None where the rows give the order of ties."""
+    if not found:
+        return Roles(*np.empty((5, 0)))
+    pairs = stacked(found)
+    is_tied = (pairs.tied > 0.5) & (precedence is not None)
+    coincidence, side_effect = 1 / (1 + (pairs.events / _FEW_EVENTS) ** 2), _chances_of_side_effect(pairs)
+    two_sided = chances_of_common_cause(pairs, pairs.chance * (1 - side_effect), is_tied, loops)
+    standing_out = chances_of_standing_out(pairs.loss - _LUCK, len(loops) * (len(loops) - 1))
+    odds = np.zeros(len(found)) if precedence is None else precedence[pairs.source, pairs.target]
+    unclear = is_tied * np.where(odds > _NO_PRECEDENCE, expit(-2 * odds), 1.0)
+
+    # Each role takes its part of what those before it have left.
+    left, others = np.ones(len(found)), []
+    for chance in (coincidence, side_effect, 1 - (1 - two_sided) * standing_out, unclear):
+        others.append(left * chance)
+        left = left * (1 - chance)
+    doubt = 1 - left
+    kept = np.clip((doubt - _IDLE_DOUBT) / (1 - _IDLE_DOUBT), 0, 1)
+    return Roles(1 - kept, *(chance * kept / np.maximum(doubt, 1e-300) for chance in others))
+
+
+def _chances_of_side_effect(pairs: Dependences) -> np.ndarray:
+    is_timing = 1 / (1 + (pairs.loss / pairs.events / _EXPECTED_ANYWAY) ** 2)
+    bar = (_SIDE_EFFECT + (_MERE_TIMING - _SIDE_EFFECT) * is_timing) * pairs.used_up_loss
+    return pairs.is_step / (1 + (pairs.loss / (bar + 1e-9)) ** 4)

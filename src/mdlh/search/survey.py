@@ -1,0 +1,72 @@
+"""Search all rows, learn the prior and the profiles from them, and search again."""
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from mdlh.hawkes.events import Events
+from mdlh.model.log import Log
+from mdlh.search.bundles import bundles_of
+from mdlh.search.families.fixed_delays import FixedDelays
+from mdlh.search.families.loads import Loads
+from mdlh.search.families.profiles import Profiles
+from mdlh.search.families.recovery import Recovery
+from mdlh.search.families.repeats import Repeats
+from mdlh.search.families.responses import Responses
+from mdlh.search.families.starts import Starts
+from mdlh.search.families.timers import Timers
+from mdlh.search.menu import Freedom, Menu
+from mdlh.search.prior import Hyperprior, Prior
+from mdlh.search.profiles import with_profiles
+from mdlh.search.rows import Family, RowSearch, search_row
+from mdlh.search.ties import TieChoice, choose_order
+from mdlh.selection.parents import ParentSpace
+from mdlh.selection.threads import Workers
+
+
+@dataclass(frozen=True, eq=False)
+class Survey:
+    """``rows`` are those of the types that have events."""
+
+    log: Log
+    rows: list[RowSearch]
+    prior: Prior
+
+
+def search_with(row: RowSearch, freedom: Freedom) -> RowSearch:
+    """With all families that the user allows. The background comes first, or slow false edges would stand for it."""
+    families: list[type[Family]] = [Starts, Repeats]
+    if freedom.background:
+        families += [Profiles, Timers, Recovery, Loads]
+    families += [Responses, FixedDelays] if freedom.shapes else [Responses]
+    return search_row(row, [family.of(row) for family in families])
+
+
+def survey(events: Events, space: ParentSpace, freedom: Freedom, ties: TieChoice, workers: Workers) -> Survey:
+    log = Log.of(events, choose_order(events, ties))
+    hyperprior = Hyperprior.of(log, Menu.of(log, space, freedom))
+    prior = hyperprior.before_the_data
+
+    def searched(row: RowSearch) -> RowSearch:
+        return search_with(replace(row, prior=prior), freedom)
+
+    def learned() -> Prior:
+        return hyperprior.learned_from([pair for row in rows for pair in row.evidence.values()], prior)
+
+    targets = np.flatnonzero(log.timeline.counts).tolist()
+    rows = [RowSearch.empty(log, target, prior) for target in targets]
+    rows = workers.map(searched, rows, "Searching for edges")
+    if freedom.background:
+        rows = with_profiles(rows, workers)
+    prior = learned()
+    rows = workers.map(searched, rows, "Searching again")
+    prior = learned()
+    return Survey(log, [replace(row, prior=prior) for row in rows], prior)
+
+
+def typical_delay(found: Survey) -> float:
+    """The median over the rows' parents, weighted by the roots of their gains; 0 without any."""
+    parents = [b for row in found.rows for b in bundles_of(row, np.inf) if b.source in row.fit.parents]
+    weights = [np.sqrt(1 + bundle.row.evidence[bundle.source].gains.max()) for bundle in parents]
+    delays = [bundle.delay for bundle in parents]
+    return float(np.quantile(delays, 0.5, weights=weights, method="inverted_cdf")) if parents else 0.0

@@ -1,0 +1,108 @@
+"""Ties, repeats, timers, timeouts, causes with one effect, and cases: each on a small log with one known edge."""
+
+import numpy as np
+import pandas as pd
+import pytest
+from support import discover
+
+from mdlh import InputError, MixtureMDL
+
+pytestmark = pytest.mark.filterwarnings("ignore::mdlh.DecayWarning")
+
+HORIZON = 100_000
+
+
+def table(rng, **times):
+    """In true order, with a type that has nothing to do with the others."""
+    times["noise"] = rng.uniform(0, HORIZON, 800)
+    frames = [pd.DataFrame({"time": values, "type": name}) for name, values in times.items()]
+    return pd.concat(frames).sort_values("time", ignore_index=True)
+
+
+def cause_and_effect(delay, step=1.0):
+    """Each "z" brings an "a" with the chance 0.7, so that the alphabet has them the wrong way round."""
+    rng = np.random.default_rng(0)
+    causes = rng.uniform(0, HORIZON, 1000)
+    effects = np.append(causes[:700] + delay(rng, 700), rng.uniform(0, HORIZON, 300))
+    log = table(rng, z=causes, a=effects)
+    return log.assign(time=log["time"] // step * step)
+
+
+def pairs(model):
+    return model.edges_[["source", "target"]].to_numpy().tolist()
+
+
+def fit(log, group=None, **options):
+    return MixtureMDL(n_rounds=40, **options).fit(log, group=group)
+
+
+def instant(rng, size):
+    return np.full(size, 1e-7)
+
+
+def test_the_rows_order_gives_the_direction_within_a_tick():
+    model = fit(cause_and_effect(instant))
+    assert (pairs(model), model.tie_order_, len(model.together_)) == ([["z", "a"]], "rows", 0)
+    assert model.edges_["kernel_norm"][0] == pytest.approx(0.7, abs=0.06)
+
+
+@pytest.mark.parametrize("mix", [lambda log: log.sort_values("type"), lambda log: log.sample(frac=1, random_state=0)])
+def test_sorted_or_shuffled_ties_get_a_direction_only_from_effects_in_the_next_tick(mix):
+    model = fit(mix(cause_and_effect(lambda rng, size: rng.exponential(0.15, size))).sort_values("time", kind="stable"))
+    assert (pairs(model), model.tie_order_) == ([["z", "a"]], "learned")
+    model = fit(mix(cause_and_effect(instant)).sort_values("time", kind="stable"))
+    assert pairs(model) == []
+    assert model.together_[["type", "other_type"]].to_numpy().tolist() == [["a", "z"]]
+
+
+def test_the_option_overrides_the_guess_and_the_output_says_so(tmp_path, capsys):
+    cause_and_effect(instant).to_csv(tmp_path / "log.csv", index=False)
+    summary = discover(tmp_path / "log.csv", tmp_path / "out", "--tie-order", "learned")
+    assert (summary["tie_order"], summary["edges"], len(summary["together"])) == ("learned", [], 1)
+    for text in (capsys.readouterr().out, (tmp_path / "out/report.html").read_text()):
+        assert "Together, direction unclear: a and z." in text
+        assert "in a learned order" in text
+    with pytest.raises(InputError, match="no order of rows"):
+        MixtureMDL(tie_order="rows").fit([np.arange(9.0), np.arange(9.0)])
+
+
+def test_duplicated_rows_are_noted_and_give_no_self_loop(tmp_path):
+    log = cause_and_effect(lambda rng, size: rng.exponential(5, size), step=0.001)
+    pd.concat([log, log.sample(frac=0.25, random_state=0)]).to_csv(tmp_path / "log.csv", index=False)
+    summary = discover(tmp_path / "log.csv", tmp_path / "out")
+    assert [(edge["source"], edge["target"]) for edge in summary["edges"]] == [("z", "a")]
+    assert "repeated rows" in summary["parts"]
+    assert any("20% of rows repeat" in note for note in summary["notes"])
+
+
+def test_two_jobs_on_one_timer_need_no_edge():
+    rng, turns = np.random.default_rng(0), np.arange(0, HORIZON, 97.0)
+    jobs = {
+        name: (turns + start + rng.uniform(0, 1, len(turns)))[rng.random(len(turns)) < 0.8]
+        for name, start in (("a", 3), ("b", 9))
+    }
+    model = fit(table(rng, **jobs))
+    assert (pairs(model), "jobs on a timer" in model.parts_) == ([], True)
+
+
+def test_a_timeout_is_found_with_its_delay_though_it_spans_many_events():
+    model = fit(cause_and_effect(lambda rng, size: np.full(size, 300.0), step=0.01))
+    assert pairs(model) == [["z", "a"]]
+    assert model.edges_[["kernel_norm", "delay"]].iloc[0].tolist() == pytest.approx([0.7, 300], rel=0.06)
+
+
+def test_cases_give_the_shares_and_delays_that_they_show_and_no_edge_past_a_step():
+    rng, rows = np.random.default_rng(0), []
+    for case, start in enumerate(rng.uniform(0, 1e7, 600)):
+        steps = ["open", "check", "accept" if rng.random() < 0.7 else "reject", "close"]
+        rows += zip(
+            [case] * 4, start + np.append(0, rng.exponential([20_000, 86400, 40_000])).cumsum(), steps, strict=True
+        )
+    model = fit(pd.DataFrame(rows, columns=["case", "time", "type"]), group="case")
+    edges = model.edges_.set_index(["source", "target"])
+    shares = {("open", "check"): 1, ("check", "accept"): 0.7, ("check", "reject"): 0.3}
+    assert edges["kernel_norm"].to_dict() == pytest.approx(
+        shares | {("accept", "close"): 1, ("reject", "close"): 1}, abs=0.07
+    )
+    assert edges["delay"]["check", "accept"] == pytest.approx(86400 * np.log(2), rel=0.25)
+    assert edges["strength"]["accept", "close"] == pytest.approx(0.7, abs=0.07)

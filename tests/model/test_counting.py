@@ -1,0 +1,36 @@
+import numpy as np
+import pytest
+from hypothesis import given
+from hypothesis import strategies as st
+from support import events_of
+
+from mdlh.model.counting import correlograms, count_by_lag, weights_by_lag
+from mdlh.model.timeline import clock_resolution
+
+SEEDS = st.integers(0, 10**6)
+
+
+@given(SEEDS, st.integers(0, 300), st.integers(1, 60))
+def test_counts_and_correlograms_equal_all_pairs(seed, n_sources, n_targets):
+    rng = np.random.default_rng(seed)
+    sources, targets = np.sort(rng.integers(500, size=n_sources)), np.sort(rng.integers(500, size=n_targets))
+    edges, types = np.array([-40, -3, 0, 1, 2, 5, 30, 200, 480]), rng.integers(3, size=n_sources).astype(np.int32)
+    lags, weights = targets[:, None] - sources, rng.random(n_targets)
+    inside = (edges[:-1, None, None] <= lags) & (lags < edges[1:, None, None])
+    assert np.array_equal(count_by_lag(sources, targets, edges), inside.sum(axis=2))
+    expected = np.einsum("bts,sk,tp->bkp", inside, np.eye(3)[types], weights[:, None] ** [1, 2])
+    assert correlograms(sources, types, 3, targets, weights, edges) == pytest.approx(expected, abs=1e-7)
+    assert weights_by_lag(sources, types, 3, targets, weights, edges) == pytest.approx(expected[..., 0], abs=1e-7)
+
+
+@pytest.mark.parametrize(
+    ("times", "step"),
+    [
+        (np.random.default_rng(0).integers(3000, size=2000) * 0.001 + 1e4, 0.001),
+        (np.cumsum([31, 28, 31, 30, 31, 30, 31, 31, 30, 31, 30, 31] * 3), 31),
+        (np.cumsum([24] * 20 + [23] + [48] * 5 + [25]), 24),
+        (np.random.default_rng(0).random(2000), None),
+    ],
+)
+def test_a_clocks_step_is_found_despite_months_and_summer_time(times, step):
+    assert clock_resolution(events_of([times - times.min()], np.ptp(times))) == (step and pytest.approx(step))
