@@ -52,3 +52,8 @@ def test_a_log_that_is_too_short_is_said_to_be(tmp_path, capsys):
     write_log(tmp_path / "log.csv", a_triggers_b(30.0), ["A", "B", "C"])
     discover(tmp_path / "log.csv", tmp_path / "out", "--placebo", "--decay", "1", "--require", "A", "B")
     assert "The log is too short for a placebo." in capsys.readouterr().out
+
+
+def test_groups_of_one_instant_are_too_short():
+    events = Events.from_columns(np.zeros(4), np.arange(4) % 2, np.arange(4), np.zeros(4), "ab")
+    assert not run_placebo(events, [], 0.0, fit=None, seed=0).n_pairs

@@ -106,3 +106,8 @@ def test_cases_give_the_shares_and_delays_that_they_show_and_no_edge_past_a_step
     )
     assert edges["delay"]["check", "accept"] == pytest.approx(86400 * np.log(2), rel=0.25)
     assert edges["strength"]["accept", "close"] == pytest.approx(0.7, abs=0.07)
+
+
+def test_a_log_of_two_instants_gets_finite_probabilities():
+    log = pd.DataFrame({"time": np.repeat([0.0, 1.0], [7, 9]), "type": list("aabbbbcbbccccdcd")})
+    assert np.isfinite(fit(log).edge_probabilities_).all()

@@ -37,7 +37,7 @@ def run_placebo(
     window = float(np.median(events.horizons[events.realizations]))
     most_steps = min(len(events.times) / _EVENTS_IN_A_STEP, _MOST_STEPS)
     step = _step(events, periods, max(_DELAYS_IN_A_STEP * delay, window / most_steps), window)
-    n_steps = int(_whole_steps(window, step))
+    n_steps = int(_whole_steps(window, step)) if window else 0
     if n_steps < _FEWEST_STEPS or events.n_types < 2:
         return Placebo(step, window)
     rng = np.random.default_rng(seed)

@@ -13,6 +13,10 @@ from mdlh.model.gates import Gate
 from mdlh.model.log import Log
 from mdlh.model.terms import Rate, Term
 
+# Before a gate that is all but closed, the terms may bring any number of events. Only this many times the real ones
+# get points.
+_MOST_UNGATED = 10.0
+
 
 @dataclass(frozen=True, eq=False)
 class Expected:
@@ -47,8 +51,9 @@ class Expectation:
         self._features = np.array([rate.at_events() for rate in rates])
         self._exposure = np.maximum([rate.exposure for rate in rates], 1e-300)
         self._weights = np.append(equation.weights, np.zeros(len(spare)))
-        # Any term may have to take over from one that is left out, and the background most of all.
         sizes = self._weights * self._exposure
+        sizes *= min(_MOST_UNGATED * self._features.shape[1] / max(sizes.sum(), 1e-300), 1)
+        # Any term may have to take over from one that is left out, and the background most of all.
         sizes += sizes.sum() * np.where(np.arange(len(sizes)), 0.25 / len(sizes), 0.25)
         points = Expected.of(rates, sizes + 10 / density, density, np.random.default_rng(target))
         self.ticks, self._origins = points.ticks, points.rates

@@ -13,6 +13,8 @@ from mdlh.search.fits import gains_of
 from mdlh.search.menu import Menu
 
 _FEATURES_AT_ONCE = 250_000
+# More nats than any log can give. Ties on a fine clock could otherwise overflow single precision.
+_MOST_GAIN = 1e9
 
 
 @dataclass(frozen=True, eq=False)
@@ -97,7 +99,7 @@ def rough_gains(total: np.ndarray, squares: np.ndarray, expected: np.ndarray) ->
     """From S, the sum of 1 / intensity under a kernel, Q, that of its squares, and r, the ratio of S to what is
     ``expected``: (log r - 1 + 1 / r) S² / Q. That is the Poisson deviance if the intensity is constant."""
     ratio = np.where(expected > 0, np.maximum(total / np.maximum(expected, 1e-300), 1), 1)
-    return (np.log(ratio) - 1 + 1 / ratio) * total**2 / np.maximum(squares, 1e-300)
+    return np.minimum((np.log(ratio) - 1 + 1 / ratio) * total**2 / np.maximum(squares, 1e-300), _MOST_GAIN)
 
 
 def exact_gains(
