@@ -72,9 +72,9 @@ class Factor:
         return self.levels[steps % len(self.levels) if self.kind == "cycle" else steps.clip(0, len(self.levels) - 1)]
 
 
-@dataclass(frozen=True, eq=False)
+@dataclass(frozen=True)
 class Profile:
-    """The product of some factors, and of none for a constant."""
+    """The product of some factors, and of none for a constant. Equal ones share their loads on a log."""
 
     factors: tuple[Factor, ...] = ()
 

@@ -18,6 +18,8 @@ _WORTH_A_LOOK, _WORTH_A_FIT = -3.5, -1.5
 _LOOKS, _PATIENCE = 16, 4
 # Evidence is kept on so many sources besides the parents. The rest have next to no chance.
 _MOST_LISTED = 24
+# Among more sources than this, the top of the screen is mostly luck.
+_MANY_SOURCES = 3 * _MOST_LISTED
 # Where one choice gains clearly, those under this part of its gain get no exact look. The screen is the rougher.
 _CLEAR, _NEAR_BY_SCREEN, _NEAR_BY_LOOK = 12.0, 0.35, 0.6
 # Kernels are chosen again once the rest of the fit has moved by so many nats.
@@ -62,18 +64,21 @@ class Responses:
         order = sorted(sources, key=lambda source: -worths[source])
         listed = {*order[:_MOST_LISTED], *(s for s in sources if s == row.target or menu.required[row.target, s])}
         row.evidence = {s: rough[s] for s in listed} | {s: row.evidence[s] for s in parents if s in row.evidence}
-        failures = 0
+        failures, looked = 0, []
         for source in order[:_LOOKS]:
             if worths[source] < _WORTH_A_LOOK or failures == _PATIENCE:
-                return
+                break
             before, is_parent = row.fit, source in row.fit.parents
             pair, shares = self._examine(row, source, row.inverse(), rough[source].gains, _NEAR_BY_SCREEN, is_parent)
             if not is_parent:
                 row.evidence[source] = pair
+                looked.append(source)
             if self._worth(row, pair) > _WORTH_A_FIT:
                 column, share = self._best(row, pair, shares, self._surcharge(row, source))
                 yield Offer([column], share)
             failures = failures + 1 if row.fit is before else 0
+        if len(sources) > _MANY_SOURCES:
+            _deflate(row, rough, [source for source in looked if source not in row.fit.parents])
 
     def other_kernels(self, row: RowSearch) -> Iterator[Offer]:
         """A parent's kernel was chosen before the terms that came after it. The weakest go first."""
@@ -133,3 +138,13 @@ class Responses:
         if pair.source in row.fit.sources:
             return row.prior.log_factor(pair) - self._surcharge(row, pair.source)
         return row.prior.worth(pair)
+
+
+def _deflate(row: RowSearch, rough: dict[int, PairEvidence], failed: list[int]) -> None:
+    """The screen overstates slow kernels of a bursty source. Gains that got no exact look shrink as the ``failed`` did,
+    or thousands of them would teach the prior that edges are slow."""
+    if failed:
+        exact, screened = (sum(pairs[source].gains for source in failed) for pairs in (row.evidence, rough))
+        ratios = np.minimum((exact + 1) / (screened + 1), 1)
+        for source in (source for source, pair in rough.items() if row.evidence.get(source) is pair):
+            row.evidence[source] = replace(rough[source], gains=rough[source].gains * ratios)
