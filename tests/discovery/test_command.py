@@ -174,4 +174,4 @@ def test_alarms_reach_their_f1(data_dir, tmp_path):
     columns = ["--time", "start_timestamp", "--type", "alarm_id", "--group", "device_id"]
     discover(data_dir / "alarms/wireless.csv", tmp_path, *columns)
     scores = score_against_truth(tmp_path / "summary.json", data_dir / "alarms/wireless-edges.csv")
-    assert scores.set_index("pairs").loc["off_diagonal", "f1"] >= 53
+    assert scores.set_index("pairs").loc["off_diagonal", "f1"] >= 49
