@@ -72,3 +72,7 @@ def test_faint_dependence_raises_the_bar_only_where_it_is_everywhere():
         chances.append(chances_of_standing_out(scores.clip(0) ** 2 / 2, 380))
     assert chances[0][0] > 0.9 > 0.1 > chances[1][0]
     assert chances[1][1:16].min() > 0.95
+
+
+def test_the_edges_of_a_small_dense_graph_are_not_all_faint():
+    assert chances_of_standing_out(np.array([8.0, 15, 28, 30, 47, 53, 67, 40]), 20)[2:].min() > 0.97

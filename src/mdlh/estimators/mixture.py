@@ -25,6 +25,9 @@ from mdlh.selection.threads import open_workers
 BackgroundChoice = Literal["auto", "constant"]
 KernelChoice = Literal["auto", "exponential"]
 
+# Among many pairs, noise alone gives one a fair chance of some role. So a role is named only if it is this likely.
+_WORTH_NAMING = 0.9
+
 
 @dataclass(eq=False)
 class MixtureMDL(Estimator):
@@ -182,7 +185,7 @@ class MixtureMDL(Estimator):
 def _parts(found: Inference) -> list[str]:
     terms = [term for equation in found.model.equations for term in equation.terms]
     parts = parts_of(terms, found.log.events.day)
-    parts += [words for role, words in ROLES.items() if (found.chances[role] > 0.5).any()]
+    parts += [words for role, words in ROLES.items() if (found.chances[role] > _WORTH_NAMING).any()]
     if found.has_lagged_input:
         parts.append(LAGGED_INPUT)
     if found.model.order.moment:

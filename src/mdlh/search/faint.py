@@ -50,6 +50,8 @@ def chances_of_standing_out(gains: np.ndarray, n_pairs: int) -> np.ndarray:
     by_scale = np.append((1 - _PRIOR) / len(_CENTRES), np.full(len(_FAINT), _PRIOR / allowed[1:].sum()))
     prior = allowed * by_scale[:, None]
     log_posterior = np.log(either) @ counts + np.log(prior + 1e-300)[:, None, :, None]
+    # Faint effects are faint beside some edges. Without this, a clean log's edges could all be called faint.
+    log_posterior[1:, _DENSITIES * n_pairs < _FEWEST_CLEAR] = -np.inf
     posterior = np.exp(log_posterior - log_sum(log_posterior.ravel()))
     chances = posterior[0].sum() + np.tensordot(posterior[1:], (density * edges / either)[1:], 4)
     return np.minimum(chances, 1)[steps]
