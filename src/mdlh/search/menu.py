@@ -69,11 +69,6 @@ class Menu:
     def allowed(self) -> np.ndarray:
         return self.required | self.optional
 
-    @property
-    def n_choices(self) -> int:
-        """Of kernels, for one pair."""
-        return len(self.kernels) if self.told is None else 1
-
     def choices(self, target: int, source: int) -> slice:
         """The kernels that this pair may have."""
         return slice(None) if self.told is None else slice(self.told[target, source], self.told[target, source] + 1)
