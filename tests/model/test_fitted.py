@@ -6,12 +6,13 @@ import weakref
 import numpy as np
 import pytest
 from scipy import stats
-from support import a_triggers_b, events_of, naive_nll
+from support import a_triggers_b, events_of, model_of, naive_nll
 
 from mdlh import InputError, MixtureMDL
 from mdlh.model.residuals import rescaled_gaps
+from mdlh.prediction.scoring import mean_log_likelihood
 from mdlh.search.plain import plain_model
-from mdlh.selection.result import Estimate, silent
+from mdlh.selection.result import Estimate
 
 
 def model_with(norm, events):
@@ -35,17 +36,18 @@ def test_the_likelihood_of_the_papers_model_is_its_double_sum():
     naive = sum(naive_nll(arrays, 150.0, np.full(3, 4.0), k, np.array(weights[k])) for k in range(3))
     model = model_with(0.6, events)
     # The kernel's steps are a third of an octave wide.
-    assert model.log_likelihood(model.read(events)) == pytest.approx(-naive, abs=0.5)
+    assert len(events.times) * mean_log_likelihood(model, model.read(events)) == pytest.approx(-naive, rel=1e-9)
 
 
 def test_a_model_holds_no_events_and_predicts_another_log_nearly_as_well_as_the_truth():
     first, second = (events_of(a_triggers_b(seed=seed), 2000.0) for seed in (0, 1))
-    model, times = MixtureMDL(n_rounds=40)._fit(first, silent).model, weakref.ref(first.times)
+    model, times = model_of(MixtureMDL(n_rounds=40).fit(first)), weakref.ref(first.times)
     del first
     gc.collect()
     assert times() is None
     ours, true, empty = (
-        m.log_likelihood(m.read(second)) for m in (model, model_with(0.6, second), model_with(0, second))
+        len(second.times) * mean_log_likelihood(m, m.read(second))
+        for m in (model, model_with(0.6, second), model_with(0, second))
     )
     assert ours - empty > 0.95 * (true - empty) > 0
     with pytest.raises(InputError, match="is for the types 0, 1"):

@@ -1,20 +1,24 @@
 """Every term against naive sums over all ticks of a small log with ties, groups and links."""
 
 from dataclasses import replace
+from typing import get_args
 
 import numpy as np
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
+from mdlh.hawkes.drivers import Drivers
 from mdlh.hawkes.events import Events
+from mdlh.model.drawing import Draws
+from mdlh.model.drives import Drive, Excess, Switch
 from mdlh.model.gates import Gate, Modulation, Strength
 from mdlh.model.load import Load
 from mdlh.model.log import Log
 from mdlh.model.order import TieOrder
 from mdlh.model.profile import Factor, Profile
 from mdlh.model.responses import Kernel, Response
-from mdlh.model.triggers import Rows, Timer
+from mdlh.model.triggers import Ends, Lifetime, Rows, Timer
 
 SEEDS = st.integers(0, 10**6)
 ORIGINS, HORIZONS, LINKS = np.array([0, 5, 12]), np.array([40, 30, 35]), np.array([[0, 1], [1, 2]])
@@ -24,7 +28,10 @@ EDGES = np.array([0.0, 1, 2, 5, 13])
 def small_log(rng, by_rows=False):
     groups = rng.integers(3, size=70)
     times = rng.integers(HORIZONS[groups] + 1)
-    events = Events.from_columns(times, np.arange(70) % 3, groups, HORIZONS, range(3), rng.permutation(70))
+    marks = {"sizes": rng.random(70), "durations": np.where(rng.random(70) < 0.1, np.inf, rng.integers(9, size=70))}
+    events = Events.from_columns(times, np.arange(70) % 3, groups, HORIZONS, range(3), rng.permutation(70), **marks)
+    rows = np.sort(rng.choice(60, 12, replace=False)) - 8.0
+    events = replace(events, drivers=Drivers(("x",), rows, rng.normal(size=(12, 1)), np.array([0, 12])))
     return Log.of(replace(events, origins=ORIGINS.astype(float), links=LINKS), TieOrder(by_rows, rng.permutation(3)))
 
 
@@ -53,7 +60,9 @@ def assert_term_is(term, log, by_tick, at_events=None):
     assert rate.at_events() == pytest.approx(at_events, rel=1e-5)
     assert rate.exposure == pytest.approx(flat.sum(), rel=1e-5)
     assert rate.up_to(ticks) == pytest.approx(flat.cumsum() - flat, rel=1e-5, abs=1e-9)
-    drawn = np.bincount(np.searchsorted(ticks, rate.draw(50_000, np.random.default_rng(0))[0]), minlength=len(flat))
+    drawn = np.bincount(
+        np.searchsorted(ticks, rate.draw(50_000, Draws(np.random.default_rng(0)))[0]), minlength=len(flat)
+    )
     wanted = flat * 50_000 / flat.sum()
     assert (np.abs(drawn - wanted) <= 5 * np.sqrt(wanted) + 2).all()
     gate = Gate(log, [Modulation(1, Kernel(np.array([1, 3, 6]), np.array([-2.0, 0.3])))])
@@ -77,24 +86,66 @@ def moment_of(log, place):
 
 
 @given(
-    SEEDS, st.booleans(), st.sampled_from([0, 1]), st.sampled_from(["lasting", "until answered", "until the next row"])
+    SEEDS,
+    st.booleans(),
+    st.sampled_from([0, 1]),
+    st.sampled_from(get_args(Lifetime)),
+    st.sampled_from([None, (0.3, 0.9)]),
 )
-def test_a_response_is_the_sum_over_the_earlier_rows_that_are_still_alive(seed, by_rows, source, lifetime):
+def test_a_response_is_the_sum_over_the_earlier_rows_that_are_still_alive(seed, by_rows, source, lifetime, sizes):
     rng = np.random.default_rng(seed)
     log, heights = small_log(rng, by_rows), rng.uniform(0.1, 1, 4)
-    rows, by_tick, at_rows = rows_of(log), zeros(), np.zeros(70)
+    rows, by_tick, at_rows = rows_of(log), zeros(), np.zeros((70, 70))
     for place, (group, time, _) in ((k, row) for k, row in enumerate(rows) if row[2] == source):
+        if sizes and not sizes[0] < log.events.sizes[place] < sizes[1]:
+            continue
         begin, end = moment_of(log, place), HORIZONS[group] + 1
-        for later in (k for k in range(place + 1, 70) if rows[k][0] == group):
-            at_rows[later] += height(heights, rows[later][1] - time)
+        if lifetime == "while open":
+            end = time + max(log.events.durations[place], 1)
+        for later in (k for k in range(place + 1, 70) if rows[k][0] == group and rows[k][1] < end):
+            at_rows[later, place] = height(heights, rows[later][1] - time)
             if lifetime == "until the next row" or (lifetime == "until answered" and rows[later][2] == 0):
                 end = moment_of(log, later)
                 break
         for tick in range(time, HORIZONS[group] + 1):
             by_tick[group][tick] += height(heights, tick - time) * max(min(end, tick + 1) - max(begin, tick), 0)
-    assert_term_is(
-        Response(Rows(source, lifetime), Kernel(EDGES, heights)), log, by_tick, at_rows[log.events.types == 0]
+    term, from_rows = (
+        Response(Rows(source, lifetime, sizes=sizes), Kernel(EDGES, heights)),
+        at_rows[log.events.types == 0],
     )
+    assert_term_is(term, log, by_tick, from_rows.sum(axis=1))
+    rate, guesses = term.on(log, 0), rng.integers(70, size=len(from_rows))
+    assert rate.from_rows(rate.likeliest_parents()) == pytest.approx(from_rows.max(axis=1))
+    assert rate.from_rows(guesses) == pytest.approx(from_rows[np.arange(len(guesses)), guesses])
+    earlier = log.rows.ticks < log.rows.by_type[0][:, None]
+    if lifetime in ("lasting", "while open"):
+        assert rate.at(log.rows.by_type[0]) == pytest.approx((from_rows * earlier).sum(axis=1))
+
+
+@given(SEEDS)
+def test_what_follows_an_end_counts_from_the_end(seed):
+    rng = np.random.default_rng(seed)
+    log, heights, by_tick = small_log(rng), rng.uniform(0.1, 1, 4), zeros()
+    for (group, time, kind), length in zip(rows_of(log), log.events.durations, strict=True):
+        for tick in range(HORIZONS[group] + 1):
+            by_tick[group][tick] += (kind == 1) * height(heights, tick - time - max(length, 1))
+    assert_term_is(Response(Ends(1), Kernel(EDGES, heights)), log, by_tick)
+
+
+@given(SEEDS, st.sampled_from([1, -1]))
+def test_a_driver_acts_by_its_earlier_level_and_by_its_switches(seed, sign):
+    log, levels, switches = small_log(np.random.default_rng(seed)), zeros(), zeros()
+    times, values = log.events.drivers.times, log.events.drivers.values[:, 0]
+    threshold = np.median(values)
+    for group, origin in enumerate(ORIGINS):
+        for tick in range(HORIZONS[group] + 1):
+            for delay, share in ((0, 0.25), (7, 0.75)):
+                value = values[max(np.searchsorted(times, origin + tick - delay, "right") - 1, 0)]
+                levels[group][tick] += share * max(sign * (value - threshold), 0)
+            switched = times[1:][(sign * np.diff(values) > 0) & (times[1:] >= origin)]
+            switches[group][tick] = ((origin + tick - switched >= 0) & (origin + tick - switched < 5)).sum()
+    assert_term_is(Drive(Excess("x", threshold, sign), np.array([0.0, 7]), np.array([0.25, 0.75])), log, levels)
+    assert_term_is(Response(Switch("x", sign), Kernel(np.array([0, 5]), np.ones(1))), log, switches)
 
 
 def neighbours_ticks(log, source):
@@ -140,7 +191,7 @@ def test_a_gate_is_the_product_over_its_own_and_linked_events(seed):
 def test_profiles_and_loads_equal_a_loop_over_ticks(seed, scale):
     rng = np.random.default_rng(seed)
     log, cycle, by_group = small_log(rng), rng.uniform(0.1, 2, 7), rng.uniform(0.5, 2, 3)
-    profile = Profile((Factor("cycle", cycle), Factor("groups", by_group, groups=(0, 1, 2))))
+    profile = Profile((Factor("cycle", cycle), Factor("groups", by_group, groups=(0, 1, 2)))).with_mean_of_one(log)
     paces = [cycle[(origin + np.arange(horizon + 1)) % 7] for origin, horizon in zip(ORIGINS, HORIZONS, strict=True)]
     weights = np.repeat(by_group, HORIZONS + 1)
     paces = [pace / np.average(np.concatenate(paces), weights=weights) for pace in paces]
@@ -151,4 +202,4 @@ def test_profiles_and_loads_equal_a_loop_over_ticks(seed, scale):
             loads[group][tick] = store * (1 - np.exp(-level / scale))
             store += sum(row[:2] == (group, tick) for row in rows) - loads[group][tick]
     assert_term_is(profile, log, [pace * level / weights.mean() for pace, level in zip(paces, by_group, strict=True)])
-    assert_term_is(Load(profile, scale), log, loads)
+    assert_term_is(Load.of(log, profile, scale), log, loads)

@@ -39,10 +39,17 @@ class Cascades(NamedTuple):
     @property
     def roots(self) -> np.ndarray:
         """The position of the immigrant from which each event descends."""
-        roots = np.where(self.parents < 0, np.arange(len(self.parents)), self.parents)
-        while not np.array_equal(roots, further := roots[roots]):
-            roots = further
-        return roots
+        return roots_of(self.parents)
+
+
+def roots_of(parents: np.ndarray) -> np.ndarray:
+    """The first ancestor of each event, by steps that double in length."""
+    roots = np.where(parents < 0, np.arange(len(parents)), parents)
+    for _ in range(len(parents).bit_length()):
+        if np.array_equal(roots, further := roots[roots]):
+            break
+        roots = further
+    return roots
 
 
 def with_offspring(

@@ -3,9 +3,14 @@
 from collections.abc import Hashable, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
-from typing import Self
+from typing import Any, Self
 
 import numpy as np
+
+from mdlh.hawkes.drivers import Drivers
+from mdlh.hawkes.steps import Steps
+
+_FOR_EACH_EVENT = ("times", "types", "rows", "sizes", "durations")
 
 
 @dataclass(frozen=True, eq=False)
@@ -19,6 +24,9 @@ class Events:
 
     Where the events come from a table, ``rows`` has each one's position there, from 0, and events that share a
     timestamp stand in the order in which they were written. Without ``rows`` they stand by type, which means nothing.
+
+    A log may also know each event's ``sizes`` and ``durations`` (infinite while it is open), outside ``drivers``, and
+    the ``utc_offsets`` by which people's clocks are ahead of the shared one.
     """
 
     times: np.ndarray
@@ -32,6 +40,10 @@ class Events:
     links: np.ndarray | None = None
     unit: float = 1.0
     rows: np.ndarray | None = None
+    sizes: np.ndarray | None = None
+    durations: np.ndarray | None = None
+    drivers: Drivers | None = None
+    utc_offsets: Steps | None = None
 
     @classmethod
     def from_columns(
@@ -42,19 +54,16 @@ class Events:
         horizons: np.ndarray,
         labels: Sequence[Hashable],
         rows: np.ndarray | None = None,
+        **marks: Any,
     ) -> Self:
-        """Gather events given in any order, with times counted from their realization's start."""
-        within_tick = types if rows is None else _writing_order(times, realizations, rows)
-        order = np.lexsort((within_tick, times, realizations))
+        """Gather events given in any order, with times counted from their realization's start.
+
+        ``marks`` are their sizes and durations.
+        """
+        order = sorting_order(times, types, realizations, rows)
         offsets = np.searchsorted(realizations[order], np.arange(len(horizons) + 1))
-        return cls(
-            times[order].astype(float),
-            types[order].astype(np.int32),
-            offsets,
-            np.array(horizons, dtype=float),
-            tuple(labels),
-            rows=None if rows is None else rows[order],
-        )
+        columns = np.asarray(times, float), np.asarray(types, np.int32), offsets, np.array(horizons, dtype=float)
+        return cls(*columns, tuple(labels), rows=rows, **marks).taking(order, offsets)
 
     @classmethod
     def from_arrays(cls, arrays: Sequence[np.ndarray], horizon: float) -> Self:
@@ -90,6 +99,14 @@ class Events:
         """With the realizations laid end to end."""
         return self.times + np.append(0, self.horizons.cumsum())[self.realizations]
 
+    def taking(self, positions: np.ndarray, offsets: np.ndarray | None = None) -> Self:
+        """The events at these positions. Without new ``offsets``, each must stay in its realization."""
+        if offsets is None:
+            offsets = np.searchsorted(self.realizations[positions], np.arange(len(self.offsets)))
+        columns: dict[str, Any] = {name: getattr(self, name) for name in _FOR_EACH_EVENT}
+        taken = {name: values[positions] for name, values in columns.items() if values is not None}
+        return replace(self, offsets=offsets, **taken)
+
     def joined(self) -> Self:
         """As one realization, for a method that takes no more."""
         if len(self.horizons) == 1:
@@ -102,8 +119,12 @@ class Events:
 
     def rescaled(self, factor: float) -> Self:
         """With all times multiplied by this."""
-        lengths = {name: getattr(self, name) for name in ("times", "horizons", "origins", "day")}
+        lengths = {name: getattr(self, name) for name in ("times", "horizons", "origins", "day", "durations")}
         scaled = {name: value * factor for name, value in lengths.items() if value is not None}
+        if self.drivers:
+            scaled["drivers"] = replace(self.drivers, times=self.drivers.times * factor)
+        if self.utc_offsets:
+            scaled["utc_offsets"] = Steps(*(part * factor for part in self.utc_offsets))
         return replace(self, **scaled, unit=self.unit / factor)
 
     def by_type(self, realization: int = 0) -> list[np.ndarray]:
@@ -115,6 +136,13 @@ class Events:
         """One realization's times and types, in order, as fresh arrays."""
         part = slice(self.offsets[realization], self.offsets[realization + 1])
         return self.times[part].copy(), self.types[part].copy()
+
+
+def sorting_order(
+    times: np.ndarray, types: np.ndarray, realizations: np.ndarray, rows: np.ndarray | None = None
+) -> np.ndarray:
+    """The positions of events in the order that `Events` keeps."""
+    return np.lexsort((types if rows is None else _writing_order(times, realizations, rows), times, realizations))
 
 
 def _writing_order(times: np.ndarray, realizations: np.ndarray, rows: np.ndarray) -> np.ndarray:

@@ -8,6 +8,7 @@ import numpy as np
 
 from mdlh.hawkes.likelihood import Row
 from mdlh.hawkes.solver import fit_row
+from mdlh.model.drawing import Draws
 from mdlh.model.fitted import Equation
 from mdlh.model.gates import Gate
 from mdlh.model.log import Log
@@ -34,7 +35,7 @@ class Expected:
     @classmethod
     def of(cls, rates: Sequence[Rate], caused: np.ndarray, density: float, rng: np.random.Generator) -> Self:
         """``density`` points stand for each of the events that are ``caused`` by a rate."""
-        drawn = {k: rates[k].draw(density * caused[k], rng) for k in np.flatnonzero(caused > 0).tolist()}
+        drawn = {k: rates[k].draw(density * caused[k], Draws(rng)) for k in np.flatnonzero(caused > 0).tolist()}
         ticks, causes = (np.concatenate(parts) for parts in zip(*drawn.values(), strict=True))
         origins = np.repeat(list(drawn), [len(points) for points, _ in drawn.values()])
         order, weights = np.argsort(ticks, kind="stable"), caused[origins] / np.bincount(origins)[origins]

@@ -5,6 +5,7 @@ rate_i(t) = gate_i(t) × Σ_terms weight × term(t)
 
 from collections.abc import Hashable, Sequence
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 
@@ -14,6 +15,7 @@ from mdlh.model.gates import Gate, Modulation
 from mdlh.model.log import Log
 from mdlh.model.order import TieOrder
 from mdlh.model.terms import Rate, Term
+from mdlh.model.timeline import Tick
 
 
 @dataclass(frozen=True, eq=False)
@@ -28,28 +30,28 @@ class Equation:
 @dataclass(frozen=True, eq=False)
 class Model:
     """``graph[target, source]`` says which sources are causes. The terms of any other source describe a dependence
-    that is no edge, such as that which a common cause leaves."""
+    that is no edge, such as that which a common cause leaves. Kernels count in the ``tick``."""
 
     labels: tuple[Hashable, ...]
     order: TieOrder
+    tick: Tick
     equations: Sequence[Equation]
     graph: np.ndarray
+
+    @cached_property
+    def terms(self) -> list[tuple[int, Term]]:
+        """Those of all equations in turn, each with its target."""
+        return [(target, term) for target, equation in enumerate(self.equations) for term in equation.terms]
 
     def read(self, events: Events) -> Log:
         if events.labels != self.labels:
             raise InputError(f"The model is for the types {listing(self.labels)}; give events of those, in that order.")
-        return Log.of(events, self.order)
+        return Log.of(events, self.order, self.tick)
 
     def intensity(self, log: Log, target: int) -> "Intensity":
         equation = self.equations[target]
         rates = [term.on(log, target) for term in equation.terms]
         return Intensity(target, rates, equation.weights, Gate(log, equation.modulations))
-
-    def log_likelihood(self, log: Log) -> float:
-        """Of all the log's events, in nats."""
-        intensities = (self.intensity(log, target) for target in range(len(self.labels)))
-        with np.errstate(divide="ignore"):
-            return float(sum(np.log(each.at_events()).sum() - each.caused.sum() for each in intensities))
 
 
 @dataclass(frozen=True, eq=False)
@@ -73,6 +75,9 @@ class Intensity:
 
     def at_events(self) -> np.ndarray:
         return self.weights @ [rate.at_events() for rate in self.rates] * self.gate.at(self.ticks)
+
+    def at(self, ticks: np.ndarray) -> np.ndarray:
+        return self.weights @ [rate.at(ticks) for rate in self.rates] * self.gate.at(ticks)
 
     def up_to(self, ticks: np.ndarray) -> np.ndarray:
         return self.weights @ [self.gate.integral(rate, ticks) for rate in self.rates]

@@ -3,26 +3,16 @@
 from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
-from typing import NamedTuple
 
 import numpy as np
 
+from mdlh.hawkes.steps import Steps
 from mdlh.model.log import Log
 from mdlh.model.responses import Kernel
 from mdlh.model.terms import Rate, Term
 
 # A dip's strength stays within this factor of its median.
 _STRONGEST = 6.0
-
-
-class Steps(NamedTuple):
-    """A function of time: the tick at which each step starts, from 0, and its value."""
-
-    starts: np.ndarray
-    values: np.ndarray
-
-    def at(self, ticks: np.ndarray) -> np.ndarray:
-        return self.values[np.searchsorted(self.starts, ticks, side="right") - 1]
 
 
 @dataclass(frozen=True, eq=False)
@@ -42,8 +32,11 @@ class Strength:
         """Held from each row of the log to the next."""
         if not self.power:
             return Steps(np.zeros(1, np.int64), np.full(1, self.scale))
-        relative = np.clip(self.usual / np.maximum(self.level(log), 1e-300), _STRONGEST**-2, _STRONGEST**2)
-        return Steps(np.append(0, log.rows.ticks[1:]), self.scale * relative**self.power)
+        return Steps(log.rows.ticks, self.at_level(self.level(log)))
+
+    def at_level(self, level: np.ndarray) -> np.ndarray:
+        relative = np.clip(self.usual / np.maximum(level, 1e-300), _STRONGEST**-2, _STRONGEST**2)
+        return self.scale * relative**self.power
 
     def level(self, log: Log) -> np.ndarray:
         level = np.zeros(len(log.rows.ticks))

@@ -6,27 +6,36 @@ a load scales a cycle, and a night or an outage makes it forget nothing.
 
 from dataclasses import dataclass
 from functools import cached_property
+from typing import Self
 
 import numpy as np
 
 from mdlh.hawkes.columns import BACKGROUND
 from mdlh.hawkes.jit import compiled
-from mdlh.model.drawing import spread
+from mdlh.model.drawing import Draws
 from mdlh.model.log import Log
 from mdlh.model.profile import Levels, Profile
 
 
 @dataclass(frozen=True)
 class Load:
-    """``scale`` is the mean age of the events in the average, in the time that passes at the ``profile``'s pace."""
+    """``scale`` is the mean age of the events in the average, in the time that passes at the ``profile``'s pace.
+
+    In each group the average starts at the usual ``rate`` of events, times the group's level.
+    """
 
     profile: Profile
     scale: float
+    rate: float
 
     name, source = "load", BACKGROUND
 
+    @classmethod
+    def of(cls, log: Log, profile: Profile, scale: float) -> Self:
+        return cls(profile, float(scale), len(log.rows.ticks) / log.timeline.duration)
+
     def on(self, log: Log, target: int) -> "LoadRate":
-        pace = log.shared((Pace, self.profile), lambda: Pace(self.profile.levels_on(log)))
+        pace = log.shared((Pace, self.profile, self.rate), lambda: Pace(self.profile.levels_on(log), self.rate))
         return LoadRate(log.shared(self, lambda: Average(pace, self.scale)), target)
 
 
@@ -35,6 +44,7 @@ class Pace:
     """What all loads on one profile share."""
 
     profile: Levels
+    rate: float
 
     @cached_property
     def arrays(self) -> tuple[np.ndarray, ...]:
@@ -47,7 +57,7 @@ class Pace:
             profile.levels[profile.cells.of_events] * timeline.tick,
             np.searchsorted(homes, np.arange(len(timeline.lengths) + 1)),
             profile.spans,
-            profile.group_levels * len(homes) / profile.exposure,
+            profile.group_levels * self.rate,
         )
 
     @cached_property
@@ -85,21 +95,28 @@ class Average:
     def at_rows(self, rows: np.ndarray | slice) -> np.ndarray:
         return self._values_and_exposure[0][rows].astype(float) / self.pace.profile.cells.timeline.duration
 
-    def up_to(self, ticks: np.ndarray) -> np.ndarray:
-        (places, passed), (_, _, offsets, _, rates) = self.pace.locate(ticks), self.pace.arrays
-        homes = self.pace.stretches[0][places]
-        firsts = (offsets[:-1] + np.arange(len(rates)))[homes]
-        drained = self._drained[places]
-        store = rates[homes] * self.scale + (places - firsts) - (drained - self._drained[firsts])
-        return drained - store * np.expm1(-passed / self.scale)
+    def at(self, ticks: np.ndarray) -> np.ndarray:
+        (places, passed), levels = self.pace.locate(ticks), self.pace.profile
+        pace = levels.at(ticks) / levels.group_levels[self.pace.stretches[0][places]]
+        return self._stores(places) * np.exp(-passed / self.scale) * pace / self.scale
 
-    def draw(self, size: float, rng: np.random.Generator) -> tuple[np.ndarray, np.ndarray]:
+    def up_to(self, ticks: np.ndarray) -> np.ndarray:
+        places, passed = self.pace.locate(ticks)
+        return self._drained[places] - self._stores(places) * np.expm1(-passed / self.scale)
+
+    def _stores(self, places: np.ndarray) -> np.ndarray:
+        """At the start of these stretches."""
+        (_, _, offsets, _, rates), homes = self.pace.arrays, self.pace.stretches[0][places]
+        firsts = (offsets[:-1] + np.arange(len(rates)))[homes]
+        return rates[homes] * self.scale + (places - firsts) - (self._drained[places] - self._drained[firsts])
+
+    def draw(self, size: float, draws: Draws) -> tuple[np.ndarray, np.ndarray]:
         """Each stretch starts with an addition to the store, which drains after an exponential delay."""
         (homes, starts, _), (_, _, offsets, spans, rates) = self.pace.stretches, self.pace.arrays
         types = self.pace.profile.cells.timeline.events.types
         added = np.insert(np.ones(len(types)), offsets[:-1], rates * self.scale)
-        parents = spread(added, size * added.sum() / self.exposure, rng)[0]
-        elapsed = starts[parents] + rng.exponential(self.scale, len(parents))
+        parents = draws.spread(added, size * added.sum() / self.exposure)[0]
+        elapsed = starts[parents] + draws.rng.exponential(self.scale, len(parents))
         parents, elapsed = (values[elapsed < spans[homes[parents]]] for values in (parents, elapsed))
         return self.pace.profile.tick_after(homes[parents], elapsed), np.insert(types, offsets[:-1], -1)[parents]
 
@@ -125,11 +142,14 @@ class LoadRate:
     def at_events(self) -> np.ndarray:
         return self.average.at_rows(self.average.pace.profile.cells.timeline.events.members[self.target])
 
+    def at(self, ticks: np.ndarray) -> np.ndarray:
+        return self.average.at(ticks)
+
     def up_to(self, ticks: np.ndarray) -> np.ndarray:
         return self.average.up_to(ticks)
 
-    def draw(self, size: float, rng: np.random.Generator) -> tuple[np.ndarray, np.ndarray]:
-        return self.average.draw(size, rng)
+    def draw(self, size: float, draws: Draws) -> tuple[np.ndarray, np.ndarray]:
+        return self.average.draw(size, draws)
 
 
 @compiled

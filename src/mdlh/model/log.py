@@ -9,24 +9,30 @@ from typing import Any, Self, TypeVar
 import numpy as np
 
 from mdlh.hawkes.events import Events
-from mdlh.model.order import TieOrder
-from mdlh.model.timeline import Stream, Timeline
+from mdlh.model.order import TieOrder, in_bunches
+from mdlh.model.timeline import Stream, Tick, Timeline
 
 Value = TypeVar("Value")
 
 
 @dataclass(frozen=True, eq=False)
 class Log:
+    """``places`` has the position of each of its ``events`` among those that it was made of."""
+
     events: Events
+    places: np.ndarray
     timeline: Timeline
     order: TieOrder
     _shared: dict[Hashable, Any] = field(default_factory=dict, repr=False)
     _lock: threading.RLock = field(default_factory=threading.RLock, repr=False)
 
     @classmethod
-    def of(cls, events: Events, order: TieOrder) -> Self:
-        ordered = order.applied_to(events)
-        return cls(ordered, Timeline.of(ordered), order)
+    def of(cls, events: Events, order: TieOrder, tick: Tick | None = None) -> Self:
+        """Without a ``tick``, it is the one that the events show."""
+        bunched = in_bunches(events, order.moment)
+        places = order.places_in(bunched)
+        ordered = bunched if order.by_rows else bunched.taking(places)
+        return cls(ordered, places, Timeline.of(ordered, tick), order)
 
     @property
     def rows(self) -> Stream:
@@ -36,6 +42,17 @@ class Log:
     def zero(self) -> float:
         """The time on the user's clock at which the timeline's shared clock starts."""
         return 0.0 if self.events.origins is None else float(self.events.origins.min())
+
+    @property
+    def groups(self) -> tuple[Hashable, ...]:
+        """The name of each realization."""
+        return self.events.groups or tuple(range(len(self.ends)))
+
+    @cached_property
+    def open_for(self) -> np.ndarray:
+        """The whole ticks from each row to its end, as a float that is infinite while it is open."""
+        assert self.events.durations is not None
+        return np.rint(self.events.durations / self.timeline.tick)
 
     @cached_property
     def ends(self) -> np.ndarray:

@@ -25,13 +25,11 @@ class TieOrder:
     def as_labelled(cls, n_types: int) -> "TieOrder":
         return cls(False, np.arange(n_types))
 
-    def applied_to(self, events: Events) -> Events:
-        """The same events, with those of each tick in this order."""
-        events = in_bunches(events, self.moment)
+    def places_in(self, events: Events) -> np.ndarray:
+        """The positions of the events, with those of each tick in this order."""
         if self.by_rows:
-            return events
-        order = np.lexsort((self.ranks[events.types], events.times, events.realizations))
-        return replace(events, types=events.types[order], rows=None if events.rows is None else events.rows[order])
+            return np.arange(len(events.times))
+        return np.lexsort((self.ranks[events.types], events.times, events.realizations))
 
 
 def in_bunches(events: Events, moment: float) -> Events:

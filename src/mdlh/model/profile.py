@@ -1,14 +1,14 @@
 """A background rate that follows the clock and the group: cycles, trends, changes of level and unequal groups."""
 
 from collections.abc import Hashable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Literal, Self
 
 import numpy as np
 
 from mdlh.hawkes.columns import BACKGROUND
-from mdlh.model.drawing import spread
+from mdlh.model.drawing import Draws
 from mdlh.model.log import Log
 from mdlh.model.timeline import Timeline
 
@@ -26,7 +26,8 @@ class Cells:
     @classmethod
     def of(cls, timeline: Timeline) -> Self:
         span = int((timeline.origins + timeline.lengths).max())
-        width = -(-span // int(np.clip(2 * len(timeline.clock), _FEWEST_CELLS, _MOST_CELLS)))
+        # A window without events is one to be simulated, and may be long.
+        width = -(-span // int(np.clip(2 * len(timeline.clock) or _MOST_CELLS, _FEWEST_CELLS, _MOST_CELLS)))
         return cls(timeline, width, -(-span // width))
 
     @property
@@ -52,9 +53,9 @@ class Cells:
 class Factor:
     """Levels that multiply a background.
 
-    Over time, ``levels[k]`` holds for one ``step`` from ``start`` + k · ``step`` on the user's clock. A cycle then
-    begins again, while a trend or changes keep their first and last level. Levels of ``groups`` go by their names,
-    and an unknown group has the level 1.
+    Over time, ``levels[k]`` holds for one ``step`` from ``start`` + k · ``step`` on the user's clock. A cycle follows
+    local time, and then begins again, while a trend or changes keep their first and last level. Levels of ``groups``
+    go by their names, and an unknown group has the level 1.
     """
 
     kind: Literal["groups", "cycle", "trend", "changes"]
@@ -74,9 +75,14 @@ class Factor:
 
 @dataclass(frozen=True)
 class Profile:
-    """The product of some factors, and of none for a constant. Equal ones share their loads on a log."""
+    """The product of some factors, and of none for a constant. Equal ones share their loads on a log.
+
+    The levels over time are divided by ``mean_level``, and those of the groups by ``mean_group``.
+    """
 
     factors: tuple[Factor, ...] = ()
+    mean_level: float = 1.0
+    mean_group: float = 1.0
 
     source = BACKGROUND
 
@@ -88,27 +94,33 @@ class Profile:
         return ProfileRate(self.levels_on(log), target)
 
     def levels_on(self, log: Log) -> "Levels":
-        cells, names = cells_of(log), group_names(log)
+        cells, names = cells_of(log), log.groups
         levels, group_levels = np.ones(cells.size), np.ones(len(names))
-        middles = log.zero + (np.arange(cells.size) + 0.5) * cells.length
         for factor in self.factors:
             if factor.kind == "groups":
                 known = dict(zip(factor.groups, factor.levels, strict=True))
                 group_levels *= [known.get(name, 1.0) for name in names]
             else:
-                levels *= factor.at(middles)
-        # With a mean of 1, time at the profile's pace has the user's unit.
-        observed = cells.observed(group_levels)
-        mean_level, mean_group = levels @ observed / observed.sum(), observed.sum() / log.timeline.duration
-        return Levels(cells, levels / mean_level, group_levels / mean_group)
+                levels *= factor.at(log.zero + cell_middles(log, factor.kind == "cycle") * cells.length)
+        return Levels(cells, levels / self.mean_level, group_levels / self.mean_group)
+
+    def with_mean_of_one(self, log: Log) -> "Profile":
+        """On this log. Time at the profile's pace then has the user's unit."""
+        found = Profile(self.factors).levels_on(log)
+        observed = found.cells.observed(found.group_levels)
+        mean_level, mean_group = found.levels @ observed / observed.sum(), observed.sum() / log.timeline.duration
+        return replace(self, mean_level=float(mean_level), mean_group=float(mean_group))
 
 
 def cells_of(log: Log) -> Cells:
     return log.shared(Cells, lambda: Cells.of(log.timeline))
 
 
-def group_names(log: Log) -> tuple[Hashable, ...]:
-    return log.events.groups or tuple(range(len(log.ends)))
+def cell_middles(log: Log, local: bool) -> np.ndarray:
+    """In cells since the log's zero. In ``local`` time they jump at each change of summer time."""
+    cells, offsets = cells_of(log), log.events.utc_offsets
+    middles = np.arange(cells.size) + 0.5
+    return middles + offsets.at(log.zero + middles * cells.length) / cells.length if local and offsets else middles
 
 
 @dataclass(frozen=True, eq=False)
@@ -139,11 +151,15 @@ class Levels:
         homes = self.cells.timeline.events.realizations[rows]
         return self.levels[self.cells.of_events[rows]] * self.group_levels[homes]
 
+    def at(self, ticks: np.ndarray) -> np.ndarray:
+        timeline = self.cells.timeline
+        cells = np.minimum(timeline.on_the_clock(ticks) // self.cells.width, self.cells.size - 1)
+        return self.levels[cells] * self.group_levels[timeline.homes(ticks)]
+
     def since_start(self, ticks: np.ndarray) -> np.ndarray:
         """The elapsed time of each tick's realization before it."""
         timeline = self.cells.timeline
-        homes = timeline.homes(ticks)
-        return self.elapsed(ticks + (timeline.origins - timeline.starts)[homes]) - self.elapsed(timeline.origins)[homes]
+        return self.elapsed(timeline.on_the_clock(ticks)) - self.elapsed(timeline.origins)[timeline.homes(ticks)]
 
     def tick_after(self, homes: np.ndarray, elapsed: np.ndarray) -> np.ndarray:
         """The inverse of `since_start`."""
@@ -165,11 +181,14 @@ class ProfileRate:
     def at_events(self) -> np.ndarray:
         return self.levels.at_rows(self.levels.cells.timeline.events.members[self.target])
 
+    def at(self, ticks: np.ndarray) -> np.ndarray:
+        return self.levels.at(ticks)
+
     def up_to(self, ticks: np.ndarray) -> np.ndarray:
         levels = self.levels
         homes, earlier = levels.cells.timeline.homes(ticks), np.append(0, (levels.spans * levels.group_levels).cumsum())
         return earlier[homes] + levels.since_start(ticks) * levels.group_levels[homes]
 
-    def draw(self, size: float, rng: np.random.Generator) -> tuple[np.ndarray, np.ndarray]:
-        homes, within = spread(self.levels.spans * self.levels.group_levels, size, rng)
+    def draw(self, size: float, draws: Draws) -> tuple[np.ndarray, np.ndarray]:
+        homes, within = draws.spread(self.levels.spans * self.levels.group_levels, size)
         return self.levels.tick_after(homes, within * self.levels.spans[homes]), np.full(len(homes), -1)

@@ -6,7 +6,7 @@ from functools import cached_property
 import numpy as np
 
 from mdlh.model.counting import area_before, count_by_lag, exposure_by_lag
-from mdlh.model.drawing import spread
+from mdlh.model.drawing import Draws
 from mdlh.model.log import Log
 from mdlh.model.triggers import Impulses, Trigger
 
@@ -72,19 +72,44 @@ class ResponseRate:
             values[events] = scale * ((self.heights / scale).astype(np.float32) @ counts).astype(float)
         return values
 
+    def at(self, ticks: np.ndarray) -> np.ndarray:
+        values = np.zeros(len(ticks))
+        for step, _, firsts, ends in self.impulses.reach_by_lag(ticks, self.edges, are_events=False):
+            values += self.heights[step] * _covering(firsts, ends, len(ticks))
+        return values
+
     def up_to(self, ticks: np.ndarray) -> np.ndarray:
         impulses = self.impulses
+        if impulses.closes:
+            return _area_in_any_order(impulses, self.edges, self.heights, ticks) * self.log.timeline.tick
         areas = area_before(impulses.ticks, impulses.starts, impulses.lives, self.edges, self.heights, ticks)
         return areas * self.log.timeline.tick
 
-    def draw(self, size: float, rng: np.random.Generator) -> tuple[np.ndarray, np.ndarray]:
+    def likeliest_parents(self) -> np.ndarray:
+        """Within a step of the kernel all are alike, so it is the one nearest to the kernel's peak."""
+        effects, impulses = self.log.rows.by_type[self.target], self.impulses
+        parents, best = np.full(len(effects), -1), np.zeros(len(effects))
+        for step, alive, firsts, ends in impulses.reach_by_lag(effects, self.edges):
+            if impulses.reaches is not None:
+                ends = np.minimum(ends, (impulses.firsts + impulses.reaches)[alive])
+            events, found = _one_covering(firsts, ends, len(effects), latest=step >= int(self.heights.argmax()))
+            better = self.heights[step] > best[events]
+            parents[events[better]], best[events[better]] = impulses.rows[alive[found[better]]], self.heights[step]
+        return parents
+
+    def from_rows(self, rows: np.ndarray) -> np.ndarray:
+        found = self.impulses.of_rows(self.log, self.target, rows)
+        lags = self.log.rows.by_type[self.target] - np.append(self.impulses.ticks, 0)[found]
+        return np.where(found >= 0, np.r_[0, self.heights, 0][np.searchsorted(self.edges, lags, side="right")], 0)
+
+    def draw(self, size: float, draws: Draws) -> tuple[np.ndarray, np.ndarray]:
         impulses, parts = self.impulses, [np.empty(0, np.int64)]
         sizes = size * self.by_lag / max(self.exposure, 1e-300)
         for step in np.flatnonzero(sizes):
             begins = np.maximum(impulses.starts, self.edges[step])
             lengths = np.maximum(np.minimum(impulses.lives, self.edges[step + 1]) - begins, 0)
-            parents = spread(lengths, sizes[step], rng)[0]
-            lags = begins[parents] + rng.permutation(spread(np.ones(1), len(parents), rng)[1]) * lengths[parents]
+            parents = draws.spread(lengths, sizes[step])[0]
+            lags = begins[parents] + draws.shares(len(parents)) * lengths[parents]
             parts.append(impulses.ticks[parents] + lags.astype(np.int64))
         ticks = np.concatenate(parts)
         return ticks, np.full(len(ticks), max(self.source, -1))
@@ -100,6 +125,9 @@ def counts_of(
 ) -> tuple[np.ndarray, np.ndarray]:
     """The ``part`` of the target's events that an impulse may reach, and ``[bin, event]``: how many do, by lag."""
     events = np.arange(len(effects))[part]
+    if impulses.closes:
+        reach = impulses.reach_by_lag(effects, edges)
+        return events, np.array([_covering(firsts, ends, len(effects))[part] for _, _, firsts, ends in reach], "f4")
     if impulses.reaches is None:
         counts = count_by_lag(impulses.ticks, effects[part], edges)
         if edges[0] == 0 < edges[-1]:
@@ -113,6 +141,44 @@ def counts_of(
     events, places = np.unique(reached[inside], return_inverse=True)
     counts = np.bincount(bins[inside] * len(events) + places, minlength=(len(edges) - 1) * len(events))
     return events, counts.reshape(len(edges) - 1, len(events)).astype(np.float32)
+
+
+def _covering(firsts: np.ndarray, ends: np.ndarray, size: int) -> np.ndarray:
+    """How many of the ranges hold each position."""
+    return (np.bincount(firsts, minlength=size + 1) - np.bincount(ends, minlength=size + 1)).cumsum()[:size]
+
+
+def _one_covering(firsts: np.ndarray, ends: np.ndarray, size: int, latest: bool) -> tuple[np.ndarray, np.ndarray]:
+    """The positions that some range holds, and for each the earliest or the ``latest`` range that does.
+
+    ``firsts`` rise. So the earliest is the first whose end, or that of one before it, lies past the position.
+    """
+    ranges = np.flatnonzero(ends > firsts)
+    firsts, ends = firsts[ranges], ends[ranges]
+    held = np.flatnonzero(_covering(firsts, ends, size))
+    found = np.searchsorted(np.maximum.accumulate(ends), held, side="right")
+    if latest:
+        last_begun = np.searchsorted(firsts, held, side="right") - 1
+        found = np.where(ends[last_begun] > held, last_begun, found)
+    return held, ranges[found]
+
+
+def _area_in_any_order(impulses: Impulses, edges: np.ndarray, heights: np.ndarray, points: np.ndarray) -> np.ndarray:
+    """`area_before` for impulses that live for whole ticks, and need not die in their order."""
+    areas, lives = np.zeros(len(points)), impulses.lives.astype(np.int64)
+    for low, high, height in zip(edges[:-1], edges[1:], heights, strict=True):
+        alive = lives > low
+        entering, leaving = impulses.ticks[alive] + low, (impulses.ticks + np.minimum(high, lives))[alive]
+        ticks = np.sort(np.concatenate([entering, leaving, points]))
+        n_acting = np.searchsorted(entering, ticks, side="right") - np.searchsorted(
+            np.sort(leaving), ticks, side="right"
+        )
+        areas += (
+            height * np.append(0, (n_acting[:-1] * np.diff(ticks).astype(float)).cumsum())[ticks.searchsorted(points)]
+        )
+        if low == 0 < high:
+            areas -= height * np.append(0, impulses.starts.cumsum())[np.searchsorted(impulses.ticks, points)]
+    return areas
 
 
 def median_lag(edges: np.ndarray, masses: np.ndarray) -> float:

@@ -5,25 +5,37 @@ On a coarse clock a tick is the clock's own, so lags and exposures are exact. Ot
 
 from dataclasses import dataclass
 from functools import cached_property
-from typing import Self
+from typing import NamedTuple, Self
 
 import numpy as np
 
 from mdlh.hawkes.events import Events
 
-_FINE_TICKS = 2.0**52
+# A float counts exactly up to the first, and a whole number, with room for sums, up to the second.
+_FINE_TICKS, _MOST_TICKS = 2.0**52, 2.0**61
 # A month is within this share of 30 days, and a day at the change to summer time of 24 hours.
 _SLACK = 0.12
 
 
+class Tick(NamedTuple):
+    """Its ``length`` in the user's unit, and whether it is that of a coarse clock."""
+
+    length: float
+    coarse: bool
+
+
 @dataclass(frozen=True, eq=False)
 class Stream:
-    """Events in the order of their ``ticks``, with the realization in which each is a source."""
+    """Events in the order of their ``ticks``, with the realization in which each is a source.
+
+    Copies in linked groups have the positions of their ``originals`` in the log.
+    """
 
     ticks: np.ndarray
     types: np.ndarray
     realizations: np.ndarray
     n_types: int
+    originals: np.ndarray | None = None
 
     @cached_property
     def members(self) -> list[np.ndarray]:
@@ -50,20 +62,21 @@ class Timeline:
     coarse: bool
 
     @classmethod
-    def of(cls, events: Events) -> Self:
+    def of(cls, events: Events, given: Tick | None = None) -> Self:
+        """A fitted model gives its own tick. That holds, unless the log is too long to be counted in it."""
         origins = np.zeros(len(events.horizons)) if events.origins is None else events.origins - events.origins.min()
-        realizations = events.realizations
-        if resolution := clock_resolution(events):
-            tick = resolution
+        realizations, resolution = events.realizations, clock_resolution(events)
+        tick, coarse = given or (Tick(resolution, True) if resolution else fine_tick(events))
+        tick = max(tick, fine_tick(events).length * _FINE_TICKS / _MOST_TICKS)
+        if coarse and resolution and resolution > (1 - _SLACK) * tick:
             elapsed, lengths = _counted_gap_by_gap(events, tick)
         else:
-            tick = max(2 * len(origins) * events.horizons.max(), (origins + events.horizons).max()) / _FINE_TICKS
             elapsed, lengths = _whole(events.times / tick), _whole(events.horizons / tick) + 1
         starts, origins = np.arange(len(lengths)) * 2 * lengths.max(), _whole(origins / tick)
         streams = [Stream(starts[realizations] + elapsed, events.types, realizations, events.n_types)]
         if events.links is not None and len(events.links):
             streams.append(_copies(events, elapsed + origins[realizations], starts - origins, origins, lengths))
-        return cls(tuple(streams), starts, lengths, origins, tick, bool(resolution))
+        return cls(tuple(streams), starts, lengths, origins, tick, coarse)
 
     @property
     def events(self) -> Stream:
@@ -86,10 +99,21 @@ class Timeline:
         """The realization of each tick."""
         return ticks // (2 * self.lengths.max())
 
+    def on_the_clock(self, ticks: np.ndarray) -> np.ndarray:
+        """These ticks on the clock that all realizations share."""
+        return ticks + (self.origins - self.starts)[self.homes(ticks)]
+
     @cached_property
     def clock(self) -> np.ndarray:
         """Each event's tick on the shared clock."""
         return self.events.ticks + (self.origins - self.starts)[self.events.realizations]
+
+
+def fine_tick(events: Events) -> Tick:
+    """The shortest in which a float still counts the whole axis exactly."""
+    origins = 0 if events.origins is None else events.origins - events.origins.min()
+    extent = max(2 * len(events.horizons) * events.horizons.max(), (origins + events.horizons).max())
+    return Tick(float(extent / _FINE_TICKS), False)
 
 
 def clock_resolution(events: Events) -> float | None:
@@ -135,4 +159,4 @@ def _copies(events: Events, clock: np.ndarray, shifts: np.ndarray, origins: np.n
     copied, homes = copied[seen], homes[seen]
     ticks = clock[copied] + shifts[homes]
     order = np.argsort(ticks, kind="stable")
-    return Stream(ticks[order], events.types[copied[order]], homes[order], events.n_types)
+    return Stream(ticks[order], events.types[copied[order]], homes[order], events.n_types, copied[order])

@@ -9,6 +9,7 @@ from mdlh.hawkes.likelihood import Design
 from mdlh.model.fitted import Equation, Model
 from mdlh.model.log import Log
 from mdlh.model.profile import Profile
+from mdlh.model.timeline import Tick
 from mdlh.search.bundles import Bundle
 from mdlh.search.effects import Effect, dips_on
 from mdlh.selection.mixture.posterior import Posterior
@@ -86,4 +87,5 @@ def model_of(
         equations[target] = Equation(
             [term for term, _ in parts], np.array([weight for _, weight in parts]), dips_on(target, effects)
         )
-    return Model(log.events.labels, log.order, equations, estimate.graph), shares
+    tick = Tick(log.timeline.tick, log.timeline.coarse)
+    return Model(log.events.labels, log.order, tick, equations, estimate.graph), shares

@@ -85,10 +85,11 @@ class Bundle:
 
 
 def _observed_share(rate: ResponseRate, rest_of_tick: float) -> float:
-    """Nothing is cut off where a cause is used up, or where each group's window ends with its last row, as in cases."""
+    """Nothing is cut off where a cause is used up or ends, or where each window ends with its last row, as in cases."""
     events, impulses = rate.log.events, rate.impulses
     closed = np.count_nonzero(events.times == events.horizons[events.realizations])
-    if impulses.reaches is not None or (closed > max(len(events.horizons) / 2, 1) and len(events.horizons) > 1):
+    are_cases = closed > max(len(events.horizons) / 2, 1) and len(events.horizons) > 1
+    if impulses.reaches is not None or impulses.closes or are_cases:
         return 1.0
     widths = np.where(rate.edges[:-1] == 0, rest_of_tick, np.diff(rate.edges)) * rate.log.timeline.tick
     return float(np.clip(rate.exposure / (len(impulses.ticks) * rate.heights @ widths + 1e-300), _LEAST_OBSERVED, 1))
@@ -127,9 +128,9 @@ def _of_source(row: RowSearch, source: int) -> Bundle:
     is_shared = prior.half_life is not None and menu.told is not None
     if prior.half_life is not None and menu.told is None and not (columns and _is_special(term)):
         grid, is_shared = menu.kernels.grid, True
-        trigger = replace(term.trigger, lifetime="lasting")
+        trigger = replace(term.trigger, lifetime=menu.modes[0].lifetime)
         term = Response(trigger, grid.kernel(grid.heights(EXPONENTIAL, np.array([prior.half_life]))[0]))
-        mode = menu.modes.index((trigger.lifetime, trigger.scope))
+        mode = [menu.trigger(source, each) for each in range(len(menu.modes))].index(trigger)
         kernel = int(np.abs(np.log(menu.kernels.medians[menu.kernels.shapes == 0] / prior.half_life)).argmin())
     column = columns[0] if columns and columns[0].term is term else row.column(term)
     gain = float(pair.gains[mode, kernel])

@@ -12,6 +12,8 @@ from mdlh.search.dependences import Dependences
 # The ratio of the excess before lag 0 to that after it. An edge leaves next to none, and a common cause about as much,
 # within a factor of 2.
 _ONE_SIDED, _TWO_SIDED = np.array([0.03]), np.exp(0.7 * ndtri((np.arange(15) + 0.5) / 15))
+# A drift is the same on both sides, within a third.
+_EVEN = _TWO_SIDED**0.4
 # A larger ratio says no more. The model is never quite right, so no ratio is known better than to this share.
 _LARGEST_RATIO, _MISFIT = 4.0, 0.15
 # The share of common causes that reach one type so much later that they look like an edge.
@@ -25,7 +27,7 @@ _WITH_LOOPS = 4.0
 # A dependence that is so many times slower than the log's typical one doubles the weight of a common cause.
 _SLOW = 10.0
 # A load that brings all of a type's events multiplies the weight by this, for what it can leave: up to so many nats.
-_UNDER_LOAD, _LEFT_BY_LOAD = 20.0, 20.0
+_UNDER_LOAD, _LEFT_BY_LOAD = 60.0, 20.0
 # A dependence with less of a chance has no say. The votes settle well within so many rounds.
 _LEAST_SAY, _ROUNDS = 0.02, 40
 
@@ -34,11 +36,11 @@ def chances_of_common_cause(
     pairs: Dependences, weights: np.ndarray, is_tied: np.ndarray, loops: np.ndarray
 ) -> np.ndarray:
     """``weights`` are the chances that each is a dependence to reckon with. One within a tick has no sides."""
-    one_sided, two_sided = (np.where(is_tied, 1, _likelihood(pairs, ratios)) for ratios in (_ONE_SIDED, _TWO_SIDED))
+    one_sided, two_sided, even = (np.where(is_tied, 1, _likelihood(pairs, r)) for r in (_ONE_SIDED, _TWO_SIDED, _EVEN))
     voters = np.flatnonzero(weights * ~is_tied > _LEAST_SAY)
     likeness = _likeness(pairs, voters) * weights[voters]
     alone = _AS_COMMON * np.where(loops[pairs.target] & loops[pairs.source], _WITH_LOOPS, 1 / _WITH_LOOPS)
-    as_drift = alone * _weights_of_drift(pairs) * two_sided
+    as_drift = alone * _weights_of_drift(pairs) * even
     common, n_pairs = np.full(len(weights), 0.3), len(loops) * (len(loops) - 1)
     for _ in range(_ROUNDS):
         # An edge has two sides too, if there is one the other way.

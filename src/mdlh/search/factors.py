@@ -10,7 +10,7 @@ import numpy as np
 from scipy.special import gammaln
 
 from mdlh.model.log import Log
-from mdlh.model.profile import Factor, Levels, Profile, group_names
+from mdlh.model.profile import Factor, Levels, Profile, cell_middles
 from mdlh.search.levels import best_blocks, best_curve
 from mdlh.search.periods import likely_periods
 
@@ -51,7 +51,8 @@ class Tally:
     by_group: np.ndarray
 
     def profile(self, chosen: Sequence[Candidate]) -> Profile:
-        return Profile((*self.base.factors, *(each.factor for each in chosen if each.factor)))
+        factors = (*self.base.factors, *(each.factor for each in chosen if each.factor))
+        return Profile(factors).with_mean_of_one(self.log) if factors else Profile()
 
     def expected(self, levels: Levels) -> np.ndarray:
         shares = levels.levels * levels.cells.observed(levels.group_levels)
@@ -66,12 +67,12 @@ class Tally:
         kind = candidate.kind
         if kind == "groups":
             shares = levels.spans * levels.group_levels
-            return _by_group(candidate, self.by_group, shares * self.total / shares.sum(), group_names(self.log))
+            return _by_group(candidate, self.by_group, shares * self.total / shares.sum(), self.log.groups)
         counts, price = self.by_cell, 0.5 * math.log(max(self.total, 8))
         n_steps = {"cycle": min(round(candidate.period), _PHASES), "trend": _TREND_STEPS}.get(kind, len(counts))
         n_steps = min(n_steps, len(counts))
         width = (candidate.period or len(counts)) / n_steps
-        steps = ((np.arange(len(counts)) + 0.5) / width).astype(int) % n_steps
+        steps = np.floor(cell_middles(self.log, local=kind == "cycle") / width).astype(int) % n_steps
         counts, expected = (np.bincount(steps, values, n_steps) for values in (counts, expected))
 
         options = []
@@ -142,10 +143,10 @@ class _Choice:
         return True
 
     def adopt_cycles(self, periods: Sequence[float]) -> None:
-        size = len(self.expected)
+        size, local_cells = len(self.expected), np.floor(cell_middles(self.tally.log, local=True)).astype(int)
         known = [Candidate("cycle", _KNOWN_PERIOD_PRICE, period) for period in periods if 2 <= period <= size / 2]
         for _ in range(_MOST_CYCLES):
-            found = likely_periods(self.tally.by_cell - self.expected)
+            found = likely_periods(np.bincount(local_cells - local_cells.min(), self.tally.by_cell - self.expected))
             # Two periods are one if they drift apart by under half a turn over the whole log.
             new = [p for p in found if all(abs(size / p - size / each.period) > 0.5 for each in known)]
             if not self.adopt(known + [Candidate("cycle", math.log(size) + _KNOWN_PERIOD_PRICE, p) for p in new]):

@@ -12,7 +12,7 @@ from mdlh.hawkes.jit import compiled, compiled_in_place
 from mdlh.hawkes.likelihood import Row, sum_log
 from mdlh.hawkes.solver import fit_row
 from mdlh.model.terms import Term
-from mdlh.model.triggers import GroupStart, Rows
+from mdlh.model.triggers import USED_UP, GroupStart, Rows
 
 
 @dataclass(frozen=True, eq=False)
@@ -80,7 +80,7 @@ class Fit:
     def are_used_up(self) -> np.ndarray:
         """Whether each column's cause has at most one effect."""
         triggers = [getattr(column.term, "trigger", None) for column in self.columns]
-        are_mortal = [isinstance(each, Rows) and each.lifetime != "lasting" for each in triggers]
+        are_mortal = [isinstance(each, Rows) and each.lifetime in USED_UP for each in triggers]
         return np.array(are_mortal) | [isinstance(each, GroupStart) for each in triggers]
 
     @property

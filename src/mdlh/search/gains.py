@@ -1,7 +1,9 @@
 """The gain of a response under each mode and kernel: roughly for all sources at once, and exactly for one."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
-from functools import cached_property
+from functools import cache, cached_property
+from typing import Self
 
 import numpy as np
 
@@ -19,20 +21,46 @@ _MOST_GAIN = 1e9
 
 @dataclass(frozen=True, eq=False)
 class Screen:
-    """From each source's correlogram, with the target's events weighted by 1 / intensity, in bins two by two."""
+    """From each source's correlogram, with the target's events weighted by 1 / intensity, in bins two by two.
+
+    Each of the ``modes`` is a list of parts, with the impulses of all types.
+    """
 
     log: Log
     menu: Menu
     target: int
+    modes: Sequence[Sequence[Impulses]]
+
+    @classmethod
+    def of_modes(cls, log: Log, menu: Menu, target: int) -> Self:
+        """Of those in the menu."""
+
+        @cache
+        def own(lifetime: Lifetime, by_size: float) -> Impulses:
+            rows = np.arange(len(log.rows.ticks))
+            if by_size:
+                low, high = menu.sizes[by_size][log.rows.types].T
+                rows = rows[(low < log.events.sizes) & (log.events.sizes < high)]
+            return row_impulses(log, rows, target, lifetime)
+
+        @cache
+        def linked(lifetime: Lifetime) -> Impulses:
+            return linked_impulses(log, np.arange(len(log.timeline.streams[1].ticks)), target, lifetime)
+
+        modes = [
+            ([] if scope == "linked groups" else [own(lifetime, by_size)])
+            + ([] if scope == "own group" else [linked(lifetime)])
+            for lifetime, scope, by_size in menu.modes
+        ]
+        return cls(log, menu, target, modes)
 
     def gains(self, inverse: np.ndarray) -> np.ndarray:
         """``[source, mode, kernel]``"""
-        sums = {key: self._sums(*key, inverse) for key in self._impulses}
-        gains = np.empty((self.log.timeline.n_types, len(self.menu.modes), len(self._heights)), np.float32)
-        for mode, (lifetime, scope) in enumerate(self.menu.modes):
-            streams = {"own group": [0], "linked groups": [1], "own and linked groups": [0, 1]}[scope]
-            total, squares = np.moveaxis(np.sum([sums[stream, lifetime] for stream in streams], axis=0), 2, 0)
-            expected = np.sum([self._exposure[stream, lifetime] for stream in streams], axis=0)
+        sums = {part: self._sums(part, inverse) for part in self._exposure}
+        gains = np.empty((self.log.timeline.n_types, len(self.modes), len(self._heights)), np.float32)
+        for mode, parts in enumerate(self.modes):
+            total, squares = np.moveaxis(np.sum([sums[part] for part in parts], axis=0), 2, 0)
+            expected = np.sum([self._exposure[part] for part in parts], axis=0)
             gains[:, mode] = rough_gains(
                 self._heights @ total, self._heights**2 @ squares, self._heights @ expected.T
             ).T
@@ -40,43 +68,35 @@ class Screen:
             return gains
         return np.take_along_axis(gains, self.menu.told[self.target][:, None, None], axis=2)
 
-    def _sums(self, stream: int, lifetime: Lifetime, inverse: np.ndarray) -> np.ndarray:
+    def _sums(self, impulses: Impulses, inverse: np.ndarray) -> np.ndarray:
         """``[bin, source, (Σ w, Σ w²)]``"""
-        rows, impulses = self.log.timeline.streams[stream], self._impulses[stream, lifetime]
-        effects, n_types, n_bins = self.log.rows.by_type[self.target], rows.n_types, len(self._edges) - 1
-        if impulses.reaches is None:
-            sums = np.zeros((n_bins, n_types, 2))
-            sums[1:] = correlograms(rows.ticks, rows.types, n_types, effects, inverse, self._edges[1:])
-            tied = np.flatnonzero(np.append(effects, -1)[impulses.firsts] == rows.ticks)
-            ends = np.searchsorted(effects, rows.ticks[tied], side="right")
-            for power in (1, 2):
-                below = np.append(0, (inverse**power).cumsum())
-                later = np.maximum(below[ends] - below[impulses.firsts[tied]], 0)
-                sums[0, :, power - 1] = np.bincount(rows.types[tied], later, n_types)
-            return sums
-        reached = impulses.firsts[impulses.reaches]
-        bins = np.searchsorted(self._edges, effects[reached] - rows.ticks[impulses.reaches], side="right") - 1
-        cells = bins * n_types + rows.types[impulses.reaches]
-        by_cell = [np.bincount(cells, inverse[reached] ** power, (n_bins + 1) * n_types) for power in (1, 2)]
-        return np.stack(by_cell, axis=1).reshape(n_bins + 1, n_types, 2)[:-1]
+        ticks, types, effects = impulses.ticks, self.log.rows.types[impulses.rows], self.log.rows.by_type[self.target]
+        n_types, n_bins = self.log.timeline.n_types, len(self._edges) - 1
+        if impulses.reaches is not None:
+            reached = impulses.firsts[impulses.reaches]
+            bins = np.searchsorted(self._edges, effects[reached] - ticks[impulses.reaches], side="right") - 1
+            cells = bins * n_types + types[impulses.reaches]
+            by_cell = [np.bincount(cells, inverse[reached] ** power, (n_bins + 1) * n_types) for power in (1, 2)]
+            return np.stack(by_cell, axis=1).reshape(n_bins + 1, n_types, 2)[:-1]
+        sums, below = np.zeros((n_bins, n_types, 2)), [np.append(0, (inverse**power).cumsum()) for power in (1, 2)]
+        if impulses.closes:
+            reach = impulses.reach_by_lag(effects, self._edges)
+        else:
+            sums[1:] = correlograms(ticks, types, n_types, effects, inverse, self._edges[1:])
+            tied = np.flatnonzero(np.append(effects, -1)[impulses.firsts] == ticks)
+            reach = iter([(0, tied, impulses.firsts[tied], np.searchsorted(effects, ticks[tied], side="right"))])
+        for step, acting, firsts, ends in reach:
+            for power, running in enumerate(below):
+                sums[step, :, power] = np.bincount(types[acting], (running[ends] - running[firsts]).clip(0), n_types)
+        return sums
 
     @cached_property
-    def _impulses(self) -> dict[tuple[int, Lifetime], Impulses]:
-        """Of all rows, by stream and lifetime."""
-        log, everything = self.log, np.arange(len(self.log.rows.ticks))
-        found = {(0, life): row_impulses(log, everything, self.target, life) for life in dict(self.menu.modes)}
-        for copies in log.timeline.streams[1:]:
-            found[1, "lasting"] = linked_impulses(log, np.arange(len(copies.ticks)), self.target)
-        return found
-
-    @cached_property
-    def _exposure(self) -> dict[tuple[int, Lifetime], np.ndarray]:
-        """``[source, bin]``"""
-        timeline = self.log.timeline
+    def _exposure(self) -> dict[Impulses, np.ndarray]:
+        """``[source, bin]``, for each part of a mode."""
+        rows, tick = self.log.rows, self.log.timeline.tick
         return {
-            key: timeline.tick
-            * exposure_by_lag(timeline.streams[key[0]].types, timeline.n_types, each.starts, each.lives, self._edges)
-            for key, each in self._impulses.items()
+            part: tick * exposure_by_lag(rows.types[part.rows], rows.n_types, part.starts, part.lives, self._edges)
+            for part in dict.fromkeys(part for parts in self.modes for part in parts)
         }
 
     @cached_property

@@ -18,6 +18,7 @@ from mdlh.search.inhibition import GLANCE, THOROUGH, find_inhibition
 from mdlh.search.menu import Freedom
 from mdlh.search.roles import roles_of
 from mdlh.search.rows import RowSearch
+from mdlh.search.size_laws import with_size_laws
 from mdlh.search.survey import search_with, survey
 from mdlh.search.ties import TieChoice, precedence
 from mdlh.selection.mixture.posterior import Posterior, Rule
@@ -74,6 +75,8 @@ def infer(
     is_large = sum(len(row.evidence) * len(row.fit.intensity) for row in rows) > _SMALL
     least_worth = _NEGLIGIBLE if is_large else -np.inf
     bundles = workers.map(lambda row: bundles_of(row, least_worth, undecided[row.target]), rows, "Building the rows")
+    if events.sizes is not None:
+        bundles = with_size_laws(bundles, workers)
     roles, delays = _roles(log, bundles, workers), delays_of(log, bundles, found.prior.half_life)
     as_edge = np.maximum(roles.pop("edge"), 1e-9)
     design, prices = design_of(log, bundles, delays), prices_of(log, bundles)

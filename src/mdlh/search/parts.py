@@ -5,12 +5,13 @@ from collections.abc import Iterable, Sequence
 
 import numpy as np
 
+from mdlh.hawkes.units import in_handy_unit
 from mdlh.model.fitted import Equation
 from mdlh.model.load import Load
 from mdlh.model.profile import Factor, Profile
 from mdlh.model.responses import Response
 from mdlh.model.terms import Term
-from mdlh.model.triggers import LastOwnRow, OwnRows, Rows, Timer
+from mdlh.model.triggers import USED_UP, LastOwnRow, OwnRows, Rows, Timer
 
 _CALENDAR = {1.0: "a daily cycle", 7.0: "a weekly cycle", 365.2425: "a yearly cycle"}
 # A level under this share of the usual one means that the logger was off, and levels within this factor are alike.
@@ -41,7 +42,7 @@ def _term_name(term: Term) -> str | None:
     if not isinstance(term, Response):
         return None
     if isinstance(term.trigger, Rows):
-        return "causes with at most one effect" if term.trigger.lifetime != "lasting" else None
+        return "causes with at most one effect" if term.trigger.lifetime in USED_UP else None
     names = {
         Timer.name: "jobs on a timer",
         OwnRows.name: "repeated rows",
@@ -67,7 +68,7 @@ def _factor_names(factor: Factor, day: float | None) -> list[str]:
     if factor.kind == "cycle":
         period = factor.period
         known = [name for days, name in _CALENDAR.items() if day and math.isclose(period, days * day, rel_tol=0.01)]
-        return known or [f"a cycle of {period / day * 24:.3g} hours" if day else f"a cycle of {period:.3g} time units"]
+        return known or [f"a cycle of {in_handy_unit(period, day)}{'' if day else ' time units'}"]
     if factor.kind == "trend":
         return ["a trend"]
     on = factor.levels[factor.levels >= _OFF]

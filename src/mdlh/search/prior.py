@@ -17,7 +17,8 @@ from mdlh.selection.mixture.prior import DENSITY_PRIORS
 _SHARED = 0.7
 # The share of pairs that may be unlike all the others.
 _UNLIKE = 0.1
-# Before the data, the first mode has the weight of this many pairs, and each other that of one.
+# Before the data, a plain mode has the weight of this many pairs. One whose cause is used up has that of one pair, and
+# so have all those by size together.
 _PLAIN_PAIRS = 3.0
 # Even in a dense graph, a pair needs some evidence of its own to enter the search. For cross pairs and self-loops.
 _MOST_LOG_ODDS = np.array([-1.0, 1.0])
@@ -177,11 +178,12 @@ class Hyperprior:
 
     @property
     def _lasting(self) -> np.ndarray:
-        return np.array([lifetime == "lasting" for lifetime, _ in self.menu.modes])
+        return np.array([not mode.is_used_up for mode in self.menu.modes])
 
     @property
     def _mode_weights(self) -> np.ndarray:
-        return np.where(self._lasting, _PLAIN_PAIRS, 1.0)
+        by_size = np.array([mode.by_size != 0 for mode in self.menu.modes])
+        return np.where(by_size, 1 / max(by_size.sum(), 1), np.where(self._lasting, _PLAIN_PAIRS, 1.0))
 
     @cached_property
     def _flat(self) -> np.ndarray:

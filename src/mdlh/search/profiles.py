@@ -72,7 +72,7 @@ def _under(row: RowSearch, profiles: Sequence[Profile]) -> RowSearch:
     """The row with these profiles in place of its own, and its loads at the pace of the first."""
     old = _is_background(row) & (np.arange(len(row.fit.columns)) > 0)
     loads = [
-        row.with_term(column, Load(profiles[0], column.term.scale))
+        row.with_term(column, replace(column.term, profile=profiles[0]))
         for column in row.fit.columns
         if isinstance(column.term, Load)
     ]

@@ -7,6 +7,8 @@ import numpy as np
 from mdlh.hawkes.events import Events
 from mdlh.model.log import Log
 from mdlh.search.bundles import bundles_of
+from mdlh.search.families.drivers import Drives, Switches
+from mdlh.search.families.ends import AfterEnds
 from mdlh.search.families.fixed_delays import FixedDelays
 from mdlh.search.families.loads import Loads
 from mdlh.search.families.profiles import Profiles
@@ -35,7 +37,7 @@ class Survey:
 
 def search_with(row: RowSearch, freedom: Freedom) -> RowSearch:
     """With all families that the user allows. The background comes first, or slow false edges would stand for it."""
-    families: list[type[Family]] = [Starts, Repeats]
+    families: list[type[Family]] = [Starts, Repeats, Drives, Switches]
     if freedom.background:
         families += [Profiles, Timers, Recovery, Loads]
     families += [Responses, FixedDelays] if freedom.shapes else [Responses]
@@ -60,6 +62,8 @@ def survey(events: Events, space: ParentSpace, freedom: Freedom, ties: TieChoice
         rows = with_profiles(rows, workers)
     prior = learned()
     rows = workers.map(searched, rows, "Searching again")
+    if events.durations is not None:
+        rows = workers.map(lambda row: search_row(row, [AfterEnds.of(row)]), rows, "Looking after the ends")
     prior = learned()
     return Survey(log, [replace(row, prior=prior) for row in rows], prior)
 

@@ -11,9 +11,10 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from mdlh.errors import DecayWarning, listing
+from mdlh.errors import DecayWarning, quoted
 from mdlh.hawkes.events import Events
 from mdlh.hawkes.likelihood import build_design
+from mdlh.hawkes.units import in_handy_unit
 from mdlh.selection.parents import ParentSpace
 from mdlh.selection.result import Progress, silent
 from mdlh.selection.stepwise import forward_fit
@@ -93,26 +94,28 @@ class _Profile:
 def warn_of_no_signal(events: Events) -> None:
     message = "The data shows little excitation on any time scale, so the decay is a guess. Give it, if you know it."
     if np.count_nonzero(events.gaps == 0) > 0.05 * len(events.times):
-        message += f" The half-life may be below the clock's resolution of {_resolution(events):.3g}."
+        message += (
+            f" The half-life may be below the clock's resolution of {in_handy_unit(_resolution(events), events.day)}."
+        )
     _warn(message)
 
 
-def warn_at_limits(events: Events, decays: np.ndarray, at_edge: np.ndarray) -> None:
-    """The arrays have an entry for each target."""
+def warn_at_limits(events: Events, decays: np.ndarray, at_edge: np.ndarray, fewest: float = 1) -> None:
+    """The arrays have an entry for each target. A warning needs the ``fewest`` of them."""
 
     def subject(affected: np.ndarray) -> str:
         names = [events.labels[index] for index in np.flatnonzero(affected)]
-        return "The half-life" if affected.all() else f"The half-life for {listing(names, 8)}"
+        return "The half-life" if affected.all() else f"The half-life for {quoted(names, 2)}"
 
     resolution = _resolution(events)
     # Ties hide the shortest delays, which lengthens the estimate; hence the margin.
-    if (too_fast := math.log(2) / decays < 2 * resolution).any():
+    if (too_fast := math.log(2) / decays < 2 * resolution).sum() >= fewest:
         _warn(
-            f"{subject(too_fast)} is near or below the clock's resolution of {resolution:.3g}, "
+            f"{subject(too_fast)} is near or below the clock's resolution of {in_handy_unit(resolution, events.day)}, "
             "so many causes and effects may share a timestamp. Use finer times, if you have them."
         )
-    if (at_edge := at_edge & ~too_fast).any():
-        _warn(f"{subject(at_edge)} is at the edge of the range searched. A trend in the rates can do this.")
+    if (at_edge := at_edge & ~too_fast).sum() >= fewest:
+        _warn(f"{subject(at_edge)} is at the edge of the range searched, as under a trend. Fit a steady stretch.")
 
 
 def _resolution(events: Events) -> float:

@@ -50,6 +50,8 @@ def _zoomed(row: RowSearch, term: Response) -> Offer | None:
     firsts, ends = np.searchsorted(effects, [impulses.ticks + low, impulses.ticks + high])
     if impulses.reaches is not None:
         ends = np.minimum(ends, impulses.firsts + impulses.reaches)
+    elif impulses.closes:
+        ends = np.minimum(ends, np.searchsorted(effects, impulses.ticks + impulses.lives.astype(np.int64)))
     sizes = np.maximum(ends - firsts, 0)
     if sizes.sum() > _MOST_PAIRS:
         return None

@@ -34,7 +34,7 @@ class Loads:
         price = np.log(max(len(self.scales), 1))
         slow = _SLOWER * (row.prior.typical_delay or np.inf)
         columns = [
-            replace(row.column(Load(row.profiles[0], scale), price), entry=_ENTRY * (scale < slow))
+            replace(row.column(Load.of(row.log, row.profiles[0], scale), price), entry=_ENTRY * (scale < slow))
             for scale in self.scales
         ]
         for _ in range(_MOST_AT_ONCE if columns else 0):

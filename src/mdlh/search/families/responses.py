@@ -6,7 +6,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from mdlh.model.triggers import Impulses, Rows, Trigger
+from mdlh.model.triggers import USED_UP, Impulses, Trigger
 from mdlh.search.fits import Column
 from mdlh.search.gains import Screen, exact_gains
 from mdlh.search.prior import PairEvidence
@@ -46,7 +46,7 @@ class Responses:
     @classmethod
     def of(cls, row: RowSearch) -> "Responses":
         impulses: Callable = functools.lru_cache(2 * _LOOKS)(lambda trigger: trigger.impulses(row.log, row.target))
-        return cls(Screen(row.log, row.prior.menu, row.target), impulses)
+        return cls(Screen.of_modes(row.log, row.prior.menu, row.target), impulses)
 
     def propose(self, row: RowSearch) -> Iterator[Offer]:
         if self.reviewed == np.inf:
@@ -57,8 +57,9 @@ class Responses:
 
     def _further_terms(self, row: RowSearch) -> Iterator[Offer]:
         menu, parents = row.prior.menu, row.fit.parents
+        may_have_more = menu.shapes or menu.sizes
         screened = self.screen.gains(row.inverse())
-        sources = [s for s in np.flatnonzero(menu.allowed[row.target]).tolist() if menu.shapes or s not in parents]
+        sources = [s for s in np.flatnonzero(menu.allowed[row.target]).tolist() if may_have_more or s not in parents]
         rough = {source: PairEvidence(row.target, source, screened[source].copy()) for source in sources}
         worths = {source: self._worth(row, pair) for source, pair in rough.items()}
         order = sorted(sources, key=lambda source: -worths[source])
@@ -103,7 +104,7 @@ class Responses:
             wanted |= wanted.any(axis=1, keepdims=True)
         heights, edges = menu.kernels.scaled[menu.choices(row.target, source)], menu.kernels.grid.edges
         for mode in np.flatnonzero(wanted.any(axis=1)).tolist():
-            impulses, kernels = self.impulses(Rows(source, *menu.modes[mode])), wanted[mode]
+            impulses, kernels = self.impulses(menu.trigger(source, mode)), wanted[mode]
             found = exact_gains(row.log, row.target, impulses, edges, heights[kernels], inverse)
             gains[mode, kernels], shares[mode, kernels] = found
             gains[mode] *= shares[mode] * len(inverse) >= self._fewest(row, source, mode, further)
@@ -120,8 +121,8 @@ class Responses:
 
     def _fewest(self, row: RowSearch, source: int, mode: int, further: bool) -> float:
         """The events that a cause which is used up must bring. For a further term, the first has shown that."""
-        lifetime, counts = row.prior.menu.modes[mode][0], row.log.timeline.counts
-        if lifetime == "lasting" or (further and any(c.fewest for c in row.fit.columns if c.source == source)):
+        lifetime, counts = row.prior.menu.modes[mode].lifetime, row.log.timeline.counts
+        if lifetime not in USED_UP or (further and any(c.fewest for c in row.fit.columns if c.source == source)):
             return 0.0
         if lifetime == "until the next row":
             odds = _LIFT * counts[row.target]

@@ -7,7 +7,7 @@ from typing import Literal, get_args
 
 import numpy as np
 
-from mdlh.errors import ConvergenceWarning, listing, require_choice
+from mdlh.errors import ConvergenceWarning, listing, require_choice, short_label
 from mdlh.hawkes.columns import BACKGROUND, Columns
 from mdlh.selection.result import Estimate
 
@@ -15,6 +15,8 @@ Rule = Literal["median", "f1"]
 
 UNSETTLED_ABOVE = 0.05
 """The Monte Carlo standard error over which an edge's probability has not settled."""
+
+_FEW_UNSETTLED = 0.05
 
 
 @dataclass(frozen=True, eq=False)
@@ -35,12 +37,16 @@ class Posterior:
     def unsettled(self) -> np.ndarray:
         return self.standard_errors > UNSETTLED_ABOVE
 
-    def warn_if_unsettled(self, labels: Sequence[Hashable]) -> None:
-        edges = [f"{labels[source]} → {labels[target]}" for target, source in np.argwhere(self.unsettled)]
-        if edges:
-            advice = "Their probabilities are rough; more rounds (n_rounds, --rounds) will help."
-            message = f"The chains have not settled on {listing(edges)}. {advice}"
-            warnings.warn(message, ConvergenceWarning, stacklevel=4)
+    def warn_if_unsettled(self, labels: Sequence[Hashable]) -> bool:
+        """Whether it warned. Among many edges, a few rough probabilities change nothing."""
+        names = list(map(short_label, labels))
+        edges = [f"{names[source]} → {names[target]}" for target, source in np.argwhere(self.unsettled)]
+        if is_rough := len(edges) > _FEW_UNSETTLED * self.probabilities.sum():
+            advice = "Their probabilities are rough; sample for longer with --rounds (n_rounds=)."
+            warnings.warn(
+                f"The chains have not settled on {listing(edges, 1)}. {advice}", ConvergenceWarning, stacklevel=2
+            )
+        return bool(is_rough)
 
     def discounted(self, credences: np.ndarray, rng: np.random.Generator) -> "Posterior":
         """With each drawn edge kept by the chance ``credences[target, source]`` that it is what it seems."""

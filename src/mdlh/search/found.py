@@ -1,0 +1,55 @@
+"""What a method found in a log."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import Literal
+
+import numpy as np
+
+from mdlh.model.fitted import Model
+from mdlh.selection.result import Estimate
+
+
+@dataclass(frozen=True, eq=False)
+class Sampled:
+    """What only the mixture code gives. ``intervals`` are of the norms, and ``inhibitory`` is the part of each
+    probability in which the edge inhibits."""
+
+    intervals: np.ndarray
+    inhibitory: np.ndarray
+    converged: bool
+
+
+@dataclass(frozen=True, eq=False)
+class Found:
+    """Matrices are ``[target, source]``. ``shares`` are those of the target's events that an edge brings or prevents.
+
+    ``together`` is the chance that two types go together within a tick with no known direction, and ``common_cause``
+    that their dependence comes from outside the log. ``tie_order`` is set if one was needed. A model that
+    ``is_the_papers`` has a constant background and exponential kernels, and its ties do not excite each other.
+    """
+
+    model: Model
+    estimate: Estimate
+    decay: float | np.ndarray
+    delays: np.ndarray
+    shares: np.ndarray
+    parts: Sequence[str] = ()
+    together: np.ndarray | None = None
+    common_cause: np.ndarray | None = None
+    tie_order: Literal["rows", "learned"] | None = None
+    sampled: Sampled | None = None
+    is_the_papers: bool = False
+
+    @property
+    def graph(self) -> np.ndarray:
+        return self.model.graph
+
+    @property
+    def cross_edges(self) -> np.ndarray:
+        return self.graph & ~np.eye(len(self.graph), dtype=bool)
+
+    @property
+    def probabilities(self) -> np.ndarray:
+        """1 on the graph, for a method that gives none."""
+        return self.graph.astype(float) if self.estimate.probabilities is None else self.estimate.probabilities
