@@ -1,0 +1,151 @@
+"""A model's responses and dips as flat arrays, for the simulator. A *channel* is one term that rows set off."""
+
+from collections.abc import Collection
+from dataclasses import dataclass, field
+from typing import NamedTuple
+
+import numpy as np
+
+from mdlh.model.exponentials import Exponential
+from mdlh.model.fitted import Model
+from mdlh.model.gates import Strength
+from mdlh.model.load import Load
+from mdlh.model.log import Log
+from mdlh.model.profile import Profile, cells_of
+from mdlh.model.responses import Response
+from mdlh.model.terms import Term
+from mdlh.model.triggers import Ends, LastOwnRow, OwnRows, Rows
+
+LASTING, UNTIL_ANSWERED, UNTIL_NEXT_ROW, WHILE_OPEN, AFTER_END = range(5)
+OWN_GROUP, OWN_AND_LINKED, LINKED = range(3)
+NONE = -1
+
+_LIFETIMES = {"lasting": LASTING, "until answered": UNTIL_ANSWERED, "until the next row": UNTIL_NEXT_ROW}
+_LIFETIMES["while open"] = WHILE_OPEN
+_SCOPES = {"own group": OWN_GROUP, "own and linked groups": OWN_AND_LINKED, "linked groups": LINKED}
+# An exponential is tabled at these multiples of its mean. Its density changes by a twentieth from one to the next.
+_MEANS = np.linspace(0, 20, 401)
+
+
+class Tables(NamedTuple):
+    """Table k is the points ``bounds[k]:bounds[k + 1]``."""
+
+    xs: np.ndarray
+    ys: np.ndarray
+    bounds: np.ndarray
+
+
+class Channels(NamedTuple):
+    """Those that a row of type j sets off are ``offsets[j]:offsets[j + 1]``, if its size is from ``low`` to ``high``.
+
+    ``terms`` has the position among all terms. The table of a ``kernel`` is its integral over the lag. That lag is in
+    ticks, or in the time that passes by the table of a ``pace``.
+    """
+
+    offsets: np.ndarray
+    targets: np.ndarray
+    terms: np.ndarray
+    lifetimes: np.ndarray
+    scopes: np.ndarray
+    kernels: np.ndarray
+    paces: np.ndarray
+    low: np.ndarray
+    high: np.ndarray
+
+
+class Dips(NamedTuple):
+    """Those on type i are ``offsets[i]:offsets[i + 1]``. Each has tables of its ``logs`` and its ``strengths``."""
+
+    offsets: np.ndarray
+    sources: np.ndarray
+    logs: np.ndarray
+    strengths: np.ndarray
+
+
+def rows_behind(term: Term, target: int) -> Rows | Ends | None:
+    """The rows that set a response off; None for a load, and for a term that follows the clock or a driver."""
+    if isinstance(term, Exponential):
+        return Rows(term.source, scope="own and linked groups")
+    trigger = term.trigger if isinstance(term, Response) else None
+    if isinstance(trigger, OwnRows | LastOwnRow):
+        return Rows(target, "lasting" if isinstance(trigger, OwnRows) else "until answered")
+    return trigger if isinstance(trigger, Rows | Ends) else None
+
+
+def flatten(model: Model, log: Log, responding: Collection[int]) -> tuple[Channels, Dips, Tables]:
+    """Of the terms at the ``responding`` positions, over this log's windows."""
+    tables, n_types, entries = _Tables(log), len(model.labels), []
+    for position, (target, term) in enumerate(model.terms):
+        if position not in responding:
+            continue
+        if isinstance(term, Load):
+            tabled = tables.exponential(term.scale), tables.pace(term.profile)
+            entries += [(j, target, position, LASTING, OWN_GROUP, *tabled, -np.inf, np.inf) for j in range(n_types)]
+        elif isinstance(rows := rows_behind(term, target), Ends):
+            entries.append(
+                (rows.kind, target, position, AFTER_END, OWN_GROUP, tables.kernel(term), NONE, -np.inf, np.inf)
+            )
+        elif rows:
+            how, sizes = (_LIFETIMES[rows.lifetime], _SCOPES[rows.scope]), rows.sizes or (-np.inf, np.inf)
+            entries.append((rows.source, target, position, *how, tables.kernel(term), NONE, *sizes))
+    columns = np.array(sorted(entries), dtype=float).reshape(-1, 9).T.copy()
+    sources, *whole = columns[:7].astype(np.int64)
+    channels = Channels(np.searchsorted(sources, np.arange(n_types + 1)), *whole, *columns[7:])
+
+    dips = [
+        (target, dip.source, tables.add(tables.in_ticks(dip.logs.edges), np.append(dip.logs.heights, 0)), strength)
+        for target, equation in enumerate(model.equations)
+        for dip, strength in ((each, tables.strength(each.strength)) for each in equation.modulations)
+    ]
+    targets, *rest = np.array(dips, dtype=np.int64).reshape(-1, 4).T.copy()
+    return channels, Dips(np.searchsorted(targets, np.arange(n_types + 1)), *rest), tables.joined()
+
+
+@dataclass(eq=False)
+class _Tables:
+    """Each method adds a table, and returns its number."""
+
+    log: Log
+    parts: list[tuple[np.ndarray, np.ndarray]] = field(default_factory=list)
+    paces: dict[Profile, int] = field(default_factory=dict)
+
+    def add(self, xs: np.ndarray, ys: np.ndarray) -> int:
+        self.parts.append((xs, ys))
+        return len(self.parts) - 1
+
+    def in_ticks(self, lags: np.ndarray) -> np.ndarray:
+        return np.rint(lags / self.log.timeline.tick)
+
+    def exponential(self, mean: float) -> int:
+        return self.add(mean * _MEANS, -np.expm1(-_MEANS))
+
+    def kernel(self, term: Term) -> int:
+        tick = self.log.timeline.tick
+        if isinstance(term, Exponential):
+            return self.exponential(1 / (term.decay * tick))
+        assert isinstance(term, Response)
+        edges = self.in_ticks(term.kernel.edges)
+        return self.add(edges, np.append(0, (term.kernel.heights * np.diff(edges) * tick).cumsum()))
+
+    def pace(self, profile: Profile) -> int:
+        if profile not in self.paces:
+            levels = profile.levels_on(self.log)
+            borders = np.arange(levels.cells.size + 1) * levels.cells.width
+            self.paces[profile] = self.add(borders, levels.elapsed(borders))
+        return self.paces[profile]
+
+    def strength(self, strength: Strength) -> int:
+        """A load counts at its usual level."""
+        if not strength.power:
+            return self.add(np.zeros(1), np.full(1, strength.scale))
+        cells = cells_of(self.log)
+        level = np.zeros(cells.size)
+        for term, weight in zip(strength.terms, strength.weights, strict=True):
+            assert isinstance(term, Profile | Load)
+            profile, rate = (term.profile, term.rate) if isinstance(term, Load) else (term, 1.0)
+            level += weight * rate * profile.levels_on(self.log).levels
+        return self.add(np.arange(cells.size) * cells.width, strength.at_level(level))
+
+    def joined(self) -> Tables:
+        xs, ys = (np.concatenate([np.empty(0), *(part[axis] for part in self.parts)]) for axis in (0, 1))
+        return Tables(xs, ys, np.cumsum([0, *(len(part[0]) for part in self.parts)]))

@@ -1,0 +1,272 @@
+"""Simulation of any fitted model, in the order of time.
+
+Each row proposes offspring on each of its channels, one after another, as a Poisson process with the channel's kernel.
+A proposal becomes a row if its cause is still alive, and then with the chance that the target's gate lets it pass.
+
+The random numbers of a proposal follow from those of its ancestors alone. Two runs that differ in an edge therefore
+share every cascade that does not use it, and their difference has little noise.
+"""
+
+import heapq
+from typing import NamedTuple
+
+import numpy as np
+
+from mdlh.hawkes.jit import compiled, compiled_in_place
+from mdlh.prediction.channels import (
+    AFTER_END,
+    LINKED,
+    NONE,
+    OWN_GROUP,
+    UNTIL_ANSWERED,
+    UNTIL_NEXT_ROW,
+    WHILE_OPEN,
+    Channels,
+    Dips,
+    Tables,
+)
+
+# A row of the past that is expected to have fewer offspring is forgotten. With more, it is sure to propose one.
+_FORGOTTEN, _SURE = 1e-8, 50.0
+# Past this lag in ticks, a float no longer tells the place within the tick.
+_LONG_LAG = 1e6
+
+
+class Stage(NamedTuple):
+    """Group g is observed from the tick ``starts[g]`` up to ``ends[g]``, and nothing is proposed before ``now``.
+
+    The groups that it reaches are ``reached[offsets[g]:offsets[g + 1]]``, itself first. ``ranks`` order the types
+    within a tick, unless that goes ``by_rows``. A new row of type j takes its size and length from one of
+    ``marks[mark_offsets[j]:mark_offsets[j + 1]]``.
+    """
+
+    starts: np.ndarray
+    ends: np.ndarray
+    now: int
+    offsets: np.ndarray
+    reached: np.ndarray
+    ranks: np.ndarray
+    by_rows: bool
+    marks: np.ndarray
+    mark_offsets: np.ndarray
+
+
+class Table(NamedTuple):
+    """Rows on the shared clock. ``phases`` are their places within the tick, and ``marks[row, (size, ticks open)]``."""
+
+    ticks: np.ndarray
+    phases: np.ndarray
+    types: np.ndarray
+    homes: np.ndarray
+    marks: np.ndarray
+
+
+class Immigrants(NamedTuple):
+    """Proposals that no simulated row makes. Those of run r are ``offsets[r]:offsets[r + 1]``.
+
+    Each has a random state, and the position of its term.
+    """
+
+    offsets: np.ndarray
+    ticks: np.ndarray
+    types: np.ndarray
+    homes: np.ndarray
+    states: np.ndarray
+    terms: np.ndarray
+
+
+class Variant(NamedTuple):
+    """``weights[run, channel]``, which are at most ``bounds[channel]``; and which ``types`` and ``dips`` there are."""
+
+    weights: np.ndarray
+    bounds: np.ndarray
+    types: np.ndarray
+    dips: np.ndarray
+
+
+@compiled
+def run_all(
+    channels: Channels,
+    dips: Dips,
+    tables: Tables,
+    stage: Stage,
+    rows: Table,
+    n_past: int,
+    immigrants: Immigrants,
+    variant: Variant,
+    most_overflows: int,
+    seed: int,
+) -> tuple[np.ndarray, int, int]:
+    """The new rows' counts ``[run, type]``, the number of ``rows`` after the last run, and the runs that overflowed.
+
+    The first ``n_past`` rows are given. Each run writes its own after them, and ends early if they do not fit.
+    """
+    xs, ys, bounds = tables
+    n_types, n_runs, capacity = len(stage.ranks), len(variant.weights), len(rows.ticks)
+    # The latest row of each group and type, with that of any type last; and for each row, its type's one before it.
+    past_latest, previous = np.full((len(stage.starts), n_types + 1), NONE), np.empty(capacity, np.int64)
+    for row in range(n_past):
+        previous[row] = past_latest[rows.homes[row], rows.types[row]]
+        past_latest[rows.homes[row], rows.types[row]] = past_latest[rows.homes[row], n_types] = row
+    latest = past_latest.copy()
+    # A proposal: its tick, rank and phase; its type and group; its channel and parent; its integral; its random state.
+    heap = [(0, 0, 0.0, 0, 0, 0, 0, 0.0, 0) for _ in range(0)]
+
+    def origin_of(parent: int, channel: int) -> float:
+        """The tick from which the lag counts."""
+        if channels.lifetimes[channel] == AFTER_END:
+            return rows.ticks[parent] + rows.marks[parent, 1]
+        return rows.ticks[parent] + (1.0 if channels.paces[channel] != NONE else 0.0)
+
+    def spent_at_start(parent: int, channel: int, home: int) -> float:
+        """The kernel's integral up to where the parent begins to act."""
+        kind, target, pace = rows.types[parent], channels.targets[channel], channels.paces[channel]
+        origin = origin_of(parent, channel)
+        if pace != NONE:
+            lag = _along(xs, ys, bounds, pace, max(stage.now, origin)) - _along(xs, ys, bounds, pace, origin)
+        elif channels.lifetimes[channel] == AFTER_END:
+            lag = max(stage.now - origin, 0.0)
+        elif home == rows.homes[parent] and (stage.by_rows or kind == target):
+            lag = max(stage.now - origin, rows.phases[parent])
+        else:
+            lag = max(stage.now - origin, 1.0 if stage.ranks[kind] >= stage.ranks[target] else 0.0)
+        return _along(xs, ys, bounds, channels.kernels[channel], lag)
+
+    def is_alive(parent: int, channel: int, home: int) -> bool:
+        if channels.lifetimes[channel] == UNTIL_ANSWERED:
+            return latest[home, channels.targets[channel]] <= parent
+        return channels.lifetimes[channel] != UNTIL_NEXT_ROW or latest[home, n_types] <= parent
+
+    def propose(parent: int, channel: int, home: int, spent: float, state: int) -> None:
+        """At the lag where the kernel's integral reaches ``spent``."""
+        kernel, pace, origin = channels.kernels[channel], channels.paces[channel], origin_of(parent, channel)
+        if spent < ys[bounds[kernel + 1] - 1]:
+            lag = _along(ys, xs, bounds, kernel, spent)
+            if pace != NONE:
+                lag = max(_along(ys, xs, bounds, pace, _along(xs, ys, bounds, pace, origin) + lag) - origin, 0.0)
+            is_open = channels.lifetimes[channel] != WHILE_OPEN or lag < rows.marks[parent, 1]
+            if is_open and origin + lag < stage.ends[home]:
+                target, phase = channels.targets[channel], lag % 1 if lag < _LONG_LAG else _uniform(state, 1)
+                rank = 0 if stage.by_rows else stage.ranks[target]
+                heapq.heappush(heap, (int(origin) + int(lag), rank, phase, target, home, channel, parent, spent, state))
+
+    def reached_by(row: int, channel: int) -> tuple[int, int]:
+        first, scope = stage.offsets[rows.homes[row]], channels.scopes[channel]
+        if not channels.low[channel] < rows.marks[row, 0] < channels.high[channel]:
+            return first, first
+        return first + (scope == LINKED), first + 1 if scope == OWN_GROUP else stage.offsets[rows.homes[row] + 1]
+
+    def gate(target: int, home: int, tick: int) -> float:
+        total = 0.0
+        for dip in range(dips.offsets[target], dips.offsets[target + 1]):
+            logs = dips.logs[dip]
+            for place in range(stage.offsets[home], stage.offsets[home + 1]):
+                row = latest[stage.reached[place], dips.sources[dip]] if variant.dips[dip] else NONE
+                while row != NONE and tick - rows.ticks[row] < xs[bounds[logs + 1] - 1]:
+                    if tick - rows.ticks[row] >= xs[bounds[logs]]:
+                        strength = ys[_step(xs, bounds, dips.strengths[dip], float(rows.ticks[row]))]
+                        total += strength * ys[_step(xs, bounds, logs, float(tick - rows.ticks[row]))]
+                    row = previous[row]
+        return np.exp(total)
+
+    # What the past may still bring, laid end to end, so that a run visits only the rows that do propose something.
+    pending, ends = [(0, 0, 0, 0.0) for _ in range(0)], [0.0]
+    for row in range(n_past):
+        for channel in range(channels.offsets[rows.types[row]], channels.offsets[rows.types[row] + 1]):
+            first, end = reached_by(row, channel)
+            for place in range(first, end):
+                home = stage.reached[place]
+                spent = spent_at_start(row, channel, home)
+                left = variant.bounds[channel] * (ys[bounds[channels.kernels[channel] + 1] - 1] - spent)
+                if left > _FORGOTTEN and rows.ticks[row] >= stage.starts[home] and is_alive(row, channel, home):
+                    pending.append((row, channel, home, spent))
+                    ends.append(ends[-1] + min(left, _SURE))
+    borders = np.array(ends)
+
+    counts, n_rows, n_overflows = np.zeros((n_runs, n_types), np.int64), n_past, 0
+    for run in range(n_runs):
+        latest[:], n_rows = past_latest, n_past
+        heap.clear()
+        for k in range(immigrants.offsets[run], immigrants.offsets[run + 1]):
+            kind, state = immigrants.types[k], immigrants.states[k]
+            place_in_tick = (0 if stage.by_rows else stage.ranks[kind], _uniform(state, 1))
+            heap.append((immigrants.ticks[k], *place_in_tick, kind, immigrants.homes[k], NONE, NONE, 0.0, state))
+        heapq.heapify(heap)
+        state = _mixed(seed, -1 - run)
+        point = -np.log(_uniform(state, 0))
+        while point < borders[-1]:
+            k = np.searchsorted(borders, point, side="right") - 1
+            row, channel, home, spent = pending[k]
+            state = _mixed(state, k)
+            propose(row, channel, home, spent + (point - borders[k]) / variant.bounds[channel], _mixed(state, -1))
+            point = borders[k + 1] - np.log(_uniform(state, 0))
+
+        while heap and n_rows + len(heap) < capacity:
+            tick, _, phase, kind, home, channel, parent, spent, state = heapq.heappop(heap)
+            chance = 1.0 * variant.types[kind]
+            if channel != NONE:
+                if not is_alive(parent, channel, home):
+                    continue
+                chance *= variant.types[rows.types[parent]] * variant.weights[run, channel] / variant.bounds[channel]
+                propose(
+                    parent,
+                    channel,
+                    home,
+                    spent - np.log(_uniform(state, 2)) / variant.bounds[channel],
+                    _mixed(state, 3),
+                )
+            if _uniform(state, 4) >= chance * gate(kind, home, tick):
+                continue
+            row, first, end = n_rows, stage.mark_offsets[kind], stage.mark_offsets[kind + 1]
+            rows.ticks[row], rows.phases[row], rows.types[row], rows.homes[row] = tick, phase, kind, home
+            for mark in range(2):
+                rows.marks[row, mark] = stage.marks[first + int(_uniform(state, 5) * (end - first)), mark]
+            previous[row], latest[home, kind], latest[home, n_types] = latest[home, kind], row, row
+            n_rows += 1
+            counts[run, kind] += 1
+            for channel in range(channels.offsets[kind], channels.offsets[kind + 1]):
+                first, end = reached_by(row, channel)
+                for place in range(first, end):
+                    own, other = _mixed(_mixed(state, -2 - channel), place), stage.reached[place]
+                    wait = -np.log(_uniform(own, 0)) / variant.bounds[channel]
+                    if wait < ys[bounds[channels.kernels[channel] + 1] - 1] and tick >= stage.starts[other]:
+                        propose(row, channel, other, spent_at_start(row, channel, other) + wait, own)
+        n_overflows += len(heap) > 0
+        if n_overflows > most_overflows:
+            break
+    return counts, n_rows, n_overflows
+
+
+@compiled_in_place
+def _step(xs: np.ndarray, bounds: np.ndarray, table: int, x: float) -> int:
+    """The table's last point at or before x, or else its first."""
+    low, size = bounds[table], bounds[table + 1] - bounds[table]
+    while size > 1:
+        half = size >> 1
+        low += half * (xs[low + half] <= x)
+        size -= half
+    return low
+
+
+@compiled_in_place
+def _along(xs: np.ndarray, ys: np.ndarray, bounds: np.ndarray, table: int, x: float) -> float:
+    """Linear between the table's points, and constant outside them."""
+    at = _step(xs, bounds, table, x)
+    if at == bounds[table + 1] - 1 or x <= xs[at]:
+        return ys[at]
+    return ys[at] + (ys[at + 1] - ys[at]) * (x - xs[at]) / (xs[at + 1] - xs[at])
+
+
+@compiled_in_place
+def _mixed(state: int, salt: int) -> int:
+    """A new random state, by SplitMix64 (Steele, Lea and Flood, 2014)."""
+    z = np.uint64(state) + (np.uint64(salt) + np.uint64(1)) * np.uint64(0x9E3779B97F4A7C15)
+    z = (z ^ (z >> np.uint64(30))) * np.uint64(0xBF58476D1CE4E5B9)
+    z = (z ^ (z >> np.uint64(27))) * np.uint64(0x94D049BB133111EB)
+    return np.int64((z ^ (z >> np.uint64(31))) >> np.uint64(1))  # type: ignore[return-value]
+
+
+@compiled_in_place
+def _uniform(state: int, salt: int) -> float:
+    """Strictly between 0 and 1."""
+    return ((_mixed(state, salt) >> 11) + 0.5) / 2.0**52

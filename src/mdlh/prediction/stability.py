@@ -1,0 +1,26 @@
+"""Whether a model's cascades die out."""
+
+import numpy as np
+
+from mdlh.hawkes.process import spectral_radius
+from mdlh.model.fitted import Model
+from mdlh.model.log import Log
+from mdlh.model.triggers import USED_UP, Rows
+from mdlh.prediction.channels import rows_behind
+
+
+def growth_factor(model: Model, log: Log, norms: np.ndarray) -> float:
+    """By how much a cascade grows with each generation, under these kernel norms. Under 1, it dies out.
+
+    A cause that is used up passes one event on, as along a chain, so its part of a norm does not count.
+    """
+    norms = norms.clip(0)
+    for target, equation in enumerate(model.equations):
+        triggers = [rows_behind(term, target) for term in equation.terms]
+        sources = np.array([term.source for term in equation.terms])
+        are_used_up = (sources >= 0) & [isinstance(each, Rows) and each.lifetime in USED_UP for each in triggers]
+        if are_used_up.any():
+            caused = model.intensity(log, target).caused + 1e-300
+            for source in np.unique(sources[are_used_up]):
+                norms[target, source] *= np.average(~are_used_up[sources == source], weights=caused[sources == source])
+    return spectral_radius(norms)
