@@ -53,7 +53,7 @@ reference: $(READY)
 
 # Needs uv. The file names versions only, so it installs from any index.
 pins:
-	uv pip compile pyproject.toml --extra cluster --extra dev --universal --python-version 3.11 --no-header --no-annotate -o envs/requirements.txt
+	uv pip compile pyproject.toml --extra cluster --extra hdf5 --extra templates --extra dev --universal --python-version 3.11 --no-header --no-annotate -o envs/requirements.txt
 
 $(READY): envs/requirements.txt pyproject.toml
 	@$(PYTHON) -c 'import sys; sys.exit(sys.version_info < (3, 11) and "mdlh needs Python 3.11 or newer: try make PYTHON=python3.11")'

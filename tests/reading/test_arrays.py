@@ -4,7 +4,7 @@ import pytest
 from support import a_triggers_b, events_of
 
 from mdlh import InputError, MixtureMDL
-from mdlh.reading.in_memory import as_events
+from mdlh.reading.in_memory import as_log
 
 ARRAYS = a_triggers_b(300.0)
 TIMES, TYPES = events_of(ARRAYS, 300).times, events_of(ARRAYS, 300).types
@@ -12,7 +12,7 @@ COUNTS = np.random.default_rng(0).poisson(1, (3, 200))
 
 
 def read(events, start=None, end=None, **columns):
-    return as_events(events, start, end, dict.fromkeys(["time", "type", "group", "count"]) | columns)
+    return as_log(events, start, end, columns).events
 
 
 @pytest.mark.parametrize(

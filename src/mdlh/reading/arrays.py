@@ -4,11 +4,13 @@ from collections.abc import Hashable, Mapping, Sequence
 from typing import Any
 
 import numpy as np
+import pandas as pd
 
 from mdlh.errors import InputError
 
 _FORMS = "Give a list or dict with an array of times for each type, a list of those, or a DataFrame."
 _AS_FRAME = "pass pd.DataFrame({'time': times, 'type': types})"
+_MOST_COLUMNS = 8
 
 
 def realizations_of(given: Any) -> tuple[list[list[np.ndarray]], Sequence[Hashable]]:
@@ -22,7 +24,8 @@ def realizations_of(given: Any) -> tuple[list[list[np.ndarray]], Sequence[Hashab
         if any(isinstance(group, Mapping) for group in groups):
             labels = list(dict.fromkeys(label for group in groups for label in group.keys()))  # noqa: SIM118
             groups = [[group.get(label, ()) for label in labels] for group in groups]
-        realizations = [[_column(times) for times in arrays] for arrays in groups]
+        unit = next((times.units for arrays in groups for times in arrays if hasattr(times, "rescale")), None)
+        realizations = [_without_padding([_column(times, unit) for times in arrays]) for arrays in groups]
     except (TypeError, ValueError, AttributeError) as error:
         raise InputError(f"The events can't be read ({error}). {_FORMS}") from None
     if len({len(arrays) for arrays in realizations}) > 1 or not realizations[0]:
@@ -47,8 +50,23 @@ def _is_realization(item: Any) -> bool:
     return not is_column and np.ndim(next(iter(item), 0)) > 0
 
 
-def _column(given: Any) -> np.ndarray:
-    times = np.asarray(given)
+def _without_padding(arrays: list[np.ndarray]) -> list[np.ndarray]:
+    """MATLAB fills up the shorter rows of a matrix with zeros."""
+    if len(set(map(np.shape, arrays))) > 1 or arrays[0].ndim != 1:
+        return arrays
+    trimmed = [np.trim_zeros(times, "b") for times in arrays]
+    return trimmed if all((np.diff(times) > 0).all() and times.all() for times in trimmed) else arrays
+
+
+def _column(given: Any, unit: Any) -> np.ndarray:
+    """Neo's trains count in the ``unit`` of the first."""
+    if unit is not None and np.size(given):
+        if not hasattr(given, "rescale"):
+            raise TypeError("some arrays have a unit and some have none")
+        given = given.rescale(unit).magnitude
+    elif hasattr(given, "units") or (hasattr(given, "unit") and not isinstance(given, pd.Series | pd.Index)):
+        raise TypeError("an array has a unit, which would be lost; convert all to one unit, and pass their numbers")
+    times = given.compressed() if np.ma.isMaskedArray(given) else np.asarray(given)
     if times.dtype.kind in "mM":
         raise TypeError("dates need a DataFrame")
     if times.dtype.kind == "b":
@@ -63,7 +81,7 @@ def _refuse_other_shapes(arrays: list[np.ndarray]) -> None:
     matrix = np.array(arrays)
     (n_rows, n_columns), shape = matrix.shape, f"The events have the shape {matrix.shape}"
     steps = np.diff(matrix)
-    unsorted = (steps < 0).any(axis=1) & (steps > 0).any(axis=1)
+    unsorted = np.array([(row < 0).any() and (row > 0).any() for row in steps])
     whole = ((matrix % 1 == 0) & (matrix >= 0)).all(axis=1)
     few_values = np.array([2 * len(np.unique(row)) <= n_columns for row in matrix[:2]])
     if (
@@ -81,5 +99,9 @@ def _refuse_other_shapes(arrays: list[np.ndarray]) -> None:
             f"{shape}, which would be {n_rows:,} types of {n_columns} events each. If a row is an event's time and "
             f"type, {_AS_FRAME}; if a column has one type's times, pass list(array.T)."
         )
-    if n_rows == 2 and (whole & few_values & ~few_values[::-1]).any():
+    if 2 < n_rows <= _MOST_COLUMNS and (~unsorted & steps.any(axis=1)).any() and (whole & unsorted).any():
+        raise InputError(
+            f"{shape}, and look like the columns of a table, not the times of {n_rows} types. Then {_AS_FRAME}."
+        )
+    if n_rows == 2 and (whole & ((few_values & ~few_values[::-1]) | (unsorted & ~unsorted[::-1]))).any():
         raise InputError(f"{shape}, and look like [times, types], not the times of two types. For those, {_AS_FRAME}.")

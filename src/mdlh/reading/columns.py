@@ -12,6 +12,8 @@ _WORDS = {
     "type": {"type", "types", "event", "kind", "category", "label", "class", "mark", "node"},
     "count": {"count", "counts", "n", "num", "cnt", "freq", "frequency", "total", "events", "cases", "occurrences"},
 }
+# What simulators and spike sorters call the type.
+_NEURONS = {"senders", "clusters", "spike clusters", "type event"}
 
 
 def plain_name(name: object) -> str:
@@ -35,13 +37,13 @@ def find_columns(header: Sequence[Any], names: Sequence[Any]) -> list[int]:
 
 
 def time_and_type(
-    header: Sequence[Any], time: Sequence[Any], kind: Sequence[Any] | None, taken: Sequence[int]
+    header: Sequence[Any], time: list[int], kind: Sequence[Any] | None, taken: Sequence[int]
 ) -> tuple[list[int], list[int]]:
-    """The positions of the named columns; where none is named, of the plain candidate.
+    """The positions of the ``time`` and of the named type; where one is not given, of the plain candidate.
 
     There is no column of types if ``kind`` is None, or if the time and those ``taken`` are all there are.
     """
-    found = {"time": find_columns(header, time), "type": find_columns(header, kind or [])}
+    found = {"time": time, "type": find_columns(header, kind or [])}
     for role in ["time"] if kind is None else found:
         found[role] = found[role] or guess_columns(header, role, [*taken, *found["time"], *found["type"]])
 
@@ -53,7 +55,7 @@ def time_and_type(
         if len(rest()) != 1:
             raise InputError(
                 f"Which column holds the time? Name it with --time. The columns are: {_shown(header)}. "
-                "If each holds the times of one type, pass --wide."
+                "If each column holds the times of one type, pass --wide; if each line does, --by-line."
             )
         found["time"] = rest()
     if not found["type"] and kind is not None:
@@ -77,6 +79,8 @@ def guess_columns(header: Sequence[Any], role: str, taken: Sequence[int] = ()) -
     """One column whose name is a word for the role, or else ends in one. A date and a time go together."""
     names = {index: plain_name(name) for index, name in enumerate(header) if index not in taken}
     exact = [index for index, name in names.items() if name in _WORDS[role]]
+    if role == "type" and not exact:
+        exact = [index for index, name in names.items() if name in _NEURONS]
     if sorted(names[index] for index in exact) == ["date", "time"]:
         return sorted(exact, key=names.__getitem__)
     # A unit in brackets, as in "Time (s)", is no part of the name.

@@ -29,11 +29,16 @@ _LEAP_YEAR, _COMMON_YEAR = 2000, 2001
 
 @dataclass(frozen=True, eq=False)
 class Dates:
-    """``instants`` are in UTC, and NaT where a cell is no date. ``notes`` say what was assumed."""
+    """``instants`` are in UTC, and NaT where a cell is no date. ``notes`` say what was assumed.
+
+    ``offsets`` are the minutes east of UTC that the cells name, if any do. ``order`` is that of day, month and year.
+    """
 
     instants: pd.Series
     has_year: bool
     notes: list[str]
+    offsets: np.ndarray | None = None
+    order: str | None = None
 
 
 def read_dates(text: pd.Series, order: str | None = None, timezone: str | None = None) -> Dates:
@@ -41,7 +46,8 @@ def read_dates(text: pd.Series, order: str | None = None, timezone: str | None =
         text = text.str.replace("[ \t\u202f]+", " ", regex=True)
     fields, notes = split_fields(text), list[str]()
     nanoseconds = _time_of_day(fields, notes)
-    year, month, day = _parts(fields, order or _order(fields, text))
+    order = order or _order(fields, text)
+    year, month, day = _parts(fields, order or "ymd")
     yearless = (fields.family != "") & (year < 0)
     has_year = 2 * yearless.sum() <= np.count_nonzero(fields.family)
     if not has_year:
@@ -53,7 +59,9 @@ def read_dates(text: pd.Series, order: str | None = None, timezone: str | None =
     valid &= np.abs(np.where(valid, days, 0)) < 9e18 / per_day
     ticks = np.where(valid, days * per_day + nanoseconds // (1 if unit == "ns" else 1000), _NO_DAY)
     local = pd.Series(ticks.view(f"datetime64[{unit}]"), index=text.index)
-    return Dates(place(local, offsets_of(fields, text, timezone), text, timezone, notes), has_year, notes)
+    offsets = offsets_of(fields, text, timezone)
+    instants = place(local, offsets, text, timezone, notes)
+    return Dates(instants, has_year, notes, None if np.isnan(offsets).all() else offsets, order)
 
 
 def read_formatted(text: pd.Series, form: str, timezone: str | None) -> Dates:
@@ -73,7 +81,11 @@ def read_formatted(text: pd.Series, form: str, timezone: str | None) -> Dates:
         month, day = (part.fillna(1).to_numpy(int) for part in (read.dt.month, read.dt.day))
         days = _civil_days(_assumed_years(month, day, known, notes), month, day) - _civil_days(_LEAP_YEAR, month, day)
         read += pd.to_timedelta(days, "D")
-    return Dates(read if zoned else place(read, np.full(len(text), np.nan), text, timezone, notes), has_year, notes)
+    if not zoned:
+        return Dates(place(read, np.full(len(text), np.nan), text, timezone, notes), has_year, notes)
+    sign, hours, minutes = (part for _, part in text.str.extract(r"([-+])(\d\d):?(\d\d)(?!.*[-+]\d\d:?\d\d)").items())
+    offsets = np.where(sign == "-", -1, 1) * (60 * hours.astype(float) + minutes.astype(float)).fillna(0).to_numpy()
+    return Dates(read, has_year, notes, offsets)
 
 
 def _time_of_day(fields: Fields, notes: list[str]) -> np.ndarray:
@@ -126,11 +138,11 @@ def _parts(fields: Fields, order: str) -> tuple[np.ndarray, np.ndarray, np.ndarr
     return year, month, np.where((parts["d"] < 0) & (month > 0), 1, parts["d"])
 
 
-def _order(fields: Fields, text: pd.Series) -> str:
+def _order(fields: Fields, text: pd.Series) -> str | None:
     """The order of day, month and year that reads the most rows. Where several do, and differ, the user must say."""
     present = [family for family in _ORDERS if (fields.family == family).any()]
     if not present:
-        return "ymd"
+        return None
     usual, rare = (list(dict.fromkeys(o for family in present for o in _ORDERS[family][kind])) for kind in (0, 1))
     # Dates repeat, so the first row with each will do.
     key = pd.DataFrame({name: fields[name] for name in ("a", "b", "c", "digits", "month")})

@@ -1,8 +1,8 @@
 """Events from columns of times, types and groups, with the window in which they were observed."""
 
 import re
-from collections.abc import Hashable
-from dataclasses import dataclass, replace
+from collections.abc import Hashable, Mapping
+from dataclasses import dataclass, field, replace
 from typing import Any
 
 import numpy as np
@@ -12,7 +12,7 @@ from mdlh.errors import InputError
 from mdlh.hawkes.events import Events
 from mdlh.memory import require_memory
 from mdlh.model.timeline import clock_resolution
-from mdlh.reading.text import ERROR_VALUES
+from mdlh.reading.cells import ERROR_VALUES
 from mdlh.reading.times import Clock
 
 MAX_TYPES = 1000
@@ -22,14 +22,26 @@ MAX_TYPES = 1000
 class EventLog:
     """``starts`` has the start of each realization on the user's ``clock``.
 
-    ``first_row`` has the first time in the file as it is written, and as it was read.
+    ``positions`` has each event's place in the input, and ``times`` and any ``lines`` are in that order. ``first_row``
+    has the first time in the file as it is written, and as it was read. ``columns`` names those that were used, by
+    role. ``source`` names the files, ``notes`` say how they were read, and ``reading`` has the options that would
+    serve for another file of the kind. The rows at the ``left_out`` places of a DataFrame or of arrays are no events,
+    and are not counted by the positions.
     """
 
     events: Events
     starts: np.ndarray
     clock: Clock
+    positions: np.ndarray
+    times: np.ndarray
     skipped: int = 0
     first_row: tuple[str, float] | None = None
+    lines: np.ndarray | None = None
+    columns: Mapping[str, list[Any]] = field(default_factory=dict)
+    source: str = ""
+    notes: tuple[str, ...] = ()
+    left_out: tuple[int, ...] = ()
+    reading: Mapping[str, Any] = field(default_factory=dict)
 
     @property
     def start(self) -> float:
@@ -58,30 +70,31 @@ def join_columns(frame: pd.DataFrame, glue: str) -> pd.Series:
     return joined.mask(missing) if missing.any() else joined
 
 
+def with_local_time(log: EventLog, until: float | None = None) -> EventLog:
+    """With its clock's offsets from UTC, over its window or ``until`` a later time."""
+    offsets = log.clock.utc_offsets(log.start, max(log.end, until or log.end))
+    return replace(log, events=replace(log.events, utc_offsets=offsets))
+
+
 def gather(
-    times: pd.Series,
-    types: pd.Series,
-    groups: pd.Series | None,
-    clock: Clock,
-    start: Any = None,
-    end: Any = None,
-    group_window: str = "auto",
-    counts: np.ndarray | None = None,
+    rows: pd.DataFrame, clock: Clock, start: Any = None, end: Any = None, group_window: str = "auto"
 ) -> EventLog:
-    """The columns have no missing values, and a row stands for ``counts`` events.
+    """``rows`` has the time, the type and the line, and may have a group, a count, until and size. None is missing.
 
     Without limits, the window is the span of the rows.
     Groups that run side by side, like devices, share that span. Groups that follow each other, like
     days, each have their own, or most of their window would be an emptiness that nobody observed.
     """
-    if times.empty:
+    if rows.empty:
         raise InputError("There are no events below the header.")
+    times, types, groups = rows["time"], rows["type"], rows.get("group")
     _require_few_types(types)
     codes, labels = _encode(types)
     realizations, names = (np.zeros(len(times), dtype=int), []) if groups is None else _encode(groups)
     spans = times.groupby(realizations).agg(["min", "max"])
     first, last = times.min(), times.max()
-    overlapping = (spans["max"] - spans["min"]).median() >= (last - first) / 4
+    lengths = spans["max"] - spans["min"]
+    overlapping = lengths.median() >= (last - first) / 4 and lengths.sum() >= last - first
     if group_window == "shared" or (group_window == "auto" and overlapping):
         spans = spans.assign(min=first, max=last)
 
@@ -97,15 +110,22 @@ def gather(
     if not horizons.any():
         where = "" if groups is None else " of each group"
         raise InputError(f"All events{where} are at one time, so none can trigger another. Check the columns.")
-    columns = [times.to_numpy() - starts[realizations], codes, realizations, np.arange(len(times))]
-    if counts is not None:
-        if not counts.any():
+    each: Any = slice(None)
+    if "count" in rows:
+        if not (counts := rows["count"].to_numpy()).any():
             raise InputError("All counts are 0, so there are no events.")
         require_memory(100 * counts.sum(), f"{counts.sum():,.0f} events", "Check the column of counts")
-        columns = [np.repeat(column, counts.astype(int)) for column in columns]
-    events = Events.from_columns(columns[0], columns[1], columns[2], horizons, labels, rows=columns[3])
+        each = np.repeat(np.arange(len(rows)), counts.astype(int))
+    written, homes = times.to_numpy()[each], realizations[each]
+    marks = {
+        name: rows[role].to_numpy()[each] for name, role in (("sizes", "size"), ("durations", "until")) if role in rows
+    }
+    events = Events.from_columns(
+        written - starts[homes], codes[each], homes, horizons, labels, np.arange(len(homes)), **marks
+    )
     events = replace(events, origins=starts, groups=tuple(names) or None, day=clock.day)
-    return EventLog(events, starts, clock)
+    assert events.rows is not None
+    return with_local_time(EventLog(events, starts, clock, events.rows, written, lines=rows["line"].to_numpy()[each]))
 
 
 def _require_few_types(types: pd.Series) -> None:
@@ -113,7 +133,8 @@ def _require_few_types(types: pd.Series) -> None:
     if n_types > MAX_TYPES or n_types > max(50, len(types) / 2):
         raise InputError(
             f"The type column has {n_types:,} different values in {len(types):,} rows, like an ID. Choose another: "
-            f"the limit is {MAX_TYPES:,} types and, past 50 types, two events a type on average."
+            f"the limit is {MAX_TYPES:,} types and, past 50 types, two events a type on average. For free messages, "
+            "pass --templates; to keep the commonest types, --top 50."
         )
 
 

@@ -4,34 +4,38 @@ import datetime
 import io
 import itertools
 import re
+import warnings
 import zipfile
 from collections.abc import Sequence
 from functools import partial
 from pathlib import Path
 from typing import Any
 
-import pandas as pd
-
 from mdlh.errors import InputError, listing
-from mdlh.memory import require_memory
 from mdlh.reading.columns import plain_name
+from mdlh.reading.containers import hdf5_table, matlab_table, numpy_table
+from mdlh.reading.databases import feather_table, parquet_table, sqlite_table
 from mdlh.reading.options import ReadOptions
 from mdlh.reading.packing import Member, is_workbook, unpack
-from mdlh.reading.records import STARTS_AS_JSON, json_table
+from mdlh.reading.records import is_json, json_table
+from mdlh.reading.server_logs import server_log_table
 from mdlh.reading.tables import EmptyTable, HeaderChoice, Hints, Rows, Table, table_of
 from mdlh.reading.text import decode, require_short_lines, text_table, tidy_text
 from mdlh.reading.xes import is_xes, xes_table
 
-_AS_CSV = "write the times and types as two columns of a CSV, or pass the arrays to MixtureMDL().fit"
+_BINARY = {
+    b"PAR1": parquet_table,
+    b"ARROW1": feather_table,
+    b"SQLite format 3\0": sqlite_table,
+    b"\x93NUMPY": numpy_table,
+    b"MATLAB 5": matlab_table,
+    b"MATLAB 7": hdf5_table,
+    b"\x89HDF": hdf5_table,
+}
 _UNREAD = {
-    rb"\x93NUMPY": ("a NumPy array", f"Load it with numpy.load, and {_AS_CSV}"),
-    rb"MATLAB \d": ("a MATLAB file", f"Load it with scipy.io.loadmat (h5py for v7.3), and {_AS_CSV}"),
-    rb"\x89HDF": ("an HDF5 file, such as NWB", f"Load it with h5py or pynwb, and {_AS_CSV}"),
     rb"\xd0\xcf\x11\xe0": ("an old or encrypted Excel file", "Save it as xlsx or CSV"),
     rb"PK\x03\x04": ("an office document that is no xlsx workbook", "Save it as xlsx or CSV"),
-    rb"SQLite format 3": ("an SQLite database", "Export a table with sqlite3 -header -csv"),
-    rb"ARROW1": ("an Arrow or Feather file", "Load it with pandas.read_feather, and save it as Parquet"),
-    rb"\x80[\x02-\x05]": ("a Python pickle", "Load it in Python, and save it as CSV or Parquet"),
+    rb"\x80[\x02-\x05]": ("a Python pickle", "Loading one can run any code; if you trust it, save it as CSV"),
     rb"\x28\xb5\x2f\xfd|7z\xbc\xaf|Rar!\x1a": ("packed with zstd, 7-Zip or RAR", "Unpack it first"),
     rb"%PDF-": ("a PDF", "Export the table from its source as CSV"),
 }
@@ -55,19 +59,20 @@ def table_in(member: Member, hints: Hints, options: ReadOptions, notes: list[str
     name, content = member.name, member.content
     if is_xes(content):
         return xes_table(name, itertools.chain([content], member.rest), hints.wanted, notes)
-    if content.startswith(b"PAR1"):
-        return _parquet(name, content)
+    for magic, reader in _BINARY.items():
+        if content.startswith(magic):
+            return reader(name, content, hints, notes)
     if is_workbook(content):
-        return _workbook(name, content, hints, options.sheet, notes)
+        return _workbook(name, content, hints, notes)
     _refuse(name, content[:100], _UNREAD)
     if not content.lstrip(b"\xef\xbb\xbf\xff\xfe\0 \r\n\t").startswith((b"[", b"{", b"<")):
         require_short_lines(name, content)
     text = decode(content, options.encoding, notes)
     _refuse(name, text[:2000], _UNREAD_TEXT)
-    if STARTS_AS_JSON.match(text):
-        return json_table(name, text, hints)
+    if not options.pattern and is_json(text):
+        return json_table(name, text, hints, notes)
     require_short_lines(name, content)
-    return text_table(text, options.separator, hints, notes)
+    return server_log_table(text, options, hints, notes) or text_table(text, options, hints, notes)
 
 
 def _refuse(name: str, start: Any, formats: dict[Any, tuple[str, str]]) -> None:
@@ -76,38 +81,16 @@ def _refuse(name: str, start: Any, formats: dict[Any, tuple[str, str]]) -> None:
             raise InputError(f"{name} is {kind}, which mdlh does not read. {mend}.")
 
 
-def _parquet(path: str, content: bytes) -> Table:
-    import pyarrow as pa
-    import pyarrow.parquet as pq
-
-    try:
-        file = pq.ParquetFile(pa.BufferReader(content))
-    except (pa.ArrowException, OSError) as error:
-        raise InputError(f"{path} is a damaged Parquet file. Export it again.") from error
-    header = file.schema_arrow.names
-
-    def read(positions: Sequence[int]) -> tuple[pd.DataFrame, list[int]]:
-        columns = {}
-        require_memory(100 * len(positions) * file.metadata.num_rows, f"Reading {path}", "Keep fewer rows")
-        for position in positions:
-            try:
-                text = file.read([header[position]])[0].cast(pa.string()).fill_null("")
-            except (pa.ArrowException, OSError) as error:
-                raise InputError(f"Column {header[position]} of {path} does not hold plain values.") from error
-            columns[position] = text.to_pandas().str.strip()
-        return pd.DataFrame(columns).rename(index=lambda row: row + 1), []
-
-    return Table(header, read, row_word="Row")
-
-
-def _workbook(path: str, content: bytes, hints: Hints, sheet: str | None, notes: list[str]) -> Table:
+def _workbook(path: str, content: bytes, hints: Hints, notes: list[str]) -> Table:
     import openpyxl
 
+    # openpyxl warns of styles and extensions that do not touch the values.
+    warnings.filterwarnings("ignore", module="openpyxl")
     try:
         book = openpyxl.load_workbook(io.BytesIO(content), read_only=True, data_only=True)
     except (zipfile.BadZipFile, KeyError, OSError, ValueError, SyntaxError) as error:
         raise InputError(f"{path} is not a whole xlsx workbook. Save it as xlsx or CSV.") from error
-    names = [page.title for page in book.worksheets]
+    names, sheet = [page.title for page in book.worksheets], hints.sheet
     if sheet is not None and sheet not in names:
         raise InputError(f"There is no sheet {sheet!r}. The sheets are {listing(names)}.")
 

@@ -10,59 +10,97 @@ import pandas as pd
 from numpy.typing import ArrayLike
 
 from mdlh.errors import InputError
-from mdlh.hawkes.events import Events
+from mdlh.hawkes.events import Events, sorting_order
 from mdlh.reading.arrays import realizations_of
-from mdlh.reading.logs import read_events
+from mdlh.reading.event_log import EventLog, with_local_time
+from mdlh.reading.far_off import are_far_off, note_on_far_off
+from mdlh.reading.foreign import as_frame
+from mdlh.reading.frames import ATTRS
+from mdlh.reading.links import with_links
+from mdlh.reading.logs import log_of_tables
 from mdlh.reading.options import ReadOptions
-from mdlh.reading.tables import Table
+from mdlh.reading.tables import table_of_frame
+from mdlh.reading.times import Clock
 
 Realization = Sequence[ArrayLike] | Mapping[Any, ArrayLike]
-EventsLike: TypeAlias = Realization | Sequence[Realization] | pd.DataFrame | Events
+EventsLike: TypeAlias = Realization | Sequence[Realization] | pd.DataFrame | Events | EventLog
+
+ROLES = ("time", "type", "group", "count", "until", "size")
 
 
-def as_events(given: EventsLike, start: Any, end: Any, columns: Mapping[str, Any]) -> Events:
-    """``columns`` has the arguments time, type, group and count: each None, a column's name or a list of names."""
-    if isinstance(given, pd.DataFrame):
-        return _from_frame(given, start, end, columns)
+def as_log(
+    given: EventsLike, start: Any = None, end: Any = None, columns: Mapping[str, Any] = {}, like: Clock | None = None
+) -> EventLog:
+    """``columns`` has some of the `ROLES`: each None, a column's name or a list of names. Where the events leave open
+    how to read their times, they are read ``like`` those of another log."""
+    if isinstance(given, EventLog):
+        return given
+    if (frame := as_frame(given, any(value is not None for value in columns.values()))) is not None:
+        return _from_frame(frame, start, end, columns, like or Clock())
     if named := [name for name, value in columns.items() if value is not None]:
         raise InputError(
             f"{named[0]}= names a column, but the events are no DataFrame. Drop it, or pass pd.DataFrame(...)."
         )
     if not isinstance(given, Events):
         return _from_arrays(*realizations_of(given), start, end)
-    if start is None and end is None:
-        return given
-    arrays = [given.by_type(realization) for realization in range(len(given.horizons))]
-    moved = _from_arrays(arrays, given.labels, 0 if start is None else start, given.horizons if end is None else end)
-    # Another window changes no event's place, so ties can keep their order.
-    return replace(moved, types=given.types, rows=given.rows)
+    if start is not None or end is not None:
+        arrays = [given.by_type(realization) for realization in range(len(given.horizons))]
+        moved = _from_arrays(arrays, given.labels, start or 0, given.horizons if end is None else end).events
+        # Another window changes no event's place, so ties can keep their order.
+        given = replace(moved, types=given.types, rows=given.rows, sizes=given.sizes, durations=given.durations)
+    starts = np.zeros(len(given.horizons)) if given.origins is None else given.origins
+    return EventLog(given, starts, Clock(), np.arange(len(given.times)), starts[given.realizations] + given.times)
 
 
-def _from_frame(frame: pd.DataFrame, start: Any, end: Any, columns: Mapping[str, Any]) -> Events:
-    rows = frame.reset_index(drop=True).set_axis(range(frame.shape[1]), axis=1)
-    table = Table(list(frame.columns), lambda positions: (rows[list(positions)], []), row_word="Row", index=frame.index)
+def _from_frame(frame: pd.DataFrame, start: Any, end: Any, columns: Mapping[str, Any], like: Clock) -> EventLog:
+    told = frame.attrs.get(ATTRS, {})
+    own = {role: role for role in told.get("columns", ()) if role in frame.columns}
     names = {
         role: [] if name is None or name is False else name if isinstance(name, list) else [name]
-        for role, name in columns.items()
+        for role, name in (own | {role: name for role, name in columns.items() if name is not None}).items()
+    }
+    limits = {"start": told.get("start") if start is None else start, "end": told.get("end") if end is None else end}
+    reading = {
+        "no_count": columns.get("count") is False or "time" in own,
+        "group_window": told.get("group_window", "auto"),
+        "time_unit": told.get("time_unit"),
+        "timezone": told.get("timezone") or like.timezone,
+        "date_order": like.date_order,
+        "time_format": like.time_format,
     }
     # Names and limits keep their Python types, which validation would turn into text.
-    options = ReadOptions().model_copy(
-        update=names | {"start": start, "end": end, "no_count": columns["count"] is False}
+    notes: list[str] = []
+    log = log_of_tables(
+        {"": table_of_frame(frame, [name for each in names.values() for name in each])},
+        ReadOptions().model_copy(update=names | limits | reading),
+        notes,
     )
-    log = read_events({"": table}, options, [])
     for note in log.clock.notes:
         warnings.warn(note, stacklevel=4)
-    return log.events
+    if log.clock.has_dates and "has_year" in told:
+        offsets = tuple((log.clock.read_limit("time", time), offset) for time, offset in told["utc_offsets"])
+        log = replace(log, clock=replace(log.clock, has_year=told["has_year"], written_offsets=offsets))  # type: ignore[arg-type]
+        log = with_local_time(log)
+    if told.get("links") and (groups := log.events.groups):
+        # Rows may have been dropped since, and whole groups with them.
+        log = replace(log, events=with_links(log.events, [link for link in told["links"] if {*link} <= {*groups}]))
+    return replace(log, notes=tuple(told.get("notes", notes)))
 
 
-def _from_arrays(realizations: list[list[np.ndarray]], labels: Sequence[Hashable], start: Any, end: Any) -> Events:
+def _from_arrays(realizations: list[list[np.ndarray]], labels: Sequence[Hashable], start: Any, end: Any) -> EventLog:
     """As in tick, time starts at 0 and ends at the last event, unless limits are given.
 
     Times that start further from 0 than they span, such as Unix times, start at their first event.
     """
-    merged = [np.concatenate(arrays) for arrays in realizations]
-    if not sum(map(len, merged)):
+    everything = np.concatenate([times for arrays in realizations for times in arrays])
+    if not len(everything):
         raise InputError("There are no events.")
+    if (
+        far_off := are_far_off(everything, Clock(), start is not None, end is not None) & (len(realizations) == 1)
+    ).any():
+        warnings.warn(note_on_far_off("An event", f"{everything[far_off][0]:g}", int(far_off.sum())), stacklevel=4)
+        realizations = [[times[~np.isin(times, everything[far_off])] for times in realizations[0]]]
+    merged = [np.concatenate(arrays) for arrays in realizations]
     first = np.array([times.min(initial=np.inf) for times in merged])
     last = np.array([times.max(initial=-np.inf) for times in merged])
     ends = _limits("end_time", end, np.where(np.isfinite(last), last, 0))
@@ -81,8 +119,10 @@ def _from_arrays(realizations: list[list[np.ndarray]], labels: Sequence[Hashable
     n_types = len(realizations[0])
     types = np.concatenate([np.repeat(np.arange(n_types), list(map(len, arrays))) for arrays in realizations])
     which = np.repeat(np.arange(len(merged)), list(map(len, merged)))
-    events = Events.from_columns(np.concatenate(merged) - starts[which], types, which, ends - starts, labels)
-    return replace(events, origins=np.array(starts))
+    times, starts = np.concatenate(merged), np.array(starts)
+    events = Events.from_columns(times - starts[which], types, which, ends - starts, labels)
+    positions, left_out = sorting_order(times - starts[which], types, which), tuple(np.flatnonzero(far_off).tolist())
+    return EventLog(replace(events, origins=starts), starts, Clock(), positions, times, left_out=left_out)
 
 
 def _limits(name: str, given: Any, default: np.ndarray) -> np.ndarray:

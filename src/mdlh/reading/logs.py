@@ -9,11 +9,14 @@ import numpy as np
 import pandas as pd
 
 from mdlh.errors import InputError, listing
-from mdlh.reading.cells import CellError
+from mdlh.reading.cells import CellError, is_empty
+from mdlh.reading.choosing import commonest, names_tested
 from mdlh.reading.columns import find_columns, guess_columns
+from mdlh.reading.containers import joint_table
+from mdlh.reading.covariates import with_covariates
 from mdlh.reading.event_log import EventLog, gather
 from mdlh.reading.formats import open_table, table_in
-from mdlh.reading.layouts import Cells, cells_of, is_empty
+from mdlh.reading.layouts import Cells, cells_of
 from mdlh.reading.links import with_links
 from mdlh.reading.numbers import read_numbers
 from mdlh.reading.options import ReadOptions
@@ -21,15 +24,21 @@ from mdlh.reading.packing import unpack
 from mdlh.reading.rows import ReadRows, read_rows
 from mdlh.reading.shocks import find_shocks, shock_events
 from mdlh.reading.tables import EmptyTable, Hints, Table
+from mdlh.reading.templates import templates_of
 from mdlh.reading.times import Clock
 
 SINGLE_TYPE = "event"
+_FOR_ONE_FILE = {"start", "end", "links", "covariates", "top"}
 
 
 def read_log(paths: Path | Sequence[Path], options: ReadOptions, notes: list[str]) -> EventLog:
     """What the user should know about how the files were read is added to ``notes``."""
-    members, tables = unpack([paths] if isinstance(paths, Path) else paths), {}
-    hints = Hints([*options.time, *options.type, *options.group, *options.count], options.header, (), options.wide)
+    paths = [paths] if isinstance(paths, Path) else paths
+    members, tables = unpack(paths), {}
+    named = [*options.time, *options.type, *options.group, *options.count, *options.until, *options.size]
+    hints = Hints([*named, *names_tested(options)], options.header, (), options.wide, options.sheet)
+    if joint := joint_table(members, hints, notes):
+        members, tables = [], {str(paths[0]): joint}
     for member in members:
         try:
             tables[member.name] = table_in(member, hints, options, notes)
@@ -43,18 +52,22 @@ def read_log(paths: Path | Sequence[Path], options: ReadOptions, notes: list[str
         raise EmptyTable
     if not all(table.has_names for table in tables.values()):
         notes.append("There is no header, so columns are named by position. If there is one, pass --header yes.")
-    log = _read_series(tables, options, notes) if options.series else read_events(tables, options, notes)
+    log = _read_series(tables, options, notes) if options.series else log_of_tables(tables, options, notes)
     notes[:] = dict.fromkeys(notes)
-    if options.links is None:
-        return log
-    links = _read_links(Path(options.links), log.events.groups or ())
-    notes.append(
-        f"{len(links):,} link(s) were read" + (f"; the first joins {' and '.join(links[0])}." if links else ".")
-    )
-    return replace(log, events=with_links(log.events, links))
+    if options.links is not None:
+        links = _read_links(Path(options.links), log.events.groups or ())
+        first = f"; the first joins {' and '.join(links[0])}." if links else "."
+        notes.append(f"{len(links):,} link(s) were read{first}")
+        log = replace(log, events=with_links(log.events, links))
+    if options.covariates is not None:
+        log = with_covariates(log, Path(options.covariates))
+    reading = options.model_dump(include=set(ReadOptions.model_fields) - _FOR_ONE_FILE, exclude_defaults=True)
+    reading |= {"date_order": log.clock.date_order} if log.clock.date_order else {}
+    source = listing([path.name or path.resolve().name for path in paths], 3)
+    return replace(log, source=source, notes=tuple(notes), reading=reading)
 
 
-def read_events(tables: dict[str, Table], options: ReadOptions, notes: list[str]) -> EventLog:
+def log_of_tables(tables: dict[str, Table], options: ReadOptions, notes: list[str]) -> EventLog:
     """``tables`` are by their files' names."""
     parts = []
     for name, table in tables.items():
@@ -82,14 +95,18 @@ def read_events(tables: dict[str, Table], options: ReadOptions, notes: list[str]
     rows = read.rows
     if role == "auto" and len(parts) > 1 and "group" not in rows:
         _refuse_overlap(read, list(tables))
-    types = rows["type"] if "type" in rows else pd.Series(SINGLE_TYPE, rows.index)
-    counts = rows["count"].to_numpy() if "count" in rows else None
-    log = gather(
-        rows["time"], types, rows.get("group"), read.clock, options.start, options.end, options.group_window, counts
-    )
+    rows = rows if "type" in rows else rows.assign(type=SINGLE_TYPE)
+    if options.templates:
+        rows = rows.assign(type=templates_of(rows["type"], notes))
+    rows = commonest(rows, options.top, notes)
+    log = gather(rows, read.clock, options.start, options.end, options.group_window)
     if np.ptp(log.starts) or np.ptp(log.events.horizons):
         notes.append("Each group was observed over its own span; --group-window shared gives all one window.")
-    return replace(log, skipped=read.skipped, first_row=read.first)
+    # A line says little without its file, and nothing in a DataFrame.
+    lines = log.lines if len(tables) == 1 and next(iter(tables.values())).row_word == "Line" else None
+    return replace(
+        log, skipped=read.skipped, first_row=read.first, lines=lines, columns=parts[0].columns, left_out=read.left_out
+    )
 
 
 def _naming(name: str, error: InputError) -> InputError:
@@ -132,8 +149,8 @@ def _read_series(tables: dict[str, Table], options: ReadOptions, notes: list[str
     time = find_columns(table.header, options.time) or guess_columns(table.header, "time") or [0]
     others = [index for index, name in enumerate(table.header) if name and index not in time]
     chosen = find_columns(table.header, options.type or [table.header[index] for index in others])
-    text, overfull = table.read(sorted({*time, *chosen}))
-    read = read_rows(tables, [Cells(text[time], text[[]], table.header[time[0]], overfull)], options, notes)
+    text, faults = table.read(sorted({*time, *chosen}))
+    read = read_rows(tables, [Cells(text[time], text[[]], {"time": [table.header[time[0]]]}, faults)], options, notes)
     rows = read.rows.sort_values("time", kind="stable")
     if (again := rows["time"].duplicated()).any():
         raise InputError(
@@ -155,4 +172,6 @@ def _read_series(tables: dict[str, Table], options: ReadOptions, notes: list[str
     if not shocks.to_numpy().any():
         raise InputError("The series have no shocks. Check the columns, or lower --quantile.")
     notes.append(f"Events are values above the {options.quantile:g} quantile of the last {options.window} rows.")
-    return EventLog(shock_events(shocks, len(shocks)), np.array([float(options.window)]), Clock("rows"), read.skipped)
+    starts = np.array([float(options.window)])
+    events = replace(shock_events(shocks, len(shocks)), origins=starts)
+    return EventLog(events, starts, Clock("rows"), np.arange(len(events.times)), starts + events.times, read.skipped)

@@ -5,10 +5,10 @@ import re
 import numpy as np
 import pandas as pd
 
+from mdlh.hawkes.units import SECONDS
 from mdlh.reading.cells import CellError
 from mdlh.reading.forms import match_form
 
-SECONDS = {"d": 86400.0, "h": 3600.0, "min": 60.0, "s": 1.0, "ms": 1e-3, "us": 1e-6, "ns": 1e-9}
 UNIX_EPOCH, SERIAL_EPOCH = pd.Timestamp(0, tz="UTC"), pd.Timestamp("1899-12-30", tz="UTC")
 
 _NUMBER_OR_CLOCK = re.compile(r"[-+]?[.,]?[0-9][0-9.,: ]*([eE][-+]?[0-9]+)?")
@@ -64,6 +64,20 @@ def refuse_compact_clock(text: pd.Series, numbers: pd.Series) -> None:
             row,
             f"times like {text[row]!r} never end in 60 to 99, as on a clock. If they are times of day, pass "
             f"--time-format {form}; if they are plain numbers, give their --time-unit (in Python, as floats).",
+        )
+
+
+def refuse_mixed_units(numbers: pd.Series) -> None:
+    """Unix times in two units lie a thousand times apart, with nothing between them."""
+    units = pd.Series("", numbers.index)
+    for unit in ("s", "ms", "us", "ns") if numbers.max() > 100 * numbers[numbers > 0].min() else ():
+        units[(numbers * SECONDS[unit]).between(6.3e8, 3e9)] = unit
+    if (known := units[units != ""]).nunique() > 1 and len(known) > 0.9 * numbers.count():
+        row = (known != known.iloc[0]).idxmax()
+        raise CellError(
+            row,
+            f"the time {numbers[row]:.0f} is a Unix time in {units[row]}, and the first is in {known.iloc[0]}. "
+            "Write all in one unit.",
         )
 
 

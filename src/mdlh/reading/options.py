@@ -38,9 +38,28 @@ class ReadOptions(Strict):
     )
     links: str | None = Field(None, description="A table of two columns: groups that touch, such as linked devices.")
 
-    count: Columns = Field([], description="The column with each row's number of events; or one column for each type.")
+    until: Columns = Field([], description="The column with each event's end or duration; empty means still open.")
+    clear: str | None = Field(
+        None, description="COLUMN=VALUE marks the rows that only end an earlier row of their type and group."
+    )
+    size: Columns = Field([], description="The column with a number for each event, on which its effect may depend.")
+    covariates: str | None = Field(
+        None, description="A table of outside drivers: a time, perhaps a group, and a column for each driver."
+    )
+    where: Columns = Field(
+        [], description="Keep only rows with COLUMN=VALUE, or COLUMN!=VALUE. Repeat it for more values or columns."
+    )
+    top: PositiveInt | None = Field(None, description="Keep only so many of the commonest types.")
+
+    count: Columns = Field(
+        [], description="The column with each row's number of events; or one for each type, or * for all."
+    )
     no_count: bool = Field(False, description="Each row is one event, although a column looks like counts.")
     single_type: bool = Field(False, description="All events are of one type.")
+    templates: bool = Field(
+        False, description="Group free messages into templates, which become the types. Needs Drain3."
+    )
+    by_line: bool = Field(False, description="Each line holds the times of one type, perhaps after its name.")
     wide: bool = Field(False, description="Each column holds the times of one type; --type picks some of them.")
     each_file: Literal["auto", "part", "type", "group"] = Field(
         "auto", description="What each of several files is; auto takes files without a column of types for types."
@@ -63,4 +82,9 @@ class ReadOptions(Strict):
     timezone: str | None = Field(None, description="The zone of dates that name none, such as Europe/Vienna.")
     encoding: str | None = Field(None, description="The text encoding, such as cp1250. Default: detected.")
     separator: str | None = Field(None, description="The character between columns. Default: detected.")
-    sheet: str | None = Field(None, description="The sheet of a workbook. Default: the one with the columns.")
+    pattern: str | None = Field(
+        None, description="A regular expression for each line, whose named groups are the columns: (?P<time>...)."
+    )
+    sheet: str | None = Field(
+        None, description="The sheet, table or variable of a file with several. Default: the one with the columns."
+    )

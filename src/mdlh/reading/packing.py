@@ -5,6 +5,7 @@ import gzip
 import io
 import itertools
 import lzma
+import os
 import re
 import tarfile
 import zipfile
@@ -23,12 +24,23 @@ _ANY_RATIO_UP_TO, MOST_RATIO = 10**8, 300
 # Bytes of memory that reading takes for each byte of a table.
 _READING = 8
 _CHUNK = 2**20
+# What Kilosort and Phy write: the samples at which spikes came, their clusters, the rate of samples, and the verdicts.
+SORTER_FILES = ("spike_times.npy", "spike_clusters.npy", "spike_templates.npy", "params.py", "cluster_group.tsv")
 # Bytes of comments that may stand before the first element of XML.
 _LONGEST_PROLOG = 20_000
 _STREAMS: dict[bytes, Callable[[IO[bytes]], Any]] = {b"\x1f\x8b": gzip.open, b"\xfd7zXZ\0": lzma.open}
 _STREAMS |= {b"BZh%d1AY&SY" % level: bz2.open for level in range(1, 10)}
 _STARTS_AS_XML = re.compile(r"<(\?xml|!--|!DOCTYPE|(\w+:)?log[\s>])")
-_DAMAGED = (OSError, EOFError, zlib.error, lzma.LZMAError, zipfile.BadZipFile, tarfile.TarError, RuntimeError)
+_DAMAGED = (
+    OSError,
+    EOFError,
+    zlib.error,
+    lzma.LZMAError,
+    zipfile.BadZipFile,
+    tarfile.TarError,
+    RuntimeError,
+    ValueError,
+)
 
 
 @dataclass(frozen=True)
@@ -41,10 +53,20 @@ class Member:
 
 
 def files_in(path: Path) -> list[Path]:
-    """The file itself, or those that lie directly in a folder, without the hidden ones."""
+    """The file itself, or those in a folder and its subfolders, without hidden ones and the results of `discover`.
+
+    Of a spike sorter's folder, it is only those with the spikes.
+    """
     if not path.is_dir():
         return [path]
-    files = sorted(file for file in path.iterdir() if file.is_file() and not _is_hidden(file.name))
+    if (path / SORTER_FILES[0]).is_file():
+        return [path / name for name in SORTER_FILES if (path / name).is_file()]
+    files = []
+    for folder, subfolders, names in os.walk(path):
+        subfolders[:] = [name for name in subfolders if not _is_hidden(name) and not _holds_results(Path(folder, name))]
+        files += [Path(folder, name) for name in names if not _is_hidden(name) and Path(folder, name).is_file()]
+    if len(files := sorted(files)) > MOST_FILES:
+        raise InputError(f"{path} holds over {MOST_FILES:,} files, which is the limit. Join them into one table.")
     if not files:
         raise InputError(f"The folder {path} holds no files. Name the files, or the folder that has them.")
     return files
@@ -60,7 +82,7 @@ def unpack(paths: Sequence[Path]) -> list[Member]:
             budget.packed += file.stat().st_size
             members += _members(str(file), file.open("rb"), 0, budget)
         except _DAMAGED as error:
-            raise _unreadable(str(file), error) from None
+            raise error if isinstance(error, InputError) else _unreadable(str(file), error) from None
     if not members:
         raise InputError(f"{paths[0]} holds no files.")
     return members
@@ -113,7 +135,7 @@ class _Budget:
                     self.add(len(chunk))
                     yield chunk
         except _DAMAGED as error:
-            raise _unreadable(name, error) from None
+            raise error if isinstance(error, InputError) else _unreadable(name, error) from None
 
     def whole(self, chunks: Iterable[bytes]) -> bytes:
         kept = []
@@ -165,6 +187,10 @@ def _parts(name: str, content: bytes, budget: _Budget) -> Iterator[tuple[str, IO
         return None
     names = sorted(inner for inner in archive.namelist() if not inner.endswith("/") and not _is_hidden(inner))
     return ((f"{name}/{inner}", archive.open(inner)) for inner in names)
+
+
+def _holds_results(folder: Path) -> bool:
+    return (folder / "summary.json").exists() and (folder / "report.html").exists()
 
 
 def _is_hidden(name: str) -> bool:

@@ -5,18 +5,26 @@ import re
 from collections import Counter
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
+from functools import cached_property
 from typing import Any, Literal
 
 import pandas as pd
 
 from mdlh.errors import InputError
-from mdlh.reading.columns import plain_name
+from mdlh.reading.cells import as_text
+from mdlh.reading.columns import guess_columns, plain_name
 from mdlh.reading.numeric_times import looks_like_time
 
 Rows = Iterator[tuple[int, list[str]]]
 """Each row's line number, and its cells."""
 
 Row = tuple[int, list[str]]
+Faults = dict[int, str]
+"""By line: why it can't be used."""
+
+PEEK = 1000
+_OVERFULL = "there are more cells than columns (text or a number with the separator in it needs quotes)"
+
 HeaderChoice = Literal["auto", "yes", "no"]
 
 
@@ -27,33 +35,69 @@ class EmptyTable(InputError):
 
 @dataclass(frozen=True)
 class Table:
-    """``read`` takes positions in ``header``, and gives those columns and the lines with too many cells.
+    """``read`` takes positions in ``header``, and gives those columns and what is wrong with any line.
 
+    ``peek`` gives all columns of the first rows, where that is quick.
     A table without names has its positions, from 1, for a header. One from a DataFrame has that frame's ``index``,
     and its columns keep their types. Where a format has a row for each event and says which columns hold the "time",
     "type" and "group", ``roles`` names them.
     """
 
     header: list[Any]
-    read: Callable[[Sequence[int]], tuple[pd.DataFrame, list[int]]]
+    read: Callable[[Sequence[int]], tuple[pd.DataFrame, Faults]]
     separator: str | None = None
     row_word: str = "Line"
     has_names: bool = True
     index: pd.Index | None = None
     roles: Mapping[str, str] = field(default_factory=dict)
+    peek: Callable[[], pd.DataFrame] | None = None
+
+    @cached_property
+    def first_rows(self) -> pd.DataFrame:
+        """As text, with a column for each position; empty where they are not at hand."""
+        return pd.DataFrame() if self.peek is None else self.peek().head(PEEK).apply(as_text)
+
+
+def table_of_frame(frame: pd.DataFrame, wanted: Sequence[Any] = ()) -> Table:
+    """A level of the index counts as a column if it is ``wanted``, or holds the times or types that no column does."""
+    index, plain, levels = frame.index, frame.reset_index(drop=True), {}
+    lacking = [role for role in ("time", "type") if not guess_columns(list(frame.columns), role)]
+    for position, name in enumerate(index.names):
+        level = index.get_level_values(position)
+        holds_times = isinstance(level, pd.DatetimeIndex | pd.TimedeltaIndex | pd.PeriodIndex)
+        if (
+            name is not None
+            and name not in frame
+            and (name in wanted or any(guess_columns([name], r) for r in lacking))
+        ):
+            levels[name] = level.array
+        elif holds_times and "time" in lacking and "time" not in frame:
+            levels["time"] = level.array
+    rows = pd.concat([plain, pd.DataFrame(levels)], axis=1) if levels else plain
+    header, rows = list(rows.columns), rows.set_axis(range(rows.shape[1]), axis=1)
+    labels = plain.index if levels else index
+    return Table(header, lambda at: (rows[list(at)], {}), row_word="Row", index=labels, peek=lambda: rows)
+
+
+def table_of_text(columns: Mapping[str, pd.Series], row_word: str = "Row", **rest: Any) -> Table:
+    """Of columns that are all in memory, with one index."""
+    rows = pd.DataFrame(dict(enumerate(columns.values())))
+    return Table(list(columns), lambda at: (rows[list(at)], {}), row_word=row_word, peek=lambda: rows, **rest)
 
 
 @dataclass(frozen=True)
 class Hints:
     """``wanted`` columns help to find the header. ``comments`` are the lines behind # above the first row.
 
-    With ``numbered_names``, whole numbers above other numbers are a header.
+    With ``numbered_names``, whole numbers above other numbers are a header. ``sheet`` picks one of several tables.
     """
 
     wanted: Sequence[str] = ()
     header: HeaderChoice = "auto"
     comments: Sequence[Row] = ()
     numbered_names: bool = False
+    sheet: str | None = None
+    has_quoted_header: bool = False
 
 
 def table_of(rows: Callable[[], Rows], hints: Hints, separator: str | None = None, row_word: str = "Line") -> Table:
@@ -62,23 +106,45 @@ def table_of(rows: Callable[[], Rows], hints: Hints, separator: str | None = Non
     header_line, names = _find_header(head, hints)
     header = names or [str(position + 1) for position in range(_usual_width(head, len))]
 
-    def read(positions: Sequence[int]) -> tuple[pd.DataFrame, list[int]]:
-        lines, kept, overfull = [], [], []
+    data = [cells for line, cells in head if line > header_line]
+    header = _with_missing_name(header, data, separator, hints.has_quoted_header) if names and separator else header
+    # Without names, what follows the chosen words of a line is just the rest of its message.
+    may_overflow = separator is not None and (names is not None or separator != " ")
+
+    def read(positions: Sequence[int], most: int | None = None) -> tuple[pd.DataFrame, Faults]:
+        lines, kept, faults = [], [], {}
         # Files that were joined repeat their header. Under a header of numbers, a row like it is data.
         titles = None if all(map(looks_like_time, filter(None, header))) else [header[at] for at in positions]
-        for line, cells in rows():
+        for line, cells in itertools.islice(rows(), most):
             if line <= header_line or not "".join(cells).strip():
                 continue
             chosen = [cells[position].strip() if position < len(cells) else "" for position in positions]
             if chosen != titles:
                 lines.append(line)
                 kept += chosen
-                if separator and "".join(cells[len(header) :]).strip():
-                    overfull.append(line)
+                if may_overflow and "".join(cells[len(header) :]).strip():
+                    faults[line] = _OVERFULL
         columns = {position: kept[index :: len(positions)] for index, position in enumerate(positions)}
-        return pd.DataFrame(columns, index=pd.Index(lines, dtype=int), dtype="str"), overfull
+        return pd.DataFrame(columns, index=pd.Index(lines, dtype=int), dtype="str"), faults
 
-    return Table(header, read, separator, row_word, names is not None)
+    return Table(header, read, separator, row_word, names is not None, peek=lambda: read(range(len(header)), PEEK)[0])
+
+
+def _with_missing_name(header: list[str], data: list[list[str]], separator: str, is_quoted: bool) -> list[str]:
+    """Where every row has one cell more than there are names: R names no column of row names, and Windows' Event
+    Viewer none for its last. With commas, it could also be a decimal comma or a comma in a label, which stay errors."""
+    if len(data) < 2 or any(len(cells) != len(header) + 1 for cells in data) or not any(cells[-1] for cells in data):
+        return header
+    timed, named = _columns_of_times(list(enumerate(data))), guess_columns(header, "time")
+    firsts = [cells[0] for cells in data]
+    is_shifted = all(at + 1 in timed for at in named) if named else all(map(str.isdigit, firsts))
+    if is_shifted and len(set(firsts)) == len(firsts) and (is_quoted or separator in "\t "):
+        return ["", *header]
+    has_split_number = any(all(c[k].isdigit() and c[k + 1].isdigit() for c in data) for k in range(len(header)))
+    is_last_free = not guess_columns(header[-1:], "time") and not guess_columns(header[-1:], "type")
+    if named and set(named) <= set(timed) and len(header) > 2 and separator != " " and not has_split_number:
+        return [*header, ""] if is_last_free or any("\n" in cells[-1] for cells in data) else header
+    return header
 
 
 def _usual_width(head: list[Row], width: Callable[[list[str]], int]) -> int:

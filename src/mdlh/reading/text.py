@@ -1,13 +1,11 @@
 """Delimited text as people save it: any common encoding and separator."""
 
 import codecs
-import csv
-import io
 import itertools
 import re
 import unicodedata
 from collections import Counter
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 from dataclasses import replace
 
 import pandas as pd
@@ -16,8 +14,11 @@ from mdlh.errors import InputError
 from mdlh.reading.columns import guess_columns, plain_name
 from mdlh.reading.forms import match_form
 from mdlh.reading.numeric_times import looks_like_time
+from mdlh.reading.options import ReadOptions
 from mdlh.reading.packing import LONGEST_LINE
-from mdlh.reading.tables import Hints, Rows, Table, header_in_comment, table_of
+from mdlh.reading.splitting import Splitter, cells_of_line
+from mdlh.reading.tables import Faults, Hints, Table, header_in_comment, table_of
+from mdlh.reading.trains import table_of_trains
 
 _MARKS = {
     codecs.BOM_UTF32_LE: "utf-32",
@@ -28,7 +29,6 @@ _MARKS = {
 _SEPARATORS = "\t;|, "
 # No text has this character, so it leaves every line whole.
 _ONE_COLUMN = "\x1f"
-ERROR_VALUES = ["#N/A", "#REF!", "#VALUE!", "#DIV/0!", "#NAME?", "#NUM!", "#NULL!", "#SPILL!", "#CALC!"]
 
 
 def decode(content: bytes, encoding: str | None, notes: list[str]) -> str:
@@ -36,7 +36,7 @@ def decode(content: bytes, encoding: str | None, notes: list[str]) -> str:
     guessed = encoding or _unicode_encoding(content)
     try:
         text = content.decode(guessed)
-    except LookupError:
+    except (LookupError, TypeError):
         raise InputError(f"There is no encoding {encoding!r}; try --encoding cp1252, cp1250 or utf-8.") from None
     except UnicodeDecodeError as error:
         line = content.count(b"\n", 0, error.start) + 1
@@ -60,41 +60,40 @@ def tidy_text(text: str) -> str:
 
 
 def require_short_lines(name: str, content: bytes) -> None:
-    step = LONGEST_LINE // 2
-    for start in range(0, len(content) - LONGEST_LINE, step):
-        if (
-            content.find(b"\n", start, start + LONGEST_LINE) < 0
-            and content.find(b"\r", start, start + LONGEST_LINE) < 0
-        ):
+    start = 0
+    while len(content) - start > LONGEST_LINE:
+        end = max(content.rfind(ending, start, start + LONGEST_LINE + 1) for ending in (b"\n", b"\r"))
+        if end < 0:
             raise InputError(f"{name} has a line of over {LONGEST_LINE / 1e6:g} MB, which is the limit. Is it a table?")
+        start = end + 1
 
 
-def text_table(text: str, separator: str | None, hints: Hints, notes: list[str]) -> Table:
-    separator = {"tab": "\t", r"\t": "\t"}.get(separator or "", separator) or _find_separator(text, hints)
-    if len(separator) != 1:
+def text_table(text: str, options: ReadOptions, hints: Hints, notes: list[str]) -> Table:
+    given = options.separator
+    separator = {"tab": "\t", r"\t": "\t"}.get(given or "", given) or _find_separator(text, hints)
+    if len(separator) != 1 or separator in '"\r\n':
         raise InputError(f"The separator is {separator!r}; give one character, or `tab`.")
-    skipped: dict[int, str] = {}
-    first_line = next((line for line, cells in _split_rows(text, separator, skipped) if any(cells)), 0)
+    split = Splitter(text, separator)
+    if trains := table_of_trains(split.rows, options, notes):
+        return trains
+    first_line = next((line for line, cells in split.rows() if any(cells)), 0)
     comments = [
         (line, names)
-        for line, comment in skipped.items()
-        for names in header_in_comment(
-            comment, lambda bare: next(csv.reader([bare], delimiter=separator, skipinitialspace=True), [])
-        )
+        for line, comment in split.comments.items()
+        for names in header_in_comment(comment, lambda bare: cells_of_line(bare, separator))
         if line < first_line
     ]
-    table = table_of(lambda: _split_rows(text, separator, skipped), replace(hints, comments=comments), separator)
+    is_quoted = text.lstrip().startswith('"')
+    table = table_of(split.rows, replace(hints, comments=comments, has_quoted_header=is_quoted), separator)
 
-    def read(positions: Sequence[int]) -> tuple[pd.DataFrame, list[int]]:
-        columns = table.read(positions)
-        inner = [line for line in skipped if line > first_line]
-        if (
-            inner
-            and (note := f"{len(inner):,} line(s) among the rows start with #, and were taken for comments.")
-            not in notes
-        ):
-            notes.append(note)
-        return columns
+    def read(positions: Sequence[int]) -> tuple[pd.DataFrame, Faults]:
+        columns, faults = table.read(positions)
+        if inner := [line for line in split.comments if line > first_line]:
+            notes.append(f"{len(inner):,} line(s) among the rows start with #, and were taken for comments.")
+        if stray := columns[columns.index.isin(split.stray_quotes)].to_dict("index"):
+            notes.append(f"Line {min(stray)} has a stray quotation mark, which was not taken to open a cell.")
+        spoiled = [line for line, row in stray.items() if any(not cell or cell[0] == '"' for cell in row.values())]
+        return columns, faults | dict.fromkeys(spoiled, "it has a quotation mark that is not closed properly")
 
     return replace(table, read=read)
 
@@ -118,7 +117,7 @@ def _find_separator(text: str, hints: Hints) -> str:
             return _ONE_COLUMN
 
     def agreement(separator: str) -> int:
-        rows = itertools.islice(_split_rows(text[:200_000], separator, {}, strict=False), 200)
+        rows = itertools.islice(Splitter(text[:200_000], separator).rows(), 200)
         widths = Counter(len(cells) for _, cells in rows if len(cells) > 1)
         return max(widths.values(), default=0)
 
@@ -126,39 +125,6 @@ def _find_separator(text: str, hints: Hints) -> str:
     best = max(_SEPARATORS[:-1], key=agreement)
     best = best if 2 * agreement(best) >= agreement(" ") else " "
     return best if 4 * agreement(best) >= min(len(lines), 200) else _ONE_COLUMN
-
-
-def _split_rows(text: str, separator: str, comments: dict[int, str], strict: bool = True) -> Rows:
-    """Comments are left out, and put into ``comments`` by line. They are not parsed, since they may hold any quotes."""
-    line, lines = 1, io.StringIO(text, newline="")
-
-    def uncommented() -> Iterator[str]:
-        for number, content in enumerate(lines, 1):
-            is_comment = content.startswith("#") and number == line and _is_comment(content, separator)
-            if is_comment:
-                comments[number] = content
-            yield "\n" if is_comment else content
-
-    csv.field_size_limit(max(csv.field_size_limit(), LONGEST_LINE))
-    reader = csv.reader(
-        uncommented() if "#" in text else lines, delimiter=separator, skipinitialspace=True, strict=strict
-    )
-    try:
-        for cells in reader:
-            yield line, cells
-            line = reader.line_num + 1
-    except csv.Error as error:
-        if strict:
-            raise InputError(f"Line {line} has a quotation mark that is not closed properly ({error}).") from None
-
-
-def _is_comment(line: str, separator: str) -> bool:
-    """A row may start with # too: a column of that name, a spreadsheet's error, or a label like #news beside a time."""
-    first, *rest = (cell.strip().strip('"') for cell in line.split(separator))
-    if first in ERROR_VALUES or (first == "#" and separator not in " \t" and rest):
-        return False
-    is_label = (re.fullmatch(r"#[^\s#]+", first) and not looks_like_time(first[1:])) or re.fullmatch("#[0-9]+", first)
-    return not (is_label and any(map(looks_like_time, rest)))
 
 
 def _unicode_encoding(content: bytes) -> str:

@@ -8,34 +8,48 @@ from typing import Any
 
 import numpy as np
 import pandas as pd
-import pyarrow as pa
-import pyarrow.compute as pc
 
 from mdlh.errors import InputError
-from mdlh.reading.cells import CellError
+from mdlh.hawkes.steps import Steps
+from mdlh.hawkes.units import SECONDS, handy_unit, rounded
+from mdlh.reading.cells import CellError, as_text
 from mdlh.reading.dates import Dates, read_dates, read_formatted
+from mdlh.reading.durations import DURATION, TIMEDELTA, read_durations, read_timedeltas
 from mdlh.reading.numbers import read_numbers
 from mdlh.reading.numeric_times import (
-    SECONDS,
     SERIAL_EPOCH,
     UNIX_EPOCH,
     as_compact_dates,
     epoch_of,
     refuse_compact_clock,
+    refuse_mixed_units,
 )
-from mdlh.reading.zones import zone_named
+from mdlh.reading.periods import PERIOD_FORMATS, as_period_starts, period_of
+from mdlh.reading.timestamps import joined
+from mdlh.reading.zones import changes_of_offset, offsets_in_zone, zone_named
 
-_DURATION = r"^(?P<h>[0-9]+):(?P<m>[0-5][0-9])(?::(?P<s>[0-5][0-9](?:[.,:][0-9]+)?))?(?: ?(?P<half>[AaPp])[Mm])?$"
-_MIDNIGHT = r"[T ](0?0:00(:00([.,]0+)?)?Z?|12:00(:00)? ?[Aa][Mm])$"
+_OTHER_UNITS = {
+    name: (factor, unit)
+    for names, factor, unit in (
+        ("w week weeks", 7, "d"),
+        ("d day days", 1, "d"),
+        ("h hour hours", 1, "h"),
+        ("minute minutes", 1, "min"),
+        ("sec second seconds", 1, "s"),
+    )
+    for name in names.split()
+}
 _MONTH = pd.Timedelta(days=31)
-# Spreadsheets and databases put a time of day on their first day.
-_FIRST_DAY = r"^(1899-12-3[01]|1900-01-01|1970-01-01)[T ]"
+# As PowerShell and .NET write a date into JSON: milliseconds in UTC, and perhaps the local offset.
+_DOT_NET = r"\\?/Date\((-?[0-9]{1,15})(?:[-+][0-9]{4})?\)\\?/"
 
 
 @dataclass(frozen=True)
 class Clock:
     """Numbers keep their own unit, and may count from an ``origin``. Dates become seconds since the first.
 
+    Times of day and timedeltas are seconds too, and set ``is_duration``. Dates that name their zone or offset
+    ``are_zoned``, and ``written_offsets`` has each time at which the offset changes, with its seconds from UTC.
     ``notes`` say what was assumed in reading.
     """
 
@@ -48,6 +62,9 @@ class Clock:
     has_dates: bool = False
     has_year: bool = True
     notes: tuple[str, ...] = ()
+    is_duration: bool = False
+    are_zoned: bool = False
+    written_offsets: tuple[tuple[float, float], ...] = ()
 
     @property
     def day(self) -> float | None:
@@ -63,23 +80,68 @@ class Clock:
         if columns.shape[1] > 1:
             return self._read_parts(columns)
         if pd.api.types.is_timedelta64_dtype(column):
-            return column.dt.total_seconds(), replace(self, unit="s")
+            return column.dt.total_seconds(), replace(self, unit="s", is_duration=True)
+        if isinstance(column.dtype, pd.PeriodDtype):
+            column = column.dt.to_timestamp()
         if pd.api.types.is_datetime64_any_dtype(column):
-            return self._since_first(Dates(pd.to_datetime(column, utc=True), True, []))
+            return self._read_datetimes(column)
         if pd.api.types.is_float_dtype(column):
             return self._with_epoch(column.astype(float).where(np.isfinite), name)
         text = as_text(column)
+        if self.time_format in PERIOD_FORMATS:
+            return self._read_periods(as_period_starts(text, PERIOD_FORMATS[self.time_format]), "")
         if self.time_format:
             return self._read_dates(text)
         # A sample tells the kind, which spares a long column the readings that can't apply.
         sample = text[text != ""].iloc[:: 1 + len(text) // 1000]
-        if 2 * sample.str.fullmatch(_DURATION).sum() > len(sample):
-            return self._times_of_day(_read_durations(text))
+        if 2 * sample.str.fullmatch(DURATION).sum() > len(sample):
+            return self._as_seconds(read_durations(text, notes := list[str]()), *notes)
+        if 2 * sample.str.fullmatch(TIMEDELTA).sum() > len(sample):
+            return self._as_seconds(read_timedeltas(text))
+        if 2 * sample.str.fullmatch(_DOT_NET).sum() > len(sample):
+            return self._since_first(Dates(_read_dot_net(text), True, []))
         if 2 * sample.str.fullmatch("[-+−0-9.,eE '\u2019\u202f]+").sum() > len(sample):
             numbers = read_numbers(text, self.decimal, separator)
             if 2 * numbers.count() > (text != "").sum():
                 return self._read_numbers(text, numbers, name)
         return self._read_dates(text)
+
+    def afresh(self) -> "Clock":
+        """For reading another column of the same kind."""
+        unit = None if self.has_dates or self.is_duration or self.unit not in SECONDS else self.unit
+        return Clock(unit, self.decimal, self.date_order, self.timezone, self.time_format)
+
+    def converted(self, times: Any, other: "Clock", row: Any, what: str) -> Any:
+        """Times that the ``other`` clock has read, on this one. ``row`` and ``what`` are for the message."""
+        are_instants = [clock.has_dates or clock.origin == UNIX_EPOCH for clock in (self, other)]
+        if all(are_instants) and self.origin is not None and other.origin is not None:
+            if self.has_dates and other.has_dates and self.are_zoned != other.are_zoned and not self.timezone:
+                has, lack = ("names no", "do") if self.are_zoned else ("names a", "do not")
+                raise CellError(row, f"the {what} {has} time zone, and the events' times {lack}. Write both alike.")
+            seconds = (other.origin - self.origin).total_seconds()
+            return (times * SECONDS[other.unit or "s"] + seconds) / SECONDS[self.unit or "s"]
+        if self.has_dates or other.has_dates:
+            kind, wanted = ("a number", "dates") if self.has_dates else ("a date", "numbers")
+            raise CellError(row, f"the {what} is {kind}, but the events' times are {wanted}. Use one kind of time.")
+        return times
+
+    def in_kind(self, times: np.ndarray) -> pd.Series:
+        """Dates as dates, in their zone if they had one, and anything else as numbers."""
+        if not self.has_dates or self.origin is None:
+            return pd.Series(times, dtype=float)
+        instants = pd.Series(self.origin.as_unit("us") + pd.to_timedelta(np.rint(1e6 * times).astype("m8[us]")))
+        if self.timezone or self.are_zoned:
+            return instants.dt.tz_convert(self.timezone or "UTC")
+        return instants.dt.tz_localize(None)
+
+    def utc_offsets(self, start: float, end: float) -> Steps | None:
+        """By how much people's clocks are ahead between these times, in the same unit; None if that is not known."""
+        if self.timezone and self.origin is not None and self.origin != SERIAL_EPOCH:
+            unit = SECONDS[self.unit or "s"]
+            first, last = (self.origin + datetime.timedelta(seconds=time * unit) for time in (start, end))
+            seconds, offsets = offsets_in_zone(self.timezone, first, last)
+            return Steps(start + seconds / unit, offsets / unit)
+        return Steps(*np.array(self.written_offsets).T) if self.written_offsets else None
 
     def read_limit(self, name: str, value: Any) -> float | None:
         """The start or end of the window, written like the times."""
@@ -88,7 +150,9 @@ class Clock:
         text = pd.Series([value.isoformat() if isinstance(value, datetime.date) else str(value).strip()], dtype="str")
         try:
             number = (
-                math.nan if self.has_dates else read_numbers(text, self.decimal).fillna(_read_durations(text)).iloc[0]
+                math.nan
+                if self.has_dates
+                else read_numbers(text, self.decimal).fillna(read_durations(text, [])).iloc[0]
             )
             if self.origin is not None and math.isnan(number):
                 number = self._limit_from_date(text, name == "start")
@@ -99,14 +163,20 @@ class Clock:
             raise InputError(f"The {name} {value!r} can't be read; like the times, it must be {like}.")
         return float(number)
 
-    def read_length(self, name: str, text: str) -> float:
-        """A positive length of time, as a number in the column's unit or with a unit of its own."""
-        number, unit = re.fullmatch(r"(.*?) ?([a-z]*)", text.strip(), re.DOTALL).groups()  # type: ignore[union-attr]
-        value = read_numbers(pd.Series([number], dtype="str"), self.decimal).iloc[0]
+    def read_length(self, name: str, text: object) -> float:
+        """A positive length of time: a number in the column's unit, text with a unit of its own, or a timedelta."""
+        if isinstance(text, datetime.timedelta | np.timedelta64):
+            number, unit = repr(pd.Timedelta(text).total_seconds()), "s"
+        else:
+            number, unit = re.fullmatch(r"(.*?) ?([A-Za-z]*)", str(text).strip(), re.DOTALL).groups()  # type: ignore[union-attr]
+        value = read_numbers(pd.Series([number], dtype="str"), self.decimal if isinstance(text, str) else ".").iloc[0]
+        if unit.lower() in _OTHER_UNITS:
+            factor, unit = _OTHER_UNITS[unit.lower()]
+            value *= factor
         if not value > 0 or (unit and unit not in SECONDS):
             raise InputError(f"{name} is {text!r}; give a positive number, or one with a unit: {', '.join(SECONDS)}.")
         if unit and self.unit not in SECONDS:
-            raise InputError(f"{name} is {text!r}, but the times have no known unit. Give --time-unit, or a number.")
+            raise InputError(f"{name} is {text!r}, but the times have no known unit. Give a number, or --time-unit.")
         return float(value * SECONDS[unit] / SECONDS[self.unit] if unit and self.unit else value)
 
     def instant(self, time: float) -> pd.Timestamp | None:
@@ -126,7 +196,7 @@ class Clock:
 
     def show_length(self, length: float) -> str:
         """In the column's unit, and in an everyday one too where that is known and differs."""
-        text = f"{_rounded(length)} {self.unit or 'time units'}"
+        text = f"{rounded(length)} {self.unit or 'time units'}"
         if self.unit not in SECONDS:
             return text
         handy = self.show_briefly(length)
@@ -134,36 +204,39 @@ class Clock:
 
     def show_briefly(self, length: float) -> str:
         size, name = self.handy_unit(length)
-        return f"{_rounded(length / size)} {name}".strip()
+        return f"{rounded(length / size)} {name}".strip()
 
     def handy_unit(self, length: float) -> tuple[float, str]:
         """An everyday unit for this length, with its size in the column's. It has no name where that is unknown."""
         if self.unit not in SECONDS:
             return 1.0, ""
-        seconds = length * SECONDS[self.unit]
-        handy = next(
-            (unit for unit, size in SECONDS.items() if seconds >= 2 * size or math.isclose(seconds, size)), "ns"
-        )
+        handy = handy_unit(length * SECONDS[self.unit])
         return SECONDS[handy] / SECONDS[self.unit], handy
 
+    def _read_datetimes(self, column: pd.Series) -> tuple[pd.Series, "Clock"]:
+        if column.dt.tz is None and self.timezone:
+            return self._read_dates(as_text(column))
+        instants = pd.to_datetime(column, utc=True)
+        if column.dt.tz is None:
+            return self._since_first(Dates(instants, True, []))
+        minutes = (column.dt.tz_localize(None) - instants.dt.tz_localize(None)).dt.total_seconds().to_numpy() / 60
+        clock = replace(self, timezone=self.timezone or getattr(column.dt.tz, "key", None))
+        return clock._since_first(Dates(instants, True, [], minutes))
+
     def _read_parts(self, columns: pd.DataFrame) -> tuple[pd.Series, "Clock"]:
-        """Joined columns are a date and a time of day, and never one number."""
-        date, *rest = (as_text(column) for _, column in columns.items())
-        if not self.time_format:
-            date = date.str.replace(_MIDNIGHT, "", regex=True).str.replace(r"^([0-9]+)\.0$", r"\1", regex=True)
-            rest = [
-                part.str.replace(_FIRST_DAY, "", regex=True).str.replace(r"^([0-9]+)\.0$", r"\1", regex=True)
-                for part in rest
-            ]
-            if date.head(1000).str.fullmatch("[0-9]{5}|").all() and as_compact_dates(date[date != ""], True) is None:
-                days = pd.to_timedelta(pd.to_numeric(date, errors="coerce"), "D")
-                date = (SERIAL_EPOCH + days).dt.strftime("%Y-%m-%d").fillna("").astype(str)
-        missing = np.any([part == "" for part in (date, *rest)], axis=0)
-        for part in rest:
-            date = date + " " + part
-        return self._read_dates(date.mask(missing, ""))
+        """Joined columns are a date and a time of day, or a time and its fraction of a second."""
+        text = joined([as_text(column) for _, column in columns.items()], bool(self.time_format))
+        is_time_alone = 2 * text.head(1000).str.fullmatch(f"{DURATION}|[0-9]{{9,10}}[.][0-9]+").sum() > len(
+            text.head(1000)
+        )
+        return self.read(text.to_frame()) if is_time_alone else self._read_dates(text)
+
+    def _as_seconds(self, seconds: pd.Series, *notes: str) -> tuple[pd.Series, "Clock"]:
+        return seconds, replace(self, unit="s", is_duration=True, notes=notes)
 
     def _read_numbers(self, text: pd.Series, numbers: pd.Series, name: str) -> tuple[pd.Series, "Clock"]:
+        if not self.unit and not self.date_order and (period := period_of(text[numbers.notna()], name)):
+            return self._read_periods(as_period_starts(text, period), f"The times were read as years and {period}s.")
         if not self.unit or self.unit == "d":
             if (dates := as_compact_dates(text[numbers.notna()], bool(self.date_order))) is not None:
                 return self._read_dates(dates.reindex(text.index, fill_value=""))
@@ -171,10 +244,13 @@ class Clock:
                 refuse_compact_clock(text, numbers)
         return self._with_epoch(numbers, name)
 
+    def _read_periods(self, starts: pd.Series, note: str) -> tuple[pd.Series, "Clock"]:
+        return self._since_first(Dates(starts, True, [note] if note else []))
+
     def _read_dates(self, text: pd.Series) -> tuple[pd.Series, "Clock"]:
         if self.time_format and not re.search("%[dmbBjUWVcxYy]", self.time_format):
             instants = read_formatted(text, self.time_format, None).instants
-            return self._times_of_day((instants - instants.dt.normalize()).dt.total_seconds())
+            return self._as_seconds((instants - instants.dt.normalize()).dt.total_seconds())
         return self._since_first(self._dates(text))
 
     def _dates(self, text: pd.Series) -> Dates:
@@ -195,23 +271,21 @@ class Clock:
             )
         return float((instant - self.origin).total_seconds() / SECONDS[self.unit or "s"])
 
-    def _times_of_day(self, seconds: pd.Series) -> tuple[pd.Series, "Clock"]:
-        """Rows in time order that step back once, to before their start, have passed midnight."""
-        known = seconds.dropna()
-        back = known.diff() < -1
-        if back.sum() == 1 and known.max() < 86400 and known.iloc[-1] < known.iloc[0] and known.diff().min() < -43200:
-            note = "The times have no date, and were taken to pass midnight once."
-            return (known + 86400 * back.cumsum()).reindex(seconds.index), replace(self, unit="s", notes=(note,))
-        return seconds, replace(self, unit="s")
-
     def _since_first(self, dates: Dates) -> tuple[pd.Series, "Clock"]:
         origin = dates.instants.min() if dates.instants.count() else UNIX_EPOCH
         clock = replace(
             self, unit="s", origin=origin, has_dates=True, has_year=dates.has_year, notes=tuple(dates.notes)
         )
-        return (dates.instants - origin).dt.total_seconds(), clock
+        times, clock = (
+            (dates.instants - origin).dt.total_seconds(),
+            replace(clock, date_order=dates.order or self.date_order),
+        )
+        if dates.offsets is None:
+            return times, clock
+        return times, replace(clock, are_zoned=True, written_offsets=changes_of_offset(times.to_numpy(), dates.offsets))
 
     def _with_epoch(self, numbers: pd.Series, name: str) -> tuple[pd.Series, "Clock"]:
+        refuse_mixed_units(numbers)
         if not (found := epoch_of(numbers, self.unit, name)):
             return numbers, self
         clock = replace(self, unit=found[0], origin=found[1])
@@ -221,21 +295,6 @@ class Clock:
         return numbers, clock
 
 
-def as_text(column: pd.Series) -> pd.Series:
-    return column.astype(str).fillna("")
-
-
-def _read_durations(text: pd.Series) -> pd.Series:
-    """Seconds from h:mm or h:mm:ss."""
-    parts = pc.extract_regex(pa.array(text, pa.large_string()), _DURATION)
-    hours, minutes, seconds, half = (
-        pd.Series(pc.struct_field(parts, k).to_pandas().array, text.index) for k in range(4)
-    )
-    seconds = seconds.str.replace(":([0-9])$", r":00\1", regex=True).str.replace(":([0-9]{2})$", r":0\1", regex=True)
-    seconds = seconds.str.replace("[,:]", ".", regex=True).replace("", "0").astype(float)
-    hours = hours.astype(float).where(half == "", hours.astype(float) % 12 + 12 * half.isin(["P", "p"]))
-    return hours * 3600 + minutes.astype(float) * 60 + seconds
-
-
-def _rounded(value: float) -> str:
-    return f"{value:,.0f}" if 100 <= value < 1e12 else f"{value:.3g}"
+def _read_dot_net(text: pd.Series) -> pd.Series:
+    milliseconds = pd.to_numeric(text.str.extract(f"^{_DOT_NET}$")[0])
+    return pd.to_datetime(milliseconds, unit="ms", utc=True, errors="coerce")

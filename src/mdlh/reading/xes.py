@@ -15,7 +15,7 @@ from mdlh.errors import InputError, listing
 from mdlh.reading.columns import plain_name
 from mdlh.reading.packing import LONGEST_LINE, xml_start
 from mdlh.reading.records import DEEPEST
-from mdlh.reading.tables import Table
+from mdlh.reading.tables import Faults, Table
 from mdlh.reading.text import tidy_text
 
 TIME, ACTIVITY, TRANSITION = "time:timestamp", "concept:name", "lifecycle:transition"
@@ -43,10 +43,10 @@ def xes_table(name: str, chunks: Iterable[bytes], wanted: Sequence[str], notes: 
     if TIME not in header and not wanted:
         raise InputError(f"The events of {name} have no {TIME}. Name their times with --time: {listing(header)}.")
 
-    def read(positions: Sequence[int]) -> tuple[pd.DataFrame, list[int]]:
+    def read(positions: Sequence[int]) -> tuple[pd.DataFrame, Faults]:
         if any(header[position] not in rows for position in positions):
             raise InputError(f"{name} is XES, whose columns go by name. They are: {listing(header)}.")
-        return pd.DataFrame({position: rows[header[position]] for position in positions}), []
+        return pd.DataFrame({position: rows[header[position]] for position in positions}), {}
 
     standard = {"time": TIME, "type": ACTIVITY, "group": CASE}
     return Table(header, read, row_word="Event", roles={role: key for role, key in standard.items() if key in header})

@@ -12,6 +12,7 @@ from mdlh.reading.forms import Fields
 # Hours east of UTC. Abbreviations with two meanings, such as IST and CST, are left out.
 _ZONES = {"Z": 0, "UT": 0, "UTC": 0, "GMT": 0, "WET": 0, "WEST": 1, "CET": 1, "CEST": 2, "EET": 2, "EEST": 3, "JST": 9}
 _ZONES |= {"EST": -5, "EDT": -4, "CDT": -5, "MST": -7, "MDT": -6, "PST": -8, "PDT": -7}
+_YEAR = 365 * 86400
 
 
 def offsets_of(fields: Fields, text: pd.Series, timezone: str | None) -> np.ndarray:
@@ -47,6 +48,29 @@ def place(local: pd.Series, offsets: np.ndarray, text: pd.Series, timezone: str 
             "Give its zone with --timezone, such as --timezone UTC.",
         )
     return instants
+
+
+def changes_of_offset(times: np.ndarray, minutes: np.ndarray) -> tuple[tuple[float, float], ...]:
+    """From rows with these times in seconds: each time at which the offset from UTC changes, and its new seconds.
+
+    There are none if it changes more often than summer time does, as when rows come from several zones.
+    """
+    known = np.flatnonzero(np.isfinite(times + minutes))
+    times, minutes = (values[known[np.argsort(times[known], kind="stable")]] for values in (times, minutes))
+    changes = np.flatnonzero(np.diff(minutes))
+    if not len(times) or len(changes) > 2 + 2 * np.ptp(times) / _YEAR:
+        return ()
+    starts = np.append(times[0], (times[changes] + times[changes + 1]) / 2)
+    return tuple(zip(starts.tolist(), (60 * minutes[np.append(0, changes + 1)]).tolist(), strict=True))
+
+
+def offsets_in_zone(name: str, first: pd.Timestamp, last: pd.Timestamp) -> tuple[np.ndarray, np.ndarray]:
+    """The seconds from ``first`` at which the zone's offset from UTC changes, to the hour, and its new seconds."""
+    step = "h" if (last - first).days < 30 * 365 else "D"
+    instants = pd.date_range(first.floor("h"), last, freq=step)
+    offsets = (instants.tz_convert(name).tz_localize(None) - instants.tz_localize(None)).total_seconds().to_numpy()
+    changes = np.flatnonzero(np.diff(offsets, prepend=np.nan))
+    return (instants[changes] - first).total_seconds().to_numpy(), offsets[changes]
 
 
 def zone_named(name: str) -> zoneinfo.ZoneInfo:
