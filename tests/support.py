@@ -8,6 +8,7 @@ import pandas as pd
 from hypothesis import strategies as st
 
 from mdlh.cli import main
+from mdlh.estimators.fitted import result_of
 from mdlh.hawkes.events import Events
 from mdlh.hawkes.process import HawkesProcess, ProcessPrior
 from mdlh.hawkes.simulation import simulate, simulate_events
@@ -38,9 +39,42 @@ def a_excites_b_inhibits_c(refractory=0.0, horizon=6000.0):
     return simulate_rectified(np.random.default_rng(0), np.full((3, 1), 0.3), weights, 1.0, horizon, refractory)
 
 
+def model_of(estimator):
+    return result_of(estimator).found.model
+
+
+def frame_of(arrays, labels):
+    return pd.DataFrame({"time": np.concatenate(arrays), "type": np.repeat(labels, list(map(len, arrays)))})
+
+
 def write_log(path, arrays, labels):
-    frame = pd.DataFrame({"time": np.concatenate(arrays), "type": np.repeat(labels, list(map(len, arrays)))})
-    frame.to_csv(path, index=False)
+    frame_of(arrays, labels).to_csv(path, index=False)
+
+
+def log_with_everything(days=30):
+    """A sale brings five times the jobs, after half an hour. A job makes calls while it runs, and is cleaned up after
+    its end. The largest fifth of the jobs each bring two overflows."""
+    rng, span, zero = np.random.default_rng(0), days * 86400, pd.Timestamp("2025-01-01")
+    switches = np.append(0, np.sort(rng.uniform(0, span, 4 * days)))
+    jobs = rng.uniform(0, span, 60 * days)
+    jobs = jobs[(np.searchsorted(switches, jobs - 1800) % 2 == 0) | (rng.random(len(jobs)) < 0.2)]
+    lengths, sizes = rng.uniform(20, 200, len(jobs)), rng.random(len(jobs))
+
+    def during(counts):
+        return np.repeat(jobs, counts) + rng.random(counts.sum()) * np.repeat(lengths, counts)
+
+    others = (
+        during(rng.poisson(lengths / 80)),
+        jobs + lengths + rng.gamma(4, 2, len(jobs)),
+        during(rng.poisson(2 * (sizes > 0.8))),
+    )
+    frame = frame_of([jobs, *others], ["job", "call", "cleanup", "overflow"])
+    frame["end"] = frame["time"] + np.append(lengths, np.ones(len(frame) - len(jobs)))
+    frame["size"] = np.append(sizes, np.zeros(len(frame) - len(jobs)))
+    drivers = pd.DataFrame({"time": switches, "sale": np.arange(len(switches)) % 2})
+    for table, name in ((frame, "time"), (frame, "end"), (drivers, "time")):
+        table[name] = zero + pd.to_timedelta(table[name].round(3), "s").dt.round("ms")
+    return frame.sort_values("time", ignore_index=True), drivers
 
 
 def discover(path, out, *options):

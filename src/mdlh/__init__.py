@@ -15,7 +15,10 @@ if TYPE_CHECKING:
         InhibitionWarning,
         InputError,
         ModelWarning,
+        NotFittedError,
+        TrustWarning,
     )
+    from mdlh.estimators.loading import load
     from mdlh.estimators.mdlh import MDLH
     from mdlh.estimators.mixture import MixtureMDL
     from mdlh.hawkes.process import HawkesProcess
@@ -23,6 +26,7 @@ if TYPE_CHECKING:
     from mdlh.hawkes.simulation import simulate
     from mdlh.io.batches import load_estimates, load_events, load_graphs, load_processes
     from mdlh.io.comp_tables import load_comp_table
+    from mdlh.reading.frames import read_events
     from mdlh.selection.result import Estimate
 
 _MODULES = {
@@ -34,7 +38,10 @@ _MODULES = {
         "InhibitionWarning",
         "InputError",
         "ModelWarning",
+        "NotFittedError",
+        "TrustWarning",
     ),
+    "estimators.loading": ("load",),
     "estimators.mdlh": ("MDLH",),
     "estimators.mixture": ("MixtureMDL",),
     "hawkes.process": ("HawkesProcess",),
@@ -42,6 +49,7 @@ _MODULES = {
     "hawkes.simulation": ("simulate",),
     "io.batches": ("load_estimates", "load_events", "load_graphs", "load_processes"),
     "io.comp_tables": ("load_comp_table",),
+    "reading.frames": ("read_events",),
     "selection.result": ("Estimate",),
 }
 __all__ = [
@@ -56,12 +64,16 @@ __all__ = [
     "InputError",
     "MixtureMDL",
     "ModelWarning",
+    "NotFittedError",
     "Sample",
+    "TrustWarning",
+    "load",
     "load_comp_table",
     "load_estimates",
     "load_events",
     "load_graphs",
     "load_processes",
+    "read_events",
     "simulate",
 ]
 

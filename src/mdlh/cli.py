@@ -2,18 +2,31 @@
 
 import argparse
 import io
+import os
 import re
 import sys
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from importlib.metadata import version
 from pathlib import Path
-from typing import Any, NoReturn
+from typing import Any, NoReturn, TypeVar
 
 from mdlh.discovery.options import DiscoverOptions
-from mdlh.errors import FitError, InputError
+from mdlh.errors import FitError, InputError, printable
+from mdlh.reading.options import ReadOptions
 from mdlh.validation import choices_of, validated
 
-_SECTIONS = {"time": "columns and window", "count": "layout", "skip_bad_rows": "reading", "method": "method"}
+_SECTIONS = {
+    "time": "columns and window",
+    "until": "ends, sizes and drivers",
+    "where": "choosing rows",
+    "count": "layout",
+    "skip_bad_rows": "reading",
+    "method": "method",
+}
+_FILES = "tables or logs of events (CSV, xlsx, Parquet, JSON, XES, server logs, spike files), or a folder"
+_OUT_OF_MEMORY = "Out of memory; use fewer events or types."
+
+Options = TypeVar("Options", bound=ReadOptions)
 
 
 class _Parser(argparse.ArgumentParser):
@@ -27,10 +40,13 @@ def main(arguments: Sequence[str] | None = None) -> int:
     given = vars(build_parser().parse_args(arguments))
     try:
         given.pop("run")(**given)
+    except BrokenPipeError:
+        # The reader, such as `head`, has seen enough.
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
     except (InputError, FitError, OSError, MemoryError) as error:
-        # The library names its Python argument; here that is a flag.
-        message = str(error).replace("max_parents", "--max-parents") or "Out of memory; use fewer events or types."
-        print(f"Error: {' '.join(message.splitlines())}", file=sys.stderr)
+        # The library names its Python arguments; here they are flags.
+        message = re.sub(r"\b(max_parents|^max_delay|^horizon|^duration|^interval)\b", _as_flag, str(error))
+        print(f"Error: {' '.join(printable(message).splitlines()) or _OUT_OF_MEMORY}", file=sys.stderr)
         return 1
     except KeyboardInterrupt:
         print("Interrupted.", file=sys.stderr)
@@ -42,23 +58,58 @@ def build_parser() -> argparse.ArgumentParser:
     parser = _Parser(prog="mdlh", description="In a log of timestamped events, which types trigger which?")
     parser.add_argument("--version", action="version", version=f"mdlh {version('mdlh')}")
     commands = parser.add_subparsers(required=True, metavar="COMMAND")
-    for name, run, target, meaning in (
-        ("discover", _discover, "file", "tables of events (CSV, xlsx, Parquet or JSON, packed or not), or a folder"),
-        ("example", _example, "file", "the CSV file to write"),
-        ("init", _init, "folder", "where to write it"),
-    ):
+
+    def add(name: str, run: Callable[..., None]) -> argparse.ArgumentParser:
         command = commands.add_parser(name, help=run.__doc__, description=run.__doc__)
-        command.add_argument(target, type=Path, help=meaning, nargs="+" if run is _discover else None)
         command.set_defaults(run=run)
-    commands.choices["example"].add_argument("--messy", action="store_true", help="with office hours and growth")
-    _add_options(commands.choices["discover"])
+        return command
+
+    discover, inspect = add("discover", _discover), add("inspect", _inspect)
+    explain, forecast, simulate = add("explain", _explain), add("forecast", _forecast), add("simulate", _simulate)
+    example, init = add("example", _example), add("init", _init)
+    for command in (discover, inspect):
+        command.add_argument("file", type=Path, nargs="+", help=_FILES)
+    discover.usage = "mdlh discover FILE... [--time COLUMN] [--type COLUMN] [options] --out DIR"
+    inspect.usage = "mdlh inspect FILE... [--time COLUMN] [--type COLUMN] [options]"
+    explain.usage = "mdlh explain MODEL [FILE...] [options] [--out FILE]"
+    discover.add_argument("--out", type=Path, required=True, metavar="DIR", help="the folder for the results")
+    for command in (explain, forecast, simulate):
+        command.add_argument("model", type=Path, help="a saved model, or the folder of `mdlh discover`")
+        command.add_argument("--out", type=Path, metavar="FILE", help="the CSV file to write. Default: the terminal.")
+    explain.add_argument("file", type=Path, nargs="*", help="other events, read like the fitted ones. Default: those.")
+    forecast.add_argument("--horizon", required=True, help="how far ahead, in the unit of the times or like 7d")
+    forecast.add_argument("--interval", type=float, default=0.9, help="the level of the intervals. Default: 0.9.")
+    simulate.add_argument("--duration", required=True, help="how long, in the unit of the times or like 30d")
+    for command in (forecast, simulate):
+        command.add_argument("--covariates", type=Path, metavar="FILE", help="the drivers' values for that time")
+        command.add_argument("--seed", type=_seed, default=0, help="of the random numbers. Default: 0.")
+    example.add_argument("file", type=Path, help="the CSV file to write")
+    example.add_argument("--messy", action="store_true", help="with office hours and growth")
+    init.add_argument("folder", type=Path, help="where to write it")
+    for command, options in ((discover, DiscoverOptions), (inspect, ReadOptions), (explain, ReadOptions)):
+        _add_options(command, options)
     return parser
 
 
-def _add_options(command: argparse.ArgumentParser) -> None:
-    command.usage = "mdlh discover FILE... [--time COLUMN] [--type COLUMN] [options] --out DIR"
-    command.add_argument("--out", type=Path, required=True, metavar="DIR", help="the folder for the results")
-    for name, field in DiscoverOptions.model_fields.items():
+def _as_flag(found: re.Match[str]) -> str:
+    return "--" + found[0].replace("_", "-")
+
+
+def _seed(text: str) -> int:
+    if not text.isdecimal():
+        raise argparse.ArgumentTypeError(f"{text!r} is no whole number from 0 up")
+    return int(text)
+
+
+def _checked(kind: type[Options], given: dict[str, Any]) -> Options:
+    try:
+        return validated(kind, given)
+    except InputError as error:
+        raise InputError(re.sub(r"(?m)^\w+", _as_flag, str(error))) from None
+
+
+def _add_options(command: argparse.ArgumentParser, options: type[ReadOptions]) -> None:
+    for name, field in options.model_fields.items():
         if name in _SECTIONS:
             section = command.add_argument_group(_SECTIONS[name])
         details: dict[str, Any] = {"help": str(field.description).replace("%", "%%"), "default": argparse.SUPPRESS}
@@ -67,7 +118,7 @@ def _add_options(command: argparse.ArgumentParser) -> None:
         elif name in ("require", "forbid"):
             details |= {"action": "append", "nargs": 2, "metavar": ("SOURCE", "TARGET")}
         elif field.default == []:
-            details |= {"action": "append", "metavar": "COLUMN"}
+            details |= {"action": "append", "metavar": "TEST" if name == "where" else "COLUMN"}
         else:
             details["choices"] = choices_of(field.annotation) or None
             details["help"] += "" if field.default is None else f" Default: {field.default}."
@@ -76,19 +127,52 @@ def _add_options(command: argparse.ArgumentParser) -> None:
 
 def _discover(file: list[Path], out: Path, **given: Any) -> None:
     """Find the causal graph of a log of events."""
-    try:
-        options = validated(DiscoverOptions, given)
-    except InputError as error:
-        raise InputError(re.sub(r"(?m)^\w+", lambda key: "--" + key[0].replace("_", "-"), str(error))) from None
+    options = _checked(DiscoverOptions, given)
 
     from mdlh.discovery.outputs import check_destination, write_outputs
     from mdlh.discovery.run import discover
     from mdlh.discovery.terminal import ProgressBars, show_log, show_result
 
-    check_destination(out, file)
-    found = discover(file, options, ProgressBars(), show_log)
+    check_destination(out, [*file, *(Path(name) for name in (options.links, options.covariates) if name)])
+    found = discover(file, options, out, ProgressBars(), show_log)
     write_outputs(found, out)
-    show_result(found, out)
+    show_result(found.content, out)
+
+
+def _inspect(file: list[Path], **given: Any) -> None:
+    """Show how a log is read, without a fit: its first rows, its types and its other columns."""
+    options = _checked(ReadOptions, given)
+
+    from mdlh.discovery.inspection import inspect_files
+
+    inspect_files(file, options)
+
+
+def _explain(model: Path, file: list[Path], out: Path | None, **given: Any) -> None:
+    """Give each event's likeliest cause, and the root of its cascade."""
+    _checked(ReadOptions, given)
+
+    from mdlh.discovery import saved
+
+    saved.refuse_overwriting(out, [model, *file])
+    saved.put_out(saved.explain_files(saved.open_model(model), file, given), out)
+
+
+def _forecast(model: Path, horizon: str, interval: float, covariates: Path | None, seed: int, out: Path | None) -> None:
+    """Give each type's expected count after the log's end, with an interval."""
+    from mdlh.discovery import saved
+
+    saved.refuse_overwriting(out, [model, covariates])
+    table = saved.open_model(model).forecast(horizon, interval=interval, covariates=covariates, random_state=seed)
+    saved.put_out(table.round(2), out)
+
+
+def _simulate(model: Path, duration: str, covariates: Path | None, seed: int, out: Path | None) -> None:
+    """Draw a new log from a saved model."""
+    from mdlh.discovery import saved
+
+    saved.refuse_overwriting(out, [model, covariates])
+    saved.put_out(saved.open_model(model).simulate(duration, seed, covariates=covariates), out)
 
 
 def _example(file: Path, messy: bool) -> None:

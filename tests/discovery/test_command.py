@@ -32,6 +32,9 @@ def test_a_file_becomes_a_graph_and_a_report(log, tmp_path, capsys):
             "probability": 1,
             "delay": pytest.approx(np.log(2) / 4, rel=0.15),
             "strength": pytest.approx(0.5, abs=0.05),
+            "grade": "strong",
+            "events": pytest.approx(600, rel=0.15),
+            "holds_in": 4,
         }
     ]
     assert len(pairs) == 9
@@ -63,7 +66,7 @@ def test_links_and_delays_in_everyday_units(tmp_path, capsys, header):
     options = ["--group", "site", "--links", str(tmp_path / "links.csv"), "--max-delay", "1h"]
     summary = discover(tmp_path / "log.csv", tmp_path / "out", *options)
     assert [(edge["source"], edge["delay"]) for edge in summary["edges"]] == [("fault", pytest.approx(295, rel=0.15))]
-    assert re.search(r"(?s)unequal activity.* were allowed for.*fault +→ +alarm .* min ", capsys.readouterr().out)
+    assert re.search(r"(?s)fault +→ +alarm .* min .*unequal activity.* were allowed for", capsys.readouterr().out)
     assert summary["fits_well"]
     (tmp_path / "links.csv").write_text(header + "north,west\n")
     assert main(["discover", str(tmp_path / "log.csv"), "--out", str(tmp_path / "out"), *options]) == 1
@@ -92,8 +95,8 @@ def test_cross_edges_are_listed_before_stronger_self_loops(tmp_path, capsys):
 
 def test_inhibition_shows_its_sign_in_every_output(tmp_path, capsys):
     write_log(tmp_path / "log.csv", a_excites_b_inhibits_c().by_type(), ["A", "B", "C"])
-    assert "--inhibition" in discover(tmp_path / "log.csv", tmp_path / "out")["notes"][-1]
-    assert "Note: Some events clearly lower the rate of others: B ⊣ C." in capsys.readouterr().out
+    assert "--inhibition" in discover(tmp_path / "log.csv", tmp_path / "out")["warnings"][-1]
+    assert "Warning: Some events clearly lower the rate of others: B ⊣ C." in capsys.readouterr().out
     discover(tmp_path / "log.csv", tmp_path / "out", "--inhibition")
     assert re.search(r"B +⊣ +C +-0\.", capsys.readouterr().out)
     assert nx.read_graphml(tmp_path / "out/graph.graphml").edges["B", "C"]["effect"] == "inhibits"
@@ -105,10 +108,9 @@ def test_inhibition_shows_its_sign_in_every_output(tmp_path, capsys):
 def test_a_bad_or_unstable_fit_and_many_ties_are_said_plainly(tmp_path):
     growing, clockwork = np.log(np.arange(1, 1500)) * 100, np.arange(0.0, 730)
     write_log(tmp_path / "log.csv", [growing, clockwork, clockwork], ["growing", "tick", "tock"])
-    discover(tmp_path / "log.csv", tmp_path / "out", "--decay", "0.05", "--background", "constant")
+    discover(tmp_path / "log.csv", tmp_path / "out", "--decay", "0.05", "--method", "bic")
     page = (tmp_path / "out/report.html").read_text()
-    assert all(text in page for text in ("is unstable", "fits badly for", "many ties"))
-    assert "no sign of a poor fit" not in page
+    assert all(text in page for text in ("Verdict: poor", "is unstable", "rough", "many ties"))
 
 
 @pytest.mark.parametrize(
@@ -145,7 +147,7 @@ def test_a_failed_run_leaves_earlier_output_whole(log, tmp_path, monkeypatch):
 
     monkeypatch.setattr(outputs, "render_report", full_disk)
     assert main(["discover", str(log), "--decay", "4", "--out", str(tmp_path / "out")]) == 1
-    assert [path.read_text() for path in (tmp_path / "out").iterdir()] == ["earlier"] * 6
+    assert [path.read_text() for path in (tmp_path / "out").iterdir()] == ["earlier"] * len(outputs.FILES)
 
 
 def test_nothing_of_the_users_is_overwritten(log, tmp_path, capsys):
@@ -174,4 +176,4 @@ def test_alarms_reach_their_f1(data_dir, tmp_path):
     columns = ["--time", "start_timestamp", "--type", "alarm_id", "--group", "device_id"]
     discover(data_dir / "alarms/wireless.csv", tmp_path, *columns)
     scores = score_against_truth(tmp_path / "summary.json", data_dir / "alarms/wireless-edges.csv")
-    assert scores.set_index("pairs").loc["off_diagonal", "f1"] >= 49
+    assert scores.set_index("pairs").loc["off_diagonal", "f1"] >= 50

@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 from support import a_excites_b_inhibits_c, a_triggers_b, write_log
 
-from mdlh.discovery.correlograms import N_BINS
+from mdlh.checks.correlograms import N_BINS
 from mdlh.discovery.example import messy_example_log
 from mdlh.discovery.options import DiscoverOptions
 from mdlh.discovery.run import discover
@@ -12,7 +12,7 @@ from mdlh.discovery.run import discover
 
 def evidence_of(folder, arrays, **options):
     write_log(folder / "log.csv", arrays, ["A", "B", "C"])
-    return discover([folder / "log.csv"], DiscoverOptions(**options)).evidence
+    return discover([folder / "log.csv"], DiscoverOptions(**options), folder).content.evidence
 
 
 def by_lag(targets, sources, width):
@@ -45,7 +45,7 @@ def test_without_an_inhibiting_edge_the_model_misses_the_dip(tmp_path):
 
 def test_a_types_cycle_has_its_office_hours(tmp_path):
     messy_example_log().query("type in ('email', 'login')").to_csv(tmp_path / "log.csv", index=False)
-    cycles = discover([tmp_path / "log.csv"], DiscoverOptions()).evidence.rates[0].cycles
+    cycles = discover([tmp_path / "log.csv"], DiscoverOptions(), tmp_path).content.evidence.rates[0].cycles
     background = cycles[max(cycles)][0]
     assert max(cycles) == pytest.approx(7 * 86400)
     assert (background > background.max() / 3).mean() == pytest.approx(50 / 168, abs=0.07)

@@ -44,7 +44,7 @@ def browser():
 @pytest.fixture(scope="module")
 def report(tmp_path_factory):
     """A chain of three edges, each weaker than the last, and a type on its own."""
-    folder, norms = tmp_path_factory.mktemp("page"), np.diag([0.7, 0.45, 0.25, 0], -1)
+    folder, norms = tmp_path_factory.mktemp("page"), np.diag([0.8, 0.35, 0.2, 0], -1)
     write_log(folder / "log.csv", simulate(HawkesProcess(np.full(5, 0.3), norms, 4.0), 2000, 0), LABELS)
     discover(folder / "log.csv", folder, "--decay", "4")
     return folder / "report.html"
@@ -75,16 +75,53 @@ def drawn_types(page):
     return {title.get_attribute("textContent") for title in every(page, "#graph .type title")}
 
 
-def test_the_first_screen_has_the_answer_and_how_far_to_trust_it(page):
-    assert "3 edges between types" in one(page, "#answer").text
-    assert "no sign of a poor fit" in one(page, "#trust").text
-    assert one(page, "#trust").rect["y"] + one(page, "#trust").rect["height"] < 600
+@pytest.fixture(scope="module", params=[8, pytest.param(250, marks=pytest.mark.slow)])
+def wordy_report(request, tmp_path_factory):
+    """A chain of types whose labels are whole messages, and differ only in their middle."""
+    folder, n_types = tmp_path_factory.mktemp("wordy"), request.param
+    labels = [
+        f"Connection from <*> port <*> on interface {k} was closed by the peer after <*> s" for k in range(n_types)
+    ]
+    process = HawkesProcess(np.full(n_types, 0.02), np.diag(np.full(n_types - 1, 0.7), -1), 4.0)
+    write_log(folder / "log.csv", simulate(process, 3000, 0), labels)
+    discover(folder / "log.csv", folder, "--decay", "4", "--background", "constant", "--rounds", "40")
+    return folder / "report.html"
+
+
+@pytest.mark.parametrize(("width", "height"), [(1366, 768), (390, 800)])
+def test_the_first_screen_has_the_verdict_three_answers_and_a_readable_graph(browser, wordy_report, width, height):
+    metrics = {"width": width, "height": height, "deviceScaleFactor": 1, "mobile": False}
+    browser.execute_cdp_cmd("Emulation.setDeviceMetricsOverride", metrics)
+    browser.get(wordy_report.as_uri())
+    WebDriverWait(browser, 20).until(lambda _: every(browser, "body[data-ready]"))
+    texts = [one(browser, part).text for part in ("#verdict", "#answer", "#trust", "#next")]
+    top, scale, names, page_width = browser.execute_script(
+        """const graph = document.getElementById("graph"), page = document.documentElement;
+        const names = [...graph.querySelectorAll(".type text")].map((text) => text.textContent);
+        return [graph.getBoundingClientRect().top, graph.getScreenCTM().a, names, page.scrollWidth];"""
+    )
+    browser.execute_cdp_cmd("Emulation.clearDeviceMetricsOverride", {})
+    browser.get_log("performance")
+    assert [text.split()[:2] for text in texts] == [
+        ["Verdict:", "good."],
+        ["What", "was"],
+        ["How", "far"],
+        ["What", "to"],
+    ]
+    assert top < height - 300
+    assert scale >= 0.999
+    assert 4 <= len(set(names)) == len(names) <= 80
+    assert page_width <= width
+    assert browser.get_log("browser") == []
 
 
 def test_choosing_an_edge_shows_its_evidence(page):
     assert one(page, "#sentence").text.startswith("On average, 100 events of deploy bring on ")
     ActionChains(page).click(every(page, "#graph .edge .head")[1]).perform()
-    assert one(page, "#panel h2").text == f"error → {HOSTILE[0]}"
+    assert one(page, "#panel h2").text == one(page, "#edges tbody tr:nth-child(2) button").text
+    assert one(page, "#panel h2").text.startswith("error → </script>")
+    assert HOSTILE[0] in one(page, "#panel .full").text
+    assert len(every(page, "#rows tr")) == 4
     *_, observed, with_edge, without = map(int, re.findall(r"\d+", one(page, "#counts").text.replace(",", "")))
     assert observed == pytest.approx(with_edge, rel=0.1)
     assert without < 0.8 * observed
@@ -116,14 +153,14 @@ def test_filters_thin_the_graph_and_the_table(page):
     one(page, "#probability").send_keys(Keys.HOME)
     assert len(every(page, "#graph .edge")) >= 3
     one(page, "#probability").send_keys(Keys.END)
-    assert (len(every(page, "#graph .edge")), len(every(page, "#graph .doubtful"))) == (3, 0)
+    assert (len(every(page, "#graph .edge")), len(every(page, "#graph .weak"))) == (3, 0)
     one(page, "#strength").send_keys(Keys.END)
     assert len(every(page, "#graph .edge")) == len(every(page, "#edges tbody tr:not([hidden])")) == 1
 
 
 def test_the_keyboard_reaches_every_view_and_goes_through_the_edges(page):
     stops = set()
-    for _ in range(22):
+    for _ in range(28):
         ActionChains(page).send_keys(Keys.TAB).perform()
         stops.add(page.execute_script("return document.activeElement.closest('[id]')?.id"))
     assert {"search", "probability", "strength", "focus", "graph", "edges", "matrix", "types", "panel"} <= stops
@@ -137,8 +174,8 @@ def test_the_keyboard_reaches_every_view_and_goes_through_the_edges(page):
 def test_labels_stay_text(page):
     for button in every(page, "#types button"):
         page.execute_script("arguments[0].click()", button)
-        assert one(page, "#panel h2").text == button.text
+        assert one(page, "#panel h2 bdi").get_attribute("title") == button.text
     one(page, "#search").send_keys("<")
-    assert {button.text for button in every(page, "#status button")} == set(HOSTILE)
+    assert {name.get_attribute("title") for name in every(page, "#status bdi")} == set(HOSTILE)
     assert drawn_types(page) == set(LABELS)
     assert (page.title, len(every(page, "script")), every(page, "img")) == ("Causal graph of log.csv", 2, [])

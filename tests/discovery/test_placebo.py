@@ -6,7 +6,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 from support import a_triggers_b, discover, write_log
 
-from mdlh.discovery.placebo import run_placebo, shifted
+from mdlh.checks.placebo import run_placebo, shifted
 from mdlh.hawkes.events import Events
 
 DAY = 86400.0
@@ -37,7 +37,7 @@ def test_shifts_keep_each_events_group_and_phase_and_leave_short_groups_out(seed
 )
 def test_steps_are_whole_cycles_and_only_pairs_that_moved_apart_count(days, periods, step, n_pairs):
     events = grouped(np.random.default_rng(0), np.array([days * DAY]))
-    placebo = run_placebo(events, periods, 60.0, lambda moved: np.ones((4, 4), dtype=bool), 0)
+    placebo = run_placebo(events, periods, 60.0, lambda moved: np.ones((4, 4), dtype=bool), np.random.default_rng(0))
     assert (placebo.step, placebo.n_pairs, len(placebo.edges)) == (step * DAY, n_pairs, n_pairs)
 
 
@@ -56,4 +56,4 @@ def test_a_log_that_is_too_short_is_said_to_be(tmp_path, capsys):
 
 def test_groups_of_one_instant_are_too_short():
     events = Events.from_columns(np.zeros(4), np.arange(4) % 2, np.arange(4), np.zeros(4), "ab")
-    assert not run_placebo(events, [], 0.0, fit=None, seed=0).n_pairs
+    assert not run_placebo(events, [], 0.0, fit=None, rng=None).n_pairs

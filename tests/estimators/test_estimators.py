@@ -141,7 +141,7 @@ def test_mdlh_caches_its_table_and_names_a_damaged_one(tmp_path):
     model, stages = MDLH(4.0, n_draws=20, cache_dir=tmp_path), []
     first = model.fit(EVENTS).comp_table_.log_sums
     model.fit(EVENTS, progress=lambda stage, *_: stages.append(stage))
-    assert stages == []
+    assert set(stages) == {"Checking the edges"}
     [path] = tmp_path.iterdir()
     path.write_bytes(path.read_bytes()[:200])
     with pytest.warns(UserWarning, match=path.name):

@@ -5,11 +5,10 @@ from dataclasses import replace
 import numpy as np
 import pytest
 from scipy import stats
-from support import a_excites_b_inhibits_c, a_triggers_b, events_of
+from support import a_excites_b_inhibits_c, a_triggers_b, events_of, model_of
 
 from mdlh import InhibitionWarning, MixtureMDL
 from mdlh.search.parts import LAGGED_INPUT
-from mdlh.selection.result import silent
 from mdlh.study.samples.rectified import simulate_rectified
 
 pytestmark = pytest.mark.filterwarnings("ignore::mdlh.DecayWarning")
@@ -40,7 +39,7 @@ def test_the_simulators_rescaled_gaps_are_exponential(refractory):
 
 def test_the_fitted_likelihood_equals_a_numerical_integral_and_the_norm_counts_what_is_prevented():
     events, model = a_excites_b_inhibits_c(), MixtureMDL(inhibition=True, n_rounds=40)
-    fitted = model._fit(events, silent).model
+    fitted = model_of(model.fit(events))
     intensity, equation = fitted.intensity(fitted.read(events), 2), fitted.equations[2]
     [background], [modulation], (_, sources, targets) = equation.weights, equation.modulations, events.by_type()
 

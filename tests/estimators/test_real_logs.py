@@ -6,15 +6,14 @@ from dataclasses import replace
 import numpy as np
 import pandas as pd
 import pytest
-from support import a_triggers_b, paper_like
+from support import a_triggers_b, model_of, paper_like
 
 from mdlh import MDLH, CommonCauseWarning, HawkesProcess, InputError, MixtureMDL, ModelWarning, simulate
-from mdlh.discovery.goodness import goodness_of_fit
+from mdlh.checks.goodness import goodness_of_fit
 from mdlh.estimators import mdlh, mixture
 from mdlh.hawkes import process
 from mdlh.methods import mixture as study_row
 from mdlh.selection.mixture import sampler
-from mdlh.selection.result import silent
 from mdlh.selection.threads import Workers
 from mdlh.study.samples.messy import DAY, Size, messy_log
 
@@ -92,7 +91,7 @@ def test_the_plain_options_give_the_studys_row():
 def test_each_edge_has_its_own_delay_and_max_delay_cuts_off_the_long_ones():
     events = delayed(lambda rng, n: rng.exponential(0.01, n), lambda rng, n: rng.gamma(30, 10, n))
     edges = MixtureMDL().fit(events).edges_
-    assert list(edges) == ["source", "target", "kernel_norm", "probability", "delay", "strength"]
+    assert list(edges)[:6] == ["source", "target", "kernel_norm", "probability", "delay", "strength"]
     assert edges[["source", "target"]].to_numpy().tolist() == [[0, 1], [0, 2]]
     assert edges["delay"].tolist() == pytest.approx([0.01 * np.log(2), 297], rel=0.2)
     assert edges["kernel_norm"].tolist() == pytest.approx([0.5, 0.5], abs=0.07)
@@ -114,7 +113,7 @@ def test_a_given_decay_is_cut_off_at_max_delay():
 
 def test_the_whole_model_fits_a_messy_log():
     events, _ = messy("office_hours", "unequal_groups", "peaked_delays")
-    model = MixtureMDL()._fit(events, silent).model
+    model = model_of(MixtureMDL().fit(events))
     assert not goodness_of_fit(model, model.read(events), Workers()).poor.any()
 
 

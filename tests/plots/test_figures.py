@@ -22,7 +22,9 @@ def overlaps(figure, texts):
 
 
 def drawing_of(graph, labels):
-    return Drawing.of(labels, [Edge(s, t, 0.2, 1.0, 1.0 + s) for t, s in np.argwhere(graph).tolist()])
+    return Drawing.of(
+        list(map(str, labels)), [Edge(s, t, 0.2, "strong", 1.0 + s) for t, s in np.argwhere(graph).tolist()]
+    )
 
 
 @pytest.mark.parametrize("n_types", [1, 2, 7, 60])
@@ -44,9 +46,9 @@ def test_causes_stand_left_of_their_effects():
 
 
 def test_the_legend_explains_sign_doubt_and_delay():
-    edges = [Edge(0, 1, 0.5, 1.0, 2.0), Edge(1, 2, -0.1, 0.6, 2.0)]
-    [legend] = graph_figure(Drawing.of("abc", edges), lambda delay: f"{delay:g} s").legends
-    assert {"excites", "inhibits", "probability under 0.9"} <= {text.get_text() for text in legend.texts}
+    edges = [Edge(0, 1, 0.5, "strong", 2.0), Edge(1, 2, -0.1, "fair", 2.0)]
+    legend = graph_figure(Drawing.of(list("abc"), edges), lambda delay: f"{delay:g} s").axes[0].get_legend()
+    assert {"excites", "inhibits", "fair evidence"} <= {text.get_text() for text in legend.texts}
     assert "within 2 s" in legend.get_title().get_text()
 
 

@@ -6,5 +6,6 @@ from mdlh.discovery.run import discover
 from mdlh.study.running.logs import logging_to
 
 with logging_to(snakemake.log[0]):
-    found = discover([Path(snakemake.params.path)], DiscoverOptions(**snakemake.params.options, jobs=snakemake.threads))
-    write_outputs(found, Path(snakemake.output.edges).parent)
+    options = DiscoverOptions(**snakemake.params.options, jobs=snakemake.threads)
+    folder = Path(snakemake.output.edges).parent
+    write_outputs(discover([Path(snakemake.params.path)], options, folder), folder)

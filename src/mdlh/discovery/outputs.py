@@ -1,26 +1,34 @@
 """The files that `mdlh discover` writes. All are finished before any replaces an earlier one."""
 
 import json
-import re
 import tempfile
 from pathlib import Path
 
 import networkx as nx
-import numpy as np
 import pandas as pd
 
-from mdlh.discovery.page import drawing_of, page_of
 from mdlh.discovery.run import Discovery
-from mdlh.discovery.summary import summarize
 from mdlh.errors import InputError
-from mdlh.estimators.base import Estimator
-from mdlh.estimators.mixture import MixtureMDL
-from mdlh.io.frames import write_csv
+from mdlh.io.frames import write_csv, write_rows
 from mdlh.plots.graph import graph_figure
 from mdlh.plots.report import render_report
 from mdlh.plots.style import save_figure
+from mdlh.reading.event_log import EventLog
+from mdlh.report.page import page_of
+from mdlh.report.summary import summarize
+from mdlh.results.tables import network_of, xml_name
 
-FILES = ("edges.csv", "pairs.csv", "graph.png", "graph.graphml", "summary.json", "report.html")
+MODEL_FILE = "model.npz"
+FILES = (
+    "edges.csv",
+    "pairs.csv",
+    "causes.csv",
+    "graph.png",
+    "graph.graphml",
+    "summary.json",
+    "report.html",
+    MODEL_FILE,
+)
 
 
 def check_destination(folder: Path, sources: list[Path]) -> None:
@@ -49,41 +57,18 @@ def write_outputs(found: Discovery, folder: Path) -> None:
 
 
 def _write(found: Discovery, folder: Path) -> None:
-    model, summary, drawing = found.model, summarize(found), drawing_of(found)
+    model, content, summary = found.model, found.content, summarize(found.content)
+    log = content.result.log
     write_csv(folder / "edges.csv", model.edges_)
-    write_csv(folder / "pairs.csv", _all_pairs(model))
-    nx.write_graphml(_network(model), folder / "graph.graphml")
+    write_csv(folder / "pairs.csv", model.pairs_)
+    write_rows(folder / "causes.csv", with_lines(content.causes, log))
+    model.save(folder / MODEL_FILE)
+    nx.write_graphml(network_of(content.result, xml_name), folder / "graph.graphml")
     (folder / "summary.json").write_text(json.dumps(summary, indent=1, ensure_ascii=False) + "\n", encoding="utf-8")
-    save_figure(graph_figure(drawing, found.log.clock.show_briefly), [folder / "graph.png"])
-    (folder / "report.html").write_text(render_report(page_of(found, summary, drawing)), encoding="utf-8")
+    save_figure(graph_figure(content.drawing, log.clock.show_briefly), [folder / "graph.png"])
+    (folder / "report.html").write_text(render_report(page_of(content, summary)), encoding="utf-8")
 
 
-def _all_pairs(model: Estimator) -> pd.DataFrame:
-    matrices = {"chosen": model.graph_, "kernel_norm": model.kernel_norms_, "delay": model.delays_}
-    if isinstance(model, MixtureMDL):
-        lower, upper = np.moveaxis(model.kernel_norm_intervals_, -1, 0)
-        matrices |= {"probability": model.edge_probabilities_, "lower": lower, "upper": upper}
-    columns = ["chosen", "kernel_norm", "probability", "lower", "upper", "delay"]
-    if isinstance(model, MixtureMDL) and model.inhibition:
-        matrices["probability_excites"] = (model.edge_probabilities_ - model.inhibition_probabilities_).clip(0)
-        matrices["probability_inhibits"] = model.inhibition_probabilities_
-        columns += list(matrices)[-2:]
-    matrices["strength"] = model.edge_strengths_
-    columns.append("strength")
-    index = pd.MultiIndex.from_product([model.labels_] * 2, names=["source", "target"])
-    pairs = pd.DataFrame({name: matrix.T.ravel() for name, matrix in matrices.items()}, index=index)
-    return pairs.reindex(columns=columns).reset_index()
-
-
-def _network(model: Estimator) -> nx.DiGraph:
-    def name(label: object) -> str:
-        """XML can't hold control characters, so they are spelled out."""
-        return re.sub("[\x00-\x08\x0b\x0c\x0e-\x1f\ufffe\uffff]", lambda found: ascii(found[0])[1:-1], str(label))
-
-    network = nx.DiGraph()
-    for label, baseline in zip(model.labels_, model.baseline_, strict=True):
-        network.add_node(name(label), baseline=float(baseline))
-    for edge in model.edges_.dropna(axis=1, how="all").to_dict("records"):
-        effect = "inhibits" if edge["kernel_norm"] < 0 else "excites"
-        network.add_edge(name(edge.pop("source")), name(edge.pop("target")), **edge, effect=effect)
-    return network
+def with_lines(causes: pd.DataFrame, log: EventLog) -> pd.DataFrame:
+    """With each row's line in its file, where it has one."""
+    return causes if log.lines is None else causes.assign(line=log.lines)

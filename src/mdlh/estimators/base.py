@@ -1,27 +1,38 @@
 """What every estimator does around its own choice of graph."""
 
+import copy
 import datetime
+import os
 import warnings
 from collections.abc import Hashable, Iterable, Sequence
-from dataclasses import KW_ONLY, dataclass, fields
+from dataclasses import KW_ONLY, dataclass, fields, replace
+from pathlib import Path
 from typing import Any, Literal, Self
 
 import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike
 
-from mdlh.errors import InputError, ModelWarning, in_words, listing
+from mdlh.checks.grades import Trust
+from mdlh.checks.placebo import Placebo, placebo_of
+from mdlh.errors import InputError, listing
+from mdlh.estimators.doubts import doubts_on, recording, warn_if_broken, warn_of
+from mdlh.estimators.fitted import Fitted, result_of
 from mdlh.hawkes.events import Events
 from mdlh.hawkes.likelihood import Design, build_design
 from mdlh.hawkes.process import decay_matrix
 from mdlh.memory import require_memory
-from mdlh.model.fitted import Model
-from mdlh.reading.in_memory import EventsLike, as_events
+from mdlh.model.log import Log
+from mdlh.reading.covariates import with_covariates
+from mdlh.reading.event_log import EventLog
+from mdlh.reading.in_memory import EventsLike, as_log
 from mdlh.reading.links import with_links
-from mdlh.search.menu import Freedom
-from mdlh.search.parts import VARIED_DELAYS, parts_of
+from mdlh.reading.times import Clock
+from mdlh.results import tables
+from mdlh.results.result import Result
+from mdlh.results.saved import write_fit
+from mdlh.search.found import Found, Sampled
 from mdlh.search.plain import plain_model
-from mdlh.search.survey import survey
 from mdlh.selection.decay import estimate_decay
 from mdlh.selection.parents import Edges, ParentSpace, SelfLoops
 from mdlh.selection.result import Estimate, Progress, silent
@@ -35,24 +46,8 @@ ColumnNames = Hashable | list[Hashable] | None
 Limit = ArrayLike | datetime.date | None
 
 
-@dataclass(frozen=True, eq=False)
-class Found:
-    """Matrices are ``[target, source]``. ``shares`` are those of the target's events that an edge brings or prevents.
-
-    ``together`` is the chance that two types go together within a tick, with no known direction.
-    """
-
-    model: Model
-    estimate: Estimate
-    decay: float | np.ndarray
-    delays: np.ndarray
-    shares: np.ndarray
-    parts: Sequence[str] = ()
-    together: np.ndarray | None = None
-
-
 @dataclass(eq=False)
-class Estimator:
+class Estimator(Fitted):
     decay: ArrayLike | Literal["auto"] = "auto"
     _: KW_ONLY
     self_loops: SelfLoops = "free"
@@ -70,6 +65,9 @@ class Estimator:
         group: ColumnNames = None,
         count: ColumnNames = None,
         links: Pairs | pd.DataFrame | None = None,
+        until: ColumnNames = None,
+        size: ColumnNames = None,
+        covariates: pd.DataFrame | None = None,
         progress: Progress = silent,
     ) -> Self:
         """Find the graph, and set the attributes that end in ``_``.
@@ -92,7 +90,15 @@ class Estimator:
             each row is one event, although a column looks like counts.
         links : pairs of groups, optional
             Groups that touch, such as linked devices; realizations are named by position. An event can then
-            excite its own group and the linked ones, both ways. Only `MixtureMDL` takes links.
+            excite its own group and the linked ones, both ways. Only `MixtureMDL` takes links, and the next three.
+        until : str, optional
+            A table's column with each event's end, as a time or a duration; empty while it is still open. Effects
+            then come while their cause is open.
+        size : str, optional
+            A table's column with a number for each event, on which its effect may depend.
+        covariates : DataFrame, optional
+            Drivers outside the log: a column ``time``, perhaps the column of groups, and a column for each driver,
+            whose value holds until the next row.
         progress : callable, optional
             Called with a stage's name, the steps done and the steps in all.
 
@@ -105,33 +111,105 @@ class Estimator:
         InputError
             If the events or an argument can't be used.
         """
-        for name in [name for name in vars(self) if name.endswith("_")]:
+        for name in [name for name in vars(self) if name.endswith("_") or name == "_result"]:
             delattr(self, name)
-        events = as_events(events, start_time, end_time, {"time": time, "type": type, "group": group, "count": count})
-        self._fit(events if links is None else with_links(events, links), progress)
+        columns = {"time": time, "type": type, "group": group, "count": count, "until": until, "size": size}
+        log = as_log(events, start_time, end_time, columns)
+        if links is not None:
+            log = replace(log, events=with_links(log.events, links))
+        if covariates is not None:
+            log = with_covariates(log, covariates)
+        with recording() as doubts:
+            found = self._checked_find(log.events, log.clock, progress)
+        result = self._result_of(log, found, progress)
+        doubts = [*doubts_on(result.trust), *doubts]
+        self._adopt(replace(result, doubts=doubts))
+        warn_of(doubts)
         return self
 
-    def _fit(self, events: Events, progress: Progress) -> Found:
+    def placebo(self, progress: Progress = silent) -> Placebo:
+        """Fit again with the types shifted against each other, so that no edge between two types can be true.
+
+        The result has the ``edges`` that appeared all the same, as (source, target), out of ``n_pairs``. That is 0
+        where the log is too short for a placebo. A failed placebo makes the verdict poor, with a `TrustWarning`.
+        """
+        result, again = result_of(self), self._for_a_placebo()
+
+        def graph_of(events: Events) -> np.ndarray:
+            with warnings.catch_warnings():
+                warnings.simplefilter("ignore", UserWarning)
+                return again._checked_find(
+                    events, result.log.clock, lambda s, *n: progress(f"Placebo: {s.lower()}", *n)
+                ).graph
+
+        seed = getattr(self, "random_state", 0)
+        placebo = placebo_of(result.found, result.log.events, graph_of, np.random.default_rng(seed))
+        trust = result.trust.beside(placebo, result.found)
+        new = [doubt for doubt in doubts_on(trust) if doubt not in result.doubts]
+        others = [doubt for doubt in result.doubts if doubt not in doubts_on(result.trust)]
+        self._adopt(replace(result, trust=trust, placebo=placebo, doubts=[*doubts_on(trust), *others]))
+        warn_of(new)
+        return placebo
+
+    def save(self, path: str | os.PathLike) -> None:
+        """Write the fit to one file, which `mdlh.load` opens. It has no pickle, and holds the fitted events too."""
+        result = result_of(self)
+        parts = {name: getattr(result, name) for name in ("log", "found", "options", "doubts", "placebo")}
+        write_fit(
+            Path(path), parts | {"estimator": self._class_name(), "comp_table": getattr(self, "comp_table_", None)}
+        )
+
+    @classmethod
+    def restored(cls, parts: dict[str, Any]) -> Self:
+        """From what `save` wrote."""
+        estimator = cls(**parts["options"])
+        result, placebo = estimator._result_of(parts["log"], parts["found"], silent), parts["placebo"]
+        trust = result.trust.beside(placebo, result.found) if placebo else result.trust
+        estimator._adopt(replace(result, trust=trust, doubts=parts["doubts"], placebo=placebo))
+        if parts["comp_table"]:
+            vars(estimator)["comp_table_"] = parts["comp_table"]
+        return estimator
+
+    def _class_name(self) -> str:
+        """That of mdlh's own class, from which a user's may derive."""
+        return next(kind.__name__ for kind in type(self).__mro__ if kind.__module__.startswith("mdlh."))
+
+    def _method(self) -> str:
+        """Its name in `mdlh discover`."""
+        raise NotImplementedError
+
+    def _for_a_placebo(self) -> Self:
+        return copy.copy(self).set_params(required=None)
+
+    def _result_of(self, log: EventLog, found: Found, progress: Progress) -> Result:
+        with open_workers(getattr(self, "n_jobs", None), progress) as workers:
+            trust = Trust.of(found, Log.of(log.events, found.model.order), workers)
+        return Result(
+            log, found, trust, self._method(), {name: _plain(value) for name, value in self.get_params().items()}
+        )
+
+    def _adopt(self, result: Result) -> None:
+        """Set the attributes."""
+        self._result, found, estimate = result, result.found, result.found.estimate
+        self.labels_, self.decay_, self.parts_ = list(result.labels), found.decay, list(found.parts)
+        self.graph_, self.baseline_ = np.array(found.graph), np.array(estimate.baseline)
+        self.kernel_norms_, self.delays_ = np.array(estimate.kernel_norms), tables.delays_of(result)
+        self.edge_strengths_, self.verdict_ = tables.strengths_of(result), result.trust.verdict
+        self.edges_, self.pairs_ = tables.edge_table(result), tables.pair_table(result)
+        self.together_ = tables.together_table(result)
+
+    def _checked_find(self, events: Events, clock: Clock, progress: Progress) -> Found:
         space = self._space(events)
         self._check(events, space)
         _require_memory(events, _BYTES_AN_EVENT)
-        found = self._find(events, space, progress)
-        estimate = found.estimate
-        self.labels_, self.decay_, self.parts_ = list(events.labels), found.decay, list(found.parts)
-        self.graph_, self.baseline_ = np.array(estimate.graph), np.array(estimate.baseline)
-        self.kernel_norms_, self.delays_ = estimate.kernel_norms, np.where(self.graph_, found.delays, np.nan)
-        chances = 1.0 if estimate.probabilities is None else estimate.probabilities
-        self.edge_strengths_ = chances * np.minimum(found.shares, 1)
-        self.edges_ = _edge_table(estimate, self.delays_, self.edge_strengths_, self.labels_)
-        self.together_ = _together_table(found.together, self.labels_)
-        return found
+        return self._find(events, clock, space, progress)
 
-    def _find(self, events: Events, space: ParentSpace, progress: Progress) -> Found:
+    def _find(self, events: Events, clock: Clock, space: ParentSpace, progress: Progress) -> Found:
         """The paper's methods keep its model, and warn if the log breaks it."""
-        if events.links is not None:
-            raise InputError("This method keeps the paper's model, which has no links. Use the mixture method.")
+        if extras := beyond_the_paper(events):
+            raise InputError(f"This method keeps the paper's model, which has no {extras[0]}. Use the mixture method.")
         found = self._find_plain(events, space, progress)
-        _warn_if_broken(events, np.ndim(found.decay) > 0)
+        warn_if_broken(events, np.ndim(found.decay) > 0)
         return found
 
     def _find_plain(self, events: Events, space: ParentSpace, progress: Progress) -> Found:
@@ -140,9 +218,17 @@ class Estimator:
         if decay is None:
             decay = estimate_decay(events, space, self._may_vary_decay(), progress)
         design = build_design(events, decay)
-        estimate = self._select(events, design, space, progress)
+        estimate, sampled = self._select(events, design, space, progress)
         shares = estimate.kernel_norms * events.counts / np.maximum(events.counts, 1)[:, None]
-        return Found(plain_model(events, estimate, decay), estimate, decay, np.log(2) / design.decay, shares)
+        return Found(
+            plain_model(events, estimate, decay),
+            estimate,
+            decay,
+            np.log(2) / design.decay,
+            shares,
+            sampled=sampled,
+            is_the_papers=True,
+        )
 
     def _given_decay(self, events: Events) -> float | np.ndarray | None:
         if isinstance(self.decay, str) and self.decay == "auto":
@@ -165,7 +251,9 @@ class Estimator:
     def _may_vary_decay(self) -> bool:
         return True
 
-    def _select(self, events: Events, design: Design, space: ParentSpace, progress: Progress) -> Estimate:
+    def _select(
+        self, events: Events, design: Design, space: ParentSpace, progress: Progress
+    ) -> tuple[Estimate, Sampled | None]:
         raise NotImplementedError
 
     def _space(self, events: Events) -> ParentSpace:
@@ -183,20 +271,18 @@ class Estimator:
         return ParentSpace(events.n_types, bound, self.self_loops, _pairs(required), _pairs(forbidden))
 
 
-def _warn_if_broken(events: Events, has_own_decays: bool) -> None:
-    """All edges are allowed here, or a forbidden one would pass for a change in the background."""
-    with open_workers(None) as workers:
-        found = survey(events, ParentSpace(events.n_types), Freedom(), "auto", workers)
-    causes = parts_of((column.term for row in found.rows for column in row.fit.columns), events.day)
-    if found.prior.half_life is None and any(row.fit.parents for row in found.rows) and not has_own_decays:
-        causes.append(VARIED_DELAYS)
-    if causes:
-        warnings.warn(
-            f"The log shows {in_words(causes)}. This method keeps the paper's model, which has none of that, and "
-            "may answer with false edges. The mixture method (MixtureMDL) allows for it.",
-            ModelWarning,
-            stacklevel=5,
-        )
+def beyond_the_paper(events: Events) -> list[str]:
+    """What the log knows that the paper's model has no place for."""
+    known = {"links": events.links, "ends": events.durations, "sizes": events.sizes, "covariates": events.drivers}
+    return [name for name, value in known.items() if value is not None]
+
+
+def _plain(option: Any) -> Any:
+    """As it can be saved. A generator of random numbers has moved on, and is not kept."""
+    if isinstance(option, np.random.Generator):
+        return None
+    is_other_iterable = isinstance(option, Iterable) and not isinstance(option, str | np.ndarray)
+    return list(option) if is_other_iterable else option
 
 
 def _edge_mask(name: str, edges: Any, labels: list[Hashable]) -> np.ndarray:
@@ -205,7 +291,7 @@ def _edge_mask(name: str, edges: Any, labels: list[Hashable]) -> np.ndarray:
     if isinstance(edges, np.ndarray) and edges.dtype == bool and edges.shape == mask.shape:
         return edges.copy()
     for edge in () if edges is None else edges:
-        if np.shape(edge) != (2,) or isinstance(edge[0], bool | np.bool_):
+        if not isinstance(edge, tuple | list | np.ndarray) or len(edge) != 2 or isinstance(edge[0], bool | np.bool_):
             raise InputError(f"{name} holds {edge!r}; give (source, target) pairs, or a boolean p×p NumPy array.")
         if unknown := [label for label in edge if label not in labels]:
             raise InputError(f"A {name} edge names {unknown[0]!r}, which is no type. The types are: {listing(labels)}.")
@@ -220,23 +306,3 @@ def _pairs(mask: np.ndarray) -> Edges:
 def _require_memory(events: Events, bytes_an_event: int) -> None:
     what = f"{len(events.times):,} events of {events.n_types:,} types"
     require_memory(bytes_an_event * len(events.times), what, "Use fewer types or a shorter window")
-
-
-def _edge_table(estimate: Estimate, delays: np.ndarray, strengths: np.ndarray, labels: list[Hashable]) -> pd.DataFrame:
-    sources, targets = np.nonzero(np.array(estimate.graph).T)
-    return pd.DataFrame(
-        {
-            "source": [labels[index] for index in sources],
-            "target": [labels[index] for index in targets],
-            "kernel_norm": estimate.kernel_norms[targets, sources],
-            "probability": np.nan if estimate.probabilities is None else estimate.probabilities[targets, sources],
-            "delay": delays[targets, sources],
-            "strength": strengths[targets, sources],
-        }
-    )
-
-
-def _together_table(chances: np.ndarray | None, labels: list[Hashable]) -> pd.DataFrame:
-    either_way = np.zeros((0, 0)) if chances is None else np.triu(np.maximum(chances, chances.T), 1)
-    pairs = [(labels[a], labels[b], either_way[a, b]) for a, b in np.argwhere(either_way > 0.5)]
-    return pd.DataFrame(pairs, columns=["type", "other_type", "probability"])

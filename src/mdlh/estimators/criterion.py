@@ -23,14 +23,17 @@ class CriterionSearch(Estimator):
     criterion: Criterion | Literal["mmlh"] = "bic"
     max_parents: int | None = None
 
+    def _method(self) -> str:
+        return self.criterion
+
     def _check(self, events: Events, space: ParentSpace) -> None:
         # MMLH needs a Hessian for every set, where the others skip most fits.
         space.require_searchable(len(events.times) * (10 if self.criterion == "mmlh" else 1))
 
-    def _select(self, events: Events, design: Design, space: ParentSpace, progress: Progress) -> Estimate:
+    def _select(self, events: Events, design: Design, space: ParentSpace, progress: Progress) -> tuple[Estimate, None]:
         if self.criterion == "mmlh":
             scale = 1e5 * float(events.counts.mean()) / events.duration
             return select_by_message_length(
                 design, space, scale=scale, hessian="own", allow_empty=True, progress=progress
-            )
-        return select_by_criterion(design, space, self.criterion, progress=progress)
+            ), None
+        return select_by_criterion(design, space, self.criterion, progress=progress), None

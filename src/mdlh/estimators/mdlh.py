@@ -58,7 +58,9 @@ class MDLH(Estimator):
     decay_ : float or array of shape (p, p)
         A matrix if it was given so, or differs by target.
     edges_ : DataFrame
-        ``source``, ``target``, ``kernel_norm``, an empty ``probability``, and ``delay``.
+        As for `MixtureMDL`, with an empty ``probability``.
+    pairs_, edge_strengths_, verdict_
+        As for `MixtureMDL`.
     labels_ : list
         The types, in the order of the matrices.
     comp_table_ : CompTable
@@ -83,6 +85,9 @@ class MDLH(Estimator):
     cache_dir: str | Path | None = None
     random_state: int | np.random.Generator | None = 0
 
+    def _method(self) -> str:
+        return "mdlh_pooled" if self.pooled else "mdlh"
+
     def _check(self, events: Events, space: ParentSpace) -> None:
         require_count("n_draws", self.n_draws)
         check_prior(self.prior, self.edge_probability)
@@ -91,7 +96,7 @@ class MDLH(Estimator):
     def _may_vary_decay(self) -> bool:
         return not self.pooled
 
-    def _select(self, events: Events, design: Design, space: ParentSpace, progress: Progress) -> Estimate:
+    def _select(self, events: Events, design: Design, space: ParentSpace, progress: Progress) -> tuple[Estimate, None]:
         spec = CompSpec(
             reference_for(events, self.max_parents, alike=self.pooled),
             space,
@@ -104,7 +109,7 @@ class MDLH(Estimator):
         table = self._table(spec, progress)
         estimate = select_by_mdl(design, table, self.pooled, self.prior, self.edge_probability)
         self.comp_table_ = table
-        return estimate
+        return estimate, None
 
     def _table(self, spec: CompSpec, progress: Progress) -> CompTable:
         if self.cache_dir is None:

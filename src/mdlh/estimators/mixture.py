@@ -1,17 +1,22 @@
 """The mixture code as an estimator."""
 
+import datetime
 from dataclasses import KW_ONLY, dataclass
 from numbers import Integral
-from typing import Literal, get_args
+from typing import Literal, Self, get_args
 
 import numpy as np
 
 from mdlh.errors import InputError, require_choice, require_count, require_positive
-from mdlh.estimators.base import Estimator, Found
+from mdlh.estimators.base import Estimator, beyond_the_paper
 from mdlh.hawkes.events import Events
 from mdlh.hawkes.likelihood import Design
 from mdlh.hawkes.process import decay_matrix
+from mdlh.reading.times import Clock
+from mdlh.results import tables
+from mdlh.results.result import Result
 from mdlh.search.doubts import warn_of_common_causes, warn_of_doubtful_delays, warn_of_inhibition
+from mdlh.search.found import Found, Sampled
 from mdlh.search.inference import Inference, infer
 from mdlh.search.menu import Freedom
 from mdlh.search.parts import LAGGED_INPUT, ROLES, VARIED_DELAYS, parts_of
@@ -46,8 +51,9 @@ class MixtureMDL(Estimator):
     background : {"auto", "constant"}, default "auto"
     kernels : {"auto", "exponential"}, default "auto"
         With ``background="constant"``, "exponential" is the paper's model.
-    max_delay : float, optional
-        No effect comes later than this, in the unit of the times (seconds, for dates). By default it is learned.
+    max_delay : float, str or timedelta, optional
+        No effect comes later than this: a number in the unit of the times (seconds, for dates), or like "10min".
+        By default it is learned.
     inhibition : bool, default False
         Also find edges that lower their target's rate, and refractory periods. Their kernel norms are negative.
         Without it, `fit` raises an `InhibitionWarning` on a log that shows them clearly.
@@ -86,7 +92,21 @@ class MixtureMDL(Estimator):
         An edge's probability times the share of the target's events that it brings or prevents. It ranks the edges
         where many probabilities are near 1.
     edges_ : DataFrame
-        ``source``, ``target``, ``kernel_norm``, ``probability``, ``delay`` and ``strength``.
+        ``source``, ``target``, ``kernel_norm``, ``probability``, ``delay`` and ``strength``. Then come the ``grade``
+        ("strong", "fair" or "weak"), the number of ``events`` that the edge brings or prevents, and ``holds_in``:
+        in how many of the log's four quarters it shows.
+    pairs_ : DataFrame
+        Every pair, with whether it was ``chosen``, and the ``lower`` and ``upper`` bound of its norm.
+    verdict_ : {"good", "mixed", "poor"}
+        How far to trust the graph as a whole. `summary` gives the reasons.
+    drivers_ : DataFrame
+        Each ``driver`` that acts on a ``target``: its ``effect``, its ``delay``, and the ``share`` of the target's
+        events that it brings. Drivers are no part of ``graph_``.
+    size_effects_ : DataFrame
+        For each edge that depends on the source's size: the ``kernel_norm`` of the ``events`` in each range of size,
+        from ``smallest`` to ``largest``.
+    after_ends_ : DataFrame
+        Each ``target`` that merely follows the end of a ``source``, with the ``delay`` and ``share``. It is no edge.
     together_ : DataFrame
         ``type``, ``other_type`` and ``probability`` of the pairs that go together within one tick of the clock, where
         the log does not show which comes first. They are no edges.
@@ -111,7 +131,7 @@ class MixtureMDL(Estimator):
     _: KW_ONLY
     background: BackgroundChoice = "auto"
     kernels: KernelChoice = "auto"
-    max_delay: float | None = None
+    max_delay: float | str | datetime.timedelta | None = None
     inhibition: bool = False
     tie_order: TieChoice = "auto"
     rule: Rule = "median"
@@ -126,7 +146,7 @@ class MixtureMDL(Estimator):
         require_choice("tie_order", self.tie_order, get_args(TieChoice))
         require_choice("rule", self.rule, get_args(Rule))
         require_choice("inhibition", self.inhibition, (True, False))
-        if self.max_delay is not None:
+        if not isinstance(self.max_delay, str | datetime.timedelta | np.timedelta64 | None):
             require_positive("max_delay", self.max_delay)
         if self.n_rounds is not None:
             require_count("n_rounds", self.n_rounds)
@@ -135,51 +155,71 @@ class MixtureMDL(Estimator):
         if not 0 < self.interval < 1:
             raise InputError(f"interval is {self.interval}; it must lie strictly between 0 and 1.")
 
-    def _freedom(self, events: Events) -> Freedom:
+    def _method(self) -> str:
+        return "mixture"
+
+    def _for_a_placebo(self) -> Self:
+        # Shifted rows meet by chance, so their order means nothing.
+        return super()._for_a_placebo().set_params(tie_order="learned" if self.tie_order == "rows" else self.tie_order)
+
+    def _freedom(self, events: Events, clock: Clock) -> Freedom:
         given = self._given_decay(events)
         decays = None if given is None else decay_matrix(given, events.n_types)
         shapes = self.kernels == "auto" and given is None
-        return Freedom(self.background == "auto", shapes, decays, self.max_delay, bool(self.inhibition))
+        longest = None if self.max_delay is None else clock.read_length("max_delay", self.max_delay)
+        return Freedom(self.background == "auto", shapes, decays, longest, bool(self.inhibition))
 
-    def _is_plain(self, events: Events) -> bool:
-        """Whether the options leave the paper's model alone."""
-        return self._freedom(events).is_the_papers and events.links is None and self.tie_order == "auto"
-
-    def _find(self, events: Events, space: ParentSpace, progress: Progress) -> Found:
-        given, freedom = self._given_decay(events), self._freedom(events)
-        self.tie_order_: str | None = None
-        if self._is_plain(events):
+    def _find(self, events: Events, clock: Clock, space: ParentSpace, progress: Progress) -> Found:
+        given, freedom = self._given_decay(events), self._freedom(events, clock)
+        if freedom.is_the_papers and not beyond_the_paper(events) and self.tie_order == "auto":
             return self._find_plain(events, space, progress)
         rng = np.random.default_rng(self.random_state)
         with open_workers(self.n_jobs, progress) as workers:
             found = infer(events, space, freedom, self.tie_order, self.rule, rng, self.n_rounds, workers)
-        self._keep(found.posterior, events)
-        if ((np.diff(found.log.rows.ticks) == 0) & (np.diff(found.log.rows.types) != 0)).any():
-            self.tie_order_ = "rows" if found.model.order.by_rows else "learned"
+        sampled = self._sampled(found.posterior, events)
         warn_of_common_causes(found)
         if not self.inhibition:
-            warn_of_inhibition(found.effects, events.labels)
+            warn_of_inhibition(found)
         if given is None:
             warn_of_doubtful_delays(found)
-        decay = _decay_of(found) if given is None else given
+        has_ties = ((np.diff(found.log.rows.ticks) == 0) & (np.diff(found.log.rows.types) != 0)).any()
         return Found(
-            found.model, found.estimate, decay, found.delays, found.shares, _parts(found), found.chances["together"]
+            found.model,
+            found.estimate,
+            _decay_of(found) if given is None else given,
+            found.delays,
+            found.shares,
+            _parts(found),
+            found.chances["together"],
+            found.chances["common_cause"],
+            None if not has_ties else "rows" if found.model.order.by_rows else "learned",
+            sampled,
         )
 
-    def _select(self, events: Events, design: Design, space: ParentSpace, progress: Progress) -> Estimate:
+    def _select(
+        self, events: Events, design: Design, space: ParentSpace, progress: Progress
+    ) -> tuple[Estimate, Sampled | None]:
         with open_workers(self.n_jobs, progress) as workers:
             posterior = sample_posterior(
                 design, space, np.random.default_rng(self.random_state), self.n_rounds, workers
             )
-        self._keep(posterior, events)
-        return posterior.estimate(self.rule)
+        return posterior.estimate(self.rule), self._sampled(posterior, events)
 
-    def _keep(self, posterior: Posterior, events: Events) -> None:
-        posterior.warn_if_unsettled(events.labels)
-        self.edge_probabilities_ = posterior.probabilities
-        self.inhibition_probabilities_ = posterior.inhibitory + np.zeros_like(posterior.probabilities)
-        self.kernel_norm_intervals_ = posterior.intervals(self.interval)
-        self.converged_ = not posterior.unsettled.any()
+    def _sampled(self, posterior: Posterior, events: Events) -> Sampled:
+        inhibitory = posterior.inhibitory + np.zeros_like(posterior.probabilities)
+        return Sampled(posterior.intervals(self.interval), inhibitory, not posterior.warn_if_unsettled(events.labels))
+
+    def _adopt(self, result: Result) -> None:
+        super()._adopt(result)
+        found = result.found
+        assert found.sampled
+        self.edge_probabilities_, self.inhibition_probabilities_ = (
+            found.probabilities.copy(),
+            found.sampled.inhibitory.copy(),
+        )
+        self.kernel_norm_intervals_, self.converged_ = found.sampled.intervals.copy(), found.sampled.converged
+        self.tie_order_, self.drivers_ = found.tie_order, tables.driver_table(result)
+        self.after_ends_, self.size_effects_ = tables.after_end_table(result), tables.size_table(result)
 
 
 def _parts(found: Inference) -> list[str]:

@@ -17,8 +17,10 @@ import numpy as np
 from mdlh.errors import InputError
 from mdlh.io.atomic import replacing
 
-FORMAT_VERSION = 3
+FORMAT_VERSION = 4
 """The newest that can be read. A file carries the oldest version that holds it, so more releases can open it."""
+
+_DAMAGED = (OSError, ValueError, KeyError, TypeError, EOFError, RuntimeError, zipfile.BadZipFile, zlib.error)
 
 
 @dataclass(frozen=True)
@@ -42,17 +44,18 @@ def save(path: str | Path, kind: str, archive: Archive, version: int = 1) -> Non
         np.savez(file, **members)
 
 
-def load(path: str | Path, kind: str, key: str | None = None) -> Archive:
+def load(
+    path: str | Path, kind: str, key: str | None = None, mend: str = "Delete it, and it will be made again."
+) -> Archive:
     """Read a whole archive, checksums included, and refuse one of another kind or ``key``."""
-    mend = "Delete it, and it will be made again."
     try:
         with Path(path).open("rb") as file, np.lib.npyio.NpzFile(file) as stored:
             arrays = {name: stored[name] for name in stored.files}
         header = json.loads(arrays.pop("header").tobytes())
-        found, version = header["mdlh"], header["format_version"]
+        found, version = header["mdlh"], int(header["format_version"])
     except FileNotFoundError:
         raise InputError(f"{path} does not exist.") from None
-    except (OSError, ValueError, KeyError, TypeError, EOFError, zipfile.BadZipFile, zlib.error) as error:
+    except _DAMAGED as error:
         raise InputError(f"{path} is truncated, damaged or not an mdlh file. {mend}") from error
     if version > FORMAT_VERSION:
         raise InputError(f"{path} has format version {version}; upgrade mdlh, which reads {FORMAT_VERSION}.")

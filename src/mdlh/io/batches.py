@@ -8,12 +8,16 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
+from mdlh.hawkes.drivers import Drivers
 from mdlh.hawkes.events import Events
 from mdlh.hawkes.process import HawkesProcess
+from mdlh.hawkes.steps import Steps
 from mdlh.io.archive import Archive, load, save
+from mdlh.io.values import Packer, unpack
 
 _PARAMETERS = ("baseline", "kernel_norms", "decay")
 _NO_ROW = -1
+_EXTRAS, _CLASSES = ("sizes", "durations", "drivers", "utc_offsets"), (Drivers, Steps)
 
 
 @dataclass(frozen=True, eq=False)
@@ -46,7 +50,8 @@ def load_processes(path: str | Path, key: str | None = None) -> list[HawkesProce
 def save_events(path: str | Path, key: str, batch: Sequence[Events]) -> None:
     """All replicates have the same types.
 
-    Format 1 holds one bare realization of each. Format 2 adds groups and units, and format 3 the order of the rows.
+    Format 1 holds one bare realization of each. Format 2 adds groups and units, format 3 the order of the rows,
+    and format 4 sizes, durations, drivers and local time.
     """
     arrays = {
         "times": np.concatenate([events.times for events in batch]),
@@ -56,7 +61,7 @@ def save_events(path: str | Path, key: str, batch: Sequence[Events]) -> None:
     }
     about: dict[str, Any] = {"labels": _names(batch[0].labels)}
     version = 1
-    if any(len(events.horizons) > 1 or events.day or events.unit != 1 for events in batch):
+    if any(len(events.horizons) > 1 or events.day or events.unit != 1 or events.drivers for events in batch):
         version = 2
         about["replicates"] = [
             {
@@ -72,15 +77,21 @@ def save_events(path: str | Path, key: str, batch: Sequence[Events]) -> None:
     if any(events.rows is not None for events in batch):
         version = 3
         arrays["rows"] = np.concatenate([np.full(len(e.times), _NO_ROW) if e.rows is None else e.rows for e in batch])
+    extras = [{name: value for name in _EXTRAS if (value := getattr(events, name)) is not None} for events in batch]
+    if any(extras):
+        version, packer = 4, Packer(_CLASSES)
+        about |= {"extras": packer.pack(extras), "objects": packer.objects}
+        arrays |= packer.arrays
     save(path, "events", Archive(key, about, arrays), version)
 
 
 def load_events(path: str | Path, key: str | None = None) -> list[Events]:
     """The events of each replicate in a stored batch."""
-    stored, batch, first = load(path, "events", key), [], 0
+    stored, batch, first = load(path, "events", key), list[Events](), 0
     times, types, offsets, horizons = (stored.arrays[name] for name in ("times", "types", "offsets", "horizons"))
     # Before format 3, ties were sorted by type and the rows' order was lost.
     rows = stored.arrays.get("rows", np.broadcast_to(_NO_ROW, len(times)))
+    extras = unpack(stored.about.get("extras"), stored.about.get("objects", []), stored.arrays, _CLASSES)
     for about in stored.about.get("replicates", [{}] * len(horizons)):
         last = first + about.get("realizations", 1)
         part, origins, links = slice(offsets[first], offsets[last]), about.get("origins"), about.get("links")
@@ -96,6 +107,7 @@ def load_events(path: str | Path, key: str | None = None) -> list[Events]:
             None if links is None else np.array(links, dtype=int).reshape(-1, 2),
             about.get("unit", 1.0),
             None if (rows[part] == _NO_ROW).all() else rows[part],
+            **(extras[len(batch)] if extras else {}),
         )
         batch.append(events)
         first = last

@@ -29,8 +29,15 @@ def fingerprint(path: str | Path, function: str | None = None) -> str:
             if current.name == "__init__.py":
                 templates = sorted(path for path in current.parent.iterdir() if path.suffix in _TEMPLATES)
                 texts[current] += "".join(path.read_text(encoding="utf-8") for path in templates)
-            pending += [found for found in imports if found.is_file() and found not in ignored]
+            pending += [
+                found for found in imports if found.is_file() and found not in ignored and _counts(current, found)
+            ]
     return hashlib.sha256("".join(sorted(texts.values())).encode()).hexdigest()[:16]
+
+
+def _counts(importer: Path, imported: Path) -> bool:
+    """An estimator can show its fit, but how it does that changes no fit."""
+    return importer.parent != PACKAGE / "estimators" or imported.parent != PACKAGE / "report"
 
 
 @functools.cache

@@ -6,7 +6,7 @@ from pathlib import Path
 import pandas as pd
 
 from mdlh.io.archive import Archive, load, save
-from mdlh.io.atomic import write_text
+from mdlh.io.atomic import replacing, write_text
 
 _FORMULA = re.compile(r"\s*[=@]|[\t\r]|\s*[+-](?!\d+\.?\d*\Z)")
 
@@ -26,6 +26,31 @@ def load_frame(path: str | Path, key: str | None = None) -> pd.DataFrame:
 def write_csv(path: str | Path, frame: pd.DataFrame) -> None:
     """Text that a spreadsheet would run as a formula gets a leading apostrophe."""
     write_text(path, frame.map(as_text).to_csv(index=False, lineterminator="\n", float_format="%.6g"))
+
+
+def write_rows(path: str | Path, frame: pd.DataFrame) -> None:
+    with replacing(path) as draft:
+        draft.write_bytes(rows_as_csv(frame))
+
+
+def rows_as_csv(frame: pd.DataFrame) -> bytes:
+    """Like `write_csv`, for a table of millions of events, whose times keep all their digits. Durations are seconds."""
+    import pyarrow as pa
+    from pyarrow import csv
+
+    columns = {}
+    for name, column in frame.items():
+        if pd.api.types.is_timedelta64_dtype(column):
+            column = column.dt.total_seconds()
+        elif pd.api.types.is_datetime64_any_dtype(column):
+            column = column.dt.as_unit("s" if (column == column.dt.as_unit("s")).all() else "us")
+        elif not pd.api.types.is_numeric_dtype(column):
+            codes, labels = pd.factorize(column)
+            column = pa.array([as_text(str(label)) for label in labels], pa.string()).take(codes)
+        columns[name] = column.round(4) if name == "probability" else column
+    content = pa.BufferOutputStream()
+    csv.write_csv(pa.table(columns), content, csv.WriteOptions(include_header=False))
+    return f"{','.join(columns)}\n".encode() + content.getvalue().to_pybytes()
 
 
 def read_own_csv(path: str | Path) -> pd.DataFrame:

@@ -1,5 +1,6 @@
 """Marks along a log's window or one of its cycles, as shares of the axis with their text."""
 
+import datetime
 import math
 from typing import Any
 
@@ -35,6 +36,8 @@ def cycle_axis(log: EventLog, period: float) -> dict[str, Any]:
     """``turn`` is the share of the cycle by which the start of the window lies after that of the axis."""
     start, days = log.clock.instant(log.start), period / (log.clock.day or math.inf)
     if start is not None:
+        if log.clock.written_offsets and not log.clock.timezone:
+            start += datetime.timedelta(seconds=log.clock.written_offsets[0][1])
         hours = start.hour + start.minute / 60
         if math.isclose(days, 1, rel_tol=0.01):
             marks = [[hour / 24, f"{hour:02}:00"] for hour in range(0, 25, 6)]

@@ -5,7 +5,7 @@ Lengths are in points, and y grows downwards. The picture and the report share o
 
 import unicodedata
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import NamedTuple, Self
 
@@ -15,10 +15,11 @@ import pygraphviz
 from matplotlib.font_manager import FontProperties
 from matplotlib.textpath import text_to_path
 
-from mdlh.plots.style import shorten, styled
+from mdlh.plots.style import styled
 
 FONT_SIZE, BOX_HEIGHT = 11.0, 22.0
-DOUBTFUL_BELOW = 0.9
+# What a first screen has room for, with labels at their full size.
+_SCREEN, _MOST_IN_MAIN_PART = np.array([760, 480]), 40
 _MARGIN, _MOST_CAPTIONS = 24.0, 20
 # More edges than this make dot slow and its drawing vast, so the weaker ones take the direct way.
 _ROUTED_FOR_A_TYPE, _ROUTED_AT_LEAST = 1.3, 40
@@ -26,12 +27,10 @@ _ROUTED_FOR_A_TYPE, _ROUTED_AT_LEAST = 1.3, 40
 
 @dataclass(frozen=True)
 class Edge:
-    """``probability`` is 1 for a method that gives none."""
-
     source: int
     target: int
     norm: float
-    probability: float
+    grade: str
     delay: float
 
 
@@ -48,9 +47,12 @@ class Drawing:
     captioned: bool
 
     @classmethod
-    def of(cls, labels: Sequence[object], edges: Sequence[Edge]) -> Self:
-        """Each connected part is laid out alone. The parts then go into rows, the largest first."""
-        names, cross = [shorten(label) for label in labels], [edge for edge in edges if edge.source != edge.target]
+    def of(cls, names: list[str], edges: Sequence[Edge], direction: str = "LR") -> Self:
+        """Each connected part is laid out alone. The parts then go into rows, the largest first.
+
+        With the ``direction`` "TB", causes stand above their effects.
+        """
+        cross = [edge for edge in edges if edge.source != edge.target]
         widths, captioned = (
             np.array([max(_text_width(name) + 14, 30.0) for name in names]),
             len(cross) <= _MOST_CAPTIONS,
@@ -58,7 +60,7 @@ class Drawing:
         layers, centres = _without_cycles(_backbone(cross, len(names)), len(names)), np.zeros((len(names), 2))
         routes: dict[tuple[int, int], np.ndarray] = {}
         members = sorted(map(sorted, nx.weakly_connected_components(layers)), key=len, reverse=True)
-        parts = [_in_layers(layers.subgraph(part), widths) for part in members]
+        parts = [_in_layers(layers.subgraph(part), widths, direction) for part in members]
         corners = _in_rows(np.array([part.size for part in parts]))
         for part, corner in zip(parts, corners, strict=True):
             centres[part.types] = part.centres + corner
@@ -97,6 +99,22 @@ class Drawing:
         return np.array([start, start + leaving * bend, end + arriving * bend, end])
 
 
+def main_part(whole: Drawing, ranked: Sequence[Edge]) -> tuple[Drawing, list[int]] | None:
+    """As many of the first edges between types as fit on a screen, and the types that they join. None if all fits."""
+    cross = [edge for edge in ranked if edge.source != edge.target][:_MOST_IN_MAIN_PART]
+    if (whole.size <= _SCREEN).all() or not cross:
+        return None
+    size = len(cross)
+    while True:
+        types = sorted({end for edge in cross[:size] for end in (edge.source, edge.target)})
+        edges = [replace(e, source=types.index(e.source), target=types.index(e.target)) for e in cross[:size]]
+        for direction in ("LR", "TB"):
+            part = Drawing.of([whole.names[kind] for kind in types], edges, direction)
+            if (part.size <= _SCREEN).all() or size == 1:
+                return part, types
+        size = size * 5 // 6
+
+
 def _backbone(edges: Sequence[Edge], n_types: int) -> list[Edge]:
     """The strongest edges, in that order, and each type's own strongest."""
     most, linked, kept = max(_ROUTED_FOR_A_TYPE * n_types, _ROUTED_AT_LEAST), nx.utils.UnionFind(), []
@@ -123,10 +141,12 @@ class _Part(NamedTuple):
     size: np.ndarray
 
 
-def _in_layers(layers: nx.MultiDiGraph, widths: np.ndarray) -> _Part:
+def _in_layers(layers: nx.MultiDiGraph, widths: np.ndarray, direction: str) -> _Part:
     """dot sees only numbers and sizes, never a label."""
     types, arcs = sorted(layers), list(layers.edges(data="edge"))
-    dot = pygraphviz.AGraph(strict=False, directed=True, rankdir="LR", nodesep=0.3, ranksep=1.0)
+    dot = pygraphviz.AGraph(
+        strict=False, directed=True, rankdir=direction, nodesep=0.3, ranksep=1.0 if direction == "LR" else 0.4
+    )
     for index in types:
         dot.add_node(index, label="", shape="box", fixedsize=True, width=widths[index] / 72, height=BOX_HEIGHT / 72)
     for key, (left, right, edge) in enumerate(arcs):
@@ -143,7 +163,7 @@ def _in_layers(layers: nx.MultiDiGraph, widths: np.ndarray) -> _Part:
 
 def _in_rows(sizes: np.ndarray) -> np.ndarray:
     """The corners of boxes that fill a landscape page."""
-    room = max(sizes[:, 0].max(), np.sqrt(2 * (sizes + _MARGIN).prod(axis=1).sum()), 400)
+    room = max(sizes[:, 0].max(), np.sqrt(2 * (sizes + _MARGIN).prod(axis=1).sum()), _SCREEN[0] - 2 * _MARGIN)
     corners, x, y, bottom = [], 0.0, 0.0, 0.0
     for width, height in sizes:
         if x + width > room:

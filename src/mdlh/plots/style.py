@@ -88,9 +88,3 @@ def save_figure(figure: Figure, paths: Iterable[str | Path]) -> None:
     for path in paths:
         with replacing(path) as draft:
             figure.savefig(draft, metadata={"CreationDate": None} if draft.suffix == ".pdf" else None)
-
-
-def shorten(label: object, most: int = 28) -> str:
-    """One line of at most this length. The middle goes, since long labels tend to differ at their ends."""
-    text = " ".join(str(label).split())
-    return text if len(text) <= most else f"{text[: most // 2]}…{text[most // 2 + 1 - most :]}"

@@ -6,11 +6,12 @@ function roundMarks(limit, most) {
   return range(Math.floor(limit / step + 1e-9) + 1).map((index) => index * step);
 }
 
-// `areas` are stacked, and `lines` drawn over them. The axis has `marks` as [share, text], and a `title`.
-function chart({ areas = [], lines = [], axis, unit, height = 150, middle = false, smooth = false }) {
+// `areas` are stacked, and `lines` drawn over them. `ties` are two narrow bars at the middle.
+// The axis has `marks` as [share, text], and a `title`.
+function chart({ areas = [], lines = [], ties = null, axis, unit, height = 150, middle = false, smooth = false }) {
   const [left, right, top] = [52, 466, 22];
   const stacks = areas.map((_, last) => areas[0].values.map((_, bin) => sum(areas.slice(0, last + 1).map((area) => area.values[bin]))));
-  const limit = (smooth ? 1 : 1.05) * Math.max(...stacks.flat(), ...lines.flatMap((line) => line.values)) || 1;
+  const limit = (smooth ? 1 : 1.05) * Math.max(...stacks.flat(), ...lines.flatMap((line) => line.values), ...(ties?.values ?? [])) || 1;
   const x = (share) => +(left + share * (right - left)).toFixed(1);
   const y = (value) => +(top + height * (1 - value / limit)).toFixed(1);
   const outline = (values) =>
@@ -19,7 +20,7 @@ function chart({ areas = [], lines = [], axis, unit, height = 150, middle = fals
       : values.map((value, bin) => `${x(bin / values.length)},${y(value)} ${x((bin + 1) / values.length)},${y(value)}`).join(" ");
   const text = (across, down, anchor, content) => svg("text", { x: across, y: down, "text-anchor": anchor }, content);
   const sample = (series) =>
-    svg("svg", { "aria-hidden": true }, svg("path", { class: series.kind, d: areas.includes(series) ? "M0,0H22V10H0Z" : "M0,5H22" }));
+    svg("svg", { "aria-hidden": true }, svg("path", { class: series.kind, d: !lines.includes(series) ? "M0,0H22V10H0Z" : "M0,5H22" }));
 
   return [
     svg("svg", { class: "chart", role: "img", "aria-label": `${unit}. ${axis.title}`, viewBox: `0 0 490 ${top + height + 38}` },
@@ -29,6 +30,7 @@ function chart({ areas = [], lines = [], axis, unit, height = 150, middle = fals
         text(left - 5, y(mark) + 4, "end", figure(mark)),
       ]),
       areas.map((area, at) => svg("polygon", { class: area.kind, points: `${x(0)},${y(0)} ${outline(stacks[at])} ${x(1)},${y(0)}` })).reverse(),
+      ties?.values.map((value, side) => svg("rect", { class: ties.kind, x: x(0.5) - 6 + 6.5 * side, y: y(value), width: 5.5, height: y(0) - y(value) })),
       lines.map((line) => svg("polyline", { class: line.kind, points: outline(line.values) })),
       svg("path", { class: "axis", d: `M${left},${y(0)}H${right}${middle ? `M${x(0.5)},${y(0)}V${top}` : ""}` }),
       axis.marks.map(([share, label]) => [
@@ -37,7 +39,7 @@ function chart({ areas = [], lines = [], axis, unit, height = 150, middle = fals
       ]),
       text(x(0.5), y(0) + 34, "middle", axis.title),
     ),
-    html("div", { class: "key" }, [...areas, ...lines].map((series) => html("span", {}, sample(series), series.label))),
+    html("div", { class: "key" }, present([...areas, ties, ...lines]).map((series) => html("span", {}, sample(series), series.label))),
   ];
 }
 
@@ -50,6 +52,7 @@ function lagChart(pair, curves) {
       curves.with && { kind: "with", label: "expected with this edge", values: curves.with },
       { kind: "without", label: curves.with ? "without it" : "expected without an edge", values: curves.without },
     ]),
+    ties: sum(pair.ties ?? []) > 0 ? { kind: "tied", label: "same timestamp", values: [...pair.ties].reverse() } : null,
     axis: {
       marks: marks.map((lag) => [0.5 + lag / (2 * bins * width), figure(lag)]),
       title: `before ← lag from the source's event${unit && ` (${unit})`} → after`,
@@ -73,6 +76,27 @@ function rateChart(type, rates, axis) {
     axis,
     unit: `Events per ${type.unit || "unit of time"}`,
     height: 120,
+  });
+}
+
+const binMarks = (texts) => texts.flatMap((text, at) => (at % Math.ceil(texts.length / 8) ? [] : [[(at + 0.5) / texts.length, text]]));
+
+function sizeChart(ranges) {
+  return chart({
+    areas: [{ kind: "others", label: "kernel norm", values: ranges.map((range) => range[2]) }],
+    axis: { marks: binMarks(ranges.map(([low, high]) => `${figure(low, 2)} to ${figure(high, 2)}`)), title: "Size of the source's event" },
+    unit: "Events of the target that one event brings",
+    height: 110,
+  });
+}
+
+function driverChart(driver) {
+  return chart({
+    areas: [{ kind: "observed", label: "observed", values: driver.observed }],
+    lines: [{ kind: "with", label: "expected", values: driver.expected }],
+    axis: { marks: binMarks(driver.middles.map((middle) => figure(middle, 2))), title: driver.title },
+    unit: `Events per ${driver.unit || "unit of time"}`,
+    height: 110,
   });
 }
 

@@ -17,8 +17,10 @@ function drawStatus() {
   const [shown, hits] = [pairs.filter(isShown), found()];
   const loops = shown.filter((pair) => pair.source === pair.target).length;
   $("status").replaceChildren(...present([
-    `Edges shown: ${whole(shown.length - loops)}. Self-loops: ${whole(loops)}. `,
-    `Chosen: ${state.pair ? nameOf(state.pair) : types[state.type].label}. `,
+    state.whole || state.focus
+      ? `Edges shown: ${whole(shown.length - loops)}. Self-loops: ${whole(loops)}. `
+      : `These are the main ${whole(drawn.edges.length)} of ${whole(shown.length - loops)} edges between types. `,
+    `Chosen: ${(state.pair ? [state.pair.source, state.pair.target] : [state.type]).map((type) => types[type].name).join(" → ")}. `,
     state.query && (hits.length ? [`Types found: ${hits.length}.`, hits.slice(0, 6).map(typeButton)] : "No type has that name."),
   ]));
 }
@@ -31,9 +33,10 @@ function filter() {
   state.probability = $("probability").valueAsNumber;
   state.query = $("search").value.trim().toLowerCase();
   state.focus = $("focus").checked;
+  state.whole = $("whole").checked || !data.main;
   $("strength-text").value = figure(state.strength, 2);
   $("probability-text").value = state.probability === 0.5 ? "as chosen" : `from ${state.probability}`;
-  for (const row of document.querySelectorAll("tbody tr")) {
+  for (const row of document.querySelectorAll(":is(#edges, #types) tbody tr")) {
     const { type, source, target } = row.querySelector("button").dataset;
     row.hidden = type ? !matches(+type) : !(isShown(pairAt(+source, +target)) && (matches(+source) || matches(+target)));
   }
@@ -64,6 +67,7 @@ document.addEventListener("click", (event) => {
   const node = event.target.closest("[data-type], [data-source]");
   if (!node) return;
   const { type, source, target } = node.dataset;
+  document.body.dataset.chosen = "";
   const [inGraph, inStatus] = [graph.contains(node), $("status").contains(node)];
   choose(type ? { type: +type } : { pair: pairAt(+source, +target) });
   if (!inGraph) bringIntoView(+(type ?? target));
@@ -79,7 +83,7 @@ $("search").addEventListener("keydown", (event) => {
 });
 $("controls").addEventListener("submit", (event) => event.preventDefault());
 $("controls").addEventListener("input", filter);
-$("focus").addEventListener("change", filter);
+for (const box of ["focus", "whole"]) $(box).addEventListener("change", filter);
 addEventListener("resize", () => {
   fitGraph();
   drawMatrix();
@@ -88,6 +92,8 @@ addEventListener("resize", () => {
 const first = document.querySelector("#edges button")?.dataset;
 Object.assign(state, first ? { pair: pairAt(+first.source, +first.target) } : { type: 0 });
 centre = state.type ?? state.pair.target;
-fitGraph();
+// On a phone, each question keeps its one line, so that the graph is on the first screen.
+if (matchMedia("(max-width: 60rem)").matches) for (const part of $("questions").children) part.open = false;
+$("drivers")?.append(...data.drivers.map((driver) => html("div", {}, html("h3", {}, `${driver.driver} and `, label(driver.target)), driverChart(driver))));
 filter();
 document.body.dataset.ready = "";

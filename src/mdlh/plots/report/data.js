@@ -39,7 +39,7 @@ function curvesOf(pair) {
 }
 
 // At a probability of 0.5, the graph is the one that the method chose, by whatever rule.
-const state = { pair: null, type: null, probability: 0.5, strength: 0, query: "", focus: false };
+const state = { pair: null, type: null, probability: 0.5, strength: 0, query: "", focus: false, whole: !data.main };
 const isShown = (pair) =>
   (state.probability === 0.5 ? pair.chosen : pair.probability >= state.probability) && pair.size >= state.strength;
 const matches = (type) => types[type].label.toLowerCase().includes(state.query);

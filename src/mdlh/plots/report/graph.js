@@ -1,14 +1,21 @@
-// The graph: the whole drawing, or one type between its causes and its effects.
+// The graph: its main part, the whole drawing, or one type between its causes and its effects.
 
 const graph = $("graph");
 let view = { x: 0, y: 0, scale: 1 };
-let extent = data.size;
+let drawn = { size: [0, 0], boxes: new Map(), edges: [] };
 
 // The type in focus stays while the reader goes through its edges.
 let centre = null;
 
 function wholeDrawing(edges) {
   return { size: data.size, boxes: new Map(types.map((type, index) => [index, type.box])), edges };
+}
+
+function mainPart(edges) {
+  const routes = new Map(data.main.routes.map(([source, target, route]) => [cell(source, target), route]));
+  const own = edges.filter((edge) => routes.has(cell(edge.source, edge.target)));
+  const routed = own.map((edge) => ({ ...edge, route: routes.get(cell(edge.source, edge.target)), caption: [] }));
+  return { size: data.main.size, boxes: new Map(data.main.boxes), edges: routed };
 }
 
 function neighbourhood(edges) {
@@ -47,9 +54,9 @@ function edgeNode(edge) {
   const inset = size * (edge.norm < 0 ? 0.4 : 0.8);
   route.splice(-2, 2, x - inset * Math.cos(angle), y - inset * Math.sin(angle));
   const d = `M${route.slice(0, 2)}C${route.slice(2)}`;
-  const kinds = present(["edge", edge.norm < 0 && "inhibits", edge.probability < data.doubtfulBelow && "doubtful"]);
+  const kinds = present(["edge", edge.norm < 0 && "inhibits", edge.grade ?? "weak"]);
   return svg("g", { class: kinds.join(" "), "data-source": edge.source, "data-target": edge.target },
-    svg("title", {}, `${nameOf(edge)}: ${figure(edge.norm, 2)}, within ${edge.delay}`),
+    svg("title", {}, `${nameOf(edge)}: ${figure(edge.norm, 2)}, delay ${edge.delay}`),
     svg("path", { class: "reach", d }),
     svg("path", { class: "line", d, "stroke-width": edge.width * (isLoop ? 0.6 : 1) }),
     svg("path", {
@@ -71,10 +78,12 @@ function typeNode([index, [x, y, width]]) {
 
 function drawGraph() {
   const shown = pairs.filter(isShown).sort((a, b) => a.size - b.size);
-  const { size, boxes, edges } = state.focus ? neighbourhood(shown) : wholeDrawing(shown);
+  const before = drawn.size;
+  drawn = (state.focus ? neighbourhood : state.whole ? wholeDrawing : mainPart)(shown);
+  const { size, boxes, edges } = drawn;
   graph.replaceChildren(...edges.map(edgeNode), ...[...boxes].map(typeNode));
   graph.classList.toggle("crowded", edges.length > 60);
-  if (`${size}` !== `${extent}`) fitGraph(size);
+  if (`${size}` !== `${before}`) fitGraph();
   markGraph();
 }
 
@@ -92,15 +101,20 @@ function markGraph() {
 
 function moveGraph(changes) {
   view = { ...view, ...changes };
+  if (!graph.clientWidth || !(view.scale > 0)) return;
   const [width, height] = [graph.clientWidth / view.scale, graph.clientHeight / view.scale];
   graph.setAttribute("viewBox", `${view.x - width / 2} ${view.y - height / 2} ${width} ${height}`);
 }
 
-function fitGraph(size = extent) {
-  extent = size;
-  const across = Math.min(graph.clientWidth / size[0], 1.4);
-  graph.style.height = `${clamp(across * size[1], 200, Math.max(0.72 * innerHeight, 300))}px`;
-  moveGraph({ x: size[0] / 2, y: size[1] / 2, scale: Math.min(across, graph.clientHeight / size[1]) });
+// Labels keep their full size unless the reader asks to see `all`. What does not fit then lies around the chosen type.
+function fitGraph(all = false) {
+  const [width, height] = drawn.size;
+  const across = Math.min(graph.clientWidth / width, 1.4);
+  graph.style.height = `${clamp(Math.max(across, 1) * height, 200, Math.max(0.6 * innerHeight, 300)) + 2}px`;
+  const scale = Math.max(Math.min(across, graph.clientHeight / height), all ? 0 : 1);
+  const [x, y] = drawn.boxes.get(centre) ?? [width / 2, height / 2];
+  const within = (at, whole, room) => (whole <= room ? whole / 2 : clamp(at, room / 2, whole - room / 2));
+  moveGraph({ x: within(x, width, graph.clientWidth / scale), y: within(y, height, graph.clientHeight / scale), scale });
 }
 
 // The point `about`, in pixels from the middle, stays where it is.
@@ -111,7 +125,11 @@ function zoomGraph(factor, about = [0, 0]) {
 }
 
 function bringIntoView(type) {
-  if (!state.focus && view.scale < 0.9) moveGraph({ x: types[type].box[0], y: types[type].box[1], scale: 0.9 });
+  if (!drawn.boxes.has(type) && !state.focus) {
+    $("whole").checked = true;
+    filter();
+  }
+  fitGraph();
 }
 
 const panGraph = (across, down) => moveGraph({ x: view.x + across / view.scale, y: view.y + down / view.scale });
@@ -139,4 +157,4 @@ graph.addEventListener("keydown", (event) => {
 });
 $("zoom-in").addEventListener("click", () => zoomGraph(1.4));
 $("zoom-out").addEventListener("click", () => zoomGraph(1 / 1.4));
-$("zoom-fit").addEventListener("click", () => fitGraph());
+$("zoom-fit").addEventListener("click", () => fitGraph(true));

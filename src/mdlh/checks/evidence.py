@@ -4,14 +4,13 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from mdlh.discovery.correlograms import Correlograms
-from mdlh.discovery.rates import Rates, rates_of
-from mdlh.estimators.base import Found
+from mdlh.checks.correlograms import Correlograms, Pair
+from mdlh.checks.rates import Rates, rates_of
 from mdlh.model.expectation import Expectation
+from mdlh.model.exponentials import Exponential
 from mdlh.model.log import Log
+from mdlh.search.found import Found
 from mdlh.search.parts import periods_of
-from mdlh.search.plain import exponential
-from mdlh.search.shapes import Grid
 from mdlh.selection.threads import Workers
 
 LEAST_PROBABILITY, _MOST_DOUBTFUL = 0.05, 1000
@@ -20,39 +19,57 @@ _POINTS, _DENSITIES = 1_500_000, (1.5, 60.0)
 
 @dataclass(frozen=True, eq=False)
 class Evidence:
-    """``delays`` is ``[target, source]``, off the graph too. A type without events has no ``rates``."""
+    """A type without events has no ``rates``. ``ties`` are as in `ties_between`, for the pairs of the correlograms."""
 
     correlograms: Correlograms
     rates: list[Rates | None]
-    delays: np.ndarray
+    ties: dict[Pair, tuple[int, int]]
 
 
-def gather_evidence(found: Found, log: Log, workers: Workers) -> Evidence:
+def gather_evidence(found: Found, log: Log, workers: Workers, only: Pair | None = None) -> Evidence:
+    """On the pairs that are or may be edges, or ``only`` on one."""
     equations, timeline, graph = found.model.equations, log.timeline, found.model.graph
     close = graph | _doubtful(graph, found.estimate.probabilities)
     for target, equation in enumerate(equations):
         close[target, [term.source for term in equation.terms if term.source >= 0]] = True
+    if only:
+        close = np.zeros_like(graph)
+        close[only] = True
     cross = graph & ~np.eye(len(graph), dtype=bool)
     typical = float(np.median(found.delays[cross] if cross.any() else found.delays))
     pairs = {(target, source): found.delays[target, source] for target, source in np.argwhere(close).tolist()}
     correlograms = Correlograms.empty(timeline, pairs, typical)
     density = float(np.clip(_POINTS / timeline.counts.sum(), *_DENSITIES))
-    grid = Grid.of(log, including=found.delays)
 
     def examine(kind: int) -> Rates | None:
-        if not timeline.counts[kind]:
+        if not timeline.counts[kind] or (only and kind not in only):
             return None
         equation = equations[kind]
         known = {term.source for term in equation.terms} | {each.source for each in equation.modulations}
         lacking = [source for source in np.flatnonzero(close[kind]).tolist() if source not in known]
-        spare = [exponential(grid, source, found.delays[kind, source]) for source in lacking]
+        spare = [Exponential(source, np.log(2) / found.delays[kind, source]) for source in lacking]
         expectation = Expectation(equation, log, kind, spare, density)
         weights = expectation.weights()
         correlograms.fill(kind, expectation, weights)
-        return rates_of(timeline, kind, np.flatnonzero(graph[kind]), periods_of(equation), expectation, weights)
+        return rates_of(log, kind, np.flatnonzero(graph[kind]), periods_of(equation), expectation, weights)
 
     rates = workers.map(examine, range(timeline.n_types), "Gathering the evidence")
-    return Evidence(correlograms, rates, found.delays)
+    return Evidence(correlograms, rates, {(t, s): ties_between(log, s, t) for t, s in pairs})
+
+
+def ties_between(log: Log, source: int, target: int) -> tuple[int, int]:
+    """The target's events that share their tick with one of the source in an earlier row; and in a later row.
+
+    Arrays have no rows, and go by the order of the types.
+    """
+    rows, (causes, effects) = log.events.rows, (log.rows.members[kind] for kind in (source, target))
+    firsts, ends = (
+        np.searchsorted(log.rows.ticks[causes], log.rows.ticks[effects], side) for side in ("left", "right")
+    )
+    tied = ends > firsts
+    places = np.arange(len(log.places)) if rows is None and tied.any() else log.places
+    own = places[effects[tied]]
+    return int((places[causes[firsts[tied]]] < own).sum()), int((places[causes[ends[tied] - 1]] > own).sum())
 
 
 def _doubtful(graph: np.ndarray, probabilities: np.ndarray | None) -> np.ndarray:

@@ -1,13 +1,15 @@
 """The same log with its types shifted against each other. Cycles and bursts stay, and no cross edge can be true."""
 
 import math
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Hashable, Sequence
 from dataclasses import dataclass, replace
 
 import numpy as np
 
 from mdlh.hawkes.events import Events
 from mdlh.model.timeline import clock_resolution
+from mdlh.search.found import Found
+from mdlh.search.parts import periods_of
 
 _FEWEST_STEPS, _DELAYS_IN_A_STEP, _EVENTS_IN_A_STEP, _MOST_STEPS = 3, 20, 10, 1000
 
@@ -15,20 +17,30 @@ _FEWEST_STEPS, _DELAYS_IN_A_STEP, _EVENTS_IN_A_STEP, _MOST_STEPS = 3, 20, 10, 10
 @dataclass(frozen=True)
 class Placebo:
     """Each type moved by a whole number of ``step``s. Types that moved alike keep their edges, so ``n_pairs``
-    counts the others; it is 0 where the ``window`` is too short."""
+    counts the others; it is 0 where the ``window`` is too short. ``edges`` are (source, target) labels."""
 
     step: float
     window: float
     n_pairs: int = 0
-    edges: Sequence[tuple[int, int]] = ()
+    edges: Sequence[tuple[Hashable, Hashable]] = ()
 
     @property
     def needed(self) -> float:
         return _FEWEST_STEPS * self.step
 
 
+def placebo_of(found: Found, events: Events, fit: Callable[[Events], np.ndarray], rng: np.random.Generator) -> Placebo:
+    delays = found.delays[found.cross_edges]
+    periods = [period for equation in found.model.equations for period in periods_of(equation)]
+    return run_placebo(events, periods, np.quantile(delays, 0.9) if delays.size else 0, fit, rng)
+
+
 def run_placebo(
-    events: Events, periods: Sequence[float], delay: float, fit: Callable[[Events], np.ndarray], seed: int
+    events: Events,
+    periods: Sequence[float],
+    delay: float,
+    fit: Callable[[Events], np.ndarray],
+    rng: np.random.Generator,
 ) -> Placebo:
     """``periods`` are those of the log's cycles, ``delay`` that of its edges, and ``fit`` gives a graph.
 
@@ -40,25 +52,31 @@ def run_placebo(
     n_steps = int(_whole_steps(window, step)) if window else 0
     if n_steps < _FEWEST_STEPS or events.n_types < 2:
         return Placebo(step, window)
-    rng = np.random.default_rng(seed)
     # As far apart as the window allows.
     shifts = rng.permutation(events.n_types) * n_steps // events.n_types
     graph, apart = fit(shifted(events, shifts, step, n_steps)), shifts != shifts[:, None]
-    return Placebo(step, window, int(apart.sum()), [(t, s) for t, s in np.argwhere(graph & apart).tolist()])
+    return Placebo(
+        step,
+        window,
+        int(apart.sum()),
+        [(events.labels[s], events.labels[t]) for t, s in np.argwhere(graph & apart).tolist()],
+    )
 
 
 def shifted(events: Events, shifts: np.ndarray, step: float, n_steps: int) -> Events:
     """Each type goes round its realization by ``shifts[type]`` steps. Realizations are cut to whole steps, and
-    those of under ``n_steps`` are left out."""
+    those of under ``n_steps`` are left out. So are the drivers, which no longer go with the events."""
     lengths, homes = _whole_steps(events.horizons, step) * step, events.realizations
     kept = lengths >= n_steps * step
     places, inside = kept.cumsum() - 1, kept[homes] & (events.times < lengths[homes])
-    types, homes = events.types[inside], homes[inside]
-    times = (events.times[inside] + step * shifts[types]) % lengths[homes]
-    moved = Events.from_columns(times, types, places[homes], lengths[kept], events.labels)
+    rest, homes = events.taking(np.flatnonzero(inside)), homes[inside]
+    times = (rest.times + step * shifts[rest.types]) % lengths[homes]
+    moved = Events.from_columns(
+        times, rest.types, places[homes], lengths[kept], events.labels, sizes=rest.sizes, durations=rest.durations
+    )
     origins = None if events.origins is None else events.origins[kept]
     links = None if events.links is None else places[events.links[kept[events.links].all(axis=1)]]
-    return replace(moved, origins=origins, links=links, day=events.day)
+    return replace(moved, origins=origins, links=links, day=events.day, utc_offsets=events.utc_offsets)
 
 
 def _whole_steps(lengths: np.ndarray | float, step: float) -> np.ndarray:

@@ -1,0 +1,1 @@
+"""A fit in words, as plain data, and as the content of its page."""

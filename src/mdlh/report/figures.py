@@ -1,0 +1,63 @@
+"""A fit's graph, and the evidence on one pair, on Matplotlib's axes."""
+
+from collections.abc import Sequence
+
+import numpy as np
+from matplotlib.axes import Axes
+
+from mdlh.checks.correlograms import N_BINS
+from mdlh.checks.evidence import gather_evidence, ties_between
+from mdlh.checks.grades import Pair
+from mdlh.plots.drawing import Drawing, Edge
+from mdlh.plots.graph import draw_graph, graph_figure
+from mdlh.plots.names import fonts_for, short_names
+from mdlh.plots.style import styled
+from mdlh.results.result import Result
+from mdlh.selection.threads import Workers
+
+
+def edges_of(result: Result, pairs: Sequence[Pair]) -> list[Edge]:
+    found = result.found
+    return [
+        Edge(s, t, found.estimate.kernel_norms[t, s], result.trust.grades[t, s], found.delays[t, s]) for t, s in pairs
+    ]
+
+
+def drawing_of(result: Result) -> Drawing:
+    return Drawing.of(short_names(result.labels), edges_of(result, list(result.trust.grades)))
+
+
+def plot_graph(result: Result, axes: Axes | None) -> Axes:
+    from matplotlib import pyplot
+
+    drawing, show_delay = drawing_of(result), result.log.clock.show_briefly
+    if axes is None:
+        return graph_figure(drawing, show_delay, pyplot.figure).axes[0]
+    draw_graph(axes, drawing, show_delay)
+    return axes
+
+
+@styled()
+def plot_pair(result: Result, source: int, target: int, axes: Axes | None) -> Axes:
+    from matplotlib import pyplot
+
+    axes, log = axes or pyplot.subplots(figsize=(6, 3.4))[1], result.on_its_clock()
+    correlograms = gather_evidence(result.found, log, Workers(), only=(target, source)).correlograms
+    (observed, with_edge, without), width = correlograms.close[0], correlograms.widths[0] * log.timeline.tick
+    size, unit = result.log.clock.handy_unit(N_BINS * width)
+    lags, names = np.arange(-N_BINS, N_BINS + 1) * width / size, short_names(result.labels)
+    axes.stairs(observed, lags, fill=True, color="#C9CED4", label="observed")
+    if sum(ties := ties_between(log, source, target)):
+        axes.bar([-lags[-1] / 80, lags[-1] / 80], ties[::-1], lags[-1] / 45, color="#00795A", label="same timestamp")
+    axes.stairs(with_edge, lags, baseline=None, color="#1F4E79", linewidth=1.8, label="expected with this edge")
+    axes.stairs(without, lags, baseline=None, color="#B34A00", linewidth=1.8, linestyle="--", label="without it")
+    axes.axvline(0, color="#888888", linewidth=0.8)
+    grade, sign = (
+        result.trust.grades.get((target, source)),
+        "⊣" if result.found.estimate.kernel_norms[target, source] < 0 else "→",
+    )
+    title = f"{names[source]} {sign} {names[target]}: " + (f"a {grade} edge" if grade else "no edge")
+    axes.set_title(title, family=fonts_for([title])[0])
+    axes.set(xlabel=f"Lag from the source's event{f' ({unit})' if unit else ''}", ylabel="Events of the target")
+    axes.legend()
+    return axes

@@ -1,0 +1,125 @@
+"""Other events than the fitted ones, in the model's own types and on its clock."""
+
+import warnings
+from collections.abc import Mapping
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from mdlh.errors import InputError, ModelWarning, quoted
+from mdlh.hawkes.drivers import Drivers
+from mdlh.hawkes.events import Events
+from mdlh.hawkes.steps import Steps
+from mdlh.model.drives import driver_of
+from mdlh.model.fitted import Model
+from mdlh.model.responses import Response
+from mdlh.model.triggers import Ends, Rows
+from mdlh.reading.cells import CellError
+from mdlh.reading.covariates import read_drivers, require_cover
+from mdlh.reading.event_log import EventLog, with_local_time
+from mdlh.reading.in_memory import ROLES, as_log
+from mdlh.reading.links import with_links
+from mdlh.results.result import Result
+
+
+def read_like(
+    result: Result, events: Any, start: Any, end: Any, columns: Mapping[str, Any], links: Any, covariates: Any
+) -> EventLog:
+    """Columns that are not named are those of the fit, if the table has them. So are the links and the drivers."""
+    fitted = result.log
+    if isinstance(events, pd.DataFrame):
+        present = [*events.columns, *events.index.names]
+        same = {
+            role: names
+            for role, names in fitted.columns.items()
+            if role in ROLES and all(name in present for name in names)
+        }
+        columns = same | {role: name for role, name in columns.items() if name is not None}
+    log = _on_the_clock(as_log(events, start, end, columns, fitted.clock), fitted)
+    _require_columns(result.found.model, fitted.events, log.events)
+    if links is not None:
+        log = replace(log, events=with_links(log.events, links))
+    elif log.events.links is None and fitted.events.links is not None:
+        names = fitted.events.groups or range(len(fitted.starts))
+        known = set(log.events.groups or range(len(log.starts)))
+        pairs = [pair for pair in ([names[end] for end in link] for link in fitted.events.links) if {*pair} <= known]
+        log = replace(log, events=with_links(log.events, pairs)) if pairs else log
+    given = log.events.drivers if covariates is None else covariates
+    return replace(
+        log, events=replace(log.events, drivers=drivers_for(result, log, given, log.starts + log.events.horizons))
+    )
+
+
+def in_known_types(result: Result, log: EventLog) -> tuple[Events, np.ndarray]:
+    """The events of the types that the fit has seen, and their positions among all. The rest get a warning."""
+    labels, counts = result.labels, result.log.events.counts
+    places = {label: place for place, label in enumerate(labels) if counts[place]}
+    # A file has text where a DataFrame has numbers.
+    places = {str(label): place for label, place in places.items()} | places
+    codes = np.array([places.get(label, places.get(str(label), -1)) for label in log.events.labels], dtype=np.int32)
+    kept = np.flatnonzero(codes[log.events.types] >= 0)
+    unseen = [label for label, code, n in zip(log.events.labels, codes, log.events.counts, strict=True) if code < 0 < n]
+    if not len(kept):
+        raise InputError(f"The model knows none of the types {quoted(unseen)}. Give events of {quoted(labels)}.")
+    if unseen:
+        n_left_out = len(log.events.types) - len(kept)
+        message = (
+            f"The model has not seen {quoted(unseen)}, so {n_left_out:,} event(s) were left out. Fit again with them."
+        )
+        warnings.warn(message, ModelWarning, stacklevel=4)
+    events = log.events.taking(kept)
+    return replace(events, types=codes[events.types], labels=labels), kept
+
+
+def drivers_for(result: Result, log: EventLog, given: Any, ends: np.ndarray | None) -> Drivers | None:
+    """Those that are ``given``, or else the fitted ones, if the model uses any. They must cover the log."""
+    if not (used := {name for _, term in result.found.model.terms if (name := driver_of(term))}):
+        return None
+    drivers = result.log.events.drivers if given is None else read_drivers(log, given)
+    assert drivers
+    if lacking := sorted(used - set(drivers.names)):
+        raise InputError(f"The model uses the driver {lacking[0]!r}, which the covariates lack. Add its column.")
+    try:
+        require_cover(drivers, log, log.starts, ends)
+    except InputError as error:
+        advice = " These are the covariates of the fit; give those for this time." * (given is None)
+        raise InputError(f"{error}{advice}") from None
+    return drivers
+
+
+def _on_the_clock(log: EventLog, fitted: EventLog) -> EventLog:
+    """Arrays have no unit or origin, so they count as the fitted times do: in seconds from the first, for dates."""
+    clock, events = fitted.clock, log.events
+    if not log.columns and not log.clock.has_dates:
+        return replace(
+            log, clock=clock, events=replace(events, origins=log.starts, utc_offsets=fitted.events.utc_offsets)
+        )
+    try:
+        zero, one = clock.converted(np.array([0.0, 1e9]), log.clock, 0, "time")
+    except CellError as error:
+        raise InputError(
+            f"The events do not suit the model: {error.problem.replace('events', 'fitted events')}"
+        ) from None
+    scale = float(f"{(one - zero) / 1e9:.6g}")
+    starts, events = zero + scale * log.starts, events.rescaled(scale)
+    drivers = events.drivers and replace(events.drivers, times=zero + events.drivers.times)
+    events = replace(events, origins=starts, drivers=drivers, day=clock.day)
+    moved = with_local_time(replace(log, events=events, starts=starts, times=zero + scale * log.times, clock=clock))
+    if log.clock.written_offsets and not clock.timezone and events.utc_offsets:
+        offsets = Steps(zero + events.utc_offsets.starts, events.utc_offsets.values)
+        return replace(moved, events=replace(events, utc_offsets=offsets))
+    return moved
+
+
+def _require_columns(model: Model, fitted: Events, events: Events) -> None:
+    triggers = [term.trigger for _, term in model.terms if isinstance(term, Response)]
+    if events.sizes is None and any(isinstance(trigger, Rows) and trigger.sizes for trigger in triggers):
+        raise InputError(
+            "The model depends on the events' sizes, and these have none. Name their column (size=, --size)."
+        )
+    if events.durations is None and fitted.durations is not None and any(isinstance(t, Rows | Ends) for t in triggers):
+        raise InputError(
+            "The model depends on the events' ends, and these have none. Name their column (until=, --until)."
+        )

@@ -1,0 +1,127 @@
+"""`simulate`, `forecast` and `what_if`, against theory and against the generators of the logs."""
+
+from dataclasses import replace
+from functools import partial
+
+import numpy as np
+import pandas as pd
+import pytest
+from scipy import stats
+from support import a_excites_b_inhibits_c, model_of
+
+from mdlh import HawkesProcess, InputError, MixtureMDL, TrustWarning, simulate
+from mdlh.discovery.example import MESSY_EDGES, messy_example_log
+from mdlh.model.residuals import rescaled_gaps
+from mdlh.prediction.futures import simulated
+from mdlh.study.samples.messy import DAY, Size, messy_log
+from mdlh.study.samples.procedures import procedure_log
+
+pytestmark = pytest.mark.filterwarnings("ignore::mdlh.DecayWarning")
+
+PROCESS = HawkesProcess([0.4, 0.2, 0.1, 0.3], [[0.3, 0, 0, 0], [0.6, 0, 0, 0], [0, 0.7, 0, 0], [0, 0, 0, 0]], 2.0)
+SMALL = Size(n_types=3, n_events=4000, horizon=30 * DAY, edge_probability=0.5, kernel_norm=(0.3, 0.5), delay=300)
+
+
+@pytest.fixture(scope="module")
+def chain():
+    return MixtureMDL(n_rounds=40).fit(simulate(PROCESS, 4000, 0), 4000)
+
+
+def troubled_log(troubles):
+    return messy_log(np.random.default_rng(1), troubles, SMALL)[0]
+
+
+def linked_log():
+    events = messy_log(np.random.default_rng(0), [], SMALL)[0]
+    apart = events.from_columns(events.times, events.types, events.types % 2, np.repeat(events.horizons, 2), range(3))
+    return replace(apart, links=np.array([[0, 1]]))
+
+
+LOGS = {
+    name: partial(troubled_log, name.split())
+    for name in ("office_hours load", "timers timeouts", "same_tick duplicates", "coarse_clock sorted_rows")
+} | {"links": linked_log, "inhibition": lambda: a_excites_b_inhibits_c(0.5, 3000.0)}
+
+
+@pytest.mark.parametrize("name", LOGS)
+def test_a_simulated_log_has_the_models_own_intensity(name):
+    """By the time-rescaling theorem, with the likelihood's code as the judge."""
+    events = LOGS[name]()
+    model = model_of(MixtureMDL(inhibition=name == "inhibition", n_rounds=20).fit(events))
+    log = model.read(simulated(model, events, 3 * events.horizons[0], np.random.default_rng(0)))
+    for target in range(3):
+        gaps = rescaled_gaps(model.intensity(log, target), np.random.default_rng(0))
+        if "same_tick" in name:
+            # The likelihood takes the rows of a tick to be evenly spread, and the simulator does not.
+            assert gaps.mean() == pytest.approx(1, abs=0.15)
+        else:
+            assert gaps.mean() == pytest.approx(1, abs=4 / np.sqrt(len(gaps)))
+            assert stats.kstest(gaps, "expon").pvalue > 0.001
+
+
+def test_a_fit_to_a_simulated_log_recovers_the_model_in_the_logs_own_terms():
+    model = MixtureMDL(n_rounds=40).fit(messy_example_log())
+    log = model.simulate("70d", random_state=1)
+    assert log.equals(model.simulate(pd.Timedelta(weeks=10), random_state=1))
+    assert (log["time"] == log["time"].dt.floor("s")).all()
+    assert log["time"].dt.hour.between(8, 17).mean() == pytest.approx(0.84, abs=0.04)
+    again = MixtureMDL(n_rounds=40).fit(log)
+    edges = again.edges_.query("grade == 'strong'").set_index(["source", "target"])
+    assert edges["kernel_norm"].to_dict() == pytest.approx({pair: e[0] for pair, e in MESSY_EDGES.items()}, rel=0.25)
+    assert again.delays_[model.graph_] == pytest.approx(model.delays_[model.graph_], rel=0.3)
+
+
+def test_cases_are_simulated_and_forecast_as_cases():
+    events, _ = procedure_log(np.random.default_rng(0), 4, 8640, 500, 1.0)
+    model = MixtureMDL(n_rounds=20).fit(events)
+    log = model.simulate(8640, 0)
+    assert log["group"].nunique() == pytest.approx(500, abs=10)
+    assert log["type"].value_counts().sort_index().to_numpy() == pytest.approx(events.counts, rel=0.3)
+    assert model.forecast(4320)["expected"].sum() == pytest.approx(len(events.times) / 2, rel=0.3)
+
+
+def test_a_forecast_starts_from_the_logs_end_and_tends_to_the_stationary_rates(chain):
+    assert chain.forecast(500)["expected"].to_numpy() == pytest.approx(500 * PROCESS.stationary_rates(), rel=0.07)
+    calm, storm = simulate(PROCESS, 4000, 0), 4000 - np.linspace(0, 0.02, 30)
+    stormy = MixtureMDL(2.0, background="constant", n_rounds=20).fit([np.append(calm[0], storm), *calm[1:]], 4000)
+    # Each of the storm's events brings 0.6 / (1 - 0.3) of the second type.
+    extra = stormy.forecast(20)["expected"] - chain.forecast(20)["expected"]
+    assert extra[1] == pytest.approx(30 * 0.6 / 0.7, rel=0.2)
+
+
+def test_forecast_intervals_hold_about_nine_outcomes_in_ten(monkeypatch):
+    monkeypatch.setattr("mdlh.prediction.futures._EVENTS_IN_ALL", 100_000)
+    hits = []
+    for seed in range(30):
+        arrays = simulate(PROCESS, 600, seed)
+        model = MixtureMDL(2.0, background="constant", n_rounds=20).fit([times[times < 400] for times in arrays], 400)
+        forecast, outcomes = model.forecast(200), [np.count_nonzero(times >= 400) for times in arrays]
+        hits += ((forecast["lower"] <= outcomes) & (outcomes <= forecast["upper"])).tolist()
+    assert 0.83 < np.mean(hits) < 0.97
+
+
+@pytest.mark.parametrize(("without", "baseline", "cut"), [([0], 0.0, np.s_[0]), ([(1, 2)], 0.4, np.s_[2, 1])])
+def test_what_if_agrees_with_the_true_process(chain, without, baseline, cut, monkeypatch):
+    monkeypatch.setattr("mdlh.prediction.futures._EVENTS_IN_ALL", 500_000)
+    norms = PROCESS.kernel_norms.copy()
+    norms[cut] = 0
+    changed = (
+        HawkesProcess([baseline, *PROCESS.baseline[1:]], norms, 2.0).stationary_rates() / PROCESS.stationary_rates()
+    )
+    found = chain.what_if(without, interval=0.99)
+    true = found["observed"] * (changed - 1)
+    assert found["change"].to_numpy() == pytest.approx(true.to_numpy(), rel=0.1, abs=1e-6)
+    assert ((found["lower"] - 1e-6 <= true) & (true <= found["upper"] + 1e-6)).all()
+
+
+def test_without_an_inhibiting_source_its_target_rises():
+    found = MixtureMDL(inhibition=True, n_rounds=20).fit(a_excites_b_inhibits_c()).what_if([1])
+    assert found["observed"][2] + found["change"][2] == pytest.approx(0.3 * 6000, rel=0.1)
+
+
+def test_an_unstable_model_is_refused_before_it_fills_the_memory():
+    with pytest.warns(TrustWarning, match="unstable"):
+        model = MixtureMDL(0.05, background="constant").fit([np.log(np.arange(1, 1500)) * 100])
+    for call in (model.simulate, model.forecast):
+        with pytest.raises(InputError, match="unstable"):
+            call(20_000)
