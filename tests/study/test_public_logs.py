@@ -45,10 +45,15 @@ SIZES = {
 def test_a_public_log_has_its_known_size(data_dir, tmp_path, name):
     log = PUBLIC_LOGS[name]
     log.write([data_dir / file.name for file in log.source.files], tmp_path)
-    options = {key: value for key, value in log.keys_of_dataset(tmp_path).items() if key not in ("path", "truth")}
+    options = {key: value for key, value in log.keys_of_dataset(tmp_path).items() if key in ReadOptions.model_fields}
     events = read_log(tmp_path / "events.csv", ReadOptions(**options), []).events
     truth = read_truth(tmp_path / "truth.csv", events.labels)
     assert (len(events.times), events.n_types, (truth > 0).sum(), (truth < 0).sum()) == SIZES[name]
+    if log.has_causes:
+        table = pd.read_csv(tmp_path / "events.csv")
+        effects = table.query("cause >= 0")
+        assert len(effects) > len(table) / 2
+        assert name == "receipt" or (table["time"].to_numpy()[effects["cause"]] <= effects["time"]).mean() > 0.95
     if name.endswith("0s"):
         assert (np.diff(events.types)[np.diff(events.times) == 0] >= 0).all()
 
@@ -59,7 +64,7 @@ def test_the_rule_of_cases_needs_ten_steps_and_a_tenth_of_the_target(tmp_path):
     pd.DataFrame(rows, columns=["Time", "EventId", "Pid"]).to_csv(tmp_path / "log.csv")
     tables = derived_graphs.openssh(tmp_path / "log.csv")
     assert tables.truth.to_numpy().tolist() == [["a", "b"], ["c", "d"]]
-    assert (list(tables.events), set(tables.events["type"])) == (["time", "type"], set("abcd"))
+    assert (list(tables.events), set(tables.events["type"])) == (["time", "type", "cause"], set("abcd"))
 
 
 @pytest.mark.parametrize(

@@ -12,7 +12,7 @@ from mdlh import Sample, load_events
 from mdlh.io.batches import save_events
 from mdlh.io.plain import write_plain_events, write_plain_task
 from mdlh.methods._contract import Method, Task
-from mdlh.reading.in_memory import as_events
+from mdlh.reading.in_memory import as_log
 from mdlh.reading.logs import read_log
 from mdlh.reading.options import ReadOptions
 from mdlh.selection.parents import ParentSpace
@@ -20,7 +20,6 @@ from mdlh.study.samples.generators import Generator
 from mdlh.study.samples.simulated import OwnEvents
 
 TABLE = pd.DataFrame({"time": [1, 1, 1, 2, 5, 5], "type": [2, 0, 1, 0, 1, 0]})
-NO_COLUMNS = dict.fromkeys(["time", "type", "group", "count"])
 
 
 @given(st.lists(st.tuples(st.integers(0, 2), st.integers(0, 3), st.integers(0, 1)), max_size=30), st.booleans())
@@ -28,7 +27,7 @@ def test_a_table_in_time_order_is_read_as_it_was_written(rows, newest_first):
     table = pd.DataFrame([(0, 0, 0), (1, 0, 0), *rows], columns=["time", "type", "group"])
     table = table.assign(time=table["time"].cumsum())
     file = table[::-1] if newest_first else table
-    events = as_events(file, None, None, NO_COLUMNS | {"group": "group"})
+    events = as_log(file, columns={"group": "group"}).events
     labels = [events.labels[kind] for kind in events.types]
     assert labels == table.sort_values("group", kind="stable")["type"].tolist()
     assert labels == file["type"].to_numpy()[events.rows].tolist()
@@ -42,7 +41,7 @@ def stored(request, tmp_path):
     if request.param == "scenario":
         events = OwnEvents(Generator("mine", 3, 1.0, {}), 10.0).checked(Sample(TABLE, np.eye(3))).events
     if request.param == "window":
-        events = as_events(events, None, 20, NO_COLUMNS)
+        events = as_log(events, None, 20).events
     save_events(tmp_path / "events.npz", "key", [events])
     return load_events(tmp_path / "events.npz")[0]
 

@@ -8,24 +8,25 @@ g7: null
 # `half_life` is what the methods with one exponential kernel are told. Each is the mixture code's estimate of the log's
 # typical delay, made without the true graph. They are fixed here, so that no other row moves when that method changes.
 datasets:
-  - { public: subway-red, compare: { half_life: 161.5, max_parents: 2 } }
-  - { public: subway-orange, compare: { half_life: 101.6, max_parents: 2 } }
-  - { public: subway-orange-120s, compare: { half_life: 105.1, max_parents: 2 } }
-  - { public: subway-orange-300s, compare: { half_life: 171.2, max_parents: 2 } }
-  - { public: openssh, compare: { half_life: 2.083, max_parents: 2 } }
-  - { public: boutique, compare: { half_life: 4171000, max_parents: 2 } }
-  - { public: receipt, compare: { half_life: 45.92, max_parents: 2 } }
-  - { public: helpdesk, compare: { half_life: 30.05, max_parents: 2 } }
-  - { public: chat, compare: { half_life: 66.82, max_parents: 2 } }
-  - { public: football, compare: { half_life: 5.122, max_parents: 2 } }
-  - { public: wireless, compare: { half_life: 161.3, max_parents: 2 } }
-  - { public: microwave-24, compare: { half_life: 13.44, max_parents: 2 } }
-  - { public: microwave-25, compare: { half_life: 10.97, max_parents: 2 } }
-  - { public: csl2023, compare: { half_life: 20.21, max_parents: 2 } }
-  - { public: causalnet, compare: { half_life: 6.408, max_parents: 2 } }
-  - { public: spycon-long, compare: { half_life: 0.0128, max_parents: 2 } }
-  - { public: spycon-tiny, compare: { half_life: 0.002544, max_parents: 2 } }
-  - { public: ren-20, inhibition: true, compare: { half_life: 12.81, max_parents: 2 } }
+  - { public: subway-red, held_out: true, compare: { half_life: 161.5, max_parents: 2 } }
+  - { public: subway-orange, held_out: true, compare: { half_life: 101.6, max_parents: 2 } }
+  - { public: subway-orange-120s, held_out: true, compare: { half_life: 105.1, max_parents: 2 } }
+  - { public: subway-orange-300s, held_out: true, compare: { half_life: 171.2, max_parents: 2 } }
+  - { public: openssh, held_out: true, compare: { half_life: 2.083, max_parents: 2 } }
+  - { public: boutique, held_out: true, compare: { half_life: 4171000, max_parents: 2 } }
+  - { public: boutique, name: boutique-ends, until: end, held_out: true }
+  - { public: receipt, held_out: true, compare: { half_life: 45.92, max_parents: 2 } }
+  - { public: helpdesk, held_out: true, compare: { half_life: 30.05, max_parents: 2 } }
+  - { public: chat, held_out: true, compare: { half_life: 66.82, max_parents: 2 } }
+  - { public: football, held_out: true, compare: { half_life: 5.122, max_parents: 2 } }
+  - { public: wireless, held_out: true, compare: { half_life: 161.3, max_parents: 2 } }
+  - { public: microwave-24, held_out: true, compare: { half_life: 13.44, max_parents: 2 } }
+  - { public: microwave-25, held_out: true, compare: { half_life: 10.97, max_parents: 2 } }
+  - { public: csl2023, held_out: true, compare: { half_life: 20.21, max_parents: 2 } }
+  - { public: causalnet, held_out: true, compare: { half_life: 6.408, max_parents: 2 } }
+  - { public: spycon-long, held_out: true, compare: { half_life: 0.0128, max_parents: 2 } }
+  - { public: spycon-tiny, held_out: true, compare: { half_life: 0.002544, max_parents: 2 } }
+  - { public: ren-20, inhibition: true, held_out: true, compare: { half_life: 12.81, max_parents: 2 } }
 
 methods:
   mdlh:

@@ -44,6 +44,11 @@ settings:
   hidden_types: { <<: *log, params: { troubles: [hidden_types] } }
   procedure: { <<: *log, scenario: procedure }
 
+  # Logs that know more than times and types. Only the rows of `mixture_default` use that.
+  stimulus: { <<: *log, scenario: stimulus }
+  sizes: { <<: *log, scenario: sizes }
+  useless_columns: { <<: *log, scenario: useless_columns }
+
 methods:
   mdlh:
   adm4:

@@ -22,6 +22,7 @@ from mdlh.study.planning.plan import G7_FILE, Plan
 from mdlh.study.planning.cases import G7_CASE as G7
 from mdlh.study.running.overview import dataset_warnings
 from mdlh.study.running.record import launch_record
+from mdlh.discovery.options import DiscoverOptions
 from mdlh.io.comp_tables import spec_to_plain
 from mdlh.study.g7.stability import StabilityJob
 from mdlh.study.jobs import span
@@ -136,7 +137,7 @@ def sample_inputs(setting, batch):
     if setting == G7:
         return {"shocks": RUN / "g7/shocks.csv"}
     if setting in LOGS:
-        return {"files": [*dataset_files(setting), dataset_truth(setting), *dataset_links(setting)]}
+        return {"files": [*dataset_files(setting), dataset_truth(setting), *dataset_side_tables(setting)]}
     return {} if PLAN.cases[setting].source else {"processes": RUN / f"processes/{setting}/{batch}.npz"}
 
 
@@ -267,8 +268,8 @@ def dataset_files(dataset):
     return files_in(Path(dataset_path(dataset)))
 
 
-def dataset_links(dataset):
-    return [DATASETS[dataset].links] if DATASETS[dataset].links else []
+def dataset_side_tables(dataset):
+    return [path for path in (DATASETS[dataset].links, DATASETS[dataset].covariates) if path]
 
 
 def dataset_threads(dataset):
@@ -280,7 +281,22 @@ def dataset_truth(dataset):
 
 
 def dataset_options(dataset):
-    return DATASETS[dataset].model_dump(mode="json", exclude={"name", "path", "truth", "public", "compare", "jobs"})
+    return DATASETS[dataset].model_dump(mode="json", include=set(DiscoverOptions.model_fields) - {"jobs"})
+
+
+def dataset_cause(dataset):
+    return DATASETS[dataset].cause
+
+
+def answer_files():
+    """For each data set, the tables that say how good its answer is."""
+    wanted = {"score.csv": "truth", "explained.csv": "cause", "held_out.csv": "held_out"}
+    return [
+        RUN / "datasets" / name / file
+        for name, dataset in DATASETS.items()
+        for file, key in wanted.items()
+        if getattr(dataset, key)
+    ]
 
 
 def dataset_load(dataset):
@@ -308,6 +324,8 @@ def final_outputs():
         paths += ["tables/comp.csv"]
     if CONFIG.g7 and PLAN.rows(G7):
         paths += ["g7/edges.csv", "g7/graph.png"]
+    if answer_files():
+        paths += ["tables/answers.csv"]
     for name, dataset in DATASETS.items():
         files = ["edges.csv", "summary.json"] + ["score.csv"] * bool(dataset.truth)
         paths += [f"datasets/{name}/{file}" for file in files]

@@ -133,6 +133,10 @@ class Dataset(DiscoverOptions):
     public: str | None = Field(
         None, description=f"A public log, which sets `path`, `truth` and the columns: {', '.join(PUBLIC_LOGS)}."
     )
+    cause: str | None = Field(
+        None, description="The column with the position of each row's true cause, or -1, to score `explain` against."
+    )
+    held_out: bool = Field(False, description="Fit the first 70% and score the rest, beside tick's learners.")
     compare: Annotated[Comparison | None, BeforeValidator(_as_switch)] = Field(
         None, description="`true`, or the keys below, to run every method on it. Needs `truth`."
     )

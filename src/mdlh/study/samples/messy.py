@@ -53,16 +53,22 @@ class Size:
     day: float = DAY
 
 
-def messy_log(rng: np.random.Generator, troubles: Collection[Trouble], size: Size) -> tuple[Events, np.ndarray]:
-    """The events, and the true ``[target, source]`` kernel norms."""
-    n_types, horizon = size.n_types, size.horizon
+def draw_graph(rng: np.random.Generator, size: Size, has_rare_types: bool = False) -> tuple[np.ndarray, np.ndarray]:
+    """The kernel norms, and how many events each type's background brings."""
+    n_types = size.n_types
     chances = np.where(np.eye(n_types), size.loop_probability, size.edge_probability)
     norms = (rng.random(chances.shape) < chances) * rng.uniform(*size.kernel_norm, chances.shape)
     norms *= 0.8 / max(spectral_radius(norms), 0.8)
     shares = rng.uniform(0.5, 1.5, n_types)
-    if "rare_types" in troubles:
+    if has_rare_types:
         shares *= 10 ** rng.uniform(-2, 0, n_types)
-    immigrants = shares * size.n_events / np.linalg.solve(np.eye(n_types) - norms, shares).sum()
+    return norms, shares * size.n_events / np.linalg.solve(np.eye(n_types) - norms, shares).sum()
+
+
+def messy_log(rng: np.random.Generator, troubles: Collection[Trouble], size: Size) -> tuple[Events, np.ndarray]:
+    """The events, and the true ``[target, source]`` kernel norms."""
+    n_types, horizon = size.n_types, size.horizon
+    norms, immigrants = draw_graph(rng, size, "rare_types" in troubles)
     activity = rng.lognormal(0, 1.2, _N_GROUPS) if "unequal_groups" in troubles else np.ones(1)
 
     rates = background_rates(rng, troubles, size)

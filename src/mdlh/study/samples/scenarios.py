@@ -11,6 +11,7 @@ from pydantic import Field, NonNegativeFloat, NonNegativeInt, PositiveFloat, Pos
 from mdlh.errors import InputError
 from mdlh.hawkes.process import HawkesProcess, ProcessPrior, spectral_radius
 from mdlh.hawkes.sample import Sample
+from mdlh.study.samples.marked import sized_log, stimulus_log, with_useless_columns
 from mdlh.study.samples.messy import Size, Trouble, background_rates, messy_log
 from mdlh.study.samples.procedures import procedure_log
 from mdlh.study.samples.rectified import simulate_rectified
@@ -99,6 +100,28 @@ def procedure(
 ) -> Sample:
     """Cases that each walk once through a branching procedure. Steps take from 0.1 to 100 times 1 / decay."""
     return Sample(*procedure_log(rng, n_types, horizon, n_cases, _delay(decay)))
+
+
+def stimulus(
+    rng: np.random.Generator, n_types: int, decay: float, horizon: float, n_events: PositiveInt = 20_000
+) -> Sample:
+    """A stimulus drives half of the types, each after its own delay. The log has it as a covariate."""
+    return Sample(*stimulus_log(rng, Size(n_types, horizon, n_events, delay=_delay(decay))))
+
+
+def sizes(
+    rng: np.random.Generator, n_types: int, decay: float, horizon: float, n_events: PositiveInt = 20_000
+) -> Sample:
+    """Events have sizes. On a third of the edges, only the largest hundredth of them have an effect."""
+    return Sample(*sized_log(rng, Size(n_types, horizon, n_events, delay=_delay(decay))))
+
+
+def useless_columns(
+    rng: np.random.Generator, n_types: int, decay: float, horizon: float, n_events: PositiveInt = 20_000
+) -> Sample:
+    """A clean log with random sizes and ten random drivers."""
+    events, norms = messy_log(rng, (), Size(n_types, horizon, n_events, delay=_delay(decay)))
+    return Sample(with_useless_columns(rng, events), norms)
 
 
 def both_signs(

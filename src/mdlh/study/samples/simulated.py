@@ -66,10 +66,10 @@ def _events(given: object, n_types: int, horizon: float) -> Events:
         return given
     import pandas as pd
 
-    from mdlh.reading.in_memory import as_events
+    from mdlh.reading.in_memory import as_log
 
     columns = {"group": "group" if isinstance(given, pd.DataFrame) and "group" in given else None}
-    events = as_events(given, 0, horizon, {"time": None, "type": None, "count": None} | columns)
+    events = as_log(given, 0, horizon, columns).events
     if all(label in range(n_types) for label in events.labels) and isinstance(given, pd.DataFrame | Mapping):
         # A type without events is missing from a table.
         events = replace(events, types=np.array(events.labels, dtype=np.int32)[events.types])

@@ -17,6 +17,7 @@ _ORANGE = PublicLog(
     guided=True,
     source=sources.SUBWAY,
     convert=partial(derived_graphs.subway, line="orange"),
+    has_causes=True,
 )
 _WIRELESS = PublicLog(
     what="telecom alarms on 55 devices",
@@ -39,6 +40,7 @@ _RECEIPT = PublicLog(
     guided=True,
     source=sources.RECEIPT,
     convert=derived_graphs.process_log,
+    has_causes=True,
     grouped=True,
 )
 _SPYCON = PublicLog(
@@ -75,6 +77,7 @@ PUBLIC_LOGS = {
         guided=True,
         source=sources.OPENSSH,
         convert=derived_graphs.openssh,
+        has_causes=True,
     ),
     "boutique": PublicLog(
         what="calls between the services of the Online Boutique under load",
@@ -84,6 +87,7 @@ PUBLIC_LOGS = {
         guided=True,
         source=sources.BOUTIQUE,
         convert=derived_graphs.traces,
+        has_causes=True,
         time_unit="ns",
         grouped=True,
     ),
@@ -102,6 +106,7 @@ PUBLIC_LOGS = {
         guided=True,
         source=sources.CHAT,
         convert=derived_graphs.chat,
+        has_causes=True,
     ),
     "football": PublicLog(
         what="who played the ball in one match",

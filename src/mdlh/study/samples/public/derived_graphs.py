@@ -20,19 +20,21 @@ def subway(trips: Path, paths: Path, line: str, tick: int | None = None) -> Tabl
     """A type is a station and a direction. With a ``tick``, times are cut to it, and ties are sorted by type."""
     routes = json.loads(paths.read_text(encoding="utf-8"))
     stops, edges = [], set[tuple[str, str]]()
-    for trip in json.loads(trips.read_text(encoding="utf-8")):
+    for number, trip in enumerate(json.loads(trips.read_text(encoding="utf-8"))):
         stations = [stop["stop"] for stop in trip["stops"]]
         route = next((route for route in routes if set(stations) <= set(route)), None)
         if trip["line"] != line or len(stations) < 2 or route is None:
             continue
         forward = route.index(stations[0]) < route.index(stations[-1])
         types = {name: f"{name.removeprefix('place-')} {'north' if forward else 'south'}" for name in route}
-        stops += [(stop["time"], types[stop["stop"]]) for stop in trip["stops"]]
+        stops += [(stop["time"], types[stop["stop"]], number) for stop in trip["stops"]]
         edges.update(itertools.pairwise(list(types.values())[:: 1 if forward else -1]))
-    events = pd.DataFrame(stops, columns=["time", "type"]).sort_values("time", kind="stable")
+    events = pd.DataFrame(stops, columns=["time", "type", "trip"])
+    parents = _previous_in(events.pop("trip"))
+    events = events.sort_values("time", kind="stable")
     if tick:
         events = events.assign(time=events["time"] // tick * tick).sort_values(["time", "type"])
-    return Tables(events, pd.DataFrame(sorted(edges), columns=["source", "target"]))
+    return Tables(_with_causes(events, parents), pd.DataFrame(sorted(edges), columns=["source", "target"]))
 
 
 def openssh(table: Path) -> Tables:
@@ -61,7 +63,13 @@ def traces(*tables: Path) -> Tables:
     spans["caller"] = spans["ParentID"].map(spans.set_index("SpanID")["type"])
     is_call = spans["caller"].notna() & (spans["caller"] != spans["type"])
     events = spans[is_call | (spans["ParentID"] == "root")].rename(columns={"StartTimeUnixNano": "time"})
-    return Tables(events[["time", "type", "group"]], _pairs(spans["caller"][is_call], spans["type"][is_call], 1))
+    # The cause is the call that entered the caller, some spans further up.
+    above = spans["ParentID"].map(pd.Series(spans.index, spans["SpanID"]))
+    parents = above[events.index]
+    while (inner := parents.notna() & ~parents.isin(events.index)).any():
+        parents[inner] = parents[inner].map(above)
+    events = _with_causes(events.assign(end=events["EndTimeUnixNano"])[["time", "type", "group", "end"]], parents)
+    return Tables(events, _pairs(spans["caller"][is_call], spans["type"][is_call], 1))
 
 
 def chat(text: Path, annotation: Path) -> Tables:
@@ -71,7 +79,9 @@ def chat(text: Path, annotation: Path) -> Tables:
     messages = messages[messages["type"].isin(busiest)]
     links = pd.read_csv(annotation, sep=r"\s+", header=None, usecols=[0, 1])
     earlier, later = (ends.map(messages["type"]) for ends in (links.min(axis=1), links.max(axis=1)))
-    return Tables(messages, _pairs(earlier, later, _FEWEST_CONTACTS))
+    # A message that begins a thread is linked to itself. Of several that it answers, the latest counts.
+    parents = links.min(axis=1).where(links[0] != links[1]).groupby(links.max(axis=1)).max()
+    return Tables(_with_causes(messages, parents), _pairs(earlier, later, _FEWEST_CONTACTS))
 
 
 def football(table: Path) -> Tables:
@@ -85,7 +95,18 @@ def _by_rule_of_cases(events: pd.DataFrame) -> Tables:
     """a → b is an edge if b directly follows a within a case often enough. Rare types are left out first."""
     events = events[events.groupby("type")["type"].transform("size") >= _FEWEST_EVENTS]
     needed = (_LEAST_SHARE * events.groupby("type")["type"].transform("size")).clip(lower=_FEWEST_STEPS)
-    return Tables(events, _pairs(events.groupby("group")["type"].shift(), events["type"], needed))
+    truth = _pairs(events.groupby("group")["type"].shift(), events["type"], needed)
+    return Tables(_with_causes(events, _previous_in(events["group"])), truth)
+
+
+def _previous_in(groups: pd.Series) -> pd.Series:
+    """The index of the row before each, in its group."""
+    return groups.index.to_series().groupby(groups).shift()
+
+
+def _with_causes(events: pd.DataFrame, parents: pd.Series) -> pd.DataFrame:
+    """``parents`` go by the index. The column ``cause`` has their positions, and -1 where the events hold none."""
+    return events.assign(cause=events.index.get_indexer(parents.reindex(events.index)))
 
 
 def _pairs(sources: pd.Series, targets: pd.Series, needed: int | pd.Series) -> pd.DataFrame:

@@ -17,8 +17,8 @@ GraphOrigin = Literal["physical", "labelled by people", "derived by a rule", "th
 
 @dataclass(frozen=True, eq=False)
 class Tables:
-    """``events`` has the columns time, type and perhaps group, and its rows keep their order. ``truth`` has source,
-    target and perhaps sign. ``links`` has two groups in each row."""
+    """``events`` has the columns time, type and perhaps group, end and cause, and its rows keep their order.
+    ``truth`` has source, target and perhaps sign. ``links`` has two groups in each row."""
 
     events: pd.DataFrame
     truth: pd.DataFrame
@@ -63,6 +63,7 @@ class PublicLog:
     time_unit: str = "s"
     grouped: bool = False
     linked: bool = False
+    has_causes: bool = False
     published: Mapping[str, float] = field(default_factory=dict)
     published_in: str = ""
 
@@ -80,6 +81,7 @@ class PublicLog:
         """How to read what `write` puts into this folder."""
         keys = {"path": f"{folder}/events.csv", "truth": f"{folder}/truth.csv", "time_unit": self.time_unit}
         columns = {"time": "time", "type": "type"} | ({"group": "group"} if self.grouped else {})
+        columns |= {"cause": "cause"} if self.has_causes else {}
         return keys | columns | ({"links": f"{folder}/links.csv"} if self.linked else {})
 
     def write(self, paths: Sequence[str | Path], folder: Path) -> None:
