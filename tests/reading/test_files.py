@@ -105,6 +105,8 @@ def test_groups_share_a_window_only_if_they_overlap(read):
     overlapping, successive = (f"t,type,g\n0,a,x\n10,a,x\n{first},a,y\n{first + 7},a,y\n" for first in (2, 200))
     assert read(overlapping, group="g").events.horizons.tolist() == [10, 10]
     assert read(successive, group="g").events.horizons.tolist() == [10, 7]
+    touching = "t,type,g\n0,a,x\n100,a,x\n98,a,y\n200,a,y\n"
+    assert read(touching, group="g").events.horizons.tolist() == [100, 102]
     assert read(successive, group="g", group_window="shared").events.horizons.tolist() == [207, 207]
     assert read(successive, group="g", start=-3, end=300).events.times.tolist() == [3, 13, 203, 210]
 

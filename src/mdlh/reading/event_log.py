@@ -94,7 +94,8 @@ def gather(
     spans = times.groupby(realizations).agg(["min", "max"])
     first, last = times.min(), times.max()
     lengths = spans["max"] - spans["min"]
-    overlapping = lengths.median() >= (last - first) / 4 and lengths.sum() >= last - first
+    # Groups that follow each other may still overlap a little at their ends.
+    overlapping = lengths.median() >= (last - first) / 4 and lengths.sum() >= 1.1 * (last - first)
     if group_window == "shared" or (group_window == "auto" and overlapping):
         spans = spans.assign(min=first, max=last)
 
