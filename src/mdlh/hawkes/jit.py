@@ -4,15 +4,14 @@ import functools
 import hashlib
 import os
 import tempfile
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager, suppress
 from pathlib import Path
 from typing import Any, TypeVar, cast
 
 import llvmlite.binding as llvm
 import numba
 import platformdirs
-from numba.core.caching import FunctionCache
-from numba.core.runtime import rtsys
 
 Kernel = TypeVar("Kernel", bound=Callable[..., Any])
 
@@ -54,23 +53,36 @@ def compiled_in_place(function: Kernel) -> Kernel:
     return _compile(function, _nrt=False)
 
 
-class _Cache(FunctionCache):
-    """Numba's own first loads all that its compiler knows, and SciPy with it, which is a third of a short job."""
+def compiled_into_caller(function: Kernel) -> Kernel:
+    """For a long kernel with sums, which only another kernel calls.
 
-    def load_overload(self, sig: Any, target_context: Any) -> Any:
-        rtsys.initialize(target_context)
-        return self._load_overload(sig, target_context)
+    Otherwise a caller that was just compiled runs the callee itself, and one from the cache runs a copy that was
+    optimised again. The two may add in different orders, so the first run after an install would differ in its bits.
+    """
+    return _compile(function, forceinline=True)
 
 
-def _compile(function: Kernel, **options: Any) -> Kernel:
-    options |= {"fastmath": _FAST_MATH, "error_model": "numpy", "no_cfunc_wrapper": True, "nogil": True}
-    kernel, directory = numba.njit(**options)(function), cache_directory()
-    if directory is not None:
-        # A cache reads this global when it is made; other libraries get their value back.
-        settings = vars(numba.config)
-        before, settings["CACHE_DIR"] = settings["CACHE_DIR"], str(directory)
-        try:
-            kernel._cache = _Cache(function)
-        finally:
-            settings["CACHE_DIR"] = before
-    return cast(Kernel, kernel)
+def _compile(function: Kernel, forceinline: bool = False, **private_options: bool) -> Kernel:
+    directory = cache_directory()
+    options: dict[str, Any] = {"fastmath": _FAST_MATH, "error_model": "numpy", "nogil": True}
+    options |= {"forceinline": forceinline, "cache": directory is not None}
+    with _caching_in(directory):
+        with suppress(ImportError, AttributeError, TypeError):
+            from mdlh.hawkes._numba_internals import known_options, use_quick_cache
+
+            kernel = numba.njit(**options, **known_options(private_options | {"no_cfunc_wrapper": True}))(function)
+            if directory is not None:
+                use_quick_cache(kernel, function)
+            return cast(Kernel, kernel)
+        return cast(Kernel, numba.njit(**options)(function))
+
+
+@contextmanager
+def _caching_in(directory: Path | None) -> Iterator[None]:
+    """A cache reads this setting when it is made. Other libraries get their value back."""
+    settings = vars(numba.config)
+    before, settings["CACHE_DIR"] = settings["CACHE_DIR"], str(directory or "")
+    try:
+        yield
+    finally:
+        settings["CACHE_DIR"] = before

@@ -13,7 +13,7 @@ from typing import NamedTuple, Self
 
 import numpy as np
 
-from mdlh.hawkes.jit import compiled
+from mdlh.hawkes.jit import compiled, compiled_into_caller
 from mdlh.hawkes.likelihood import Design
 
 REACH = 5e-3
@@ -95,7 +95,7 @@ def _step(
     return distances
 
 
-@compiled
+@compiled_into_caller
 def _anchor(flat: np.ndarray, weights: np.ndarray, anchors: Anchors, i: int) -> int:
     """Makes one in a slot that no grid point uses. H only gives a small correction, so single precision will do."""
     centres, totals, hessians, used, _ = anchors
