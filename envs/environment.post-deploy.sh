@@ -1,6 +1,6 @@
 #!/usr/bin/env bash
-# This runs in the workflow's folder, inside the new environment (see mdlh/cluster/conda.py). In a folder made by
-# `mdlh init`, set MDLH_SOURCE to the wheel or git URL that mdlh was installed from.
+# This runs in the workflow's folder, inside the new environment. mdlh/cluster/conda.py sets MDLH_SOURCE, unless that
+# folder is mdlh's own checkout.
 set -euo pipefail
 python -m pip install -r envs/requirements.txt
 if [ -n "${MDLH_SOURCE:-}" ]; then

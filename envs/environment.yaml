@@ -1,7 +1,6 @@
 # For `--software-deployment-method conda`. environment.post-deploy.sh installs the pinned packages.
 channels:
   - conda-forge
-  - nodefaults
 dependencies:
   - python=3.11
   - pip

@@ -10,6 +10,7 @@ import pandas as pd
 import yaml
 from support import ROOT
 
+from mdlh.discovery.example import example_log
 from mdlh.study.running.template import write_workflow
 
 TINY = {
@@ -66,3 +67,24 @@ class Project:
 def tables_without_timings(results):
     paths = sorted([*results.glob("tables/*.csv"), *results.glob("g7/*.csv")])
     return {path.name: pd.read_csv(path).drop(columns="seconds", errors="ignore").to_csv() for path in paths}
+
+
+def study_with_a_users_rule(folder):
+    """With the rule of docs/extending.md, and a file for `discover`."""
+    methods = TINY["methods"] | {"counting": {"rule": "counting.smk", "params": {"margin": [1, 1.1]}}}
+    project = Project(folder, methods=methods, datasets=[{"name": "log", "path": "log.csv"}])
+    for block in code_blocks("docs/extending.md", "python"):
+        if block.startswith("# counting."):
+            (folder / block.split()[1]).write_text(block)
+    example_log().to_csv(folder / "log.csv", index=False)
+    return project
+
+
+def same_as_a_local_run(project):
+    local = study_with_a_users_rule(project.folder.with_name("local"))
+    local.run()
+    first, second = (
+        (tables_without_timings(each.results), (each.results / "datasets/log/pairs.csv").read_text())
+        for each in (project, local)
+    )
+    return first == second

@@ -1,8 +1,10 @@
 import errno
 import json
+import shlex
 import shutil
 import socket
 import subprocess
+from types import SimpleNamespace
 
 import pytest
 from support import ROOT
@@ -69,3 +71,28 @@ def test_the_record_has_the_versions_of_the_jobs(tmp_path):
     record = with_job_versions({}, sorted(tmp_path.iterdir()))
     assert (record["python"], record["packages"]["numpy"], record["jobs_without_versions"]) == ("3.12.0", "2.0, 2.1", 1)
     assert [environment["jobs"] for environment in record["environments"]] == [2, 1]
+
+
+@pytest.mark.parametrize(
+    ("origin", "source"),
+    [
+        (
+            {"url": "https://example.org/mdlh", "vcs_info": {"vcs": "git", "commit_id": "abc"}},
+            "git+https://example.org/mdlh@abc",
+        ),
+        ({"url": ROOT.as_uri(), "dir_info": {}}, ROOT.as_uri()),
+        ({"url": "file:///a/wheel/that/was/deleted.whl"}, None),
+        ({}, None),
+    ],
+)
+def test_outside_a_checkout_conda_installs_from_where_mdlh_came_or_asks_at_once(tmp_path, monkeypatch, origin, source):
+    shutil.copytree(ROOT / "envs", tmp_path / "envs")
+    monkeypatch.delenv("MDLH_SOURCE", raising=False)
+    installed = SimpleNamespace(read_text=lambda name: json.dumps(origin))
+    monkeypatch.setattr("importlib.metadata.distribution", lambda name: installed)
+    if source is None:
+        with pytest.raises(InputError, match="Set MDLH_SOURCE"):
+            pinned_environment(tmp_path, tmp_path / "made")
+        monkeypatch.setenv("MDLH_SOURCE", source := "mdlh.whl")
+    pinned_environment(tmp_path, tmp_path / "made")
+    assert f"MDLH_SOURCE={shlex.quote(source)}\n" in (tmp_path / "made/environment.post-deploy.sh").read_text()

@@ -35,12 +35,12 @@ def submit(ledger, script="/bin/true", scheduler="pbs"):
     [
         ("pbs", "17.head", "17.head", "-l select=1:ncpus=2:mem=1500mb -l walltime=1:30:00 -o logs/ -A grant -q short"),
         ("torque", "17.head", "17.head", "-l nodes=1:ppn=2,mem=1500mb,walltime=1:30:00"),
-        ("sge", "17", "17", "mem_free=750M -l h_rt=1:30:00 -o logs/ -pe smp 2"),
+        ("sge", "17", "17", "-b y -shell no -N fit -l mem_free=1500M -l h_rt=1:30:00 -o logs/ -A grant"),
         (
             "lsf",
             "Job <17> is submitted to queue <normal>.",
             "17",
-            "span[hosts=1] -R rusage[mem=1500MB] -W 1:30 -o logs/ -P",
+            "-M 1500MB -R span[hosts=1] -R rusage[mem=1500MB] -W 1:30 -o logs/ -P",
         ),
     ],
 )
@@ -87,6 +87,8 @@ def test_only_a_jobs_own_word_is_a_success(folder, script, status):
     if script:
         subprocess.run(calls(folder, "qsub")[0].split()[-1])
     assert Ledger(folder, HASTY).status(job) == status
+    # A job that only seems gone must not run beside its retry.
+    assert calls(folder, "qdel") == ([] if script else [job])
 
 
 def test_a_silent_scheduler_is_waited_for_but_not_for_ever(folder):

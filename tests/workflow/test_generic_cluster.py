@@ -5,7 +5,7 @@ import signal
 import time
 
 import pytest
-from running import Project
+from running import Project, study_with_a_users_rule
 from stand_ins import calls, stand_in
 
 from mdlh import load_events
@@ -23,8 +23,9 @@ done"""
 def project(tmp_path):
     project = Project(tmp_path)
     project.environment["PATH"] += f":{tmp_path}"
-    settings = tmp_path / "workflow/profiles/generic/scheduler.py"
-    settings.write_text(settings.read_text().replace("=15, for_last_word=60", "=0.5, for_last_word=0"))
+    (tmp_path / "workflow/profiles/generic/site.yaml").write_text(
+        "patience: {between_questions: 0.5, for_last_word: 0}"
+    )
     stand_in(tmp_path, "qsub", f"echo $(wc -l < {tmp_path}/qsub.calls).head")
     stand_in(tmp_path, "qstat", 'for job in "${@:2}"; do echo "qstat: Unknown Job Id $job"; done; exit 153')
     stand_in(tmp_path, "qdel", "")
@@ -39,6 +40,15 @@ def test_a_failed_job_is_retried_with_twice_the_request_and_trivial_rules_stay_l
     assert "-N sample -l select=1:ncpus=1:mem=1001mb -l walltime=0:11:00" in first
     assert "mem=2002mb -l walltime=0:22:00" in second
     assert len(load_events(project.results / "events/small/0-1.npz")) == 2
+
+
+@pytest.mark.slow
+def test_a_users_rule_gets_default_resources(project):
+    study = study_with_a_users_rule(project.folder)
+    study.environment = project.environment
+    stand_in(project.folder, "qsub", '"${@: -1}" >&2; echo $(wc -l < qsub.calls).head')
+    study.run("results/tiny/external/counting/small/0-1.csv", *PROFILE)
+    assert "-N counting -l select=1:ncpus=1:mem=2000mb -l walltime=1:00:00" in calls(project.folder, "qsub")[-1]
 
 
 @pytest.mark.slow

@@ -1,4 +1,4 @@
-"""The quick config on a real one-node Slurm on loopback. Opt-in: it needs root, and writes /etc/slurm/slurm.conf."""
+"""A tiny study on a real one-node Slurm on loopback. Opt-in: it needs root, and writes /etc/slurm/slurm.conf."""
 
 import os
 import shutil
@@ -8,9 +8,7 @@ import time
 from pathlib import Path
 
 import pytest
-import yaml
-from running import Project, tables_without_timings
-from support import ROOT
+from running import same_as_a_local_run, study_with_a_users_rule
 
 pytestmark = pytest.mark.skipif(not os.environ.get("MDLH_TEST_SLURM"), reason="opt-in: set MDLH_TEST_SLURM=1")
 
@@ -69,13 +67,9 @@ def slurm(tmp_path_factory):
         CONF.unlink(missing_ok=True)
 
 
-def test_slurm_gives_the_tables_of_a_local_run(slurm, tmp_path):
-    quick = yaml.safe_load((ROOT / "workflow/configs/quick.yaml").read_text())
-    local, cluster = (
-        Project(tmp_path / name, **quick | {"name": "tiny", "batch_size": 50, "comp": {}}) for name in "lc"
-    )
-    local.run()
+def test_slurm_gives_the_results_of_a_local_run(slurm, tmp_path):
+    project = study_with_a_users_rule(tmp_path / "cluster")
     flags = "--slurm-status-command squeue --slurm-no-account --slurm-init-seconds-before-status-checks 5"
-    output = cluster.run("--profile", "workflow/profiles/slurm", *flags.split())
-    assert output.count("has been submitted with SLURM jobid") > 50
-    assert tables_without_timings(cluster.results) == tables_without_timings(local.results)
+    output = project.run("--profile", "workflow/profiles/slurm", *flags.split())
+    assert output.count("has been submitted with SLURM jobid") >= 8
+    assert same_as_a_local_run(project)

@@ -31,7 +31,11 @@ from mdlh.study.samples.simulated import OwnEvents
 
 ROOT = Path(workflow.basedir)
 USES_CONDA = any(method.name == "CONDA" for method in workflow.deployment_settings.deployment_method)
-ENV = str(pinned_environment(ROOT, Path(".snakemake/envs")) if USES_CONDA else ROOT / "envs/environment.yaml")
+
+try:
+    ENV = str(pinned_environment(ROOT, Path(".snakemake/envs")) if USES_CONDA else ROOT / "envs/environment.yaml")
+except InputError as error:
+    sys.exit(str(error))
 
 try:
     _DEFAULTS = yaml.safe_load((ROOT / "config.yaml").read_text(encoding="utf-8"))
@@ -336,10 +340,8 @@ def start_run():
     """The guards last until the process ends, however it does."""
     held = ExitStack()
     atexit.register(held.close)
-    # Slurm's executor gives all its jobs this name, and has no public way to ask for it.
-    slurm_name = getattr(workflow.scheduler._executor, "run_uuid", None)
     try:
-        held.enter_context(guards.guarded(RUN, slurm_name))
+        held.enter_context(guards.guarded(RUN, guards.slurm_name_of(workflow)))
     except InputError as error:
         sys.exit(str(error))
     if workflow.non_local_exec:

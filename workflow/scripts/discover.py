@@ -1,11 +1,12 @@
 from pathlib import Path
 
+from mdlh.cluster.run import granted_threads
 from mdlh.discovery.options import DiscoverOptions
 from mdlh.discovery.outputs import write_outputs
 from mdlh.discovery.run import discover
 from mdlh.study.running.logs import logging_to
 
 with logging_to(snakemake.log[0]):
-    options = DiscoverOptions(**snakemake.params.options, jobs=snakemake.threads)
+    options = DiscoverOptions(**snakemake.params.options, jobs=granted_threads(snakemake.threads))
     folder = Path(snakemake.output.edges).parent
     write_outputs(discover([Path(snakemake.params.path)], options, folder), folder)

@@ -62,7 +62,8 @@ class Ledger:
         return [Entry(**values) for path in sorted(self.folder.glob("*.job")) if (values := _read(path))]
 
     def add(self, scheduler: str, job: str = "") -> Entry:
-        entry = Entry(uuid.uuid4().hex, scheduler, job)
+        # By default a job is named after its script, and Grid Engine refuses a name that starts with a digit.
+        entry = Entry(f"mdlh-{uuid.uuid4().hex}", scheduler, job)
         self._save(entry)
         return entry
 
@@ -111,8 +112,8 @@ class Ledger:
             return "running"
         print(f"Job {job} {_CAUSES[state]}, and counts as failed.", file=sys.stderr)
         self._remove(entry)
-        if state != "over":
-            SCHEDULERS[entry.scheduler].cancel_now([job])
+        # Also one that seems over: a listing may hide a job, which would then run beside its retry.
+        SCHEDULERS[entry.scheduler].cancel_now([job])
         return "failed"
 
     def cancel_all(self, wait: float) -> list[str]:

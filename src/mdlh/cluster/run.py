@@ -6,6 +6,7 @@ import sys
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 from pathlib import Path
+from typing import Any
 
 from mdlh.cluster.ledger import FOLDER_VARIABLE, Ledger
 from mdlh.cluster.lock import locked
@@ -35,6 +36,24 @@ def guarded(folder: Path, slurm_name: str | None = None) -> Iterator[None]:
             yield
         finally:
             ledger.cancel_all(0)
+
+
+def slurm_name_of(workflow: Any) -> str | None:
+    """The name that Slurm's executor gives all jobs of Snakemake's ``workflow``; it has no public way to ask.
+
+    Without it, the executor's own cancelling is left, which works on Ctrl-C but not after a kill.
+    """
+    executor = getattr(getattr(workflow, "scheduler", None), "_executor", None)
+    if isinstance(name := getattr(executor, "run_uuid", None), str):
+        return name
+    if getattr(getattr(workflow, "executor_plugin", None), "name", None) == "slurm":
+        print("If this run is killed, its jobs stay in Slurm's queue. Cancel them with scancel.", file=sys.stderr)
+    return None
+
+
+def granted_threads(wanted: int) -> int:
+    """Grid Engine gives a job one slot unless a parallel environment is named, whatever its rule declares."""
+    return min(wanted, int(os.environ.get("NSLOTS") or wanted))
 
 
 def set_aside(folder: Path, outputs: Iterable[Path]) -> None:

@@ -4,9 +4,10 @@ A scheduler only says whether a job is still there. Whether it succeeded is for 
 """
 
 import re
+import shlex
 import subprocess
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Literal
 
 State = Literal["active", "over", "stuck", "unknown"]
@@ -25,12 +26,18 @@ class Request:
     account: str = ""
     queue: str = ""
 
+    def fields(self) -> dict[str, str | int]:
+        """What a submit line may name."""
+        clock = f"{self.minutes // 60}:{self.minutes % 60:02}"
+        return vars(self) | {"clock": clock, "mem_a_slot": -(-self.mem_mb // self.threads)}
+
 
 @dataclass(frozen=True)
 class Scheduler:
     """``listing`` shows many jobs in one call, and ``row`` finds each one's number and state in its answer.
 
     Asked for jobs that are gone, a scheduler may fail with a line that matches ``gone``. ``states`` has patterns.
+    ``parallel`` is added to ``submit`` for a job of several threads.
     """
 
     submit: str
@@ -44,9 +51,9 @@ class Scheduler:
 
     def submit_command(self, request: Request) -> list[str]:
         template = self.submit + self.parallel * (request.threads > 1)
-        clock = f"{request.minutes // 60}:{request.minutes % 60:02}"
-        values = vars(request) | {"clock": clock, "mem_a_slot": -(-request.mem_mb // request.threads)}
-        command = [word.format(**values) for word in template.split()]
+        if "{threads}" not in template:
+            request = replace(request, threads=1)
+        command = [word.format(**request.fields()) for word in shlex.split(template)]
         return (
             command
             + [self.account_flag, request.account] * bool(request.account)
@@ -104,18 +111,18 @@ SCHEDULERS = {
         _PBS_GONE,
         {"active": "[EHQRSTW]", "over": "C"},
     ),
-    # Grid Engine counts memory for each slot, and runs a script in its queue's shell unless told otherwise.
+    # Grid Engine counts memory for each slot. It would run a script in a login shell, which resets PATH. A site's
+    # defaults may make a bare qstat hide queued jobs, and each site names its parallel environments itself.
     "sge": Scheduler(
-        "qsub -V -cwd -terse -j y -S /bin/sh -N {name} -l mem_free={mem_a_slot}M -l h_rt={clock}:00 -o {logs}/",
-        "qstat",
+        "qsub -V -cwd -terse -j y -b y -shell no -N {name} -l mem_free={mem_a_slot}M -l h_rt={clock}:00 -o {logs}/",
+        "qstat -s a",
         r"^\s*(\d+)\s+\S+\s+\S+\s+\S+\s+([A-Za-z]+)\s",
         "(?!)",
         {"stuck": ".*E.*", "active": "[dhqrRsStTw]+"},
-        parallel=" -pe smp {threads}",
     ),
     # UNKWN, where the job's host is out of reach, may mend by itself. A ZOMBI has been killed there.
     "lsf": Scheduler(
-        "bsub -J {name} -n {threads} -R span[hosts=1] -R rusage[mem={mem_mb}MB] -W {clock} -o {logs}/",
+        "bsub -J {name} -n {threads} -M {mem_mb}MB -R span[hosts=1] -R rusage[mem={mem_mb}MB] -W {clock} -o {logs}/",
         "bjobs -w {jobs}",
         r"^(\d+)\s+\S+\s+([A-Z]+)\s",
         "is not found",

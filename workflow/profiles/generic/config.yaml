@@ -1,5 +1,5 @@
 # PBS, Torque, SGE or LSF: snakemake --profile workflow/profiles/generic
-# Set the scheduler, your account and your queue at the top of scheduler.py.
+# Set the scheduler, your account and your queue in site.yaml.
 executor: cluster-generic
 cluster-generic-submit-cmd: python workflow/profiles/generic/scheduler.py submit {rule} {resources.mem_mb} {resources.runtime} {threads}
 cluster-generic-status-cmd: python workflow/profiles/generic/scheduler.py status
@@ -10,3 +10,8 @@ latency-wait: 60
 keep-going: true
 max-status-checks-per-second: 100 # they read files; the scheduler is asked once for all jobs
 cluster-generic-cancel-cmd: workflow/profiles/generic/scheduler.py
+
+# For a rule of your own that declares none.
+default-resources:
+  mem_mb: 2000 * 2 ** (attempt - 1)
+  runtime: 60 * 2 ** (attempt - 1)

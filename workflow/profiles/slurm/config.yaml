@@ -11,3 +11,6 @@ default-resources:
   # slurm_account: my-project
   # slurm_partition: short
   disk_mb: 1000
+  # For a rule of your own that declares none.
+  mem_mb: 2000 * 2 ** (attempt - 1)
+  runtime: 60 * 2 ** (attempt - 1)
