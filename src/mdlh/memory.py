@@ -1,7 +1,7 @@
 """How much memory this process may use, which in a cluster job or a container is less than the machine has."""
 
 import os
-import resource
+import sys
 from collections.abc import Iterator
 from contextlib import suppress
 from pathlib import Path
@@ -18,7 +18,7 @@ def require_memory(needed: float, what: str, mend: str) -> None:
     usage = psutil.Process().memory_info()
     limits = [(psutil.virtual_memory().total, usage.rss, "this machine has")]
     limits += [(limit, usage.rss, "this job may use") for limit in _job_limits()]
-    if (address_space := resource.getrlimit(resource.RLIMIT_AS)[0]) != resource.RLIM_INFINITY:
+    if address_space := _address_space():
         limits.append((address_space, usage.vms, "this process may use"))
     limit, held, whose = min(limits, key=lambda entry: entry[0] - entry[1])
     if held + needed > 0.9 * limit:
@@ -26,6 +26,16 @@ def require_memory(needed: float, what: str, mend: str) -> None:
             f"{what} would need about {(held + needed) / 1e9:.1f} GB of memory, and {whose} {limit / 1e9:.1f} GB. "
             f"{mend}, or get more memory."
         )
+
+
+def _address_space() -> int | None:
+    """The limit that `ulimit -v` sets. Windows has none."""
+    if sys.platform == "win32":
+        return None
+    import resource
+
+    limit = resource.getrlimit(resource.RLIMIT_AS)[0]
+    return None if limit == resource.RLIM_INFINITY else limit
 
 
 def _job_limits() -> Iterator[int]:
