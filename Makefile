@@ -6,7 +6,7 @@ READY := .venv/.installed
 IN_VENV := PATH="$(CURDIR)/.venv/bin:$$PATH"
 
 .DEFAULT_GOAL := quick
-.PHONY: quick paper extended realistic public baselines setup test lint benchmark docs reference pins
+.PHONY: quick paper extended realistic public baselines setup test lint benchmark docs reference pins wheels
 
 # `all` is forced, so that a run with nothing to do still prints its table.
 RUN := $(IN_VENV) snakemake --cores $(CORES) --logger mdlh --forcerun all
@@ -41,7 +41,9 @@ benchmark: $(READY)
 	$(IN_VENV) python benchmarks/targets.py
 	$(IN_VENV) python benchmarks/scaling.py
 	$(IN_VENV) python benchmarks/reading.py
+	$(IN_VENV) python benchmarks/fitted_model.py
 	$(IN_VENV) python benchmarks/accuracy.py
+	$(IN_VENV) python benchmarks/verdicts.py
 
 # The config reference, the options of `mdlh discover` and the rule graph.
 docs: $(READY)
@@ -54,6 +56,10 @@ reference: $(READY)
 # Needs uv. The file names versions only, so it installs from any index.
 pins:
 	uv pip compile pyproject.toml --extra cluster --extra hdf5 --extra templates --extra dev --universal --python-version 3.11 --no-header --no-annotate -o envs/requirements.txt
+
+# Needs uv, and the package index.
+wheels:
+	$(PYTHON) tools/check_wheels.py
 
 $(READY): envs/requirements.txt pyproject.toml
 	@$(PYTHON) -c 'import sys; sys.exit(sys.version_info < (3, 11) and "mdlh needs Python 3.11 or newer: try make PYTHON=python3.11")'

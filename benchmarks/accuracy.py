@@ -13,10 +13,7 @@ from typing import get_args
 import numpy as np
 from timing import SETTINGS, paper_data, show
 
-from mdlh import HawkesProcess, MixtureMDL, simulate
-from mdlh.discovery.options import DiscoverOptions
-from mdlh.discovery.run import discover
-from mdlh.discovery.summary import describe_edges, describe_placebo
+from mdlh import HawkesProcess, MixtureMDL, read_events, simulate
 from mdlh.study.samples.messy import Size, Trouble, messy_log
 from mdlh.study.scoring.scores import graph_scores
 
@@ -73,9 +70,10 @@ def placebo(pool: Pool) -> None:
     if not os.environ.get("MDLH_DATA_DIR"):
         print("The placebo is left out, since MDLH_DATA_DIR is not set.")
         return
-    options = DiscoverOptions(time=["time:timestamp"], type=["concept:name"], placebo=True)
-    found = discover([Path(os.environ["MDLH_DATA_DIR"], "office/receipt.csv")], options)
-    print(f"The office log: {describe_edges(found)} {describe_placebo(found)}")
+    path = Path(os.environ["MDLH_DATA_DIR"], "office/receipt.csv")
+    model = MixtureMDL().fit(read_events(path, time="time:timestamp", type="concept:name"))
+    shifted = model.placebo()
+    print(f"The office log has {cross(model.graph_).sum()} cross edges, and its placebo {len(shifted.edges)}.")
 
 
 if __name__ == "__main__":
