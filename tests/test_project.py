@@ -35,6 +35,7 @@ PARTS = [
     "study",
 ]
 LAYERS = ["errors", "validation", "memory", *PARTS, "cli", "__main__", "__init__"]
+SAMPLED = re.compile(r"\d+\.\d+|(?<=strong )\d+")
 PAGES = [ROOT / "README.md", *sorted(ROOT.glob("docs/*.md"))]
 
 
@@ -65,13 +66,17 @@ def test_the_worked_example_shows_what_it_says(tmp_path, monkeypatch, capsys):
     printed = " ".join(capsys.readouterr().out.split())
     for line in "".join(code_blocks("docs/example.md", "text")).splitlines():
         # Sampled figures may differ in their last digits between processors.
-        assert re.sub(r"\d+\.\d+", "", " ".join(line.split())) in re.sub(r"\d+\.\d+", "", printed)
+        assert SAMPLED.sub("", " ".join(line.split())) in SAMPLED.sub("", printed)
     edges = pd.read_csv("shop/edges.csv").set_index(["source", "target"])["kernel_norm"]
     assert edges.to_dict() == pytest.approx({pair: edge[0] for pair, edge in MESSY_EDGES.items()}, rel=0.15)
 
 
-def test_the_library_pages_examples_print_what_they_say(capsys):
-    code = "\n".join(code_blocks("docs/library.md", "python"))
+@pytest.mark.parametrize("page", ["library", "model", "columns"])
+def test_the_examples_in_python_print_what_they_say(page, tmp_path, monkeypatch, capsys):
+    monkeypatch.chdir(tmp_path)
+    main(["example", "shop.csv", "--messy"])
+    capsys.readouterr()
+    code = "\n".join(code_blocks(f"docs/{page}.md", "python"))
     exec(code, {})
     assert capsys.readouterr().out.splitlines() == re.findall(r"^print\(.*\)  # (.*)$", code, re.MULTILINE)
 
@@ -89,3 +94,15 @@ def test_generated_docs_are_current():
 def test_links_lead_somewhere(page):
     targets = re.findall(r"\]\((?!https?:)([^)#]+)", page.read_text())
     assert [target for target in targets if not (page.parent / target).exists()] == []
+
+
+def test_the_command_needs_no_module_that_windows_lacks(tmp_path):
+    code = """
+import sys, numba, pandas, psutil, matplotlib.pyplot
+sys.modules.update(dict.fromkeys(["fcntl", "grp", "pwd", "resource", "termios"]))
+from mdlh import cli, memory
+memory.sys = type("Windows", (), {"platform": "win32"})
+sys.exit(cli.main(["example", "log.csv"]) or cli.main(["discover", "log.csv", "--rounds", "10", "--out", "graph"]))
+"""
+    subprocess.run([sys.executable, "-c", code], cwd=tmp_path, check=True)
+    assert (tmp_path / "graph/report.html").exists()

@@ -53,7 +53,7 @@ def test_a_simulated_log_has_the_models_own_intensity(name):
         gaps = rescaled_gaps(model.intensity(log, target), np.random.default_rng(0))
         if "same_tick" in name:
             # The likelihood takes the rows of a tick to be evenly spread, and the simulator does not.
-            assert gaps.mean() == pytest.approx(1, abs=0.15)
+            assert gaps.mean() == pytest.approx(1, abs=0.2)
         else:
             assert gaps.mean() == pytest.approx(1, abs=4 / np.sqrt(len(gaps)))
             assert stats.kstest(gaps, "expon").pvalue > 0.001

@@ -65,7 +65,7 @@ def hdf5_table(name: str, content: bytes, hints: Hints, notes: list[str]) -> Tab
     try:
         import h5py
     except ImportError:
-        raise InputError(f"{name} is an HDF5 file, such as NWB. To read it: pip install 'mdlh[hdf5]'") from None
+        raise InputError(f"{name} is an HDF5 file, such as NWB. To read it: pip install h5py") from None
     stored, size = {}, 0
 
     def numbers(node: Any) -> np.ndarray:

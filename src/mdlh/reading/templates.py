@@ -15,7 +15,7 @@ def templates_of(messages: pd.Series, notes: list[str]) -> pd.Series:
     try:
         from drain3.drain import Drain
     except ImportError:
-        raise InputError("--templates needs Drain3. Install it with: pip install 'mdlh[templates]'") from None
+        raise InputError("--templates needs Drain3. Install it with: pip install drain3") from None
     masked = messages.astype(str).str.slice(0, _LONGEST_MESSAGE).str.replace(_VARIABLE, _BLANK, regex=True)
     codes, distinct = pd.factorize(masked)
     miner = Drain(sim_th=_ALIKE, param_str=_BLANK)
