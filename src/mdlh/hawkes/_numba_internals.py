@@ -30,6 +30,6 @@ def use_quick_cache(kernel: Any, function: Callable[..., Any]) -> None:
     kernel._cache = _Cache(function)
 
 
-def known_options(options: dict[str, bool]) -> dict[str, bool]:
+def known_options(options: dict[str, bool]) -> dict[str, Any]:
     """Numba refuses an unknown one only when it compiles."""
     return {name: value for name, value in options.items() if hasattr(cpu_target.options, name)}
