@@ -55,10 +55,14 @@ def as_html(result: Result) -> str:
 def describe_other_effects(result: Result) -> list[str]:
     """Of drivers, sizes and ends."""
     show, names = result.log.clock.show_briefly, dict(zip(result.labels, short_names(result.labels), strict=True))
+
+    def after(delay: float) -> str:
+        return f"after {show(delay)}" if delay else "at once"
+
     drivers = [
-        f"The driver {driver} {effect} {names[target]}, after {show(delay)}."
+        f"The driver {driver} {effect} {names[target]}, {after(delay)}."
         if effect in ("raises", "lowers")
-        else f"{names[target]} {effect} of the driver {driver}, after {show(delay)}."
+        else f"{names[target]} {effect} of the driver {driver}, {after(delay)}."
         for driver, target, effect, delay, _ in tables.driver_table(result).to_numpy(object)
     ]
     sizes = [

@@ -79,7 +79,7 @@ function typePanel(index) {
     const own = pairs.filter((pair) => pair[end] === index && isShown(pair)).sort((a, b) => b.size - a.size);
     return html("p", { class: "links" }, `${title}: `, own.length ? own.map(pairButton) : "none");
   };
-  const names = ["Background", "From itself", "From other types"];
+  const names = [data.drivers.length ? "Background and drivers" : "Background", "From itself", "From other types"];
   return [
     html("h2", {}, label(index)),
     fullLabel(index, ""),
