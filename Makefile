@@ -6,7 +6,7 @@ READY := .venv/.installed
 IN_VENV := PATH="$(CURDIR)/.venv/bin:$$PATH"
 
 .DEFAULT_GOAL := quick
-.PHONY: quick paper extended realistic public baselines setup test lint benchmark docs reference pins wheels
+.PHONY: quick paper extended realistic public baselines setup test lint benchmark docs site reference pins wheels
 
 # `all` is forced, so that a run with nothing to do still prints its table.
 RUN := $(IN_VENV) snakemake --cores $(CORES) --logger mdlh --forcerun all
@@ -49,13 +49,17 @@ benchmark: $(READY)
 docs: $(READY)
 	$(IN_VENV) python tools/generate_docs.py
 
+# The manual as a site, in site/. A broken link or heading fails it.
+site: $(READY)
+	$(IN_VENV) sphinx-build --quiet --fail-on-warning --fresh-env --conf-dir docs --doctree-dir .sphinx_cache . site
+
 # Copy the finished paper, extended, realistic and public runs to results/reference/, or only those in RUNS.
 reference: $(READY)
 	$(IN_VENV) python tools/publish_reference.py $(RUNS)
 
 # Needs uv. The file names versions only, so it installs from any index.
 pins:
-	uv pip compile pyproject.toml --extra cluster --extra hdf5 --extra templates --extra dev --universal --python-version 3.11 --no-header --no-annotate -o envs/requirements.txt
+	uv pip compile pyproject.toml --extra cluster --extra hdf5 --extra templates --extra docs --extra dev --universal --python-version 3.11 --no-header --no-annotate -o envs/requirements.txt
 
 # Needs uv, and the package index.
 wheels:

@@ -9,7 +9,7 @@ from pathlib import Path
 
 import pandas as pd
 import pytest
-from running import code_blocks
+from running import Project, code_blocks
 from support import ROOT
 
 import mdlh
@@ -36,7 +36,7 @@ PARTS = [
 ]
 LAYERS = ["errors", "validation", "memory", *PARTS, "cli", "__main__", "__init__"]
 SAMPLED = re.compile(r"\d+\.\d+|(?<=strong )\d+")
-PAGES = [ROOT / "README.md", *sorted(ROOT.glob("docs/*.md"))]
+PAGES = [ROOT / "README.md", *sorted(ROOT.glob("docs/**/*.md"))]
 
 
 def test_each_part_imports_only_from_those_before_it():
@@ -71,7 +71,7 @@ def test_the_worked_example_shows_what_it_says(tmp_path, monkeypatch, capsys):
     assert edges.to_dict() == pytest.approx({pair: edge[0] for pair, edge in MESSY_EDGES.items()}, rel=0.15)
 
 
-@pytest.mark.parametrize("page", ["library", "model", "columns"])
+@pytest.mark.parametrize("page", ["library", "model", "columns", "tutorials/alarms", "tutorials/spikes"])
 def test_the_examples_in_python_print_what_they_say(page, tmp_path, monkeypatch, capsys):
     monkeypatch.chdir(tmp_path)
     main(["example", "shop.csv", "--messy"])
@@ -79,6 +79,17 @@ def test_the_examples_in_python_print_what_they_say(page, tmp_path, monkeypatch,
     code = "\n".join(code_blocks(f"docs/{page}.md", "python"))
     exec(code, {})
     assert capsys.readouterr().out.splitlines() == re.findall(r"^print\(.*\)  # (.*)$", code, re.MULTILINE)
+
+
+@pytest.mark.slow
+def test_the_tutorial_on_a_method_runs_and_writes_the_files_it_names(tmp_path):
+    project, page = Project(tmp_path), "docs/tutorials/method.md"
+    for name, language in (("excess.py", "python"), ("mine.yaml", "yaml")):
+        (tmp_path / name).write_text(*code_blocks(page, language))
+    subprocess.run(*code_blocks(page, "sh"), shell=True, cwd=tmp_path, env=project.environment, check=True)
+    named = re.findall(r"^\| `(\S+)`", (ROOT / page).read_text(), re.MULTILINE)
+    assert [(tmp_path / "results/mine" / name).exists() for name in named] == [True] * 3
+    assert pd.read_csv(tmp_path / "results/mine/tables/scores.csv").groupby("method")["f1"].max()["excess"] > 60
 
 
 def test_the_public_names_exist_and_are_documented():
