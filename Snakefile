@@ -3,6 +3,8 @@
 
 from snakemake.utils import min_version
 
+from mdlh.study.running.hooks import finish_run, start_run
+
 min_version("9.27")
 
 
@@ -34,8 +36,8 @@ rule all:
 
 
 onstart:
-    start_run()
+    start_run(workflow, RUN)
 
 
 onsuccess:
-    finish_run(log)
+    finish_run(RUN, final_outputs(), log)

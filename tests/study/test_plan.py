@@ -11,7 +11,7 @@ from mdlh.study.jobs import derive_seed
 from mdlh.study.planning.cases import G7_CASE as G7
 from mdlh.study.planning.layout import layout
 from mdlh.study.planning.plan import Plan
-from mdlh.study.planning.resources import fit_load
+from mdlh.study.planning.resources import fit_demand
 
 PAPER = yaml.safe_load((ROOT / "config.yaml").read_text())
 
@@ -64,7 +64,7 @@ def test_a_job_keeps_its_key_through_snakemakes_door():
 
 
 def test_requests_follow_the_size_and_grow_on_retry():
-    small, large = (fit_load(Plan(PAPER).cases[name].size, 50, 60) for name in ("p7_T200", "p20_T2000"))
+    small, large = (fit_demand(Plan(PAPER).cases[name].size, 50, 60) for name in ("p7_T200", "p20_T2000"))
     assert small.mem_mb(1) < large.mem_mb(1) < large.mem_mb(2)
     assert small.minutes(1) < large.minutes(1) < large.minutes(2)
 

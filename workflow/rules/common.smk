@@ -1,26 +1,22 @@
 # The checked config, and the helpers that keep the rules declarative.
 
-import atexit
 import inspect
 import os
 import re
 import sys
-from contextlib import ExitStack
 from pathlib import Path
 
 import yaml
 
-from mdlh.cluster import run as guards
 from mdlh.cluster.conda import pinned_environment
 from mdlh.errors import InputError
 from mdlh.io.fingerprint import fingerprint
 from mdlh.reading.packing import files_in
-from mdlh.study.planning import resources as loads
+from mdlh.study.planning import resources as demands
 from mdlh.study.config import DOWNLOADS as _DOWNLOADS, with_defaults
 from mdlh.study.planning.layout import label_of, layout
 from mdlh.study.planning.plan import G7_FILE, Plan
 from mdlh.study.planning.cases import G7_CASE as G7
-from mdlh.study.running.overview import dataset_warnings
 from mdlh.study.running.record import launch_record
 from mdlh.discovery.options import DiscoverOptions
 from mdlh.io.comp_tables import spec_to_plain
@@ -83,16 +79,16 @@ def code(*paths):
     return [fingerprint(path) for path in paths]
 
 
-def light_load(**wildcards):
-    return loads.Load()
+def light_demand(**wildcards):
+    return demands.Demand()
 
 
-def memory(load=light_load):
-    return lambda wildcards, attempt: load(**wildcards).mem_mb(attempt)
+def memory(demand=light_demand):
+    return lambda wildcards, attempt: demand(**wildcards).mem_mb(attempt)
 
 
-def minutes(load=light_load):
-    return lambda wildcards, attempt: load(**wildcards).minutes(attempt)
+def minutes(demand=light_demand):
+    return lambda wildcards, attempt: demand(**wildcards).minutes(attempt)
 
 
 def figure(path, category):
@@ -152,8 +148,8 @@ def sample_code(setting, batch):
     return code("hawkes/simulation.py" if source is None else inspect.getfile(type(source)))
 
 
-def events_load(setting, batch):
-    return loads.events_load(PLAN.cases[setting].size, len(span(batch)))
+def events_demand(setting, batch):
+    return demands.events_demand(PLAN.cases[setting].size, len(span(batch)))
 
 
 def shard_files(key):
@@ -164,9 +160,9 @@ def comp_spec(key, shard=None):
     return spec_to_plain(PLAN.comp_specs[PLAN.comp_case(key)])
 
 
-def comp_load(key, shard):
+def comp_demand(key, shard):
     case = PLAN.cases[PLAN.comp_case(key)]
-    return loads.comp_load(case.size, case.comp.space.size, len(span(shard)))
+    return demands.comp_demand(case.size, case.comp.space.size, len(span(shard)))
 
 
 def comp_file(setting):
@@ -186,8 +182,8 @@ def method_code(method, setting, batch):
     return PLAN.rows(setting)[method].code
 
 
-def fit_load(method, setting, batch):
-    return loads.fit_load(PLAN.cases[setting].size, len(span(batch)), len(PLAN.rows(setting)[method].grid))
+def fit_demand(method, setting, batch):
+    return demands.fit_demand(PLAN.cases[setting].size, len(span(batch)), len(PLAN.rows(setting)[method].grid))
 
 
 def require_own_outputs():
@@ -211,9 +207,9 @@ def score_inputs(method):
     }
 
 
-def score_load(method):
+def score_demand(method):
     largest = max(PLAN.cases_of(method), key=lambda case: case.size.n_types)
-    return fit_load(method, largest.name, largest.batches[0])
+    return fit_demand(method, largest.name, largest.batches[0])
 
 
 def score_keys():
@@ -259,9 +255,9 @@ def stability_job():
     return StabilityJob(g7.window, g7.quantile, PLAN.comp_keys[G7], **g7.stability.model_dump())
 
 
-def stability_load():
+def stability_demand():
     case = PLAN.cases[G7]
-    return loads.comp_load(case.size, case.comp.space.size, case.comp.n_chunks * CONFIG.g7.stability.comp_seeds)
+    return demands.comp_demand(case.size, case.comp.space.size, case.comp.n_chunks * CONFIG.g7.stability.comp_seeds)
 
 
 def dataset_path(dataset):
@@ -303,8 +299,8 @@ def answer_files():
     ]
 
 
-def dataset_load(dataset):
-    return loads.file_load(sum(path.stat().st_size for path in dataset_files(dataset) if path.exists()))
+def dataset_demand(dataset):
+    return demands.file_demand(sum(path.stat().st_size for path in dataset_files(dataset) if path.exists()))
 
 
 def checked_files(kind):
@@ -334,38 +330,3 @@ def final_outputs():
         files = ["edges.csv", "summary.json"] + ["score.csv"] * bool(dataset.truth)
         paths += [f"datasets/{name}/{file}" for file in files]
     return [RUN / path for path in paths]
-
-
-def start_run():
-    """The guards last until the process ends, however it does."""
-    held = ExitStack()
-    atexit.register(held.close)
-    try:
-        held.enter_context(guards.guarded(RUN, guards.slurm_name_of(workflow)))
-    except InputError as error:
-        sys.exit(str(error))
-    if workflow.non_local_exec:
-        remote = [job for job in workflow.dag.needrun_jobs() if not job.is_local]
-        guards.set_aside(RUN, [Path(file) for job in remote for file in job.output])
-    if any(job.name == "record" for job in workflow.dag.jobs):
-        files = [file for job in workflow.dag.jobs for file in (*job.output, *job.log, job.benchmark) if file]
-        guards.write_manifest(RUN, map(Path, files))
-
-
-def finish_run(logs):
-    """The table comes last, where the eye falls."""
-    guards.drop_replaced(RUN)
-    places = {"Tables": "tables", "Figures": "figures", "G-7 edges and figures": "g7", "Your data": "datasets"}
-    for what, folder in places.items():
-        if any(RUN / folder in path.parents for path in final_outputs()) and (RUN / folder).exists():
-            print(f"{what}: {RUN / folder}/")
-    for log in logs:
-        print(f"Full log: {os.path.relpath(log)}")
-    if outdated := guards.read_list(RUN / guards.OUTDATED):
-        print(f"{len(outdated)} file(s) are left from another config, and no part of this run: {RUN / guards.OUTDATED}")
-    summaries = [path for path in final_outputs() if path.name == "summary.json" and path.exists()]
-    for name, warnings in dataset_warnings(summaries).items():
-        for warning in warnings:
-            print(f"Warning on {name}: {warning}")
-    if PLAN.methods and (RUN / "tables/table1.md").exists():
-        print("\n" + (RUN / "tables/table1.md").read_text(encoding="utf-8"), flush=True)

@@ -12,8 +12,8 @@ rule comp_shard:
     conda:
         ENV
     resources:
-        mem_mb=memory(comp_load),
-        runtime=minutes(comp_load),
+        mem_mb=memory(comp_demand),
+        runtime=minutes(comp_demand),
     params:
         spec=from_wildcards(comp_spec),
         code=code("selection/comp.py"),

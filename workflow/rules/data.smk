@@ -80,8 +80,8 @@ rule sample:
     conda:
         ENV
     resources:
-        mem_mb=memory(events_load),
-        runtime=minutes(events_load),
+        mem_mb=memory(events_demand),
+        runtime=minutes(events_demand),
     params:
         job=job(sample_job),
         code=from_wildcards(sample_code),

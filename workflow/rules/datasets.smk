@@ -23,8 +23,8 @@ rule discover:
         ENV
     threads: from_wildcards(dataset_threads)
     resources:
-        mem_mb=memory(dataset_load),
-        runtime=minutes(dataset_load),
+        mem_mb=memory(dataset_demand),
+        runtime=minutes(dataset_demand),
     params:
         path=from_wildcards(dataset_path),
         options=from_wildcards(dataset_options),
@@ -70,7 +70,7 @@ rule score_causes:
     conda:
         ENV
     resources:
-        mem_mb=memory(dataset_load),
+        mem_mb=memory(dataset_demand),
         runtime=minutes(),
     params:
         path=from_wildcards(dataset_path),
@@ -94,8 +94,8 @@ rule held_out:
     conda:
         ENV
     resources:
-        mem_mb=memory(dataset_load),
-        runtime=minutes(dataset_load),
+        mem_mb=memory(dataset_demand),
+        runtime=minutes(dataset_demand),
     params:
         path=from_wildcards(dataset_path),
         options=from_wildcards(dataset_options),

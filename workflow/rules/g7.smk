@@ -66,8 +66,8 @@ rule g7_stability:
     conda:
         ENV
     resources:
-        mem_mb=memory(stability_load),
-        runtime=minutes(stability_load),
+        mem_mb=memory(stability_demand),
+        runtime=minutes(stability_demand),
     params:
         job=stability_job().plain(),
         code=code("study/g7/stability.py"),

@@ -14,8 +14,8 @@ rule fit:
     conda:
         ENV
     resources:
-        mem_mb=memory(fit_load),
-        runtime=minutes(fit_load),
+        mem_mb=memory(fit_demand),
+        runtime=minutes(fit_demand),
     params:
         job=job(PLAN.fit_job),
         code=from_wildcards(method_code),
@@ -37,8 +37,8 @@ rule export_events:
     conda:
         ENV
     resources:
-        mem_mb=memory(events_load),
-        runtime=minutes(events_load),
+        mem_mb=memory(events_demand),
+        runtime=minutes(events_demand),
     params:
         key=from_wildcards(sample_key),
     script:
@@ -86,8 +86,8 @@ rule import_estimates:
     conda:
         ENV
     resources:
-        mem_mb=memory(fit_load),
-        runtime=minutes(fit_load),
+        mem_mb=memory(fit_demand),
+        runtime=minutes(fit_demand),
     params:
         job=job(PLAN.fit_job),
     script:

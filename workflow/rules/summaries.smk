@@ -16,8 +16,8 @@ rule score:
     conda:
         ENV
     resources:
-        mem_mb=memory(score_load),
-        runtime=minutes(score_load),
+        mem_mb=memory(score_demand),
+        runtime=minutes(score_demand),
     params:
         job=job(PLAN.score_job),
         code=code("study/scoring/job.py"),

@@ -26,7 +26,7 @@ from mdlh.reading.trains import without_padding
 
 
 @dataclass(frozen=True, eq=False)
-class Cells:
+class ChosenColumns:
     """``time`` may have several columns. ``roles`` has those of "type", "group", "count", "until", "size" and "clear"
     that the table has, with NaN where a cell is missing. Both are indexed by line, which repeats if a line holds
     several types. ``columns`` has the names of the columns by role, and of those that are "unused"."""
@@ -37,7 +37,7 @@ class Cells:
     faults: Faults
 
 
-def cells_of(table: Table, options: ReadOptions, notes: list[str]) -> Cells:
+def cells_of(table: Table, options: ReadOptions, notes: list[str]) -> ChosenColumns:
     header, options = table.header, _with_standard_columns(table, options, notes)
     group, count = find_columns(header, options.group), count_columns(table, options)
     if not (count or options.time or options.type) and is_matrix_of_counts(table):
@@ -88,17 +88,19 @@ def cells_of(table: Table, options: ReadOptions, notes: list[str]) -> Cells:
         times = pd.concat([times] * len(count))
     used = {"time": time, "type": kind, "group": group, "count": count} | marks
     used["unused"] = [at for at, name in enumerate(header) if name != "" and at not in text.columns]
-    return Cells(times, roles, {role: [header[k] for k in at] for role, at in used.items() if at}, faults)
+    return ChosenColumns(times, roles, {role: [header[k] for k in at] for role, at in used.items() if at}, faults)
 
 
-def _bins_by_row(table: Table, count: list[int], group: list[int], notes: list[str]) -> Cells:
+def _bins_by_row(table: Table, count: list[int], group: list[int], notes: list[str]) -> ChosenColumns:
     text, faults = table.read(sorted({*count, *group}))
     notes.append("There are no times, so each row was taken for one bin, and time counts in rows.")
     groups = {"group": join_columns(text[group], " / ")} if group else {}
     steps = text.groupby(groups["group"], dropna=False).cumcount() if group else pd.Series(range(len(text)), text.index)
     counts = {str(table.header[at]): blanks_as_zero(text[at], table.header[at], notes) for at in count}
     roles = pd.concat(pd.DataFrame({"type": name, "count": cells} | groups) for name, cells in counts.items())
-    return Cells(pd.concat([steps.astype(float).to_frame(0)] * len(count)), roles, {"count": list(counts)}, faults)
+    return ChosenColumns(
+        pd.concat([steps.astype(float).to_frame(0)] * len(count)), roles, {"count": list(counts)}, faults
+    )
 
 
 def _with_standard_columns(table: Table, options: ReadOptions, notes: list[str]) -> ReadOptions:
@@ -111,7 +113,7 @@ def _with_standard_columns(table: Table, options: ReadOptions, notes: list[str])
     return options.model_copy(update=named | {"no_count": True}) if table.roles else options
 
 
-def _wide(table: Table, options: ReadOptions, group: list[int], notes: list[str]) -> Cells:
+def _wide(table: Table, options: ReadOptions, group: list[int], notes: list[str]) -> ChosenColumns:
     if options.time or options.count:
         raise InputError(
             "With --wide, every column holds times; drop --time and --count, and pick columns with --type."
@@ -125,7 +127,7 @@ def _wide(table: Table, options: ReadOptions, group: list[int], notes: list[str]
         for at in chosen
     ]
     rows = pd.concat(part[~is_empty(part["time"])] for part in parts)
-    return Cells(rows[["time"]].set_axis([0], axis=1), rows.drop(columns="time"), {}, faults)
+    return ChosenColumns(rows[["time"]].set_axis([0], axis=1), rows.drop(columns="time"), {}, faults)
 
 
 def _is_wide(table: Table, options: ReadOptions, notes: list[str]) -> bool:

@@ -16,7 +16,7 @@ from mdlh.reading.containers import joint_table
 from mdlh.reading.covariates import with_covariates
 from mdlh.reading.event_log import EventLog, gather
 from mdlh.reading.formats import open_table, table_in
-from mdlh.reading.layouts import Cells, cells_of
+from mdlh.reading.layouts import ChosenColumns, cells_of
 from mdlh.reading.links import with_links
 from mdlh.reading.numbers import read_numbers
 from mdlh.reading.options import ReadOptions
@@ -150,7 +150,9 @@ def _read_series(tables: dict[str, Table], options: ReadOptions, notes: list[str
     others = [index for index, name in enumerate(table.header) if name and index not in time]
     chosen = find_columns(table.header, options.type or [table.header[index] for index in others])
     text, faults = table.read(sorted({*time, *chosen}))
-    read = read_rows(tables, [Cells(text[time], text[[]], {"time": [table.header[time[0]]]}, faults)], options, notes)
+    read = read_rows(
+        tables, [ChosenColumns(text[time], text[[]], {"time": [table.header[time[0]]]}, faults)], options, notes
+    )
     rows = read.rows.sort_values("time", kind="stable")
     if (again := rows["time"].duplicated()).any():
         raise InputError(

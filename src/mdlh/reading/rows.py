@@ -11,7 +11,7 @@ from mdlh.errors import InputError
 from mdlh.reading.cells import CellError, as_text
 from mdlh.reading.durations import across_midnights
 from mdlh.reading.far_off import are_far_off, note_on_far_off
-from mdlh.reading.layouts import Cells
+from mdlh.reading.layouts import ChosenColumns
 from mdlh.reading.marks import paired, read_durations, read_values
 from mdlh.reading.numbers import read_numbers
 from mdlh.reading.options import ReadOptions
@@ -33,7 +33,9 @@ class ReadRows:
     left_out: tuple[int, ...]
 
 
-def read_rows(tables: dict[str, Table], parts: Sequence[Cells], options: ReadOptions, notes: list[str]) -> ReadRows:
+def read_rows(
+    tables: dict[str, Table], parts: Sequence[ChosenColumns], options: ReadOptions, notes: list[str]
+) -> ReadRows:
     source = _Source(tables, parts)
     written = pd.concat([part.roles for part in parts], ignore_index=True)
     if written.index.empty:
@@ -62,7 +64,7 @@ def read_rows(tables: dict[str, Table], parts: Sequence[Cells], options: ReadOpt
 class _Source:
     """The rows of all tables, one after another: their cells of time, their places, and their faults."""
 
-    def __init__(self, tables: dict[str, Table], parts: Sequence[Cells]) -> None:
+    def __init__(self, tables: dict[str, Table], parts: Sequence[ChosenColumns]) -> None:
         self.names, self.table = list(tables), next(iter(tables.values()))
         self.time_name = str(parts[0].columns.get("time", [""])[0])
         self.stamps = pd.concat([part.time for part in parts], ignore_index=True)

@@ -5,7 +5,7 @@ from mdlh.io.archive import digest
 from mdlh.plots.layout import Layout, SettingEntry
 from mdlh.study.planning.cases import Case
 from mdlh.study.planning.plan import Plan
-from mdlh.study.planning.rows import Row
+from mdlh.study.planning.rows import MethodRow
 from mdlh.study.samples.public.catalogue import PUBLIC_LOGS
 from mdlh.study.samples.public.entry import PublicLog
 from mdlh.study.scoring.published import TABLE_1, published_column
@@ -25,7 +25,7 @@ _LABELS = {
 } | {name: name.upper() for name in ("thp", "mdlh", "mmlh", "adm4", "nphc", "ml", "ls", "ic", *CRITERIA)}
 
 
-def label_of(row: Row) -> str:
+def label_of(row: MethodRow) -> str:
     return row.entry.label or _LABELS.get(row.name, row.name)
 
 

@@ -13,7 +13,7 @@ from mdlh.study.config import Config
 from mdlh.study.fitting.batch import CompRecipe, FitJob
 from mdlh.study.jobs import split
 from mdlh.study.planning.cases import G7_CASE, Case, dataset_case, g7_case, setting_case
-from mdlh.study.planning.rows import Row
+from mdlh.study.planning.rows import MethodRow
 from mdlh.study.planning.sweeps import expand_sweeps
 from mdlh.study.samples.downloads import Download
 from mdlh.study.samples.public.catalogue import PUBLIC_LOGS
@@ -45,18 +45,18 @@ class Plan:
         """The cases that have a true graph."""
         return {name: case for name, case in self.cases.items() if name != G7_CASE}
 
-    def rows(self, case: str) -> dict[str, Row]:
+    def rows(self, case: str) -> dict[str, MethodRow]:
         """The methods that run on a case."""
         return {name: row for name, row in self.asked(case).items() if not self.obstacle(row, case)}
 
-    def asked(self, case: str) -> dict[str, Row]:
+    def asked(self, case: str) -> dict[str, MethodRow]:
         return {
             name: row
             for name, row in (self._g7_methods if case == G7_CASE else self._methods).items()
             if case in (row.entry.settings or [case])
         }
 
-    def obstacle(self, row: Row, case: str) -> str | None:
+    def obstacle(self, row: MethodRow, case: str) -> str | None:
         """Why a method can't run on a case, if that is known beforehand."""
         if "generator" in row.needs and self.cases[case].prior is None:
             return "It needs the generator of the data."
@@ -66,7 +66,7 @@ class Plan:
         return [case for name, case in self.compared.items() if method in self.rows(name)]
 
     @cached_property
-    def methods(self) -> dict[str, Row]:
+    def methods(self) -> dict[str, MethodRow]:
         """The study's methods that run on some case."""
         return {name: row for name, row in self._methods.items() if self.cases_of(name)}
 
@@ -144,8 +144,8 @@ class Plan:
             case.comp.space.require_searchable(case.size.n_events, case.comp_draws if "comp" in needs else 1)
 
 
-def _rows(section: str, entries: Mapping[str, Any]) -> dict[str, Row]:
-    rows = {name: Row(name, entry) for name, entry in entries.items()}
+def _rows(section: str, entries: Mapping[str, Any]) -> dict[str, MethodRow]:
+    rows = {name: MethodRow(name, entry) for name, entry in entries.items()}
     for name, row in rows.items():
         with _blaming(f"{section}.{name}"):
             _ = row.grid

@@ -15,7 +15,7 @@ class Size:
 
 
 @dataclass(frozen=True)
-class Load:
+class Demand:
     """What a job needs beyond starting Python and compiling."""
 
     megabytes: float = 0
@@ -28,23 +28,23 @@ class Load:
         return math.ceil(10 + self.seconds / 60) * 2 ** (attempt - 1)
 
 
-def events_load(size: Size, replicates: int) -> Load:
-    return Load(size.n_events * replicates * 1e-4, size.n_events * replicates * 1e-5)
+def events_demand(size: Size, replicates: int) -> Demand:
+    return Demand(size.n_events * replicates * 1e-4, size.n_events * replicates * 1e-5)
 
 
-def fit_load(size: Size, replicates: int, grid_points: int) -> Load:
+def fit_demand(size: Size, replicates: int, grid_points: int) -> Demand:
     features = size.n_events * (size.n_types + 1)
     stored = replicates * grid_points * size.n_types**2
-    megabytes = events_load(size, replicates).megabytes + (features + stored) * 3e-5
-    return Load(megabytes, replicates * (grid_points + 5) * (0.02 + features * 1e-6))
+    megabytes = events_demand(size, replicates).megabytes + (features + stored) * 3e-5
+    return Demand(megabytes, replicates * (grid_points + 5) * (0.02 + features * 1e-6))
 
 
-def comp_load(size: Size, n_sets: int, chunks: int) -> Load:
+def comp_demand(size: Size, n_sets: int, chunks: int) -> Demand:
     draws = chunks * CHUNK
     seconds = draws * n_sets * (2e-5 + size.n_events / size.n_types * 5e-8)
-    return Load(fit_load(size, 1, 1).megabytes + n_sets * (500 + draws) * 1e-6, seconds)
+    return Demand(fit_demand(size, 1, 1).megabytes + n_sets * (500 + draws) * 1e-6, seconds)
 
 
-def file_load(n_bytes: int) -> Load:
+def file_demand(n_bytes: int) -> Demand:
     """For `mdlh discover` on a file of this many bytes."""
-    return Load(n_bytes * 6e-5, n_bytes * 2e-5)
+    return Demand(n_bytes * 6e-5, n_bytes * 2e-5)

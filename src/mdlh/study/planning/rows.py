@@ -14,7 +14,7 @@ from mdlh.validation import validated
 
 
 @dataclass(frozen=True)
-class Row:
+class MethodRow:
     name: str
     entry: MethodEntry
 

@@ -1,0 +1,49 @@
+"""What the Snakefile does when a run starts, and when it has succeeded."""
+
+import atexit
+import os
+import sys
+from collections.abc import Sequence
+from contextlib import ExitStack
+from pathlib import Path
+from typing import Any
+
+from mdlh.cluster import run as guards
+from mdlh.errors import InputError
+from mdlh.study.running.overview import dataset_warnings
+
+_PLACES = {"Tables": "tables", "Figures": "figures", "G-7 edges and figures": "g7", "Your data": "datasets"}
+
+
+def start_run(workflow: Any, folder: Path) -> None:
+    """``workflow`` is Snakemake's. The guards last until the process ends, however it does."""
+    held = ExitStack()
+    atexit.register(held.close)
+    try:
+        held.enter_context(guards.guarded(folder, guards.slurm_name_of(workflow)))
+    except InputError as error:
+        sys.exit(str(error))
+    if workflow.non_local_exec:
+        remote = [job for job in workflow.dag.needrun_jobs() if not job.is_local]
+        guards.set_aside(folder, [Path(file) for job in remote for file in job.output])
+    if any(job.name == "record" for job in workflow.dag.jobs):
+        files = [file for job in workflow.dag.jobs for file in (*job.output, *job.log, job.benchmark) if file]
+        guards.write_manifest(folder, map(Path, files))
+
+
+def finish_run(folder: Path, outputs: Sequence[Path], logs: Sequence[str]) -> None:
+    """The table comes last, where the eye falls."""
+    guards.drop_replaced(folder)
+    made = [path for path in outputs if path.exists()]
+    for what, name in _PLACES.items():
+        if any(folder / name in path.parents for path in made):
+            print(f"{what}: {folder / name}/")
+    for log in logs:
+        print(f"Full log: {os.path.relpath(log)}")
+    if outdated := guards.read_list(listed := folder / guards.OUTDATED):
+        print(f"{len(outdated)} file(s) are left from another config, and no part of this run: {listed}")
+    for name, warnings in dataset_warnings([path for path in made if path.name == "summary.json"]).items():
+        for warning in warnings:
+            print(f"Warning on {name}: {warning}")
+    if (table := folder / "tables/table1.md") in made:
+        print("\n" + table.read_text(encoding="utf-8"), flush=True)
