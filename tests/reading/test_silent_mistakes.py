@@ -250,3 +250,13 @@ def test_inspect_shows_how_a_file_is_read(tmp_path, capsys):
     assert main(["inspect", str(tmp_path / "log.csv")]) == 0
     shown = " ".join(capsys.readouterr().out.split())
     assert all(text in shown for text in ("6 events of 3 types", "1.0 a 2.0 a", "a 3 b 2 c 1", "not used: state"))
+
+
+@pytest.mark.parametrize(
+    "other", ["DISK FULL", "disk full.", "\uff44isk full", "\x1b[31mdisk full\x1b[0m", "disk fuel"]
+)
+def test_types_that_look_alike_stay_apart_with_a_note(tmp_path, other):
+    (tmp_path / "log.csv").write_text(table("time,type", "1,disk full", f"2,{other}"), encoding="utf-8")
+    events = mdlh.read_events(tmp_path / "log.csv")
+    assert events["type"].nunique() == 2
+    assert any("look alike" in note for note in events.attrs["mdlh"]["notes"]) == (other != "disk fuel")

@@ -16,6 +16,7 @@ from mdlh.reading.containers import joint_table
 from mdlh.reading.covariates import with_covariates
 from mdlh.reading.event_log import EventLog, gather
 from mdlh.reading.formats import open_table, table_in
+from mdlh.reading.labels import note_look_alikes
 from mdlh.reading.layouts import ChosenColumns, cells_of
 from mdlh.reading.links import with_links
 from mdlh.reading.numbers import read_numbers
@@ -100,6 +101,7 @@ def log_of_tables(tables: dict[str, Table], options: ReadOptions, notes: list[st
         rows = rows.assign(type=templates_of(rows["type"], notes))
     rows = commonest(rows, options.top, notes)
     log = gather(rows, read.clock, options.start, options.end, options.group_window)
+    note_look_alikes(rows["type"], notes)
     if np.ptp(log.starts) or np.ptp(log.events.horizons):
         notes.append("Each group was observed over its own span; --group-window shared gives all one window.")
     # A line says little without its file, and nothing in a DataFrame.

@@ -1,6 +1,5 @@
 """The cells of all files as values. The times are read together, and a row that lacks a value is refused or skipped."""
 
-import re
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
@@ -11,6 +10,7 @@ from mdlh.errors import InputError
 from mdlh.reading.cells import CellError, as_text
 from mdlh.reading.durations import across_midnights
 from mdlh.reading.far_off import are_far_off, note_on_far_off
+from mdlh.reading.labels import with_one_spelling
 from mdlh.reading.layouts import ChosenColumns
 from mdlh.reading.marks import paired, read_durations, read_values
 from mdlh.reading.numbers import read_numbers
@@ -112,16 +112,6 @@ def _values(
     if "until" in rows:
         rows["until"] = read_durations(rows["until"], times, clock, separator, notes)
     return rows
-
-
-def with_one_spelling(labels: pd.Series, notes: list[str]) -> pd.Series:
-    """pandas writes the code 7 as 7.0 once its column has a gap."""
-    texts = {label for label in labels.unique() if isinstance(label, str)}
-    if twins := {
-        text: text[:-2] for text in sorted(texts) if re.fullmatch(r"-?[0-9]+\.0", text) and text[:-2] in texts
-    }:
-        notes.append("The labels {} and {} were taken for the same.".format(*next(iter(twins.items()))))
-    return labels.replace(twins) if twins else labels
 
 
 def _refuse_or_note(
