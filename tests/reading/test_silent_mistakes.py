@@ -260,3 +260,8 @@ def test_types_that_look_alike_stay_apart_with_a_note(tmp_path, other):
     events = mdlh.read_events(tmp_path / "log.csv")
     assert events["type"].nunique() == 2
     assert any("look alike" in note for note in events.attrs["mdlh"]["notes"]) == (other != "disk fuel")
+
+
+def test_a_wide_table_without_a_column_of_times_is_refused(read):
+    with pytest.raises(InputError, match="the table has none"):
+        read(table("site", "a", "b"), wide=True, group="site")

@@ -120,6 +120,8 @@ def _wide(table: Table, options: ReadOptions, group: list[int], notes: list[str]
         )
     others = [at for at, name in enumerate(table.header) if name != "" and at not in group]
     chosen = find_columns(table.header, options.type) or others
+    if not chosen:
+        raise InputError("With --wide, each type needs a named column of times, and the table has none.")
     text, faults = table.read(sorted({*chosen, *group}))
     groups = {"group": join_columns(text[group], " / ")} if group else {}
     parts = [
