@@ -105,3 +105,21 @@ def test_letters_that_no_font_has_get_a_note(tmp_path):
 def test_lengths_come_in_natural_units():
     lengths = {5.004: "5 s", 1.061: "1.06 s", 90: "90 s", 3600: "1 h", 173_000: "2 d", 0.002: "2 ms"}
     assert {seconds: in_handy_unit(seconds, DAY) for seconds in lengths} == lengths
+
+
+@pytest.mark.filterwarnings("ignore")
+def test_under_a_poor_verdict_even_a_solid_edge_is_not_strong():
+    rng = np.random.default_rng(0)
+    log = {"a": rng.uniform(0, 1e6, 500)} | {f"rare {k}": rng.uniform(0, 1e6, 5) for k in range(2)}
+    log |= {f"after {name}": times + rng.uniform(1, 2, len(times)) for name, times in log.items()}
+    model = MixtureMDL(n_rounds=40).fit(log)
+    assert model.verdict_ == "poor"
+    assert sorted(model.edges_["grade"]) == ["fair", "weak", "weak"]
+
+
+@pytest.mark.filterwarnings("ignore")
+@pytest.mark.parametrize(("share_of_ticks", "grade"), [(0.05, "strong"), (0.5, "fair")])
+def test_an_effect_in_the_next_tick_is_not_strong_if_its_source_is_in_most_ticks(share_of_ticks, grade):
+    source = np.flatnonzero(np.random.default_rng(0).random(4000) < share_of_ticks)
+    edges = MixtureMDL(n_rounds=40).fit({"a": source, "b": source + 1}).edges_
+    assert edges.query("source == 'a' and target == 'b'")["grade"].tolist() == [grade]

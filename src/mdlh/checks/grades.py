@@ -24,7 +24,8 @@ _LIKELY, _FEW_EVENTS, _FEWEST_PARTS = 0.75, 10, 2
 # On real logs, a sure edge that brings under this share of its target's events is often a side effect of another.
 _MATTERS = 0.1
 # Where a source is in this share of all ticks, so many types share each that no order of them singles out a cause.
-_CROWDED = 1 / 3
+# That holds for an effect in the same tick, and for one in the next.
+_CROWDED, _BLURRED_TICKS = 1 / 3, 2
 # The verdict is poor unless this share of the edges is sure, and good if that share is solid.
 _SURE_FOR_MIXED, _SOLID_FOR_GOOD = 0.5, 0.6
 # With this share of the edges absent from a part of it, a log is several regimes rather than one.
@@ -59,6 +60,8 @@ class Trust:
         verdict, reason = _verdict_on(cross) if cross else _verdict_on_no_edges(found, log)
         grades, flaws = ({pair: getattr(edge, name) for pair, edge in edges.items()} for name in ("grade", "flaws"))
         trust = cls(events, parts, grades, flaws, verdict, [reason], growth)
+        if verdict == "poor":
+            trust = trust.spoiled_by(reason)
         return trust.spoiled_by("The fitted process is unstable.") if growth >= 1 else trust
 
     def beside(self, placebo: Placebo, found: Found) -> Self:
@@ -71,13 +74,11 @@ class Trust:
 
     def spoiled_by(self, reason: str) -> Self:
         """With a poor verdict, under which no edge is strong."""
-        if reason in self.reasons:
-            return self
         grades: dict[Pair, Grade] = {
             pair: "fair" if grade == "strong" else grade for pair, grade in self.grades.items()
         }
         flaws = {pair: flaws or [reason] for pair, flaws in self.flaws.items()}
-        earlier = self.reasons if self.verdict == "poor" else []
+        earlier = [each for each in self.reasons if self.verdict == "poor" and each != reason]
         return replace(self, grades=grades, flaws=flaws, verdict="poor", reasons=[reason, *earlier])
 
 
@@ -99,8 +100,8 @@ class _Edge:
             # As in BIC, with prior odds of one parent for each type.
             price = 0.5 * np.log(max(timeline.counts[pair[0]], 1)) + np.log(timeline.n_types)
             probability = float(0.5 + 0.5 * np.tanh((parts.usual[pair].sum() - price) / 2))
-        is_within_tick = not log.order.by_rows and found.delays[pair] < timeline.tick
-        is_crowded = is_within_tick and timeline.counts[pair[1]] > _CROWDED * timeline.lengths.sum()
+        is_blurred = not log.order.by_rows and found.delays[pair] < _BLURRED_TICKS * timeline.tick
+        is_crowded = is_blurred and timeline.counts[pair[1]] > _CROWDED * timeline.lengths.sum()
         is_passing = bool(parts.is_absent(pair).any())
         return cls(probability, events, found.shares[pair], int(parts.holds(pair).sum()), is_passing, bool(is_crowded))
 
@@ -126,7 +127,7 @@ class _Edge:
             "The log leaves some doubt that it is an edge.": self.probability < _SURE,
             f"It rests on only {max(self.events, 1):.0f} event(s).": self.events < _ENOUGH_EVENTS,
             "It accounts for under a tenth of its target's events.": self.share < _MATTERS,
-            "It acts within one tick of the clock, which many other types share.": self.is_crowded,
+            "It acts within a tick or two of the clock, which many other types share.": self.is_crowded,
         }
         return [text for text, applies in flaws.items() if applies]
 
