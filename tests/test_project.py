@@ -36,6 +36,7 @@ PARTS = [
 ]
 LAYERS = ["errors", "validation", "memory", *PARTS, "cli", "__main__", "__init__"]
 SAMPLED = re.compile(r"\d+\.\d+|(?<=strong )\d+")
+WITH_LONG_FITS = ["model", "columns", "tutorials/alarms", "tutorials/spikes"]
 PAGES = [ROOT / "README.md", *sorted(ROOT.glob("docs/**/*.md"))]
 
 
@@ -71,7 +72,7 @@ def test_the_worked_example_shows_what_it_says(tmp_path, monkeypatch, capsys):
     assert edges.to_dict() == pytest.approx({pair: edge[0] for pair, edge in MESSY_EDGES.items()}, rel=0.15)
 
 
-@pytest.mark.parametrize("page", ["library", "model", "columns", "tutorials/alarms", "tutorials/spikes"])
+@pytest.mark.parametrize("page", ["library", *(pytest.param(page, marks=pytest.mark.slow) for page in WITH_LONG_FITS)])
 def test_the_examples_in_python_print_what_they_say(page, tmp_path, monkeypatch, capsys):
     monkeypatch.chdir(tmp_path)
     main(["example", "shop.csv", "--messy"])

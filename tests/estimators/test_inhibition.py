@@ -90,6 +90,7 @@ def test_inhibition_crosses_a_link():
     assert signs(replace(apart, links=np.array([[0, 1]])))[2][1] == -1
 
 
+@pytest.mark.slow
 def test_sharp_edges_stand_out_from_an_input_that_reaches_each_type_after_its_own_lag():
     rng, horizon = np.random.default_rng(0), 2e6
     pulses = rng.uniform(0, horizon, 4000)

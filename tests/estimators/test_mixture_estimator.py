@@ -25,6 +25,7 @@ def test_it_settles_on_a_long_log():
     assert np.median(widths) == pytest.approx(3.92 * 0.01, rel=0.25)
 
 
+@pytest.mark.slow
 def test_intervals_cover_the_truth_as_often_as_they_say():
     covered = []
     for seed in range(15):

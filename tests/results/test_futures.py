@@ -89,6 +89,7 @@ def test_a_forecast_starts_from_the_logs_end_and_tends_to_the_stationary_rates(c
     assert extra[1] == pytest.approx(30 * 0.6 / 0.7, rel=0.2)
 
 
+@pytest.mark.slow
 def test_forecast_intervals_hold_about_nine_outcomes_in_ten(monkeypatch):
     monkeypatch.setattr("mdlh.prediction.futures._EVENTS_IN_ALL", 100_000)
     hits = []
@@ -114,6 +115,7 @@ def test_what_if_agrees_with_the_true_process(chain, without, baseline, cut, mon
     assert ((found["lower"] - 1e-6 <= true) & (true <= found["upper"] + 1e-6)).all()
 
 
+@pytest.mark.slow
 def test_without_an_inhibiting_source_its_target_rises():
     found = MixtureMDL(inhibition=True, n_rounds=20).fit(a_excites_b_inhibits_c()).what_if([1])
     assert found["observed"][2] + found["change"][2] == pytest.approx(0.3 * 6000, rel=0.1)
