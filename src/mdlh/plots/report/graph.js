@@ -102,7 +102,9 @@ function markGraph() {
 function moveGraph(changes) {
   view = { ...view, ...changes };
   if (!graph.clientWidth || !(view.scale > 0)) return;
-  const [width, height] = [graph.clientWidth / view.scale, graph.clientHeight / view.scale];
+  // Without the border. clientWidth is rounded, which would make the labels a little smaller than they should be.
+  const box = graph.getBoundingClientRect();
+  const [width, height] = [(box.width - 2) / view.scale, (box.height - 2) / view.scale];
   graph.setAttribute("viewBox", `${view.x - width / 2} ${view.y - height / 2} ${width} ${height}`);
 }
 
