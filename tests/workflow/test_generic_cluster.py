@@ -22,7 +22,8 @@ done"""
 @pytest.fixture
 def project(tmp_path):
     project = Project(tmp_path)
-    project.environment["PATH"] += f":{tmp_path}"
+    # They come first, so that a real scheduler on this machine is never called.
+    project.environment["PATH"] = f"{tmp_path}:{project.environment['PATH']}"
     (tmp_path / "workflow/profiles/generic/site.yaml").write_text(
         "patience: {between_questions: 0.5, for_last_word: 0}"
     )

@@ -4,6 +4,7 @@ import os
 import shutil
 import subprocess
 import sys
+from pathlib import Path
 
 import pytest
 from support import ROOT
@@ -18,7 +19,11 @@ def test_an_installed_copy_discovers_and_writes_a_workflow_that_runs(tmp_path, s
         return subprocess.run(command, cwd=cwd, env=environment, check=True, capture_output=True, text=True).stdout
 
     checkout = tmp_path / "checkout"
-    shutil.copytree(ROOT, checkout, ignore=shutil.ignore_patterns(".*", "results", "tests", "__pycache__"))
+    checkout.mkdir()
+    for name in ("src", "workflow", "profiles", "envs"):
+        shutil.copytree(ROOT / name, checkout / name, ignore=shutil.ignore_patterns("__pycache__"))
+    for path in filter(Path.is_file, ROOT.glob("[!.]*")):
+        shutil.copy(path, checkout)
     if source == "wheel":
         run(sys.executable, "-m", "build", "--no-isolation", "--outdir", "dist", checkout)
         [package] = tmp_path.glob("dist/*.whl")
