@@ -95,7 +95,8 @@ def gather(
     first, last = times.min(), times.max()
     lengths = spans["max"] - spans["min"]
     # Groups that follow each other may still overlap a little at their ends.
-    overlapping = lengths.median() >= (last - first) / 4 and lengths.sum() >= 1.1 * (last - first)
+    follow_each_other = lengths.max() < last - first and lengths.sum() < 1.1 * (last - first)
+    overlapping = lengths.median() >= (last - first) / 4 and not follow_each_other
     if group_window == "shared" or (group_window == "auto" and overlapping):
         spans = spans.assign(min=first, max=last)
 
