@@ -41,5 +41,5 @@ def _with_mark(text: pd.Series, decimal: str) -> pd.Series:
         f"[+-]?({whole}([{decimal}]\\d*)?|[{decimal}]\\d+)([eE][+-]?\\d+)?".replace("\\d", "[0-9]")
     )
     plain = text.where(valid, "nan").str.replace(thousands, "").str.replace(decimal, ".")
-    numbers = plain.astype(float)
+    numbers = plain.str.removeprefix("+").astype("float64[pyarrow]").astype(float)
     return numbers.where(np.isfinite(numbers))

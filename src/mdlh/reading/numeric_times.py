@@ -28,6 +28,8 @@ def as_compact_dates(text: pd.Series, has_order: bool) -> pd.Series | None:
 
     Leading zeros that a spreadsheet dropped are put back.
     """
+    if not text.head(50).str.fullmatch("[0-9]+([.,][0-9]*)?").all() or text.head(50).str.match("[0-9]{0,2}[.,]").any():
+        return None
     whole = text.str.replace(r"\.0$", "", regex=True)
     width = int(whole.str.replace("[.,].*", "", regex=True).str.len().max())
     width += width in (5, 7, 11)

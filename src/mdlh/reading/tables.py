@@ -22,7 +22,7 @@ Row = tuple[int, list[str]]
 Faults = dict[int, str]
 """By line: why it can't be used."""
 
-PEEK = 1000
+PEEK, _ROWS_AT_ONCE = 1000, 100_000
 _OVERFULL = "there are more cells than columns (text or a number with the separator in it needs quotes)"
 
 HeaderChoice = Literal["auto", "yes", "no"]
@@ -112,20 +112,29 @@ def table_of(rows: Callable[[], Rows], hints: Hints, separator: str | None = Non
     may_overflow = separator is not None and (names is not None or separator != " ")
 
     def read(positions: Sequence[int], most: int | None = None) -> tuple[pd.DataFrame, Faults]:
-        lines, kept, faults = [], [], {}
+        # Python's strings take several times the memory of a column's, so only a batch of them is held.
+        all_rows, faults = itertools.islice(rows(), most), Faults()
+        batches = [read_batch(itertools.islice(all_rows, _ROWS_AT_ONCE), positions, faults)]
+        for first in all_rows:
+            batch = itertools.chain([first], itertools.islice(all_rows, _ROWS_AT_ONCE))
+            batches.append(read_batch(batch, positions, faults))
+        return pd.concat(batches), faults
+
+    def read_batch(batch: Rows, positions: Sequence[int], faults: Faults) -> pd.DataFrame:
+        lines, kept = [], []
         # Files that were joined repeat their header. Under a header of numbers, a row like it is data.
         titles = None if all(map(looks_like_time, filter(None, header))) else [header[at] for at in positions]
-        for line, cells in itertools.islice(rows(), most):
+        for line, cells in batch:
             if line <= header_line or not "".join(cells).strip():
                 continue
             chosen = [cells[position].strip() if position < len(cells) else "" for position in positions]
             if chosen != titles:
                 lines.append(line)
                 kept += chosen
-                if may_overflow and "".join(cells[len(header) :]).strip():
+                if may_overflow and len(cells) > len(header) and "".join(cells[len(header) :]).strip():
                     faults[line] = _OVERFULL
         columns = {position: kept[index :: len(positions)] for index, position in enumerate(positions)}
-        return pd.DataFrame(columns, index=pd.Index(lines, dtype=int), dtype="str"), faults
+        return pd.DataFrame(columns, index=pd.Index(lines, dtype=int), dtype="str")
 
     return Table(header, read, separator, row_word, names is not None, peek=lambda: read(range(len(header)), PEEK)[0])
 
