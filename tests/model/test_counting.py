@@ -4,7 +4,9 @@ from hypothesis import given
 from hypothesis import strategies as st
 from support import events_of
 
-from mdlh.model.counting import correlograms, count_by_lag, weights_by_lag
+from mdlh.model.bisection import count_up_to
+from mdlh.model.correlograms import correlograms, weights_by_lag
+from mdlh.model.counting import count_by_lag
 from mdlh.model.timeline import clock_resolution
 
 SEEDS = st.integers(0, 10**6)
@@ -21,6 +23,17 @@ def test_counts_and_correlograms_equal_all_pairs(seed, n_sources, n_targets):
     expected = np.einsum("bts,sk,tp->bkp", inside, np.eye(3)[types], weights[:, None] ** [1, 2])
     assert correlograms(sources, types, 3, targets, weights, edges) == pytest.approx(expected, abs=1e-7)
     assert weights_by_lag(sources, types, 3, targets, weights, edges) == pytest.approx(expected[..., 0], abs=1e-7)
+    assert np.array_equal(count_up_to(sources, targets), np.searchsorted(sources, targets, side="right"))
+
+
+def test_rounding_to_blocks_is_small_beside_the_noise_of_the_counts():
+    rng = np.random.default_rng(0)
+    sources, types = np.sort(rng.integers(10**9, size=300_000)), rng.integers(20, size=300_000).astype(np.int32)
+    targets, edges = sources[types == 0], np.geomspace(1, 1e8, 40).astype(np.int64)
+    below = [np.searchsorted(sources[types == k], targets - edges[:, None], "right").sum(axis=1) for k in range(20)]
+    exact, found = -np.diff(below).T, correlograms(sources, types, 20, targets, np.ones(len(targets)), edges)[..., 0]
+    errors = np.abs(found - exact) / np.sqrt(exact + 1)
+    assert 0 < errors.max() < 1 and errors[-10:].mean() < 0.15
 
 
 @pytest.mark.parametrize(

@@ -94,7 +94,8 @@ def moment_of(log, place):
 )
 def test_a_response_is_the_sum_over_the_earlier_rows_that_are_still_alive(seed, by_rows, source, lifetime, sizes):
     rng = np.random.default_rng(seed)
-    log, heights = small_log(rng, by_rows), rng.uniform(0.1, 1, 4)
+    log, peak = small_log(rng, by_rows), rng.uniform(-1, 4)
+    heights = np.sort(rng.uniform(0.1, 1, 4))[np.argsort(np.argsort(-np.abs(np.arange(4) - peak)))]
     rows, by_tick, at_rows = rows_of(log), zeros(), np.zeros((70, 70))
     for place, (group, time, _) in ((k, row) for k, row in enumerate(rows) if row[2] == source):
         if sizes and not sizes[0] < log.events.sizes[place] < sizes[1]:

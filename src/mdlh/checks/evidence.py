@@ -14,7 +14,8 @@ from mdlh.search.parts import periods_of
 from mdlh.selection.threads import Workers
 
 LEAST_PROBABILITY, _MOST_DOUBTFUL = 0.05, 1000
-_POINTS, _DENSITIES = 1_500_000, (1.5, 60.0)
+# So many points stand for all expected events, within these limits for each event.
+_POINTS, _DENSITIES = 750_000, (0.25, 60.0)
 
 
 @dataclass(frozen=True, eq=False)

@@ -53,6 +53,11 @@ def compiled_in_place(function: Kernel) -> Kernel:
     return _compile(function, _nrt=False)
 
 
+def compiled_inside(function: Kernel) -> Kernel:
+    """The same for one that only other kernels call. It gets no entry from Python, which takes long to compile."""
+    return _compile(function, _nrt=False, no_cpython_wrapper=True)
+
+
 def compiled_into_caller(function: Kernel) -> Kernel:
     """For a long kernel with sums, which only another kernel calls.
 

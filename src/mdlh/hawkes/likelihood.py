@@ -13,7 +13,7 @@ from numpy.typing import ArrayLike
 
 from mdlh.hawkes.columns import Columns
 from mdlh.hawkes.events import Events
-from mdlh.hawkes.jit import compiled, compiled_in_place
+from mdlh.hawkes.jit import compiled, compiled_in_place, compiled_inside
 from mdlh.hawkes.process import decay_matrix
 
 _BLOCK, _TILE = 128, 64
@@ -140,7 +140,7 @@ def _fill_features(
         _write(tiles[i], waiting[i], cursor[i], (starts[i + 1] - starts[i]) // (p + 1), buffer)
 
 
-@compiled_in_place
+@compiled_inside
 def _write(tile: np.ndarray, size: int, first: int, stride: int, buffer: np.ndarray) -> None:
     for event in range(size):
         buffer[np.uint64(first + event)] = 1.0

@@ -9,7 +9,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from mdlh.errors import FitError
-from mdlh.hawkes.jit import compiled, compiled_in_place
+from mdlh.hawkes.jit import compiled, compiled_in_place, compiled_inside
 from mdlh.hawkes.likelihood import Row, combine, dot, sum_log
 from mdlh.hawkes.quadratic import minimize_quadratic
 
@@ -163,7 +163,7 @@ def derivatives(
             hessian[a, b] = hessian[b, a] = dot(scaled, scratch[2 + b])
 
 
-@compiled_in_place
+@compiled_inside
 def _line_search(change: np.ndarray, inverse: np.ndarray, linear: float, decrement: float, ratio: np.ndarray) -> float:
     """Armijo backtracking. No intensity may fall a hundredfold, for Newton climbs back only by doubling."""
     length = 1.0
@@ -178,7 +178,7 @@ def _line_search(change: np.ndarray, inverse: np.ndarray, linear: float, decreme
     return length
 
 
-@compiled_in_place
+@compiled_inside
 def _loss(exposure: np.ndarray, columns: np.ndarray, weights: np.ndarray, intensity: np.ndarray) -> float:
     """The loss, with intensities in units of the mean rate so that `sum_log` keeps its fast path.
 

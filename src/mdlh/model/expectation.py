@@ -41,6 +41,10 @@ class Expected:
         order, weights = np.argsort(ticks, kind="stable"), caused[origins] / np.bincount(origins)[origins]
         return cls(ticks[order], weights[order], origins[order], causes[order])
 
+    def up_to(self, tick: int) -> Self:
+        kept = slice(np.searchsorted(self.ticks, tick, side="right"))
+        return type(self)(self.ticks[kept], self.weights[kept], self.rates[kept], self.causes[kept])
+
 
 class Expectation:
     """``spare`` terms are edges that the model lacks, to be tried. About ``density`` points stand for an event."""

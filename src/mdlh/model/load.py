@@ -84,16 +84,18 @@ class Average:
     scale: float
 
     @cached_property
-    def _values_and_exposure(self) -> tuple[np.ndarray, float]:
-        values, drained = self._run()
-        return (values * self.pace.profile.cells.timeline.duration).astype(np.float32), float(drained[-1])
+    def _values_and_exposure(self) -> tuple[list[np.ndarray], float]:
+        """The values are by type, and in single precision, since a long log has many loads."""
+        timeline, (values, drained) = self.pace.profile.cells.timeline, self._run()
+        values = (values * timeline.duration).astype(np.float32)
+        return [values[rows] for rows in timeline.events.members], float(drained[-1])
 
     @property
     def exposure(self) -> float:
         return self._values_and_exposure[1]
 
-    def at_rows(self, rows: np.ndarray | slice) -> np.ndarray:
-        return self._values_and_exposure[0][rows].astype(float) / self.pace.profile.cells.timeline.duration
+    def at_events(self, target: int) -> np.ndarray:
+        return self._values_and_exposure[0][target].astype(float) / self.pace.profile.cells.timeline.duration
 
     def at(self, ticks: np.ndarray) -> np.ndarray:
         (places, passed), levels = self.pace.locate(ticks), self.pace.profile
@@ -140,7 +142,7 @@ class LoadRate:
         return self.average.exposure
 
     def at_events(self) -> np.ndarray:
-        return self.average.at_rows(self.average.pace.profile.cells.timeline.events.members[self.target])
+        return self.average.at_events(self.target)
 
     def at(self, ticks: np.ndarray) -> np.ndarray:
         return self.average.at(ticks)

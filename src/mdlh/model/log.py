@@ -31,7 +31,7 @@ class Log:
         """Without a ``tick``, it is the one that the events show."""
         bunched = in_bunches(events, order.moment)
         places = order.places_in(bunched)
-        ordered = bunched if order.by_rows else bunched.taking(places)
+        ordered = bunched if (np.diff(places) == 1).all() else bunched.taking(places)
         return cls(ordered, places, Timeline.of(ordered, tick), order)
 
     @property
@@ -74,8 +74,10 @@ class Log:
         """
         if self.order.by_rows:
             return self._spread[rows]
-        ranks, own = self.order.ranks[self.rows.types[rows]], self.order.ranks[target]
-        return np.where(ranks == own, self._spread[rows], ranks > own)
+        types = self.rows.types[rows]
+        phases, own = (self.order.ranks > self.order.ranks[target]).astype(float).take(types), types == target
+        phases[own] = self._spread[rows[own]]
+        return phases
 
     @cached_property
     def _spread(self) -> np.ndarray:

@@ -27,7 +27,7 @@ class TieOrder:
 
     def places_in(self, events: Events) -> np.ndarray:
         """The positions of the events, with those of each tick in this order."""
-        if self.by_rows:
+        if self.by_rows or np.diff(events.times).all():
             return np.arange(len(events.times))
         return np.lexsort((self.ranks[events.types], events.times, events.realizations))
 

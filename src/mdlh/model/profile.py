@@ -94,6 +94,9 @@ class Profile:
         return ProfileRate(self.levels_on(log), target)
 
     def levels_on(self, log: Log) -> "Levels":
+        return self._levels_on(log) if self.factors else log.shared(self, lambda: self._levels_on(log))
+
+    def _levels_on(self, log: Log) -> "Levels":
         cells, names = cells_of(log), log.groups
         levels, group_levels = np.ones(cells.size), np.ones(len(names))
         for factor in self.factors:
@@ -134,8 +137,11 @@ class Levels:
     def elapsed(self, clock: np.ndarray) -> np.ndarray:
         """The integral of the levels up to these ticks of the clock: time as it passes for the log."""
         cell = np.minimum(clock // self.cells.width, self.cells.size - 1)
-        whole = np.append(0, self.levels.cumsum())
-        return (whole[cell] + self.levels[cell] * (clock / self.cells.width - cell)) * self.cells.length
+        return (self._before[cell] + self.levels[cell] * (clock / self.cells.width - cell)) * self.cells.length
+
+    @cached_property
+    def _before(self) -> np.ndarray:
+        return np.append(0, self.levels.cumsum())
 
     @cached_property
     def spans(self) -> np.ndarray:
@@ -163,7 +169,7 @@ class Levels:
 
     def tick_after(self, homes: np.ndarray, elapsed: np.ndarray) -> np.ndarray:
         """The inverse of `since_start`."""
-        timeline, whole = self.cells.timeline, np.append(0, self.levels.cumsum())
+        timeline, whole = self.cells.timeline, self._before
         passed = (elapsed + self.elapsed(timeline.origins)[homes]) / self.cells.length
         clock = (np.interp(passed, whole, np.arange(len(whole))) * self.cells.width).astype(np.int64)
         return timeline.starts[homes] + np.clip(clock - timeline.origins[homes], 0, timeline.lengths[homes] - 1)

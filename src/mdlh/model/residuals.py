@@ -11,7 +11,8 @@ def rescaled_gaps(intensity: Intensity, rng: np.random.Generator) -> np.ndarray:
     Realizations are joined end to end, so that no gap is cut short. Each event falls at random within its tick,
     which makes the residuals exact on a coarse clock too.
     """
-    ticks = np.unique(np.append(intensity.ticks, intensity.ticks + 1))
+    ticks = np.sort(np.append(intensity.ticks, intensity.ticks + 1), kind="stable")
+    ticks = ticks[np.diff(ticks, prepend=-1) > 0]
     integrals, places = intensity.up_to(ticks), np.searchsorted(ticks, intensity.ticks)
     within = rng.random(len(places)) * (integrals[places + 1] - integrals[places])
     return np.diff(np.sort(integrals[places] + within), prepend=0).clip(0)

@@ -5,12 +5,13 @@ from functools import cached_property
 
 import numpy as np
 
-from mdlh.model.counting import area_before, count_by_lag, exposure_by_lag
+from mdlh.model.bisection import count_up_to
+from mdlh.model.counting import area_before, count_by_lag, exposure_by_lag, nearest_to_peak
 from mdlh.model.drawing import Draws
 from mdlh.model.log import Log
 from mdlh.model.triggers import Impulses, Trigger
 
-_EVENTS_AT_ONCE = 100_000
+_EVENTS_AT_ONCE = 50_000
 
 
 @dataclass(frozen=True, eq=False)
@@ -18,6 +19,7 @@ class Kernel:
     """A step function of the lag: ``heights[b]`` from ``edges[b]`` to the next edge, in the user's unit of time.
 
     Lags count in whole ticks of the clock, so a step that begins at 0 acts on what follows within the same tick.
+    That of an edge has one peak.
     """
 
     edges: np.ndarray
@@ -86,16 +88,10 @@ class ResponseRate:
         return areas * self.log.timeline.tick
 
     def likeliest_parents(self) -> np.ndarray:
-        """Within a step of the kernel all are alike, so it is the one nearest to the kernel's peak."""
         effects, impulses = self.log.rows.by_type[self.target], self.impulses
-        parents, best = np.full(len(effects), -1), np.zeros(len(effects))
-        for step, alive, firsts, ends in impulses.reach_by_lag(effects, self.edges):
-            if impulses.reaches is not None:
-                ends = np.minimum(ends, (impulses.firsts + impulses.reaches)[alive])
-            events, found = _one_covering(firsts, ends, len(effects), latest=step >= int(self.heights.argmax()))
-            better = self.heights[step] > best[events]
-            parents[events[better]], best[events[better]] = impulses.rows[alive[found[better]]], self.heights[step]
-        return parents
+        ends = impulses.ends_among(effects)
+        chosen = nearest_to_peak(impulses.ticks, impulses.firsts, ends, effects, self.edges, self.heights)
+        return np.append(impulses.rows, -1)[chosen]
 
     def from_rows(self, rows: np.ndarray) -> np.ndarray:
         found = self.impulses.of_rows(self.log, self.target, rows)
@@ -124,43 +120,35 @@ def counts_of(
     impulses: Impulses, effects: np.ndarray, edges: np.ndarray, part: slice = slice(None)
 ) -> tuple[np.ndarray, np.ndarray]:
     """The ``part`` of the target's events that an impulse may reach, and ``[bin, event]``: how many do, by lag."""
-    events = np.arange(len(effects))[part]
+    events = np.arange(*part.indices(len(effects)))
     if impulses.closes:
         reach = impulses.reach_by_lag(effects, edges)
         return events, np.array([_covering(firsts, ends, len(effects))[part] for _, _, firsts, ends in reach], "f4")
     if impulses.reaches is None:
-        counts = count_by_lag(impulses.ticks, effects[part], edges)
+        ticks = np.ascontiguousarray(effects[part])
+        first, end = np.searchsorted(impulses.ticks, [ticks[0] - edges[-1], ticks[-1] + 1]) if len(ticks) else (0, 0)
+        counts = count_by_lag(impulses.ticks[first:end], ticks, edges)
         if edges[0] == 0 < edges[-1]:
             # Those of the event's own tick were all counted, but some come after it.
-            passed = np.bincount(impulses.firsts, minlength=len(effects)).cumsum()[events]
-            counts[np.argmax(edges > 0) - 1] -= np.searchsorted(impulses.ticks, effects[part], side="right") - passed
+            at_zero = counts[np.argmax(edges > 0) - 1]
+            tied = np.flatnonzero(at_zero)
+            at_zero[tied] -= count_up_to(impulses.ticks, ticks[tied]) - count_up_to(impulses.firsts, events[tied])
         return events, counts
-    reached, ticks = impulses.firsts[impulses.reaches], impulses.ticks[impulses.reaches]
-    bins = np.searchsorted(edges, effects[reached] - ticks, side="right") - 1
-    inside = (bins >= 0) & (bins < len(edges) - 1) & (reached >= events[0]) & (reached <= events[-1])
-    events, places = np.unique(reached[inside], return_inverse=True)
-    counts = np.bincount(bins[inside] * len(events) + places, minlength=(len(edges) - 1) * len(events))
-    return events, counts.reshape(len(edges) - 1, len(events)).astype(np.float32)
+    is_listed = np.zeros(len(effects) + 1, dtype=bool)
+    is_listed[events] = True
+    acting = np.flatnonzero(impulses.reaches & is_listed[impulses.firsts])
+    bins = np.searchsorted(edges, effects[impulses.firsts[acting]] - impulses.ticks[acting], side="right") - 1
+    inside = (bins >= 0) & (bins < len(edges) - 1)
+    reached = impulses.firsts[acting[inside]]
+    is_new = np.diff(reached, prepend=-1) != 0
+    counts = np.zeros((len(edges) - 1, np.count_nonzero(is_new)), np.float32)
+    np.add.at(counts.ravel(), bins[inside] * counts.shape[1] + is_new.cumsum() - 1, np.float32(1))
+    return reached[is_new], counts
 
 
 def _covering(firsts: np.ndarray, ends: np.ndarray, size: int) -> np.ndarray:
     """How many of the ranges hold each position."""
     return (np.bincount(firsts, minlength=size + 1) - np.bincount(ends, minlength=size + 1)).cumsum()[:size]
-
-
-def _one_covering(firsts: np.ndarray, ends: np.ndarray, size: int, latest: bool) -> tuple[np.ndarray, np.ndarray]:
-    """The positions that some range holds, and for each the earliest or the ``latest`` range that does.
-
-    ``firsts`` rise. So the earliest is the first whose end, or that of one before it, lies past the position.
-    """
-    ranges = np.flatnonzero(ends > firsts)
-    firsts, ends = firsts[ranges], ends[ranges]
-    held = np.flatnonzero(_covering(firsts, ends, size))
-    found = np.searchsorted(np.maximum.accumulate(ends), held, side="right")
-    if latest:
-        last_begun = np.searchsorted(firsts, held, side="right") - 1
-        found = np.where(ends[last_begun] > held, last_begun, found)
-    return held, ranges[found]
 
 
 def _area_in_any_order(impulses: Impulses, edges: np.ndarray, heights: np.ndarray, points: np.ndarray) -> np.ndarray:

@@ -7,6 +7,7 @@ from typing import Literal, Protocol
 import numpy as np
 
 from mdlh.hawkes.columns import BACKGROUND
+from mdlh.model.bisection import count_up_to
 from mdlh.model.log import Log
 
 Lifetime = Literal["lasting", "until answered", "until the next row", "while open"]
@@ -50,6 +51,12 @@ class Impulses:
             firsts, ends = np.searchsorted(points, [ticks + nearest, ticks + np.minimum(edges[step + 1], lives[alive])])
             firsts = np.maximum(firsts, self.firsts[alive]) if are_events else firsts
             yield step, alive, firsts, np.maximum(firsts, ends)
+
+    def ends_among(self, effects: np.ndarray) -> np.ndarray:
+        """For each impulse, the first of the target's events that it no longer lives to reach."""
+        if self.reaches is not None:
+            return self.firsts + self.reaches
+        return np.searchsorted(effects, self.ticks + self.lives.astype(np.int64))
 
     def of_rows(self, log: Log, target: int, rows: np.ndarray) -> np.ndarray:
         """For each event of the target: the impulse that comes from this row, if it acts on the event; or -1."""
@@ -180,9 +187,9 @@ class GroupStart:
 
 
 def row_impulses(log: Log, rows: np.ndarray, target: int, lifetime: Lifetime) -> Impulses:
-    """Of the log's rows at these positions."""
+    """Of the log's rows at these rising positions."""
     stream, effects = log.rows, log.rows.members[target]
-    ticks, homes, firsts = stream.ticks[rows], stream.realizations[rows], np.searchsorted(effects, rows, side="right")
+    ticks, homes, firsts = stream.ticks[rows], stream.realizations[rows], count_up_to(effects, rows)
     starts, lives = log.phases(rows, target), (log.ends[homes] - ticks).astype(float)
     if lifetime == "lasting":
         return Impulses(ticks, starts, lives, firsts, rows)

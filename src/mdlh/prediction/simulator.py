@@ -12,7 +12,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from mdlh.hawkes.jit import compiled, compiled_in_place
+from mdlh.hawkes.jit import compiled, compiled_inside
+from mdlh.model.bisection import last_up_to
 from mdlh.prediction.channels import (
     AFTER_END,
     LINKED,
@@ -237,18 +238,13 @@ def run_all(
     return counts, n_rows, n_overflows
 
 
-@compiled_in_place
+@compiled_inside
 def _step(xs: np.ndarray, bounds: np.ndarray, table: int, x: float) -> int:
     """The table's last point at or before x, or else its first."""
-    low, size = bounds[table], bounds[table + 1] - bounds[table]
-    while size > 1:
-        half = size >> 1
-        low += half * (xs[low + half] <= x)
-        size -= half
-    return low
+    return last_up_to(xs, bounds[table], bounds[table + 1], x)
 
 
-@compiled_in_place
+@compiled_inside
 def _along(xs: np.ndarray, ys: np.ndarray, bounds: np.ndarray, table: int, x: float) -> float:
     """Linear between the table's points, and constant outside them."""
     at = _step(xs, bounds, table, x)
@@ -257,7 +253,7 @@ def _along(xs: np.ndarray, ys: np.ndarray, bounds: np.ndarray, table: int, x: fl
     return ys[at] + (ys[at + 1] - ys[at]) * (x - xs[at]) / (xs[at + 1] - xs[at])
 
 
-@compiled_in_place
+@compiled_inside
 def _mixed(state: int, salt: int) -> int:
     """A new random state, by SplitMix64 (Steele, Lea and Flood, 2014)."""
     z = np.uint64(state) + (np.uint64(salt) + np.uint64(1)) * np.uint64(0x9E3779B97F4A7C15)
@@ -266,7 +262,7 @@ def _mixed(state: int, salt: int) -> int:
     return np.int64((z ^ (z >> np.uint64(31))) >> np.uint64(1))  # type: ignore[return-value]
 
 
-@compiled_in_place
+@compiled_inside
 def _uniform(state: int, salt: int) -> float:
     """Strictly between 0 and 1."""
     return ((_mixed(state, salt) >> 11) + 0.5) / 2.0**52

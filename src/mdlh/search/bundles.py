@@ -87,7 +87,7 @@ class Bundle:
 def _observed_share(rate: ResponseRate, rest_of_tick: float) -> float:
     """Nothing is cut off where a cause is used up or ends, or where each window ends with its last row, as in cases."""
     events, impulses = rate.log.events, rate.impulses
-    closed = np.count_nonzero(events.times == events.horizons[events.realizations])
+    closed = rate.log.shared("closed", lambda: np.count_nonzero(events.times == events.horizons[events.realizations]))
     are_cases = closed > max(len(events.horizons) / 2, 1) and len(events.horizons) > 1
     if impulses.reaches is not None or impulses.closes or are_cases:
         return 1.0
@@ -110,8 +110,9 @@ def bundles_of(row: RowSearch, least_worth: float, open_sources: np.ndarray | No
         for mask in ((fit.sources == BACKGROUND) & ~is_load, is_load)
         if mask.any()
     ]
-    for source, pair in sorted(row.evidence.items()):
-        if source not in closed and (source in fit.sources or required[source] or row.prior.worth(pair) > least_worth):
+    for source in sorted(row.evidence):
+        log_odds = row.prior.held_out[row.target, source] - row.prior.pair_price(row.target, source)
+        if source not in closed and (source in fit.sources or required[source] or log_odds > least_worth + row.noise):
             bundles.append(_of_source(row, source))
     return [bundle for bundle in bundles if all(column.exposure > 0 for column in bundle.columns)]
 

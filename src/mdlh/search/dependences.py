@@ -9,6 +9,7 @@ from scipy.optimize import brentq
 from scipy.special import expit
 
 from mdlh.hawkes.columns import BACKGROUND
+from mdlh.model.bisection import count_up_to
 from mdlh.model.counting import count_by_lag
 from mdlh.model.load import Load
 from mdlh.model.responses import Kernel, Response, median_lag
@@ -88,7 +89,8 @@ def _around_zero(bundle: Bundle) -> tuple[float, float, float, float]:
 def _share_in_ties(bundle: Bundle) -> float:
     """Of the events that the bundle is credited with. A kernel may hold little at lag 0, and yet owe all to ties."""
     row, in_ties = bundle.row, np.zeros(len(bundle.row.fit.intensity))
-    if not np.isin(row.log.rows.by_type[row.target], row.log.rows.by_type[bundle.source]).any():
+    effects, causes = row.log.rows.by_type[row.target], row.log.rows.by_type[bundle.source]
+    if not (causes[count_up_to(causes, effects) - 1] == effects).any():
         return 0.0
     for column, share in zip(bundle.columns, bundle.shares, strict=True):
         if isinstance(term := column.term, Response) and term.kernel.edges[0] == 0:

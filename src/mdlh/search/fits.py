@@ -8,7 +8,7 @@ from typing import Any, Self
 
 import numpy as np
 
-from mdlh.hawkes.jit import compiled, compiled_in_place
+from mdlh.hawkes.jit import compiled, compiled_inside
 from mdlh.hawkes.likelihood import Row, sum_log
 from mdlh.hawkes.solver import fit_row
 from mdlh.model.terms import Term
@@ -166,7 +166,7 @@ def gains_of(features: np.ndarray, exposure: np.ndarray, inverse: np.ndarray, n_
     return result
 
 
-@compiled_in_place
+@compiled_inside
 def _derivatives(slopes: np.ndarray, n_others: int, share: float) -> tuple[float, float]:
     first: Any = np.float32(0)
     second: Any = np.float32(0)

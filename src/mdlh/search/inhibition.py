@@ -34,7 +34,9 @@ _POINTS_AT_ONCE = 100_000
 
 class Effort(NamedTuple):
     """Each of the busiest ``rows`` gets about ``points`` expected points, within the limits of ``density`` for each
-    event. In each of the ``rounds``, it has this many ``looks`` at sources with a screened gain over ``least_gain``."""
+    event. In each of the ``rounds``, it has this many ``looks`` at sources with a screened gain over ``least_gain``.
+    Only its first ``events`` count.
+    """
 
     rows: int | None
     points: int
@@ -42,10 +44,11 @@ class Effort(NamedTuple):
     rounds: int
     looks: int
     least_gain: float
+    events: int | None
 
 
-THOROUGH = Effort(None, 60_000, (3.0, 20.0), 4, 8, 2.0)
-GLANCE = Effort(24, 10_000, (1.0, 10.0), 1, 1, 10.0)
+THOROUGH = Effort(None, 60_000, (3.0, 20.0), 4, 8, 2.0, None)
+GLANCE = Effort(24, 10_000, (1.0, 10.0), 1, 1, 10.0, 10_000)
 
 
 @dataclass(frozen=True, eq=False)
@@ -85,10 +88,12 @@ class _Search:
         self.excitation = {s: row.evidence[s].gains.max() for s in row.fit.parents if s != row.target}
         # A pause after the target's own events is a dip too, and the row's term for it would hide that.
         self.fit = row.fit.changed(np.array([column.term.name == LastOwnRow.name for column in row.fit.columns]))
-        self.events = row.log.rows.by_type[row.target]
+        self.events = row.log.rows.by_type[row.target][: effort.events]
         self.effort, self.density = effort, float(np.clip(effort.points / len(self.events), *effort.density))
         rates = [column.term.on(row.log, row.target) for column in self.fit.columns]
         self.points = Expected.of(rates, self.fit.caused, self.density, np.random.default_rng(row.target))
+        if len(self.events) < self.timeline.counts[row.target]:
+            self.points = self.points.up_to(self.events[-1])
         self.ungated, self.block = self.points.weights, int(_EVENTS_IN_A_BLOCK * self.density)
         forms = [(form, form.on(row.log)) for form in strengths_for(row)]
         self.views = [_View(form, steps.at(self.events), steps.at(self.points.ticks)) for form, steps in forms]
@@ -224,7 +229,7 @@ class _Search:
     ) -> tuple[float, float]:
         """The events that a source event prevents, and the standard error of that."""
         passed = weights * np.exp(depth * at_points)
-        scale = len(self.events) / passed.sum() / self.timeline.counts[source]
+        scale = self.timeline.counts[self.target] / passed.sum() / self.timeline.counts[source]
         prevented = scale * (weights.sum() - passed.sum())
         # The count before the gate is known about as well as that of the events, and the depth by its information.
         error = scale * weights.sum() * (passed @ at_points) / passed.sum() / np.sqrt(information)

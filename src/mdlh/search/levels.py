@@ -4,7 +4,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from mdlh.hawkes.jit import compiled, compiled_in_place
+from mdlh.hawkes.jit import compiled, compiled_in_place, compiled_inside
 
 _CANDIDATE_CUTS = 192
 
@@ -53,7 +53,7 @@ def best_curve(
     return best
 
 
-@compiled_in_place
+@compiled_inside
 def _score(count: float, expected: float) -> float:
     return count * np.log((count + 0.5) / (expected + 0.5))
 

@@ -75,6 +75,16 @@ class Prior:
         """The log Bayes factor of a response of any kind against none."""
         return float(log_sum((self.log_choices(pair.target == pair.source) + log_factor(pair.gains)).ravel()))
 
+    def log_factors(self, pairs: Sequence[PairEvidence]) -> np.ndarray:
+        """`log_factor` of many at once."""
+        joint = self.log_joint(pairs, log_factor(np.array([pair.gains for pair in pairs])))
+        return log_sum(joint.reshape(len(pairs), -1))
+
+    def log_joint(self, pairs: Sequence[PairEvidence], logs: np.ndarray) -> np.ndarray:
+        """``logs[pair, mode, kernel]`` with the prior of each choice."""
+        choices = np.array([self.log_choices(False), self.log_choices(True)], logs.dtype)
+        return choices[[int(pair.target == pair.source) for pair in pairs]] + logs
+
     def worth(self, pair: PairEvidence) -> float:
         """The posterior log odds of a response."""
         return self.log_factor(pair) - self.pair_price(pair.target, pair.source)
@@ -129,13 +139,14 @@ class Hyperprior:
         if not pairs:
             return last
         loops = np.array([pair.target == pair.source for pair in pairs], dtype=int)
-        present = expit([last.worth(pair) for pair in pairs])
-        by_mode = np.array([log_sum(last.log_choices(k) + pair.gains) for pair, k in zip(pairs, loops, strict=True)])
+        present = expit(last.log_factors(pairs) - [last.pair_price(pair.target, pair.source) for pair in pairs])
+        all_gains = np.array([pair.gains for pair in pairs])
+        by_mode = log_sum(last.log_joint(pairs, all_gains))
         log_modes = np.log(_shares(np.log(self._mode_weights + present @ _shares(by_mode))))
 
-        gains = np.array([log_sum(pair.gains + log_modes[:, None], 0) for pair in pairs])
+        all_gains = all_gains + log_modes[:, None].astype(all_gains.dtype)
+        gains, plain = (log_sum(all_gains[:, modes], 1).astype(float) for modes in (slice(None), self._lasting))
         half_lives, (spreads, log_prior) = np.exp(_on_finer_grid(np.log(self._half_lives))), self._spreads
-        plain = np.array([log_sum((pair.gains + log_modes[:, None])[self._lasting], 0) for pair in pairs])
         # The grid of kernels is too coarse to show the last few thousandths of a large gain.
         shared = log_factor(_on_finer_grid(plain[:, : len(self._half_lives)]) + 2e-3 * gains.max(axis=1, keepdims=True))
         factors = log_factor(gains)
@@ -172,8 +183,9 @@ class Hyperprior:
         n_pairs = allowed.trace() if is_loop else allowed.sum() - allowed.trace()
         prior = np.diff(betainc(*DENSITY_PRIORS[is_loop], _DENSITY_BOUNDS))
         capped = np.minimum(factors, 50)
-        ratios, rest = np.exp(capped), (factors - capped).sum(axis=0)
-        evidence = np.array([np.log1p(density / (1 - density) * ratios).sum(axis=0) for density in _DENSITIES])
+        ratios, rest = np.exp(capped.astype(np.float32)), (factors - capped).sum(axis=0)
+        all_odds = (_DENSITIES / (1 - _DENSITIES)).astype(np.float32)
+        evidence = np.array([np.log(1 + odds * ratios).sum(axis=0, dtype=float) for odds in all_odds])
         return evidence + rest + (np.log(prior) + n_pairs * np.log1p(-_DENSITIES))[:, None]
 
     @property

@@ -17,6 +17,10 @@ from mdlh.search.prior import PairEvidence, Prior
 _MOST_ROUNDS = 6
 # A term whose loss is surely over its price by this factor is not tried without.
 _SAFE = 2.0
+# A fit whose likelihood has moved by under so many nats an event, and so many in all, is much the same.
+_STILL, _MOST_STILL = 1e-3, 20.0
+# With more events than this, an effect that is barely seen is too small for the sampler's prior on an edge.
+_SHORT = 1000
 
 
 @dataclass(frozen=True, eq=False)
@@ -28,12 +32,25 @@ class Offer:
     replacing: np.ndarray | None = None
 
 
+@dataclass(frozen=True, eq=False)
+class Screened:
+    """What was learned of the likeliest sources at a fit with this ``nll``.
+
+    ``looks`` has exact evidence and the best shares of the events, by the source and whether it was a parent then.
+    """
+
+    nll: float = np.inf
+    rough: dict[int, PairEvidence] = field(default_factory=dict)
+    looks: dict[tuple[int, bool], tuple[PairEvidence, np.ndarray]] = field(default_factory=dict)
+
+
 @dataclass(eq=False)
 class RowSearch:
     """``profiles`` are those that the target may use: the one that all types share, and perhaps its own.
 
     ``evidence`` has what is known of the likeliest sources, be they in the ``fit`` or not. A ``gate`` multiplies all
     terms alike at the events, so it acts through their exposures alone. It lets a share of them, ``passing``, through.
+    ``reviewed`` is the nll at which the parents' kernels were last compared.
     """
 
     log: Log
@@ -44,6 +61,8 @@ class RowSearch:
     evidence: dict[int, PairEvidence] = field(default_factory=dict)
     gate: Gate | None = None
     passing: float = 1.0
+    screened: Screened = field(default_factory=Screened)
+    reviewed: float = np.inf
 
     @classmethod
     def empty(cls, log: Log, target: int, prior: Prior) -> "RowSearch":
@@ -61,6 +80,15 @@ class RowSearch:
     def inverse(self, without: np.ndarray | None = None) -> np.ndarray:
         """As `Fit.inverse`, with the gate at its mean."""
         return self.fit.inverse(without) / self.passing
+
+    def has_moved_from(self, nll: float) -> bool:
+        """If not, what was computed at that fit still holds."""
+        return abs(self.fit.nll - nll) > min(_STILL * len(self.fit.intensity), _MOST_STILL)
+
+    @property
+    def noise(self) -> float:
+        """The nats by which a weight costs more than on a short log. A source that can't pay them is not pursued."""
+        return 0.5 * max(float(np.log(len(self.fit.intensity) / _SHORT)), 0.0)
 
     def length(self, fit: Fit) -> float:
         """The code length of the target's events and of this fit, in nats."""

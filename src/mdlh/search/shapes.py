@@ -15,6 +15,8 @@ from mdlh.model.responses import Kernel
 PER_OCTAVE = 3
 # A tail under this share of the offspring is cut off, since each bin of lag takes time to count.
 _NEGLIGIBLE = 1e-5
+# Heights within this share of each other cost under a nat in a million events when they are made equal.
+_LEVEL = 0.02
 
 
 @dataclass(frozen=True)
@@ -101,8 +103,13 @@ class Grid:
         return np.where(is_tail, 0, heights)
 
     def kernel(self, heights: np.ndarray) -> Kernel:
+        """The many short bins after lag 0 that are all but level become one step."""
         used = np.flatnonzero(heights)
-        return Kernel(self.edges[used[0] : used[-1] + 2] * self.tick, heights[used[0] : used[-1] + 1])
+        is_level = np.logical_and.accumulate(np.abs(heights[1:] - heights[1:2]) < _LEVEL * heights[1:2])
+        firsts = np.arange(used[0], used[-1] + 1)
+        firsts = firsts[(firsts < 2) | (firsts > is_level.sum())]
+        edges, masses = self.edges[np.append(firsts, used[-1] + 1)], (heights * np.diff(self.edges))[: used[-1] + 1]
+        return Kernel(edges * self.tick, np.add.reduceat(masses, firsts) / np.diff(edges))
 
 
 @dataclass(frozen=True, eq=False)

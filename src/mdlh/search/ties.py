@@ -6,6 +6,7 @@ import numpy as np
 
 from mdlh.errors import InputError
 from mdlh.hawkes.events import Events
+from mdlh.model.bisection import count_up_to
 from mdlh.model.order import TieOrder, in_bunches
 from mdlh.model.timeline import Stream, Timeline, clock_resolution
 
@@ -51,6 +52,8 @@ def precedence(timeline: Timeline) -> np.ndarray:
     An effect that mostly shares its cause's tick sometimes falls into the next, and never into the one before. Pairs
     that share no more ticks than chance would have them need no order, and get 0.
     """
+    if len(timeline.streams) == 1 and np.diff(timeline.events.ticks).all():
+        return np.zeros((timeline.n_types,) * 2)
     together, ahead = _pair_counts(timeline, 0), _pair_counts(timeline, 1)
     both = ahead + ahead.T
     # The likelihood ratio of a lopsided split against an even one, with its sign.
@@ -81,7 +84,7 @@ def _ends_of_runs(stream: Stream, lag: int) -> np.ndarray:
     """Whether an event's type has none so many ticks later; all do at a lag of 0. A run of ticks hides who led."""
     is_end = np.ones(len(stream.ticks), dtype=bool)
     for kind, ticks in enumerate(stream.by_type if lag else []):
-        is_end[stream.types == kind] = ~np.isin(ticks + lag, ticks)
+        is_end[stream.members[kind]] = ticks[count_up_to(ticks, ticks + lag) - 1] != ticks + lag
     return is_end
 
 

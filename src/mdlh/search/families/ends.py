@@ -11,9 +11,10 @@ import numpy as np
 
 from mdlh.model.responses import Response
 from mdlh.model.triggers import Ends, end_impulses
-from mdlh.search.gains import Screen, exact_gains
+from mdlh.search.gains import exact_gains
 from mdlh.search.prior import log_sum
 from mdlh.search.rows import Offer, RowSearch
+from mdlh.search.screen import Screen
 
 # One type in twenty is taken to follow an end.
 _FOLLOWING = 3.0
@@ -30,7 +31,7 @@ class AfterEnds:
     @classmethod
     def of(cls, row: RowSearch) -> "AfterEnds":
         impulses = end_impulses(row.log, np.arange(len(row.log.rows.ticks)), row.target)
-        return cls(Screen(row.log, replace(row.prior.menu, told=None), row.target, [[impulses]]))
+        return cls(Screen(row.log, replace(row.prior.menu, told=None), row.target, [[lambda: iter([impulses])]]))
 
     def propose(self, row: RowSearch) -> Iterator[Offer]:
         kernels, screened = row.prior.menu.kernels, self.screen.gains(row.inverse()).max(axis=(1, 2))

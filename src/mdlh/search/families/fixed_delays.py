@@ -48,11 +48,7 @@ def _zoomed(row: RowSearch, term: Response) -> Offer | None:
     rate, effects, tick = term.on(row.log, row.target), row.log.rows.by_type[row.target], row.log.timeline.tick
     impulses, (low, high) = rate.impulses, np.maximum(rate.edges[[0, -1]], 1)
     firsts, ends = np.searchsorted(effects, [impulses.ticks + low, impulses.ticks + high])
-    if impulses.reaches is not None:
-        ends = np.minimum(ends, impulses.firsts + impulses.reaches)
-    elif impulses.closes:
-        ends = np.minimum(ends, np.searchsorted(effects, impulses.ticks + impulses.lives.astype(np.int64)))
-    sizes = np.maximum(ends - firsts, 0)
+    sizes = np.maximum(np.minimum(ends, impulses.ends_among(effects)) - firsts, 0)
     if sizes.sum() > _MOST_PAIRS:
         return None
     events = np.arange(sizes.sum()) + np.repeat(firsts - (sizes.cumsum() - sizes), sizes)

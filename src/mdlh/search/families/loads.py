@@ -20,7 +20,10 @@ _ENTRY, _SLOWER = 12.0, 6.0
 
 @dataclass(frozen=True, eq=False)
 class Loads:
-    scales: np.ndarray
+    """``densities`` is ``[load, event]``, over that of a constant."""
+
+    loads: list[Load]
+    densities: np.ndarray
 
     @classmethod
     def of(cls, row: RowSearch) -> "Loads":
@@ -28,21 +31,24 @@ class Loads:
         shortest = max(4 * grid.shortest, 2 * grid.tick)
         scales = shortest * 2 ** np.arange(0, np.log2(4 * grid.longest / shortest), _OCTAVES_APART)
         # The load of a single type would be its self-loop.
-        return cls(scales if np.count_nonzero(timeline.counts) > 1 else np.empty(0))
+        loads = [Load.of(row.log, row.profiles[0], scale) for scale in scales if np.count_nonzero(timeline.counts) > 1]
+        densities = np.empty((len(loads), len(row.fit.intensity)), np.float32)
+        for density, load in zip(densities, loads, strict=True):
+            density[:] = row.column(load).density * timeline.duration
+        return cls(loads, densities)
 
     def propose(self, row: RowSearch) -> Iterator[Offer]:
-        price = np.log(max(len(self.scales), 1))
-        slow = _SLOWER * (row.prior.typical_delay or np.inf)
-        columns = [
-            replace(row.column(Load.of(row.log, row.profiles[0], scale), price), entry=_ENTRY * (scale < slow))
-            for scale in self.scales
-        ]
-        for _ in range(_MOST_AT_ONCE if columns else 0):
+        if not self.loads:
+            return
+        price, slow = np.log(len(self.loads)), _SLOWER * (row.prior.typical_delay or np.inf)
+        for _ in range(_MOST_AT_ONCE):
             before, inverse = row.fit, row.fit.inverse()
-            densities = np.array([column.density for column in columns]) * inverse
-            gains, shares = gains_of(densities.astype("f4"), np.ones(len(columns)), np.ones(len(inverse)), len(inverse))
+            gains, shares = gains_of(
+                self.densities, np.full(len(self.loads), row.log.timeline.duration), inverse, len(inverse)
+            )
             best = int(gains.argmax())
             if gains[best] > price / 2:
-                yield Offer([columns[best]], shares[best])
+                load = self.loads[best]
+                yield Offer([replace(row.column(load, price), entry=_ENTRY * (load.scale < slow))], shares[best])
             if row.fit is before:
                 return

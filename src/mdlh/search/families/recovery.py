@@ -18,6 +18,8 @@ _MOST_STEPS, _FEWEST_GAPS = 48, 10
 _EM_ROUNDS = 30
 # A rate that starts over this share of its usual height is no pause. It only says that the type has had an event.
 _PAUSED = 0.5
+# One that still starts over this share after so many rounds will not get there.
+_HOPELESS, _FIRST_ROUNDS = 0.9, 4
 # One type in twenty is taken to pause so, and a step takes a bit to place beside its height.
 _PAUSING, _PLACE = 3.0, 0.7
 
@@ -45,7 +47,9 @@ class Recovery:
         old = np.array([column.term.name == LastOwnRow.name for column in row.fit.columns])
         rest, n_events = 1 / row.inverse(old)[reached], len(row.fit.intensity)
         heights, share = np.full(len(exposure), 0.5 * n_events / exposure.sum()), 0.5
-        for _ in range(_EM_ROUNDS):
+        for done in range(_EM_ROUNDS):
+            if done == _FIRST_ROUNDS and heights[0] > _HOPELESS * np.median(heights[steps]):
+                return
             caused = np.bincount(steps, heights[steps] / (heights[steps] + (1 - share) * rest), len(exposure))
             heights = isotonic_regression(caused / np.maximum(exposure, 1e-300), weights=exposure + 1e-300).x
             share = caused.sum() / n_events

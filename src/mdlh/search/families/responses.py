@@ -8,9 +8,10 @@ import numpy as np
 
 from mdlh.model.triggers import USED_UP, Impulses, Trigger
 from mdlh.search.fits import Column
-from mdlh.search.gains import Screen, exact_gains
+from mdlh.search.gains import exact_gains
 from mdlh.search.prior import PairEvidence
-from mdlh.search.rows import Offer, RowSearch
+from mdlh.search.rows import Offer, RowSearch, Screened
+from mdlh.search.screen import Screen
 
 # Log odds from the screen that earn a source an exact look, and from that look that earn it a fit.
 _WORTH_A_LOOK, _WORTH_A_FIT = -3.5, -1.5
@@ -18,10 +19,13 @@ _WORTH_A_LOOK, _WORTH_A_FIT = -3.5, -1.5
 _LOOKS, _PATIENCE = 16, 4
 # Evidence is kept on so many sources besides the parents. The rest have next to no chance.
 _MOST_LISTED = 24
-# Among more sources than this, the top of the screen is mostly luck.
-_MANY_SOURCES = 3 * _MOST_LISTED
+# A rough gain under this many nats is not worth correcting.
+_SLIGHT = 2.0
 # Where one choice gains clearly, those under this part of its gain get no exact look. The screen is the rougher.
 _CLEAR, _NEAR_BY_SCREEN, _NEAR_BY_LOOK = 12.0, 0.35, 0.6
+# A look may take so many kernels times events. Beyond that, the best few by what is known, and the best few on a sample
+# of so many events, are the only ones that see all events.
+_MOST_WORK, _BEST_FEW, _SAMPLE = 1_000_000, 7, 3000
 # Kernels are chosen again once the rest of the fit has moved by so many nats.
 _MOVED = 8.0
 # A cause can be used up only if it has an effect at least this often. Otherwise it is other events that answer it.
@@ -37,77 +41,109 @@ _BETWEEN_KERNELS = 0.005
 
 @dataclass(eq=False)
 class Responses:
-    """For one row. ``reviewed`` is the likelihood at which the parents' kernels were last chosen."""
+    """For one search of a row, which ``has_begun`` once the parents' kernels were chosen under its prior."""
 
     screen: Screen
     impulses: Callable[[Trigger], Impulses]
-    reviewed: float = np.inf
+    has_begun: bool = False
 
     @classmethod
     def of(cls, row: RowSearch) -> "Responses":
-        impulses: Callable = functools.lru_cache(2 * _LOOKS)(lambda trigger: trigger.impulses(row.log, row.target))
+        impulses: Callable = functools.lru_cache(len(row.prior.menu.modes))(
+            lambda trigger: trigger.impulses(row.log, row.target)
+        )
         return cls(Screen.of_modes(row.log, row.prior.menu, row.target), impulses)
 
     def propose(self, row: RowSearch) -> Iterator[Offer]:
-        if self.reviewed == np.inf:
+        if not self.has_begun:
+            self.has_begun = True
             yield from self.other_kernels(row)
         yield from self._further_terms(row)
-        if abs(self.reviewed - row.fit.nll) > _MOVED:
+        if abs(row.reviewed - row.fit.nll) > _MOVED:
             yield from self.other_kernels(row)
 
     def _further_terms(self, row: RowSearch) -> Iterator[Offer]:
         menu, parents = row.prior.menu, row.fit.parents
         may_have_more = menu.shapes or menu.sizes
-        screened = self.screen.gains(row.inverse())
-        sources = [s for s in np.flatnonzero(menu.allowed[row.target]).tolist() if may_have_more or s not in parents]
-        rough = {source: PairEvidence(row.target, source, screened[source].copy()) for source in sources}
-        worths = {source: self._worth(row, pair) for source, pair in rough.items()}
-        order = sorted(sources, key=lambda source: -worths[source])
-        listed = {*order[:_MOST_LISTED], *(s for s in sources if s == row.target or menu.required[row.target, s])}
+        if row.has_moved_from(row.screened.nll):
+            row.screened = self._screened(row)
+        rough = {source: pair for source, pair in row.screened.rough.items() if may_have_more or source not in parents}
+        factors = row.prior.log_factors(list(rough.values())) if rough else []
+        worths = {source: factor - self._price(row, source) for source, factor in zip(rough, factors, strict=True)}
+        order = sorted(rough, key=lambda source: -worths[source])
+        listed = {*order[:_MOST_LISTED], *(s for s in rough if s == row.target or menu.required[row.target, s])}
         row.evidence = {s: rough[s] for s in listed} | {s: row.evidence[s] for s in parents if s in row.evidence}
-        failures, looked = 0, []
+        failures = 0
         for source in order[:_LOOKS]:
-            if worths[source] < _WORTH_A_LOOK or failures == _PATIENCE:
+            if worths[source] < _WORTH_A_LOOK + row.noise or failures == _PATIENCE:
                 break
             before, is_parent = row.fit, source in row.fit.parents
-            pair, shares = self._examine(row, source, row.inverse(), rough[source].gains, _NEAR_BY_SCREEN, is_parent)
+            pair, shares = self._look(row, source, is_parent)
             if not is_parent:
                 row.evidence[source] = pair
-                looked.append(source)
-            if self._worth(row, pair) > _WORTH_A_FIT:
+            if row.prior.log_factor(pair) - self._price(row, source) > _WORTH_A_FIT:
                 column, share = self._best(row, pair, shares, self._surcharge(row, source))
                 yield Offer([column], share)
             failures = failures + 1 if row.fit is before else 0
-        if len(sources) > _MANY_SOURCES:
-            _deflate(row, rough, [source for source in looked if source not in row.fit.parents])
+
+    def _screened(self, row: RowSearch) -> Screened:
+        """Twice as many sources are kept as are listed, since another prior may rank them otherwise."""
+        inverse, menu, target = row.inverse(), row.prior.menu, row.target
+        gains, sources = self.screen.gains(inverse), np.flatnonzero(menu.allowed[target])
+        promise = (gains[sources] + row.prior.log_choices(False)).max(axis=(1, 2))
+        is_kept = menu.required[target, sources] | np.isin(sources, [target, *row.fit.parents])
+        is_kept[np.argsort(-promise)[: 2 * _MOST_LISTED]] = True
+        for source in sources[is_kept & (gains[sources].max(axis=(1, 2)) > _SLIGHT)]:
+            gains[source] /= self.screen.overstatement(source, inverse)
+        return Screened(row.fit.nll, {s: PairEvidence(target, s, gains[s].copy()) for s in sources[is_kept].tolist()})
+
+    def _look(self, row: RowSearch, source: int, is_parent: bool) -> tuple[PairEvidence, np.ndarray]:
+        looks, known = row.screened.looks, row.screened.rough[source].gains
+        if row.has_moved_from(row.screened.nll):
+            return self._examine(row, source, row.inverse(), known, _NEAR_BY_SCREEN, is_parent)
+        if (source, is_parent) not in looks:
+            looks[source, is_parent] = self._examine(row, source, row.inverse(), known, _NEAR_BY_SCREEN, is_parent)
+        return looks[source, is_parent]
 
     def other_kernels(self, row: RowSearch) -> Iterator[Offer]:
         """A parent's kernel was chosen before the terms that came after it. The weakest go first."""
+        has_moved = row.has_moved_from(row.reviewed)
         for source in sorted(row.fit.parents, key=lambda parent: row.fit.caused[row.fit.sources == parent].sum()):
-            own = row.fit.sources == source
-            if own.any():
-                known = row.evidence[source].gains
-                row.evidence[source], shares = self._examine(row, source, row.inverse(own), known, _NEAR_BY_LOOK)
-                column, share = self._best(row, row.evidence[source], shares, 0.0)
-                yield Offer([column], share, own)
-        self.reviewed = row.fit.nll
+            own, pair = row.fit.sources == source, row.evidence[source]
+            if not own.any():
+                continue
+            shares = np.full(pair.gains.shape, min(row.fit.caused[own].sum() / row.fit.caused.sum(), 0.999))
+            if has_moved:
+                row.evidence[source], shares = self._examine(row, source, row.inverse(own), pair.gains, _NEAR_BY_LOOK)
+            column, share = self._best(row, row.evidence[source], shares, 0.0)
+            yield Offer([column], share, own)
+        row.reviewed = row.fit.nll
 
     def _examine(
         self, row: RowSearch, source: int, inverse: np.ndarray, known: np.ndarray, near: float, further: bool = False
     ) -> tuple[PairEvidence, np.ndarray]:
         """Choices that are far behind by the ``known`` gains are taken to gain nothing."""
-        menu, (gains, shares) = row.prior.menu, np.zeros((2, *known.shape), np.float32)
+        menu = row.prior.menu
+        heights, edges = menu.kernels.scaled[menu.choices(row.target, source)], menu.kernels.grid.edges
+
+        def exactly(wanted: np.ndarray, stride: int = 1) -> np.ndarray:
+            found = np.zeros((2, *known.shape), np.float32)
+            for mode in np.flatnonzero(wanted.any(axis=1)).tolist():
+                impulses, kernels = self.impulses(menu.trigger(source, mode)), wanted[mode]
+                gains, shares = exact_gains(row.log, row.target, impulses, edges, heights[kernels], inverse, stride)
+                is_possible = shares * len(inverse) >= self._fewest(row, source, mode, further)
+                found[:, mode, kernels] = gains * is_possible, shares
+            return found
+
         wanted = known >= near * known.max()
         # The plain mode always gets a look, since the others may turn out not to apply.
         wanted[0] |= known[0] >= near * known[0].max()
         if known.max() < _CLEAR:
             wanted |= wanted.any(axis=1, keepdims=True)
-        heights, edges = menu.kernels.scaled[menu.choices(row.target, source)], menu.kernels.grid.edges
-        for mode in np.flatnonzero(wanted.any(axis=1)).tolist():
-            impulses, kernels = self.impulses(menu.trigger(source, mode)), wanted[mode]
-            found = exact_gains(row.log, row.target, impulses, edges, heights[kernels], inverse)
-            gains[mode, kernels], shares[mode, kernels] = found
-            gains[mode] *= shares[mode] * len(inverse) >= self._fewest(row, source, mode, further)
+        if wanted.sum() * len(inverse) > _MOST_WORK and len(inverse) > 2 * _SAMPLE and wanted.sum() > 3 * _BEST_FEW:
+            on_sample = exactly(wanted, len(inverse) // _SAMPLE)[0]
+            wanted &= _best_few(known * wanted) | _best_few(on_sample)
+        gains, shares = exactly(wanted)
         return PairEvidence(row.target, source, gains), shares
 
     def _best(self, row: RowSearch, pair: PairEvidence, shares: np.ndarray, surcharge: float) -> tuple[Column, float]:
@@ -135,17 +171,13 @@ class Responses:
             return 0.0
         return _FURTHER_TERM + _BETWEEN_KERNELS * float(row.evidence[source].gains.max())
 
-    def _worth(self, row: RowSearch, pair: PairEvidence) -> float:
-        if pair.source in row.fit.sources:
-            return row.prior.log_factor(pair) - self._surcharge(row, pair.source)
-        return row.prior.worth(pair)
+    def _price(self, row: RowSearch, source: int) -> float:
+        return self._surcharge(row, source) if source in row.fit.sources else row.prior.pair_price(row.target, source)
 
 
-def _deflate(row: RowSearch, rough: dict[int, PairEvidence], failed: list[int]) -> None:
-    """The screen overstates slow kernels of a bursty source. Gains that got no exact look shrink as the ``failed`` did,
-    or thousands of them would teach the prior that edges are slow."""
-    if failed:
-        exact, screened = (sum(pairs[source].gains for source in failed) for pairs in (row.evidence, rough))
-        ratios = np.minimum((exact + 1) / (screened + 1), 1)
-        for source in (source for source, pair in rough.items() if row.evidence.get(source) is pair):
-            row.evidence[source] = replace(rough[source], gains=rough[source].gains * ratios)
+def _best_few(gains: np.ndarray) -> np.ndarray:
+    """A mask of the best choices, and of the best in the plain mode."""
+    best = np.zeros(gains.shape, dtype=bool)
+    best.ravel()[np.argsort(-gains, axis=None)[:_BEST_FEW]] = True
+    best[0, np.argsort(-gains[0])[:_BEST_FEW]] = True
+    return best

@@ -65,7 +65,7 @@ def _periods(log: Log) -> list[float]:
 
 def _period(ticks: np.ndarray, longest: int) -> float | None:
     """In ticks: the lag between a type's events that stands out most, sharpened on ever longer multiples of it."""
-    ticks = np.unique(ticks)
+    ticks = ticks[np.diff(ticks, prepend=-1) > 0]
     lags = np.concatenate([ticks[k:] - ticks[:-k] for k in range(1, _NEIGHBOURS + 1)])
     lags = np.sort(lags[(lags >= _FEWEST_TICKS) & (lags < longest / _FEWEST_RUNS)])
     if len(lags) < _FEWEST_RUNS:

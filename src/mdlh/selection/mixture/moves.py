@@ -13,7 +13,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from mdlh.hawkes.jit import compiled, compiled_in_place
+from mdlh.hawkes.jit import compiled, compiled_inside
 from mdlh.hawkes.likelihood import combine, sum_log
 
 # The slab's fixed, wide part. It stands here because the kernels' cache follows only files with kernels.
@@ -108,7 +108,7 @@ def sweep(
                 _sweep_row(row, slabs, prior.optional[i], partners, i, rng)
 
 
-@compiled_in_place
+@compiled_inside
 def _sweep_row(
     row: _Row, slabs: _Slabs, optional: np.ndarray, partners: Partners, target: int, rng: np.random.Generator
 ) -> None:
@@ -122,7 +122,7 @@ def _sweep_row(
     _rescale(row, slabs, rng)
 
 
-@compiled_in_place
+@compiled_inside
 def _trade(
     row: _Row,
     slabs: _Slabs,
@@ -152,7 +152,7 @@ def _trade(
         _swap(row, slabs, j, k, rng)
 
 
-@compiled_in_place
+@compiled_inside
 def _toggle(row: _Row, slabs: _Slabs, j: int, k: int, rng: np.random.Generator) -> None:
     """Birth of edge j out of column k, or its death into k.
 
@@ -204,7 +204,7 @@ def _toggle(row: _Row, slabs: _Slabs, j: int, k: int, rng: np.random.Generator) 
         _accept(row, j, k, 0.0, total)
 
 
-@compiled_in_place
+@compiled_inside
 def _shift(row: _Row, slabs: _Slabs, j: int, k: int, rng: np.random.Generator) -> None:
     """A random walk in log(u[j] / u[k]), with steps that shrink as counting error does."""
     u = row.u
@@ -222,7 +222,7 @@ def _shift(row: _Row, slabs: _Slabs, j: int, k: int, rng: np.random.Generator) -
     _try_transfer(row, j, k, new_j, new_k, log_factor, rng)
 
 
-@compiled_in_place
+@compiled_inside
 def _swap(row: _Row, slabs: _Slabs, j: int, k: int, rng: np.random.Generator) -> None:
     """The absent edge of the two takes all the events of the present one."""
     u = row.u
@@ -232,7 +232,7 @@ def _swap(row: _Row, slabs: _Slabs, j: int, k: int, rng: np.random.Generator) ->
     _try_transfer(row, new, old, u[old], 0.0, log_factor, rng)
 
 
-@compiled_in_place
+@compiled_inside
 def _rescale(row: _Row, slabs: _Slabs, rng: np.random.Generator) -> None:
     """A random walk in log Σ u, which needs no pass over the events."""
     u, n = row.u, len(row.inverse)
@@ -248,7 +248,7 @@ def _rescale(row: _Row, slabs: _Slabs, rng: np.random.Generator) -> None:
             u[j] *= factor
 
 
-@compiled_in_place
+@compiled_inside
 def _try_transfer(
     row: _Row, j: int, k: int, new_j: float, new_k: float, log_factor: float, rng: np.random.Generator
 ) -> None:
@@ -259,7 +259,7 @@ def _try_transfer(
         _accept(row, j, k, new_j, new_k)
 
 
-@compiled_in_place
+@compiled_inside
 def _slope_sums(row: _Row, j: int, k: int) -> tuple[float, float, float]:
     """The sums of the first three powers of the events' slopes."""
     gain, loss = 1 / row.cost[j], 1 / row.cost[k]
@@ -272,7 +272,7 @@ def _slope_sums(row: _Row, j: int, k: int) -> tuple[float, float, float]:
     return first, second, third
 
 
-@compiled_in_place
+@compiled_inside
 def _log_likelihood_change(row: _Row, j: int, k: int, size: float) -> float:
     """Leaves the ratio of each new intensity to the old in ``row.ratio``, for `_accept`."""
     gain, loss = size / row.cost[j], size / row.cost[k]
@@ -282,7 +282,7 @@ def _log_likelihood_change(row: _Row, j: int, k: int, size: float) -> float:
     return sum_log(ratio)
 
 
-@compiled_in_place
+@compiled_inside
 def _accept(row: _Row, j: int, k: int, new_j: float, new_k: float) -> None:
     inverse, ratio = row.inverse, row.ratio
     for event in range(len(ratio)):
@@ -290,7 +290,7 @@ def _accept(row: _Row, j: int, k: int, new_j: float, new_k: float) -> None:
     row.u[j], row.u[k] = new_j, new_k
 
 
-@compiled_in_place
+@compiled_inside
 def _density(slabs: _Slabs, column: int, size: float) -> float:
     """The prior density of u[column]. The background's is exponential, with the unit as its mean."""
     if not slabs.is_edge[column]:
@@ -300,12 +300,12 @@ def _density(slabs: _Slabs, column: int, size: float) -> float:
     return ((1 - WIDE_SHARE) * usual + WIDE_SHARE * _normal(strength, WIDE_CENTRE, WIDE_SPREAD)) / size
 
 
-@compiled_in_place
+@compiled_inside
 def _normal(value: float, centre: float, spread: float) -> float:
     return math.exp(-0.5 * ((value - centre) / spread) ** 2) / (spread * _ROOT_TWO_PI)
 
 
-@compiled_in_place
+@compiled_inside
 def _pick(cumulative: np.ndarray, rng: np.random.Generator) -> int:
     lottery, low, high = rng.random() * cumulative[-1], 0, len(cumulative) - 1
     while low < high:

@@ -72,8 +72,9 @@ def sample_posterior(
 
 
 def _default_rounds(design: Design) -> int:
-    """Small problems get more rounds, which cost them little."""
-    return int(np.clip(2e7 / (design.buffer.size + 300 * design.exposure.size), 100, 300))
+    """Small problems get more rounds, which cost them little. In the largest, few edges are in doubt."""
+    size = design.buffer.size + 300 * design.exposure.size
+    return int(np.clip(2e7 / size, np.clip(2e8 / size, 40, 100), 300))
 
 
 class _Chains:

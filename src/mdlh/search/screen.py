@@ -1,0 +1,185 @@
+"""The rough gain of a response to each source at once, under each mode and kernel."""
+
+from collections.abc import Callable, Iterator, Sequence
+from dataclasses import dataclass
+from functools import cache, cached_property, partial
+from typing import NamedTuple, Self
+
+import numpy as np
+
+from mdlh.model.correlograms import correlograms, sum_over_ranges
+from mdlh.model.counting import count_by_lag, exposure_by_lag
+from mdlh.model.log import Log
+from mdlh.model.triggers import USED_UP, Impulses, Lifetime, linked_impulses, row_impulses
+from mdlh.search.gains import rough_gains
+from mdlh.search.menu import Menu
+
+# The impulses of so many rows fit into a processor's cache.
+_ROWS_AT_ONCE = 32_768
+# A cause that is used up has an effect a fifth of the time, which shows in a sample. All pairs together screen up to so
+# many causes, and a source at least so many.
+_MOST_CAUSES, _FEWEST_CAUSES = 16_000_000, 256
+# A gain in the sample beyond these nats is no luck, and counts for the rest of the source's events too.
+_LUCK = 12.0
+# So many of the target's events give a variance to about a tenth.
+_FOR_A_VARIANCE = 256
+
+Part = Callable[[], Iterator[Impulses]]
+"""Gives the impulses of all types, a stretch of the log at a time."""
+
+
+class _Reach(NamedTuple):
+    """All that the screen keeps of a part. Its ``exposure`` is ``[source, bin]``.
+
+    ``ranges`` has cells (a bin and a source), each with the first and the end of the target's events that an impulse
+    reaches there. Impulses that last reach too many to list, so past lag 0 they have their ``ticks`` and ``types``.
+    """
+
+    exposure: np.ndarray
+    ranges: Sequence[np.ndarray]
+    ticks: np.ndarray
+    types: np.ndarray
+
+
+@dataclass(frozen=True, eq=False)
+class Screen:
+    """From each source's correlogram, with the target's events weighted by 1 / intensity, in bins two by two.
+
+    Each of the ``modes`` is a list of parts.
+    """
+
+    log: Log
+    menu: Menu
+    target: int
+    modes: Sequence[Sequence[Part]]
+
+    @classmethod
+    def of_modes(cls, log: Log, menu: Menu, target: int) -> Self:
+        """Of those in the menu."""
+
+        def own(lifetime: Lifetime, by_size: float) -> Iterator[Impulses]:
+            for rows in _stretches(len(log.rows.ticks)) if lifetime not in USED_UP else _sample(log)[0]:
+                if by_size:
+                    assert log.events.sizes is not None
+                    low, high = menu.sizes[by_size][log.rows.types[rows]].T
+                    rows = rows[(low < log.events.sizes[rows]) & (log.events.sizes[rows] < high)]
+                yield row_impulses(log, rows, target, lifetime)
+
+        def linked(lifetime: Lifetime) -> Iterator[Impulses]:
+            for copies in _stretches(len(log.timeline.streams[1].ticks)):
+                yield linked_impulses(log, copies, target, lifetime)
+
+        # Modes share their parts.
+        part = cache(partial)
+        modes = [
+            ([] if scope == "linked groups" else [part(own, lifetime, by_size)])
+            + ([] if scope == "own group" else [part(linked, lifetime)])
+            for lifetime, scope, by_size in menu.modes
+        ]
+        return cls(log, menu, target, modes)
+
+    def gains(self, inverse: np.ndarray) -> np.ndarray:
+        """``[source, mode, kernel]``"""
+        sums = {part: self._sums(reach, inverse) for part, reach in self._reaches.items()}
+        gains = np.empty((self.log.timeline.n_types, len(self.modes), len(self._heights)), np.float32)
+        for mode, parts in enumerate(self.modes):
+            total, squares = np.moveaxis(np.sum([sums[part] for part in parts], axis=0), 2, 0)
+            expected = np.sum([self._reaches[part].exposure for part in parts], axis=0)
+            gains[:, mode] = rough_gains(
+                self._heights @ total, self._heights**2 @ squares, self._heights @ expected.T
+            ).T
+            if self.menu.modes[mode].is_used_up:
+                gains[:, mode] += (_sample(self.log)[1] - 1)[:, None] * np.maximum(gains[:, mode] - _LUCK, 0)
+        if self.menu.told is None:
+            return gains
+        return np.take_along_axis(gains, self.menu.told[self.target][:, None, None], axis=2)
+
+    def overstatement(self, source: int, inverse: np.ndarray) -> np.ndarray:
+        """``[mode, kernel]``: the factor, from 1 up, by which a source's bursts have raised its `gains`.
+
+        Those take the variance of the sum under a kernel to be that of a Poisson source. A sample shows the true one.
+        """
+        effects, edges = self.log.rows.by_type[self.target], self._edges[1:]
+        some, heights = slice(None, None, 1 + len(effects) // _FOR_A_VARIANCE), self._heights[:, 1:]
+        heights = heights[self.menu.choices(self.target, source)].astype(np.float32)
+        counts = count_by_lag(self.log.rows.by_type[source], effects[some].copy(), edges)
+        weights = (inverse[some] / inverse.mean()).astype(np.float32)
+        variances, of_poisson = (heights @ (counts * weights)).var(axis=1), heights**2 @ (counts @ weights**2)
+        factors = np.maximum(variances * len(weights) / (of_poisson + 1e-30), 1)
+        return np.where([[mode.is_used_up or mode.by_size] for mode in self.menu.modes], 1, factors)
+
+    def _sums(self, reach: _Reach, inverse: np.ndarray) -> np.ndarray:
+        """``[bin, source, (Σ w, Σ w²)]``"""
+        n_types, n_bins = self.log.timeline.n_types, len(self._edges) - 1
+        cells, firsts, ends = reach.ranges
+        sums = sum_over_ranges(cells, firsts, ends, inverse, n_bins * n_types).reshape(n_bins, n_types, 2)
+        if len(reach.ticks):
+            effects = self.log.rows.by_type[self.target]
+            sums[1:] = correlograms(reach.ticks, reach.types, n_types, effects, inverse, self._edges[1:])
+        return sums
+
+    @cached_property
+    def _reaches(self) -> dict[Part, _Reach]:
+        return {part: self._reach(part) for part in dict.fromkeys(part for parts in self.modes for part in parts)}
+
+    def _reach(self, part: Part) -> _Reach:
+        rows, effects, edges = self.log.rows, self.log.rows.by_type[self.target], self._edges
+        exposure, ranges = np.zeros((rows.n_types, len(edges) - 1)), [np.empty((3, 0), np.int32)]
+        ticks, types = [np.empty(0, np.int64)], [np.empty(0, np.int32)]
+        for impulses in part():
+            kinds = rows.types[impulses.rows]
+            exposure += exposure_by_lag(kinds, rows.n_types, impulses.starts, impulses.lives, edges)
+            for bins, acting, firsts, ends in _ranges(impulses, effects, edges):
+                ranges.append(np.array([bins * rows.n_types + kinds[acting], firsts, ends], np.int32))
+            if impulses.reaches is None and not impulses.closes:
+                ticks.append(impulses.ticks)
+                types.append(kinds)
+        return _Reach(exposure * self.log.timeline.tick, list(np.hstack(ranges)), *map(np.concatenate, (ticks, types)))
+
+    @cached_property
+    def _firsts(self) -> np.ndarray:
+        """The fine bin with which each wide one begins. Lag 0 and lag 1 stay by themselves."""
+        return np.unique(np.r_[0, 1, np.arange(2, len(self.menu.kernels.grid.edges) - 1, 2)])
+
+    @cached_property
+    def _edges(self) -> np.ndarray:
+        edges = self.menu.kernels.grid.edges
+        return np.append(edges[self._firsts], edges[-1])
+
+    @cached_property
+    def _heights(self) -> np.ndarray:
+        widths = np.diff(self.menu.kernels.grid.edges)
+        return np.add.reduceat(self.menu.kernels.scaled * widths, self._firsts, axis=1) / np.diff(self._edges)
+
+
+def _stretches(size: int) -> Iterator[np.ndarray]:
+    return (np.arange(first, min(first + _ROWS_AT_ONCE, size)) for first in range(0, size, _ROWS_AT_ONCE))
+
+
+def _sample(log: Log) -> tuple[list[np.ndarray], np.ndarray]:
+    """The positions of evenly spaced events of each type, in stretches, and each type's stride."""
+
+    def make() -> tuple[list[np.ndarray], np.ndarray]:
+        strides = 1 + log.timeline.counts // max(_MOST_CAUSES // log.timeline.n_types**2, _FEWEST_CAUSES)
+        rows = np.sort(np.concatenate([rows[::step] for rows, step in zip(log.rows.members, strides, strict=True)]))
+        return [rows[part] for part in _stretches(len(rows))], strides
+
+    return log.shared("sample of causes", make)
+
+
+def _ranges(
+    impulses: Impulses, effects: np.ndarray, edges: np.ndarray
+) -> Iterator[tuple[np.ndarray | int, np.ndarray, np.ndarray, np.ndarray]]:
+    """Bins of lag, impulses, and the first and the end of the events that each reaches in its bin."""
+    if impulses.closes:
+        for step, alive, firsts, ends in impulses.reach_by_lag(effects, edges):
+            yield step, alive[ends > firsts], firsts[ends > firsts], ends[ends > firsts]
+        return
+    lags = effects.take(impulses.firsts, mode="clip") - impulses.ticks
+    if impulses.reaches is None:
+        tied = np.flatnonzero((lags == 0) & (impulses.firsts < len(effects)))
+        yield 0, tied, impulses.firsts[tied], np.searchsorted(effects, impulses.ticks[tied], side="right")
+    else:
+        acting = np.flatnonzero(impulses.reaches & (lags < edges[-1]))
+        firsts = impulses.firsts[acting]
+        yield np.searchsorted(edges, lags[acting], side="right") - 1, acting, firsts, firsts + 1
