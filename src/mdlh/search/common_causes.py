@@ -15,9 +15,12 @@ _ONE_SIDED, _TWO_SIDED = np.array([0.03]), np.exp(0.7 * ndtri((np.arange(15) + 0
 # A drift is the same on both sides, within a third.
 _EVEN = _TWO_SIDED**0.4
 # A larger ratio says no more. The model is never quite right, so no ratio is known better than to this share.
-_LARGEST_RATIO, _MISFIT = 4.0, 0.15
+_LARGEST_RATIO, _MISFIT = 4.0, 0.2
 # The share of common causes that reach one type so much later that they look like an edge.
-_LOPSIDED = 0.3
+_LOPSIDED = 0.2
+# Of the many weak traces of a common cause, those are found whose side after lag 0 is the higher by luck. At a loss of
+# this many nats, the other side is taken to be half as high. No loss is taken as less than the second.
+_SELECTED, _SOME = 12.0, 0.3
 # Dependences are alike within these spreads of the logarithms of loss and delay. Unlike ones still count a little.
 _LIKE_IN_LOSS, _LIKE_IN_DELAY, _UNLIKE = 0.7, 2.0, 0.003
 # Before the others are heard, an edge has the weight of this many pairs, and a common cause of that many.
@@ -36,7 +39,11 @@ def chances_of_common_cause(
     pairs: Dependences, weights: np.ndarray, is_tied: np.ndarray, loops: np.ndarray
 ) -> np.ndarray:
     """``weights`` are the chances that each is a dependence to reckon with. One within a tick has no sides."""
-    one_sided, two_sided, even = (np.where(is_tied, 1, _likelihood(pairs, r)) for r in (_ONE_SIDED, _TWO_SIDED, _EVEN))
+    unselected = pairs.after * (1 - _SELECTED / (np.maximum(pairs.loss, _SOME) + _SELECTED))
+    one_sided, two_sided, even = (
+        np.where(is_tied, 1, _likelihood(pairs, after, ratios))
+        for after, ratios in ((pairs.after, _ONE_SIDED), (unselected, _TWO_SIDED), (unselected, _EVEN))
+    )
     voters = np.flatnonzero(weights * ~is_tied > _LEAST_SAY)
     likeness = _likeness(pairs, voters) * weights[voters]
     alone = _AS_COMMON * np.where(loops[pairs.target] & loops[pairs.source], _WITH_LOOPS, 1 / _WITH_LOOPS)
@@ -51,9 +58,9 @@ def chances_of_common_cause(
     return common * ~is_tied
 
 
-def _likelihood(pairs: Dependences, ratios: np.ndarray) -> np.ndarray:
-    """Of the excess before lag 0, averaged over these true ratios."""
-    after, before, error = pairs.after[:, None], pairs.before[:, None], pairs.error[:, None]
+def _likelihood(pairs: Dependences, after: np.ndarray, ratios: np.ndarray) -> np.ndarray:
+    """Of the excess before lag 0, averaged over these true ratios to the excess ``after`` it."""
+    after, before, error = after[:, None], pairs.before[:, None], pairs.error[:, None]
     spread = np.hypot(error, _MISFIT * after * np.maximum(ratios, 1))
     scores = (np.minimum(before, _LARGEST_RATIO * after) - ratios * after) / spread
     return (np.exp(-0.5 * scores**2) / spread).mean(axis=1) + 1e-300
