@@ -9,11 +9,17 @@ from mdlh.hawkes.likelihood import Design
 from mdlh.model.fitted import Equation, Model
 from mdlh.model.log import Log
 from mdlh.model.profile import Profile
+from mdlh.model.responses import Kernel, Response
+from mdlh.model.terms import Term
 from mdlh.model.timeline import Tick
+from mdlh.model.triggers import USED_UP, Rows
 from mdlh.search.bundles import Bundle
 from mdlh.search.effects import Effect, dips_on
 from mdlh.selection.mixture.posterior import Posterior
 from mdlh.selection.result import Estimate
+
+# Past the longest life in the log, a cause that is used up may keep a kernel whose integral is up to this.
+_UNSEEN = 2.0
 
 ByRow = Sequence[Sequence[Bundle]]
 
@@ -79,13 +85,28 @@ def model_of(
         caused[~is_source] *= max(counts[target] - caused[is_source].sum(), 0.5) / caused[~is_source].sum()
         shares[target, sources[is_edge]] = caused[is_edge] / counts[target]
         parts = [
-            (column.term, events * share / column.exposure)
+            (_within_what_was_seen(column.term, weight, log, target), weight)
             for bundle, events in zip(row, caused, strict=True)
             for column, share in zip(bundle.columns, bundle.shares, strict=True)
-            if events > 0
+            if (weight := events * share / column.exposure) > 0
         ]
         equations[target] = Equation(
             [term for term, _ in parts], np.array([weight for _, weight in parts]), dips_on(target, effects)
         )
     tick = Tick(log.timeline.tick, log.timeline.coarse)
     return Model(log.events.labels, log.order, tick, equations, estimate.graph), shares
+
+
+def _within_what_was_seen(term: Term, weight: float, log: Log, target: int) -> Term:
+    """A cause that was always answered early has any rate at all at later lags, which no event has tested.
+
+    Its kernel then ends with the longest life. On another log, a cause that outlives that simply has no effect.
+    """
+    if not (isinstance(term, Response) and isinstance(term.trigger, Rows) and term.trigger.lifetime in USED_UP):
+        return term
+    edges, heights = term.kernel.edges, term.kernel.heights
+    end = (np.floor(term.trigger.impulses(log, target).lives.max()) + 1) * log.timeline.tick
+    if weight * heights @ np.diff(np.maximum(edges, end)) <= _UNSEEN:
+        return term
+    n_steps = np.count_nonzero(edges[:-1] < end - log.timeline.tick / 2)
+    return Response(term.trigger, Kernel(np.append(edges[:n_steps], end), heights[:n_steps]))
