@@ -8,6 +8,7 @@ from pathlib import Path
 from typing import Any
 
 import platformdirs
+import pyarrow
 
 from mdlh.discovery.options import DiscoverOptions
 from mdlh.errors import WARNINGS, InputError
@@ -52,6 +53,8 @@ def discover(
 ) -> Discovery:
     """``out`` is the folder that the advice names."""
     model, log = estimator_for(options), read_log(paths, options, [])
+    # Arrow keeps the memory of the file's text for itself, where the fit needs it.
+    pyarrow.default_memory_pool().release_unused()
     if on_read:
         on_read(log)
     with warnings.catch_warnings():

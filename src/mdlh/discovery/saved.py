@@ -1,5 +1,6 @@
 """What `mdlh explain`, `mdlh forecast` and `mdlh simulate` do with a saved model."""
 
+import io
 import sys
 import warnings
 from collections.abc import Iterator, Sequence
@@ -15,7 +16,7 @@ from mdlh.errors import InputError
 from mdlh.estimators.base import Estimator
 from mdlh.estimators.fitted import result_of
 from mdlh.estimators.loading import load
-from mdlh.io.frames import rows_as_csv, write_rows
+from mdlh.io.frames import write_rows, write_rows_to
 from mdlh.reading.logs import read_log
 from mdlh.reading.options import ReadOptions
 from mdlh.validation import validated
@@ -39,7 +40,8 @@ def explain_files(model: Estimator, paths: list[Path], given: dict[str, Any]) ->
 def put_out(table: pd.DataFrame, out: Path | None) -> None:
     """As CSV, to a file or else to the terminal."""
     if out is None:
-        say(*rows_as_csv(table).decode().splitlines())
+        write_rows_to(text := io.BytesIO(), table)
+        say(*text.getvalue().decode().splitlines())
     else:
         write_rows(out, table)
         say(f"Wrote {len(table):,} rows to {out}.")

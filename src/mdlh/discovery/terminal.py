@@ -19,17 +19,21 @@ class ProgressBars:
 
     def __init__(self) -> None:
         self._bar: tqdm | None = None
-        self._last_line = self._stage_start = self._last_call = time.monotonic()
-        self._stage = ""
+        self._last_line = self._stage_start = time.monotonic()
+        self._stage, self._first = "", 0
 
     def __call__(self, stage: str, done: int, total: int) -> None:
         if stage != self._stage:
-            self._stage, self._stage_start = stage, self._last_call
-        self._last_call = now = time.monotonic()
+            self._stage, self._stage_start, self._first = stage, time.monotonic(), done
+        now = time.monotonic()
         if not sys.stderr.isatty():
             if now - self._last_line > 5:
-                left = tqdm.format_interval((now - self._stage_start) * (total - done) / max(done, 1))
-                print(f"{stage}: {done} of {total}" + f", about {left} left" * (done < total), file=sys.stderr)
+                # The first step may include compiling, so the pace is that of the later ones.
+                left = tqdm.format_interval((now - self._stage_start) * (total - done) / max(done - self._first, 1))
+                print(
+                    f"{stage}: {done} of {total}" + f", about {left} left" * (self._first < done < total),
+                    file=sys.stderr,
+                )
                 self._last_line = now
             return
         if self._bar is None:

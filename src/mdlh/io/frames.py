@@ -2,6 +2,7 @@
 
 import re
 from pathlib import Path
+from typing import BinaryIO
 
 import pandas as pd
 
@@ -29,11 +30,11 @@ def write_csv(path: str | Path, frame: pd.DataFrame) -> None:
 
 
 def write_rows(path: str | Path, frame: pd.DataFrame) -> None:
-    with replacing(path) as draft:
-        draft.write_bytes(rows_as_csv(frame))
+    with replacing(path) as draft, draft.open("wb") as file:
+        write_rows_to(file, frame)
 
 
-def rows_as_csv(frame: pd.DataFrame) -> bytes:
+def write_rows_to(file: BinaryIO, frame: pd.DataFrame) -> None:
     """Like `write_csv`, for a table of millions of events, whose times keep all their digits. Durations are seconds."""
     import pyarrow as pa
     from pyarrow import csv
@@ -48,9 +49,8 @@ def rows_as_csv(frame: pd.DataFrame) -> bytes:
             codes, labels = pd.factorize(column)
             column = pa.array([as_text(str(label)) for label in labels], pa.string()).take(codes)
         columns[name] = column.round(4) if name == "probability" else column
-    content = pa.BufferOutputStream()
-    csv.write_csv(pa.table(columns), content, csv.WriteOptions(include_header=False))
-    return f"{','.join(columns)}\n".encode() + content.getvalue().to_pybytes()
+    file.write(f"{','.join(columns)}\n".encode())
+    csv.write_csv(pa.table(columns), file, csv.WriteOptions(include_header=False))
 
 
 def read_own_csv(path: str | Path) -> pd.DataFrame:

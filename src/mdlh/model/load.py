@@ -16,6 +16,9 @@ from mdlh.model.drawing import Draws
 from mdlh.model.log import Log
 from mdlh.model.profile import Levels, Profile
 
+# With more events than this, some twenty loads would take most of the memory, and three digits of each are kept.
+_LONG_LOG = 1_000_000
+
 
 @dataclass(frozen=True)
 class Load:
@@ -85,17 +88,18 @@ class Average:
 
     @cached_property
     def _values_and_exposure(self) -> tuple[list[np.ndarray], float]:
-        """The values are by type, and in single precision, since a long log has many loads."""
+        """By type, the roots of the values over the usual rate. Their range then fits even half precision."""
         timeline, (values, drained) = self.pace.profile.cells.timeline, self._run()
-        values = (values * timeline.duration).astype(np.float32)
-        return [values[rows] for rows in timeline.events.members], float(drained[-1])
+        roots = np.sqrt(values / self.pace.rate, out=values)
+        roots = roots.clip(max=6e4).astype(np.float16) if len(roots) > _LONG_LOG else roots.astype(np.float32)
+        return [roots[rows] for rows in timeline.events.members], float(drained[-1])
 
     @property
     def exposure(self) -> float:
         return self._values_and_exposure[1]
 
     def at_events(self, target: int) -> np.ndarray:
-        return self._values_and_exposure[0][target].astype(float) / self.pace.profile.cells.timeline.duration
+        return self._values_and_exposure[0][target].astype(float) ** 2 * self.pace.rate
 
     def at(self, ticks: np.ndarray) -> np.ndarray:
         (places, passed), levels = self.pace.locate(ticks), self.pace.profile
@@ -129,7 +133,8 @@ class Average:
     def _run(self) -> tuple[np.ndarray, np.ndarray]:
         timeline = self.pace.profile.cells.timeline
         counts, drained = _average(timeline.events.ticks, self.scale, *self.pace.arrays)
-        return counts / timeline.tick, drained
+        counts /= timeline.tick
+        return counts, drained
 
 
 @dataclass(frozen=True, eq=False)

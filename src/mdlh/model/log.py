@@ -61,6 +61,8 @@ class Log:
 
     def shared(self, key: Hashable, make: Callable[[], Value]) -> Value:
         """What all targets need alike is made once."""
+        if key in self._shared:
+            return self._shared[key]
         with self._lock:
             if key not in self._shared:
                 self._shared[key] = make()

@@ -45,13 +45,14 @@ class _Reach(NamedTuple):
 class Screen:
     """From each source's correlogram, with the target's events weighted by 1 / intensity, in bins two by two.
 
-    Each of the ``modes`` is a list of parts.
+    Each of the ``modes`` is a list of parts. One of them may be the same for all targets, and is then ``common``.
     """
 
     log: Log
     menu: Menu
     target: int
     modes: Sequence[Sequence[Part]]
+    common: Part | None = None
 
     @classmethod
     def of_modes(cls, log: Log, menu: Menu, target: int) -> Self:
@@ -76,7 +77,9 @@ class Screen:
             + ([] if scope == "own group" else [part(linked, lifetime)])
             for lifetime, scope, by_size in menu.modes
         ]
-        return cls(log, menu, target, modes)
+        # Only its place within a tick makes a lasting cause differ from one target to the next.
+        has_ties = log.shared("has ties", lambda: log.timeline.coarse or not np.diff(log.rows.ticks).all())
+        return cls(log, menu, target, modes, None if has_ties else part(own, "lasting", 0.0))
 
     def gains(self, inverse: np.ndarray) -> np.ndarray:
         """``[source, mode, kernel]``"""
@@ -94,19 +97,24 @@ class Screen:
             return gains
         return np.take_along_axis(gains, self.menu.told[self.target][:, None, None], axis=2)
 
-    def overstatement(self, source: int, inverse: np.ndarray) -> np.ndarray:
-        """``[mode, kernel]``: the factor, from 1 up, by which a source's bursts have raised its `gains`.
+    def overstatement(self, sources: np.ndarray, inverse: np.ndarray) -> np.ndarray:
+        """``[source, mode, kernel]``: the factor, from 1 up, by which these sources' bursts have raised their `gains`.
 
         Those take the variance of the sum under a kernel to be that of a Poisson source. A sample shows the true one.
         """
-        effects, edges = self.log.rows.by_type[self.target], self._edges[1:]
-        some, heights = slice(None, None, 1 + len(effects) // _FOR_A_VARIANCE), self._heights[:, 1:]
-        heights = heights[self.menu.choices(self.target, source)].astype(np.float32)
-        counts = count_by_lag(self.log.rows.by_type[source], effects[some].copy(), edges)
-        weights = (inverse[some] / inverse.mean()).astype(np.float32)
-        variances, of_poisson = (heights @ (counts * weights)).var(axis=1), heights**2 @ (counts @ weights**2)
-        factors = np.maximum(variances * len(weights) / (of_poisson + 1e-30), 1)
-        return np.where([[mode.is_used_up or mode.by_size] for mode in self.menu.modes], 1, factors)
+        some, edges = slice(None, None, 1 + len(inverse) // _FOR_A_VARIANCE), self._edges[1:]
+        effects, weights = (
+            self.log.rows.by_type[self.target][some].copy(),
+            (inverse[some] / inverse.mean()).astype("f4"),
+        )
+        counts = [count_by_lag(self.log.rows.by_type[source], effects, edges) for source in sources]
+        sums = np.array(counts, np.float32).reshape(len(sources), len(edges) - 1, len(effects)) * weights
+        heights, centred = self._heights[:, 1:], sums - sums.mean(axis=2, keepdims=True)
+        variances = ((heights @ (centred @ centred.transpose(0, 2, 1))) * heights).sum(axis=2)
+        factors = np.maximum(variances / (sums @ weights @ heights.T**2 + 1e-300), 1)
+        if self.menu.told is not None:
+            factors = np.take_along_axis(factors, self.menu.told[self.target, sources, None], axis=1)
+        return np.where([[mode.is_used_up or mode.by_size] for mode in self.menu.modes], 1, factors[:, None])
 
     def _sums(self, reach: _Reach, inverse: np.ndarray) -> np.ndarray:
         """``[bin, source, (Σ w, Σ w²)]``"""
@@ -120,7 +128,10 @@ class Screen:
 
     @cached_property
     def _reaches(self) -> dict[Part, _Reach]:
-        return {part: self._reach(part) for part in dict.fromkeys(part for parts in self.modes for part in parts)}
+        return {
+            part: self.log.shared(self.menu, partial(self._reach, part)) if part is self.common else self._reach(part)
+            for part in dict.fromkeys(part for parts in self.modes for part in parts)
+        }
 
     def _reach(self, part: Part) -> _Reach:
         rows, effects, edges = self.log.rows, self.log.rows.by_type[self.target], self._edges

@@ -93,8 +93,8 @@ class Responses:
         promise = (gains[sources] + row.prior.log_choices(False)).max(axis=(1, 2))
         is_kept = menu.required[target, sources] | np.isin(sources, [target, *row.fit.parents])
         is_kept[np.argsort(-promise)[: 2 * _MOST_LISTED]] = True
-        for source in sources[is_kept & (gains[sources].max(axis=(1, 2)) > _SLIGHT)]:
-            gains[source] /= self.screen.overstatement(source, inverse)
+        gaining = sources[is_kept & (gains[sources].max(axis=(1, 2)) > _SLIGHT)]
+        gains[gaining] /= self.screen.overstatement(gaining, inverse)
         return Screened(row.fit.nll, {s: PairEvidence(target, s, gains[s].copy()) for s in sources[is_kept].tolist()})
 
     def _look(self, row: RowSearch, source: int, is_parent: bool) -> tuple[PairEvidence, np.ndarray]:
