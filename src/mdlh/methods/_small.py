@@ -64,6 +64,8 @@ def invert(matrix: np.ndarray, out: np.ndarray, pivots: np.ndarray, size: int) -
 
 
 # Numba has no vector type, and does not vectorise loops this short, so the two inner steps are written for LLVM.
+# Plain loops, unrolled ones and BLAS all give the same bits, but NPHC's descent then takes two to three times as long,
+# which adds over a tenth to the paper's whole run.
 _VECTOR = ir.VectorType(ir.DoubleType(), SIDE)
 _for_llvm: Callable[..., Any] = intrinsic
 
