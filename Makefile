@@ -37,13 +37,14 @@ benchmark: export OMP_NUM_THREADS = 1
 benchmark: export OPENBLAS_NUM_THREADS = 1
 benchmark: $(READY)
 	$(IN_VENV) python benchmarks/against_tick.py
-	$(IN_VENV) python benchmarks/beside_release.py
 	$(IN_VENV) python benchmarks/targets.py
 	$(IN_VENV) python benchmarks/scaling.py
 	$(IN_VENV) python benchmarks/reading.py
 	$(IN_VENV) python benchmarks/fitted_model.py
 	$(IN_VENV) python benchmarks/accuracy.py
 	$(IN_VENV) python benchmarks/verdicts.py
+	$(IN_VENV) python benchmarks/forecasts.py
+	$(IN_VENV) python benchmarks/beside_peers.py
 
 # The config reference, the options of `mdlh discover` and the rule graph.
 docs: $(READY)

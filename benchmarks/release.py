@@ -1,4 +1,4 @@
-"""A commit's source, from git history, to measure beside today's."""
+"""A commit's source, from git history, to measure beside the checkout."""
 
 import compileall
 import io
@@ -7,7 +7,7 @@ import subprocess
 import tarfile
 from pathlib import Path
 
-RELEASE = "a0c5ac3"
+RELEASE = "414ca00"
 ROOT = Path(__file__).parents[1]
 
 
