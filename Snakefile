@@ -9,6 +9,10 @@ min_version("9.27")
 
 
 include: "workflow/rules/common.smk"
+include: "workflow/rules/inputs/data.smk"
+include: "workflow/rules/inputs/methods.smk"
+include: "workflow/rules/inputs/g7.smk"
+include: "workflow/rules/inputs/datasets.smk"
 include: "workflow/rules/data.smk"
 include: "workflow/rules/comp.smk"
 include: "workflow/rules/methods.smk"

@@ -6,10 +6,10 @@ import pytest
 from matplotlib.backends.backend_agg import FigureCanvasAgg
 from running import TINY
 
-from mdlh.plots.comparison import f1_figure
 from mdlh.plots.drawing import BOX_HEIGHT, Drawing, Edge
 from mdlh.plots.graph import graph_figure
 from mdlh.plots.style import colour_of
+from mdlh.study.figures.comparison import f1_figure
 from mdlh.study.planning.layout import layout
 from mdlh.study.planning.plan import Plan
 

@@ -3,7 +3,7 @@ import pytest
 from running import TINY
 
 from mdlh import InputError
-from mdlh.plots.sweeps import sweeps_figure
+from mdlh.study.figures.sweeps import sweeps_figure
 from mdlh.study.planning.layout import layout
 from mdlh.study.planning.plan import Plan
 

@@ -10,7 +10,7 @@ from sklearn.metrics import average_precision_score, f1_score, precision_score, 
 
 from mdlh.io.batches import Estimates
 from mdlh.methods import thp
-from mdlh.plots.overview import overview_figure
+from mdlh.study.figures.overview import overview_figure
 from mdlh.study.planning.layout import layout
 from mdlh.study.planning.plan import Plan
 from mdlh.study.scoring.job import calibration_counts, score_batch

@@ -97,6 +97,6 @@ rule g7_figures:
         runtime=minutes(),
     params:
         labels={method: label_of(row) for method, row in PLAN.rows(G7).items()},
-        code=code("plots/g7.py"),
+        code=code("study/figures/g7.py"),
     script:
         "../scripts/g7_figures.py"

@@ -111,7 +111,9 @@ rule figures:
         runtime=minutes(),
     params:
         layout=LAYOUT,
-        code=code(*(f"plots/{name}.py" for name in ("comparison", "overview", "grids", "calibration", "sweeps"))),
+        code=code(
+            *(f"study/figures/{name}.py" for name in ("comparison", "overview", "grids", "calibration", "sweeps"))
+        ),
     script:
         "../scripts/figures.py"
 

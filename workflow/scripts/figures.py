@@ -1,10 +1,10 @@
 from mdlh.io.frames import read_own_csv
-from mdlh.plots.calibration import calibration_figure
-from mdlh.plots.comparison import f1_figure, paired_figure
-from mdlh.plots.grids import grids_figure
-from mdlh.plots.overview import overview_figure
 from mdlh.plots.style import save_figure
-from mdlh.plots.sweeps import sweeps_figure
+from mdlh.study.figures.calibration import calibration_figure
+from mdlh.study.figures.comparison import f1_figure, paired_figure
+from mdlh.study.figures.grids import grids_figure
+from mdlh.study.figures.overview import overview_figure
+from mdlh.study.figures.sweeps import sweeps_figure
 from mdlh.study.running.logs import logging_to
 
 with logging_to(snakemake.log[0]):

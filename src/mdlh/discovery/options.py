@@ -37,6 +37,6 @@ class DiscoverOptions(ReadOptions):
     rule: Literal["median", "f1"] = Field(
         "median", description="For mixture: edges with probability over 0.5, or those of best expected F1."
     )
-    rounds: PositiveInt | None = Field(None, description="For mixture: rounds in a stage. Default: 100 to 300.")
+    rounds: PositiveInt | None = Field(None, description="For mixture: rounds in a stage. Default: 40 to 300.")
     seed: NonNegativeInt = Field(0, description="The seed of the sampler, or of COMP.")
     jobs: PositiveInt | None = Field(None, description="Threads, which change no result. Default: all cores allowed.")

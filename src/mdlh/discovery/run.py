@@ -4,6 +4,7 @@ import shlex
 import warnings
 from collections.abc import Callable
 from dataclasses import dataclass
+from functools import partial
 from pathlib import Path
 from typing import Any
 
@@ -66,9 +67,7 @@ def discover(
             model.placebo(progress)
     told = options.model_dump(mode="json", exclude={"jobs"})
     with open_workers(options.jobs or -1, progress) as workers:
-        return Discovery(
-            model, Content.of(result_of(model), workers, told, lambda new: _command(paths, options, out, new))
-        )
+        return Discovery(model, Content.of(result_of(model), workers, told, partial(_command, paths, options, out)))
 
 
 def estimator_for(options: DiscoverOptions) -> Estimator:
@@ -101,15 +100,15 @@ def estimator_for(options: DiscoverOptions) -> Estimator:
     return CriterionSearch(**shared, criterion=options.method)
 
 
-def _command(paths: list[Path], options: DiscoverOptions, out: Path, changes: dict[str, Any]) -> str:
-    """The user's own command, with these changes."""
-    if "explain" in changes:
-        return shlex.join(["mdlh", "explain", str(out)])
+def _command(paths: list[Path], options: DiscoverOptions, out: Path, name: str, changes: dict[str, Any]) -> str:
+    """The command of this ``name`` on the user's own files and options, with these changes."""
+    if name == "explain":
+        return shlex.join(["mdlh", name, str(out)])
     given = options.model_dump(exclude_defaults=True, exclude={"jobs"}) | changes
-    if "inspect" in changes:
-        name, given = "inspect", {key: value for key, value in given.items() if key in ReadOptions.model_fields}
+    if name == "inspect":
+        given = {key: value for key, value in given.items() if key in ReadOptions.model_fields}
     else:
-        name, given = "discover", given | {"out": out}
+        given |= {"out": out}
     if changes.get("method") == "mixture":
         given = {key: value for key, value in given.items() if key not in ("method", "max_parents")}
     words = ["mdlh", name, *map(str, paths)]

@@ -8,7 +8,7 @@ from mdlh.checks.grades import Trust
 from mdlh.errors import WARNINGS, ModelWarning, TrustWarning, in_words
 from mdlh.hawkes.events import Events
 from mdlh.results.result import Doubt
-from mdlh.search.menu import Freedom
+from mdlh.search.menu import ModelOptions
 from mdlh.search.parts import VARIED_DELAYS, parts_of
 from mdlh.search.survey import survey
 from mdlh.selection.parents import ParentSpace
@@ -49,7 +49,7 @@ def doubts_on(trust: Trust) -> list[Doubt]:
 def warn_if_broken(events: Events, has_own_decays: bool) -> None:
     """All edges are allowed here, or a forbidden one would pass for a change in the background."""
     with open_workers(None) as workers:
-        found = survey(events, ParentSpace(events.n_types), Freedom(), "auto", workers)
+        found = survey(events, ParentSpace(events.n_types), ModelOptions(), "auto", workers)
     causes = parts_of((column.term for row in found.rows for column in row.fit.columns), events.day)
     if found.prior.half_life is None and any(row.fit.parents for row in found.rows) and not has_own_decays:
         causes.append(VARIED_DELAYS)

@@ -18,7 +18,7 @@ from mdlh.results.result import Result
 from mdlh.search.doubts import warn_of_common_causes, warn_of_doubtful_delays, warn_of_inhibition
 from mdlh.search.found import Found, Sampled
 from mdlh.search.inference import Inference, infer
-from mdlh.search.menu import Freedom
+from mdlh.search.menu import ModelOptions
 from mdlh.search.parts import LAGGED_INPUT, ROLES, VARIED_DELAYS, parts_of
 from mdlh.search.ties import TieChoice
 from mdlh.selection.mixture.posterior import Posterior, Rule
@@ -65,7 +65,7 @@ class MixtureMDL(Estimator):
     interval : float, default 0.95
         The level of the intervals.
     n_rounds : int, optional
-        Rounds in a stage of sampling; by default 100 to 300, more for small data.
+        Rounds in a stage of sampling; by default 40 to 300, more for small data.
     random_state : int, Generator or None, default 0
     n_jobs : int, optional
         Threads; -1 is all that are allowed. Results do not depend on it.
@@ -162,20 +162,20 @@ class MixtureMDL(Estimator):
         # Shifted rows meet by chance, so their order means nothing.
         return super()._for_a_placebo().set_params(tie_order="learned" if self.tie_order == "rows" else self.tie_order)
 
-    def _freedom(self, events: Events, clock: Clock) -> Freedom:
+    def _model_options(self, events: Events, clock: Clock) -> ModelOptions:
         given = self._given_decay(events)
         decays = None if given is None else decay_matrix(given, events.n_types)
         shapes = self.kernels == "auto" and given is None
         longest = None if self.max_delay is None else clock.read_length("max_delay", self.max_delay)
-        return Freedom(self.background == "auto", shapes, decays, longest, bool(self.inhibition))
+        return ModelOptions(self.background == "auto", shapes, decays, longest, bool(self.inhibition))
 
     def _find(self, events: Events, clock: Clock, space: ParentSpace, progress: Progress) -> Found:
-        given, freedom = self._given_decay(events), self._freedom(events, clock)
-        if freedom.is_the_papers and not beyond_the_paper(events) and self.tie_order == "auto":
+        given, options = self._given_decay(events), self._model_options(events, clock)
+        if options.is_the_papers and not beyond_the_paper(events) and self.tie_order == "auto":
             return self._find_plain(events, space, progress)
         rng = np.random.default_rng(self.random_state)
         with open_workers(self.n_jobs, progress) as workers:
-            found = infer(events, space, freedom, self.tie_order, self.rule, rng, self.n_rounds, workers)
+            found = infer(events, space, options, self.tie_order, self.rule, rng, self.n_rounds, workers)
         sampled = self._sampled(found.posterior, events)
         warn_of_common_causes(found)
         if not self.inhibition:

@@ -9,9 +9,9 @@ _STRIDE, _MOST_JUDGED = 16, 512
 
 
 @compiled_inside
-def last_up_to(values: np.ndarray, first: int, end: int, limit: float) -> int:
-    """The position of the last of the sorted ``values[first:end]`` that is at most the limit, or else ``first``."""
-    low, size = first, end - first
+def last_up_to(values: np.ndarray, size: int, limit: float) -> int:
+    """The position of the last of the sorted ``values[:size]`` that is at most the limit, or else 0."""
+    low = 0
     while size > 1:
         half = size >> 1
         low += half * (values[low + half] <= limit)
@@ -25,7 +25,7 @@ def count_up_to(values: np.ndarray, limits: np.ndarray) -> np.ndarray:
     counts, passed = np.empty(len(limits), np.int64), 0
     if len(limits) < len(values):
         counts[:] = len(values)
-        count_before(values, limits, np.int64(0), counts, counts)
+        count_before(values, limits, 0, counts, counts)
         return counts
     for k in range(len(limits)):
         while passed < len(values) and values[passed] <= limits[k]:
@@ -62,7 +62,7 @@ def sparse_bins(sources: np.ndarray, targets: np.ndarray, edges: np.ndarray, mos
     some = targets[:: max(_STRIDE, len(targets) // _MOST_JUDGED)].copy()
     newer, older = np.full(len(some), len(sources)), np.empty(len(some), np.int64)
     count_before(sources, some, edges[0], newer, newer)
-    low, high = np.int64(0), len(edges) - 1
+    low, high = 0, len(edges) - 1
     while low < high:
         middle, n_pairs = (low + high + 1) // 2, 0
         count_before(sources, some, edges[middle], newer, older)

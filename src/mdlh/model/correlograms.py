@@ -108,7 +108,7 @@ def _list_pairs(
     """Back from the last of each target event's ``counts`` of sources, which end as those beyond the last edge."""
     for event in range(len(targets)):
         left, weight, time = counts[event], weights[event], targets[event]
-        b = last_up_to(edges, np.int64(0), len(edges), time - sources[left - 1]) if left else len(edges)
+        b = last_up_to(edges, len(edges), time - sources[left - 1]) if left else len(edges)
         while b < len(edges) - 1:
             oldest = time - edges[b + 1]
             while left and sources[np.uint64(left - 1)] > oldest:

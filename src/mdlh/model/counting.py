@@ -29,7 +29,7 @@ def count_by_lag(sources: np.ndarray, targets: np.ndarray, edges: np.ndarray) ->
                 cursors[b] = passed[b, event] = _advance(padded, cursors[b], tile[event] - edges[b])
         for event in range(len(tile)):
             for source in range(passed[listed, event], passed[0, event]):
-                counts[last_up_to(edges, np.int64(0), listed, tile[event] - sources[source]), first + event] += 1
+                counts[last_up_to(edges, listed, tile[event] - sources[source]), first + event] += 1
         for wide in range(listed, len(edges) - 1):
             out, newer, older = counts[wide, first : first + _TILE], passed[wide], passed[wide + 1]
             for event in range(len(out)):
@@ -56,14 +56,14 @@ def exposure_by_lag(
     A start lies within the first tick, so within the first bin or before it.
     """
     exposure, outliving = np.zeros((n_types, len(edges) - 1)), np.zeros((n_types, len(edges)))
-    last = at_zero = last_up_to(edges, np.int64(0), len(edges) - 1, np.int64(0))
+    last = at_zero = last_up_to(edges, len(edges) - 1, edges[0])
     for event in range(len(types)):
         kind, life = types[event], lives[event]
         if life <= edges[0]:
             continue
         # Neighbours often die in the same bin.
         if life < edges[last] or (last < len(edges) - 1 and life >= edges[last + 1]):
-            last = last_up_to(edges, np.int64(0), len(edges), np.int64(life))
+            last = last_up_to(edges, len(edges), int(life))
         outliving[kind, last] += 1
         if last < len(edges) - 1:
             exposure[kind, last] += life - edges[last]
@@ -146,7 +146,7 @@ def nearest_to_peak(
             newer += 1
         for source in (newer, older):
             if oldest <= source and source < begun and targets[event] - sources[source] >= edges[0]:
-                height = heights[last_up_to(edges, np.int64(0), len(heights), targets[event] - sources[source])]
+                height = heights[last_up_to(edges, len(heights), targets[event] - sources[source])]
                 if height > best:
                     chosen[event], best = source, height
     return chosen

@@ -14,9 +14,9 @@ from mdlh.model.timeline import Tick
 from mdlh.model.triggers import GroupStart, LastOwnRow
 from mdlh.prediction.causes import parent_type
 from mdlh.prediction.channels import rows_behind
-from mdlh.prediction.runs import Runs, Setting
+from mdlh.prediction.runs import Runs, Situation
 from mdlh.prediction.scoring import opening_rows
-from mdlh.prediction.simulator import Table
+from mdlh.prediction.simulator import RowArrays
 from mdlh.prediction.uncertainty import plausible_weights
 
 # The runs of a forecast have about so many events in all, which takes some seconds. Their number stays in these limits.
@@ -35,9 +35,11 @@ def simulated(model: Model, events: Events, duration: float, rng: np.random.Gene
     # On a log without rows, a load brings only what it starts with.
     fixed = [k for k, (target, term) in enumerate(model.terms) if not _is_answer(model, k) or isinstance(term, Load)]
     usual = len(events.times) * log.timeline.duration / fitted.timeline.duration
-    setting = Setting(log, np.arange(len(log.places)), _answers(model), _emptied(log), _but_starts(model, fixed), usual)
+    situation = Situation(
+        log, np.arange(len(log.places)), _answers(model), _emptied(log), _but_starts(model, fixed), usual
+    )
     weights = np.concatenate([equation.weights for equation in model.equations])
-    return _as_events(Runs.of(model, fitted, setting, weights[None], rng).run()[1], log)
+    return _as_events(Runs.of(model, fitted, situation, weights[None], rng).run()[1], log)
 
 
 def forecast_counts(model: Model, events: Events, horizon: float, rng: np.random.Generator) -> np.ndarray:
@@ -57,8 +59,8 @@ def forecast_counts(model: Model, events: Events, horizon: float, rng: np.random
     fixed = _but_starts(model, [k for k in range(len(model.terms)) if not _is_answer(model, k)])
     usual = len(events.times) * horizon * len(ends) / fitted.timeline.duration
     outside = Log.of(ahead, model.order, Tick(tick, log.timeline.coarse))
-    setting = Setting(log, np.arange(len(log.places)), _answers(model), outside, fixed, usual, now)
-    return _uncertain_runs(model, fitted, setting, rng).run()[0]
+    situation = Situation(log, np.arange(len(log.places)), _answers(model), outside, fixed, usual, now)
+    return _uncertain_runs(model, fitted, situation, rng).run()[0]
 
 
 def counts_with_and_without(
@@ -75,7 +77,7 @@ def counts_with_and_without(
     """
     fitted = model.read(events)
     runs = _uncertain_runs(model, fitted, _replay(model, fitted), rng)
-    given = np.bincount(fitted.rows.types[runs.setting.past], minlength=events.n_types)
+    given = np.bincount(fitted.rows.types[runs.situation.past], minlength=events.n_types)
     kept = ~np.isin(np.arange(events.n_types), list(types))
     changed = runs
     if drivers and events.drivers:
@@ -123,7 +125,7 @@ def _repeated(events: Events, duration: float) -> Events:
     )
 
 
-def _replay(model: Model, fitted: Log) -> Setting:
+def _replay(model: Model, fitted: Log) -> Situation:
     """Only edges, repeats and pauses respond. All else is as the real rows had it."""
     responding = {
         k
@@ -131,12 +133,12 @@ def _replay(model: Model, fitted: Log) -> Setting:
         if parent_type(model, target, term) is not None or term.name == LastOwnRow.name
     }
     fixed = _but_starts(model, set(range(len(model.terms))) - responding)
-    return Setting(fitted, opening_rows(model, fitted), responding, fitted, fixed, len(fitted.places))
+    return Situation(fitted, opening_rows(model, fitted), responding, fitted, fixed, len(fitted.places))
 
 
-def _uncertain_runs(model: Model, fitted: Log, setting: Setting, rng: np.random.Generator) -> Runs:
-    n_runs = int(np.clip(_EVENTS_IN_ALL / max(setting.usual, 1), _FEWEST_RUNS, _MOST_RUNS))
-    return Runs.of(model, fitted, setting, plausible_weights(model, fitted, n_runs, rng), rng)
+def _uncertain_runs(model: Model, fitted: Log, situation: Situation, rng: np.random.Generator) -> Runs:
+    n_runs = int(np.clip(_EVENTS_IN_ALL / max(situation.usual, 1), _FEWEST_RUNS, _MOST_RUNS))
+    return Runs.of(model, fitted, situation, plausible_weights(model, fitted, n_runs, rng), rng)
 
 
 def _is_answer(model: Model, position: int) -> bool:
@@ -157,7 +159,7 @@ def _emptied(log: Log) -> Log:
     return Log.of(log.events.taking(np.empty(0, int)), log.order, Tick(log.timeline.tick, log.timeline.coarse))
 
 
-def _as_events(rows: Table, log: Log) -> Events:
+def _as_events(rows: RowArrays, log: Log) -> Events:
     timeline, like, order = log.timeline, log.events, np.argsort(rows.homes, kind="stable")
     times = np.minimum((rows.ticks - timeline.origins[rows.homes]) * timeline.tick, like.horizons[rows.homes])
     unsorted = replace(

@@ -12,7 +12,7 @@ from mdlh.model.drawing import Draws
 from mdlh.model.fitted import Model
 from mdlh.model.log import Log
 from mdlh.prediction.channels import Channels, Dips, Tables, flatten
-from mdlh.prediction.simulator import Immigrants, Stage, Table, Variant, run_all
+from mdlh.prediction.simulator import Immigrants, RowArrays, Stage, Variant, run_all
 
 # A run is out of hand at so many times the usual number of events, and so many more. That may befall a tenth of them.
 _TIMES_USUAL, _SPARE, _MOST_OVERFLOWING = 20, 50_000, 0.1
@@ -25,7 +25,7 @@ UNSTABLE = (
 
 
 @dataclass(frozen=True, eq=False)
-class Setting:
+class Situation:
     """``log`` has the windows, and its ``past`` rows are given. Nothing new comes before the tick ``now``.
 
     The terms at the ``responding`` positions are set off by given and simulated rows. Those in ``fixed`` bring
@@ -46,7 +46,7 @@ class Runs:
     """One for each row of ``weights[run, term]``."""
 
     model: Model
-    setting: Setting
+    situation: Situation
     weights: np.ndarray
     flat: tuple[Channels, Dips, Tables]
     stage: Stage
@@ -54,26 +54,26 @@ class Runs:
     seed: int
 
     @classmethod
-    def of(cls, model: Model, fitted: Log, setting: Setting, weights: np.ndarray, rng: np.random.Generator) -> Self:
+    def of(cls, model: Model, fitted: Log, situation: Situation, weights: np.ndarray, rng: np.random.Generator) -> Self:
         """Sizes and durations are drawn from those of the ``fitted`` log."""
-        n_events = setting.usual * len(weights)
+        n_events = situation.usual * len(weights)
         require_memory(_BYTES_AN_EVENT * n_events, f"Simulating about {n_events:,.0f} events", "Ask for a shorter time")
-        flat = flatten(model, setting.log, setting.responding)
-        immigrants = _by_run(_drawn(model, setting, weights, rng), len(weights))
-        return cls(model, setting, weights, flat, _stage(setting, fitted), immigrants, int(rng.integers(2**62)))
+        flat = flatten(model, situation.log, situation.responding)
+        immigrants = _by_run(_drawn(model, situation, weights, rng), len(weights))
+        return cls(model, situation, weights, flat, _stage(situation, fitted), immigrants, int(rng.integers(2**62)))
 
     def beside(self, outside: Log, redrawn: Collection[int], rng: np.random.Generator) -> Self:
         """The same runs, but that the ``redrawn`` terms bring their immigrants as on another log."""
         offsets, *columns = self.immigrants
         old = np.array([np.repeat(np.arange(len(self.weights)), np.diff(offsets)), *columns])
-        new = _drawn(self.model, replace(self.setting, outside=outside, fixed=redrawn), self.weights, rng)
+        new = _drawn(self.model, replace(self.situation, outside=outside, fixed=redrawn), self.weights, rng)
         table = np.hstack([old[:, ~np.isin(self.immigrants.terms, list(redrawn))], new])
         return replace(self, immigrants=_by_run(table, len(self.weights)))
 
-    def run(self, types: Collection[int] = (), edges: Collection[tuple[int, int]] = ()) -> tuple[np.ndarray, Table]:
+    def run(self, types: Collection[int] = (), edges: Collection[tuple[int, int]] = ()) -> tuple[np.ndarray, RowArrays]:
         """Without these ``types`` and ``(target, source)`` edges: the counts ``[run, type]`` of new rows, and all rows
         of the last run."""
-        (channels, dips, tables), n_types, setting = self.flat, len(self.model.labels), self.setting
+        (channels, dips, tables), n_types, situation = self.flat, len(self.model.labels), self.situation
         kept = np.array([(target, term.source) not in edges for target, term in self.model.terms])
         dipped = zip(np.repeat(np.arange(n_types), np.diff(dips.offsets)).tolist(), dips.sources.tolist(), strict=True)
         variant = Variant(
@@ -83,14 +83,23 @@ class Runs:
             np.array([pair not in edges for pair in dipped], dtype=bool),
         )
         most_immigrants = int(np.diff(self.immigrants.offsets).max())
-        rows = _with_room(setting.log, setting.past, int(_TIMES_USUAL * setting.usual) + _SPARE + most_immigrants)
+        rows = _with_room(situation.log, situation.past, int(_TIMES_USUAL * situation.usual) + _SPARE + most_immigrants)
         tolerated = int(_MOST_OVERFLOWING * len(self.weights))
         counts, n_rows, n_overflows = run_all(
-            channels, dips, tables, self.stage, rows, len(setting.past), self.immigrants, variant, tolerated, self.seed
+            channels,
+            dips,
+            tables,
+            self.stage,
+            rows,
+            len(situation.past),
+            self.immigrants,
+            variant,
+            tolerated,
+            self.seed,
         )
         if n_overflows > tolerated:
             raise InputError(UNSTABLE)
-        return counts, Table(*(column[:n_rows].copy() for column in rows))
+        return counts, RowArrays(*(column[:n_rows].copy() for column in rows))
 
 
 def _marks(log: Log) -> np.ndarray:
@@ -102,18 +111,18 @@ def _marks(log: Log) -> np.ndarray:
     return marks
 
 
-def _with_room(log: Log, past: np.ndarray, room: int) -> Table:
+def _with_room(log: Log, past: np.ndarray, room: int) -> RowArrays:
     """The room takes no memory until it is written to."""
     given = log.timeline.clock, np.full(len(log.places), 0.5), log.rows.types.astype(int), log.rows.realizations
     columns = []
     for values in (*given, _marks(log)):
         columns.append(np.empty((len(past) + room, *values.shape[1:]), values.dtype))
         columns[-1][: len(past)] = values[past]
-    return Table(*columns)
+    return RowArrays(*columns)
 
 
-def _stage(setting: Setting, fitted: Log) -> Stage:
-    log, timeline = setting.log, setting.log.timeline
+def _stage(situation: Situation, fitted: Log) -> Stage:
+    log, timeline = situation.log, situation.log.timeline
     groups = np.arange(len(timeline.starts))
     links = np.empty((0, 2), int) if log.events.links is None else log.events.links
     senders, reached = np.concatenate([np.column_stack([groups, groups]), links, links[:, ::-1]]).T
@@ -124,7 +133,7 @@ def _stage(setting: Setting, fitted: Log) -> Stage:
     return Stage(
         timeline.origins,
         timeline.origins + timeline.lengths,
-        setting.now,
+        situation.now,
         np.searchsorted(senders[order], np.arange(len(groups) + 1)),
         reached[order],
         log.order.ranks.astype(np.int64),
@@ -134,17 +143,17 @@ def _stage(setting: Setting, fitted: Log) -> Stage:
     )
 
 
-def _drawn(model: Model, setting: Setting, weights: np.ndarray, rng: np.random.Generator) -> np.ndarray:
+def _drawn(model: Model, situation: Situation, weights: np.ndarray, rng: np.random.Generator) -> np.ndarray:
     """``[(run, tick, type, group, random state, term), immigrant]``. Each term is drawn once for all runs, and its
     points are dealt out by the runs' weights."""
-    timeline, parts = setting.outside.timeline, [np.empty((6, 0), np.int64)]
-    for position in sorted(setting.fixed):
+    timeline, parts = situation.outside.timeline, [np.empty((6, 0), np.int64)]
+    for position in sorted(situation.fixed):
         (target, term), total = model.terms[position], weights[:, position].sum()
-        rate = term.on(setting.outside, target)
+        rate = term.on(situation.outside, target)
         if total * rate.exposure > 0:
             ticks = rate.draw(total * rate.exposure, Draws(rng, even=False))[0]
             runs = rng.choice(len(weights), len(ticks), p=weights[:, position] / total)
-            clock, states = timeline.on_the_clock(ticks) + setting.now, rng.integers(2**62, size=len(ticks))
+            clock, states = timeline.on_the_clock(ticks) + situation.now, rng.integers(2**62, size=len(ticks))
             parts.append(np.array(np.broadcast_arrays(runs, clock, target, timeline.homes(ticks), states, position)))
     return np.hstack(parts)
 

@@ -52,7 +52,7 @@ class Stage(NamedTuple):
     mark_offsets: np.ndarray
 
 
-class Table(NamedTuple):
+class RowArrays(NamedTuple):
     """Rows on the shared clock. ``phases`` are their places within the tick, and ``marks[row, (size, ticks open)]``."""
 
     ticks: np.ndarray
@@ -91,7 +91,7 @@ def run_all(
     dips: Dips,
     tables: Tables,
     stage: Stage,
-    rows: Table,
+    rows: RowArrays,
     n_past: int,
     immigrants: Immigrants,
     variant: Variant,
@@ -241,7 +241,7 @@ def run_all(
 @compiled_inside
 def _step(xs: np.ndarray, bounds: np.ndarray, table: int, x: float) -> int:
     """The table's last point at or before x, or else its first."""
-    return last_up_to(xs, bounds[table], bounds[table + 1], x)
+    return bounds[table] + last_up_to(xs[bounds[table] :], bounds[table + 1] - bounds[table], x)
 
 
 @compiled_inside

@@ -28,7 +28,7 @@ _STEP, _FAINT = 0.2, 0.02
 _DEEPEST = -12.0
 
 
-class Tables:
+class DipShapes:
     """Each kernel ψ over the lags from 1 on, and exp(θ ψ) - 1 for each depth θ. ``both_sides`` are the same bins of lag
     with their mirror image and lag 0, among which they are the ``after``."""
 

@@ -15,7 +15,7 @@ from mdlh.search.contrasts import sharp_edges
 from mdlh.search.dependences import dependences_of
 from mdlh.search.effects import Effect, dips_on, with_effects
 from mdlh.search.inhibition import GLANCE, THOROUGH, find_inhibition
-from mdlh.search.menu import Freedom
+from mdlh.search.menu import ModelOptions
 from mdlh.search.roles import roles_of
 from mdlh.search.rows import RowSearch
 from mdlh.search.size_laws import with_size_laws
@@ -55,21 +55,21 @@ class Inference:
 def infer(
     events: Events,
     space: ParentSpace,
-    freedom: Freedom,
+    options: ModelOptions,
     ties: TieChoice,
     rule: Rule,
     rng: np.random.Generator,
     n_rounds: int | None,
     workers: Workers,
 ) -> Inference:
-    found = survey(events, space, freedom, ties, workers)
-    log, sharp = found.log, sharp_edges(found, workers) if freedom.background else None
+    found = survey(events, space, options, ties, workers)
+    log, sharp = found.log, sharp_edges(found, workers) if options.background else None
     # Sharp edges, where there are any, decide all cross pairs that the user has left open.
     undecided = (sharp is None) | np.eye(events.n_types, dtype=bool) | found.prior.menu.required
-    effort = THOROUGH if freedom.inhibition else GLANCE
+    effort = THOROUGH if options.inhibition else GLANCE
     effects = (sharp or []) + find_inhibition(found.rows, undecided, effort, workers)
-    acting = [effect for effect in effects if freedom.inhibition or effect.norm > 0]
-    to_search_again = freedom if sharp is None else None
+    acting = [effect for effect in effects if options.inhibition or effect.norm > 0]
+    to_search_again = options if sharp is None else None
     rows = workers.map(lambda row: _under(row, dips_on(row.target, acting), to_search_again), found.rows)
 
     is_large = sum(len(row.evidence) * len(row.fit.intensity) for row in rows) > _SMALL
@@ -96,13 +96,13 @@ def infer(
     return Inference(log, model, posterior, estimate, delays, half_life, longest, shares, chances, effects, bool(sharp))
 
 
-def _under(row: RowSearch, dips: Sequence[Modulation], freedom: Freedom | None) -> RowSearch:
-    """Under its gate, and searched again if it has the freedom. Or weak edges would make up for the dips in a load."""
+def _under(row: RowSearch, dips: Sequence[Modulation], options: ModelOptions | None) -> RowSearch:
+    """Under its gate. With ``options`` it is searched again, or weak edges would make up for the dips in a load."""
     if not dips:
         return row
     again = row.under(Gate(row.log, dips))
-    if freedom:
-        again = search_with(again, freedom)
+    if options:
+        again = search_with(again, options)
     return replace(again, prior=again.prior.holding_out(again.evidence.values()))
 
 

@@ -15,7 +15,7 @@ from mdlh.model.expectation import Expected
 from mdlh.model.gates import Modulation, Strength
 from mdlh.model.responses import median_lag
 from mdlh.model.triggers import LastOwnRow
-from mdlh.search.dips import DEPTHS, Tables, deepest_fit, strengths_for
+from mdlh.search.dips import DEPTHS, DipShapes, deepest_fit, strengths_for
 from mdlh.search.effects import Effect
 from mdlh.search.fits import Fit
 from mdlh.search.prior import Hyperprior, PairEvidence, Prior
@@ -64,7 +64,7 @@ def find_inhibition(rows: list[RowSearch], pairs: np.ndarray, effort: Effort, wo
     """Among a mask of ``pairs``. Dips have the prior of responses, and learn it from each other."""
     log, menu = rows[0].log, rows[0].prior.menu
     menu = replace(menu, required=menu.required & pairs, optional=menu.optional & pairs)
-    hyperprior, tables = Hyperprior.of(log, replace(menu, modes=menu.modes[:1])), Tables(log, menu)
+    hyperprior, tables = Hyperprior.of(log, replace(menu, modes=menu.modes[:1])), DipShapes(log, menu)
     first = hyperprior.before_the_data
     busiest = np.argsort(-log.timeline.counts, kind="stable")[: effort.rows]
     rows = [row for row in rows if row.target in busiest]
@@ -83,7 +83,7 @@ class _View(NamedTuple):
 
 
 class _Search:
-    def __init__(self, tables: Tables, prior: Prior, row: RowSearch, effort: Effort) -> None:
+    def __init__(self, tables: DipShapes, prior: Prior, row: RowSearch, effort: Effort) -> None:
         self.tables, self.prior, self.target, self.timeline = tables, prior, row.target, row.log.timeline
         self.excitation = {s: row.evidence[s].gains.max() for s in row.fit.parents if s != row.target}
         # A pause after the target's own events is a dip too, and the row's term for it would hide that.

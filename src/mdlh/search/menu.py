@@ -32,7 +32,7 @@ class Mode(NamedTuple):
 
 
 @dataclass(frozen=True)
-class Freedom:
+class ModelOptions:
     """What the user lets the model learn. ``decay`` is a ``[target, source]`` matrix, where one was given."""
 
     background: bool = True
@@ -63,23 +63,23 @@ class Menu:
     told: np.ndarray | None = None
 
     @classmethod
-    def of(cls, log: Log, space: ParentSpace, freedom: Freedom) -> Self:
+    def of(cls, log: Log, space: ParentSpace, options: ModelOptions) -> Self:
         timeline = log.timeline
-        if timeline.coarse and freedom.max_delay is not None and freedom.max_delay < 0.999 * timeline.tick:
+        if timeline.coarse and options.max_delay is not None and options.max_delay < 0.999 * timeline.tick:
             raise InputError(
-                f"The longest delay, {freedom.max_delay:g}, is under the clock's resolution of {timeline.tick:g}. "
+                f"The longest delay, {options.max_delay:g}, is under the clock's resolution of {timeline.tick:g}. "
                 "Give a longer one, in the unit of the times (seconds, for dates)."
             )
         required, optional = (mask & np.outer(timeline.counts > 0, timeline.counts > 0) for mask in space.masks())
         sizes = {} if log.events.sizes is None else _limits_of_size(log.events.sizes, log.rows.members)
-        modes = _modes(log, freedom.shapes, list(sizes))
-        if freedom.decay is None:
-            kernels = Kernels.spanning(Grid.of(log, freedom.max_delay), SHAPES if freedom.shapes else [EXPONENTIAL])
-            return cls(kernels, modes, required, optional, freedom.shapes, sizes)
+        modes = _modes(log, options.shapes, list(sizes))
+        if options.decay is None:
+            kernels = Kernels.spanning(Grid.of(log, options.max_delay), SHAPES if options.shapes else [EXPONENTIAL])
+            return cls(kernels, modes, required, optional, options.shapes, sizes)
         # Decays within a hundredth of each other share a kernel.
-        steps, told = np.unique(np.rint(100 * np.log(freedom.decay / freedom.decay.min())), return_inverse=True)
-        half_lives = np.log(2) / (freedom.decay.min() * np.exp(steps / 100))
-        kernels = Kernels.exponentials(Grid.of(log, freedom.max_delay, half_lives), half_lives)
+        steps, told = np.unique(np.rint(100 * np.log(options.decay / options.decay.min())), return_inverse=True)
+        half_lives = np.log(2) / (options.decay.min() * np.exp(steps / 100))
+        kernels = Kernels.exponentials(Grid.of(log, options.max_delay, half_lives), half_lives)
         return cls(kernels, modes, required, optional, False, sizes, told.reshape(required.shape))
 
     @property

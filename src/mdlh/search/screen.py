@@ -145,7 +145,8 @@ class Screen:
             if impulses.reaches is None and not impulses.closes:
                 ticks.append(impulses.ticks)
                 types.append(kinds)
-        return _Reach(exposure * self.log.timeline.tick, list(np.hstack(ranges)), *map(np.concatenate, (ticks, types)))
+        exposure *= self.log.timeline.tick
+        return _Reach(exposure, list(np.hstack(ranges)), np.concatenate(ticks), np.concatenate(types))
 
     @cached_property
     def _firsts(self) -> np.ndarray:

@@ -17,7 +17,7 @@ from mdlh.search.families.repeats import Repeats
 from mdlh.search.families.responses import Responses
 from mdlh.search.families.starts import Starts
 from mdlh.search.families.timers import Timers
-from mdlh.search.menu import Freedom, Menu
+from mdlh.search.menu import Menu, ModelOptions
 from mdlh.search.prior import Hyperprior, Prior
 from mdlh.search.profiles import with_profiles
 from mdlh.search.rows import Family, RowSearch, search_row
@@ -35,22 +35,22 @@ class Survey:
     prior: Prior
 
 
-def search_with(row: RowSearch, freedom: Freedom) -> RowSearch:
+def search_with(row: RowSearch, options: ModelOptions) -> RowSearch:
     """With all families that the user allows. The background comes first, or slow false edges would stand for it."""
     families: list[type[Family]] = [Starts, Repeats, Drives, Switches]
-    if freedom.background:
+    if options.background:
         families += [Profiles, Timers, Recovery, Loads]
-    families += [Responses, FixedDelays] if freedom.shapes else [Responses]
+    families += [Responses, FixedDelays] if options.shapes else [Responses]
     return search_row(row, [family.of(row) for family in families])
 
 
-def survey(events: Events, space: ParentSpace, freedom: Freedom, ties: TieChoice, workers: Workers) -> Survey:
+def survey(events: Events, space: ParentSpace, options: ModelOptions, ties: TieChoice, workers: Workers) -> Survey:
     log = Log.of(events, choose_order(events, ties))
-    hyperprior = Hyperprior.of(log, Menu.of(log, space, freedom))
+    hyperprior = Hyperprior.of(log, Menu.of(log, space, options))
     prior = hyperprior.before_the_data
 
     def searched(row: RowSearch) -> RowSearch:
-        return search_with(replace(row, prior=prior), freedom)
+        return search_with(replace(row, prior=prior), options)
 
     def learned() -> Prior:
         return hyperprior.learned_from([pair for row in rows for pair in row.evidence.values()], prior)
@@ -58,7 +58,7 @@ def survey(events: Events, space: ParentSpace, freedom: Freedom, ties: TieChoice
     targets = np.flatnonzero(log.timeline.counts).tolist()
     rows = [RowSearch.empty(log, target, prior) for target in targets]
     rows = workers.map(searched, rows, "Searching for edges")
-    if freedom.background:
+    if options.background:
         rows = with_profiles(rows, workers)
     prior = learned()
     rows = workers.map(searched, rows, "Searching again")

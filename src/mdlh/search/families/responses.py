@@ -68,7 +68,7 @@ class Responses:
         if row.has_moved_from(row.screened.nll):
             row.screened = self._screened(row)
         rough = {source: pair for source, pair in row.screened.rough.items() if may_have_more or source not in parents}
-        factors = row.prior.log_factors(list(rough.values())) if rough else []
+        factors = row.prior.log_factors(list(rough.values())) if rough else np.empty(0)
         worths = {source: factor - self._price(row, source) for source, factor in zip(rough, factors, strict=True)}
         order = sorted(rough, key=lambda source: -worths[source])
         listed = {*order[:_MOST_LISTED], *(s for s in rough if s == row.target or menu.required[row.target, s])}

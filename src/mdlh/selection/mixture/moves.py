@@ -25,7 +25,7 @@ _ROOT_TWO_PI = math.sqrt(2 * math.pi)
 _HOPELESS = -100.0
 
 
-class Rows(NamedTuple):
+class DesignArrays(NamedTuple):
     """A `Design`'s arrays. ``is_edge`` and ``exposure`` are ``[target, column]``."""
 
     buffer: np.ndarray
@@ -35,7 +35,7 @@ class Rows(NamedTuple):
     is_edge: np.ndarray
 
 
-class Prior(NamedTuple):
+class ColumnPriors(NamedTuple):
     """Each column's prior. The last three are ``[chain, target, column]``, and the others lack the chain.
 
     A present edge that causes u events has log u - ``log_unit`` in the slab of this centre and spread.
@@ -82,7 +82,12 @@ class _Slabs(NamedTuple):
 
 @compiled
 def sweep(
-    rows: Rows, prior: Prior, partners: Partners, targets: np.ndarray, caused: np.ndarray, rng: np.random.Generator
+    rows: DesignArrays,
+    prior: ColumnPriors,
+    partners: Partners,
+    targets: np.ndarray,
+    caused: np.ndarray,
+    rng: np.random.Generator,
 ) -> None:
     """Update ``caused[chain, target, column]`` in place, for the given targets."""
     for i in targets:

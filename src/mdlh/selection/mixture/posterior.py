@@ -48,13 +48,13 @@ class Posterior:
             )
         return bool(is_rough)
 
-    def discounted(self, credences: np.ndarray, rng: np.random.Generator) -> "Posterior":
-        """With each drawn edge kept by the chance ``credences[target, source]`` that it is what it seems."""
-        draws, doubts = self.draws.copy(), self.columns.by_column(1 - credences)
+    def discounted(self, edge_chances: np.ndarray, rng: np.random.Generator) -> "Posterior":
+        """With each drawn edge kept by the chance ``edge_chances[target, source]`` that it is what it seems."""
+        draws, doubts = self.draws.copy(), self.columns.by_column(1 - edge_chances)
         for target, column in np.argwhere(doubts > 1 / len(draws)):
             draws[rng.permutation(len(draws))[: round(doubts[target, column] * len(draws))], target, column] = 0
-        errors = self.standard_errors * credences
-        return replace(self, probabilities=self.probabilities * credences, standard_errors=errors, draws=draws)
+        errors = self.standard_errors * edge_chances
+        return replace(self, probabilities=self.probabilities * edge_chances, standard_errors=errors, draws=draws)
 
     def with_edges(self, pairs: np.ndarray, chances: np.ndarray, weights: np.ndarray) -> "Posterior":
         """With edges that were weighed elsewhere, as ``pairs[edge, (target, source)]`` and ``weights[draw, edge]``.

@@ -14,7 +14,7 @@ import numpy as np
 
 from mdlh.hawkes.columns import Columns
 from mdlh.hawkes.likelihood import Design
-from mdlh.selection.mixture.moves import WIDE_CENTRE, WIDE_SHARE, WIDE_SPREAD, Prior
+from mdlh.selection.mixture.moves import WIDE_CENTRE, WIDE_SHARE, WIDE_SPREAD, ColumnPriors
 
 # The classes of pairs: cross edges are 0, and self-loops 1.
 RARE = 2
@@ -43,7 +43,7 @@ class MixturePrior:
     """Matrices are ``[target, column]``. An edge that causes u events has strength log u - ``log_unit``.
 
     ``centres`` and ``spreads`` list the slabs that may be learned. ``n_pairs`` counts the optional pairs
-    of each class, with or without a column. ``handicaps`` lower the log odds of single edges.
+    of each class, with or without a column. ``prices`` lower the log odds of single edges.
     """
 
     columns: Columns
@@ -51,14 +51,14 @@ class MixturePrior:
     optional: np.ndarray
     classes: np.ndarray
     log_unit: np.ndarray
-    handicaps: np.ndarray
+    prices: np.ndarray
     n_pairs: np.ndarray
     centres: np.ndarray
     spreads: np.ndarray
 
     @classmethod
     def for_design(
-        cls, design: Design, fixed: np.ndarray, optional: np.ndarray, handicaps: np.ndarray | None = None
+        cls, design: Design, fixed: np.ndarray, optional: np.ndarray, prices: np.ndarray | None = None
     ) -> Self:
         """The arguments are ``[target, source]``."""
         columns, counts = design.columns, np.array([row.n_events for row in design.rows])
@@ -78,7 +78,7 @@ class MixturePrior:
             columns.by_column(optional & possible),
             columns.by_column(classes),
             np.log(np.where(columns.is_edge, columns.by_column(unit), np.maximum(targets, 1))),
-            columns.by_column(np.zeros(unit.shape) if handicaps is None else handicaps),
+            columns.by_column(np.zeros(unit.shape) if prices is None else prices),
             np.bincount(classes[optional & (possible | unlisted)], minlength=len(DENSITY_PRIORS)),
             centres.ravel(),
             spreads.ravel(),
@@ -88,11 +88,11 @@ class MixturePrior:
     def is_loop(self) -> np.ndarray:
         return self.columns.by_column(np.eye(len(self.fixed), dtype=int))
 
-    def given(self, learned: Hyperparameters) -> Prior:
+    def given(self, learned: Hyperparameters) -> ColumnPriors:
         """Each column's prior in each chain."""
-        log_odds = learned.log_odds.take(self.classes, axis=1) - self.handicaps
+        log_odds = learned.log_odds.take(self.classes, axis=1) - self.prices
         centre, spread = learned.centre.take(self.is_loop, axis=1), learned.spread.take(self.is_loop, axis=1)
-        return Prior(self.optional, self.log_unit, log_odds, centre, spread)
+        return ColumnPriors(self.optional, self.log_unit, log_odds, centre, spread)
 
     @cached_property
     def slab_probabilities(self) -> np.ndarray:

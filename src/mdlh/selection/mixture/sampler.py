@@ -4,7 +4,7 @@ import numpy as np
 
 from mdlh.hawkes.columns import BASELINE, Columns
 from mdlh.hawkes.likelihood import Design, Row
-from mdlh.selection.mixture.moves import Partners, Rows, sweep
+from mdlh.selection.mixture.moves import DesignArrays, Partners, sweep
 from mdlh.selection.mixture.posterior import UNSETTLED_ABOVE, Posterior
 from mdlh.selection.mixture.prior import Hyperparameters, MixturePrior
 from mdlh.selection.parents import ParentSpace
@@ -24,20 +24,20 @@ def sample_posterior(
     rng: np.random.Generator,
     n_rounds: int | None = None,
     workers: Workers | None = None,
-    handicaps: np.ndarray | None = None,
-    credences: np.ndarray | None = None,
+    prices: np.ndarray | None = None,
+    edge_chances: np.ndarray | None = None,
 ) -> Posterior:
     """Warm up for half of ``n_rounds``, then add stages of ``n_rounds`` while any edge is unsettled.
 
     With ``workers``, a large design is split into blocks of rows with a random stream each. The blocks
     depend on its size alone, and so the result does not depend on the number of threads.
-    ``handicaps`` lower single edges' prior log odds. A pair need only settle as far as it counts, by its ``credences``
+    ``prices`` lower single edges' prior log odds. A pair need only settle as far as it counts, by its ``edge_chances``
     in `Posterior.discounted`.
     """
     n_blocks = int(np.clip(design.buffer.size // _BLOCK, 1, min(_MAX_BLOCKS, space.n_types))) if workers else 1
     workers = workers or Workers()
     progress = workers.progress
-    chains = _Chains(design, MixturePrior.for_design(design, *space.masks(), handicaps), rng, n_blocks, workers)
+    chains = _Chains(design, MixturePrior.for_design(design, *space.masks(), prices), rng, n_blocks, workers)
     half = max((n_rounds or _default_rounds(design)) // 2, 1)
     seen = np.zeros(design.exposure.shape)
     for done in range(half):
@@ -65,7 +65,7 @@ def sample_posterior(
         halves = np.concatenate([sum(segments[: stage + 1]), sum(segments[stage + 1 :])]).astype(float)
         halves /= half * (stage + 1)
         errors = design.columns.by_source(halves.std(axis=0, ddof=1) / np.sqrt(len(halves)))
-        if (errors if credences is None else errors * credences).max() <= UNSETTLED_ABOVE:
+        if (errors if edge_chances is None else errors * edge_chances).max() <= UNSETTLED_ABOVE:
             break
     probabilities = np.where(space.masks()[0], 1.0, design.columns.by_source(halves.mean(axis=0)))
     return Posterior(probabilities, errors, np.concatenate(draws), design.columns)
@@ -84,7 +84,9 @@ class _Chains:
         self, design: Design, prior: MixturePrior, rng: np.random.Generator, n_blocks: int, workers: Workers
     ) -> None:
         self.design, self.prior, self.rng, self.workers = design, prior, rng, workers
-        self.rows = Rows(design.buffer, design.starts, design.columns.widths, design.exposure, design.columns.is_edge)
+        self.rows = DesignArrays(
+            design.buffer, design.starts, design.columns.widths, design.exposure, design.columns.is_edge
+        )
         streams = [rng] if n_blocks == 1 else map(np.random.default_rng, rng.integers(2**63, size=n_blocks))
         targets = [np.arange(first, len(design.exposure), n_blocks) for first in range(n_blocks)]
         self.blocks = list(zip(targets, streams, strict=True))

@@ -2,7 +2,7 @@
 
 from mdlh.errors import in_words
 from mdlh.io.archive import digest
-from mdlh.plots.layout import Layout, SettingEntry
+from mdlh.study.layout import Layout, SettingEntry
 from mdlh.study.planning.cases import Case
 from mdlh.study.planning.plan import Plan
 from mdlh.study.planning.rows import MethodRow

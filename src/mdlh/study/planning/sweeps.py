@@ -9,7 +9,7 @@ from typing import Any
 from pydantic import PydanticUserError, TypeAdapter, ValidationError
 
 from mdlh.errors import InputError
-from mdlh.plots.layout import SweepEntry
+from mdlh.study.layout import SweepEntry
 from mdlh.study.samples.generators import Generator
 
 _SIZES = ("horizon", "n_types")

@@ -40,11 +40,11 @@ class Logged:
 def typical_decay(events: Events) -> float:
     """From the median delay of the dependences that stand out from the log's background. Under the paper's model,
     the estimate would follow cycles and trends."""
-    from mdlh.search.menu import Freedom
+    from mdlh.search.menu import ModelOptions
     from mdlh.search.survey import survey, typical_delay
     from mdlh.selection.parents import ParentSpace
     from mdlh.selection.threads import open_workers
 
     with open_workers(None) as workers:
-        delay = typical_delay(survey(events, ParentSpace(events.n_types), Freedom(), "auto", workers))
+        delay = typical_delay(survey(events, ParentSpace(events.n_types), ModelOptions(), "auto", workers))
     return math.log(2) / delay if delay else len(events.times) / events.duration

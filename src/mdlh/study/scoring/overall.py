@@ -2,7 +2,7 @@
 
 import pandas as pd
 
-from mdlh.plots.layout import Layout
+from mdlh.study.layout import Layout
 
 _COLUMNS = ["scope", "method", "settings", "scored", "f1", "average_precision", "mean_rank", "sure_edges", "sure_true"]
 

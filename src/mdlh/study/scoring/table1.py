@@ -9,7 +9,7 @@ from collections.abc import Iterable, Mapping
 import pandas as pd
 from tabulate import tabulate
 
-from mdlh.plots.layout import Layout, SettingEntry, word_for_failure
+from mdlh.study.layout import Layout, SettingEntry, word_for_failure
 from mdlh.study.scoring.published import TABLE_1
 from mdlh.study.scoring.tuning import HEADLINE
 

@@ -3,7 +3,7 @@
 import pandas as pd
 from scipy.special import stdtrit
 
-from mdlh.plots.layout import Layout, labels_of
+from mdlh.study.layout import Layout, labels_of
 from mdlh.study.scoring.overall import overall_scores
 from mdlh.study.scoring.scores import BY_SIGN, METRICS
 from mdlh.study.scoring.slips import likely_slips

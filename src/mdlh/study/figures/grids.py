@@ -9,8 +9,8 @@ from matplotlib.figure import Figure
 from matplotlib.ticker import FuncFormatter, LogLocator, NullLocator
 from pandas.api.types import is_numeric_dtype
 
-from mdlh.plots.layout import Layout
 from mdlh.plots.style import colour_of, styled
+from mdlh.study.layout import Layout
 
 _MOST_COLUMNS = 8
 _DASHES = ["-", "--", ":", "-.", (0, (5, 1, 1, 1, 1, 1))]

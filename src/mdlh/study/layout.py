@@ -3,7 +3,7 @@
 from typing import Any, TypedDict
 
 
-class MethodEntry(TypedDict):
+class MethodLabel(TypedDict):
     method: str
     label: str
     in_paper: bool
@@ -39,7 +39,7 @@ class SweepEntry(TypedDict):
 class Layout(TypedDict):
     """``notes`` are sentences for the table's caption."""
 
-    methods: list[MethodEntry]
+    methods: list[MethodLabel]
     settings: list[SettingEntry]
     sweeps: list[SweepEntry]
     notes: list[str]

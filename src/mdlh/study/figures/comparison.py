@@ -10,8 +10,8 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 
-from mdlh.plots.layout import Layout, labels_of
 from mdlh.plots.style import colour_of, marker_of, styled
+from mdlh.study.layout import Layout, labels_of
 
 _ANCHORS = ("mdlh", "ceiling")
 _TUNINGS = {

@@ -1,0 +1,1 @@
+"""The figures of a run: its scores, and the G-7 graphs."""
