@@ -11,7 +11,9 @@ from hypothesis import strategies as st
 from support import listed
 
 from mdlh import InputError
+from mdlh.reading.logs import read_log
 from mdlh.reading.numbers import read_numbers
+from mdlh.reading.options import ReadOptions
 
 CLEAN = "time,type\n0,NA\n1.5,007\n1200.25,Störung\n1300,NA\n"
 EXPECTED = [(0, "NA"), (1.5, "007"), (1200.25, "Störung"), (1300, "NA")]
@@ -163,3 +165,13 @@ def test_a_series_becomes_its_shocks(read):
 def test_numbers_round_trip_in_any_convention(values, marks):
     text = pd.Series([f"{value:,.2f}".translate(str.maketrans(",.", marks)) for value in values])
     assert read_numbers(text).to_numpy() == pytest.approx(np.array(values), abs=0.0051)
+
+
+def test_batches_of_rows_keep_their_lines_and_faults(tmp_path, monkeypatch):
+    monkeypatch.setattr("mdlh.reading.tables._ROWS_AT_ONCE", 3)
+    path = tmp_path / "log.csv"
+    path.write_text("time,type\n" + "".join(f"+{k}.5,a\n\n" for k in range(10)) + "11,b,extra\n")
+    with pytest.raises(InputError, match="Line 22: there are more cells"):
+        read_log(path, ReadOptions(), [])
+    log = read_log(path, ReadOptions(skip_bad_rows=True), [])
+    assert log.times.tolist() == [k + 0.5 for k in range(10)] and log.lines.tolist() == list(range(2, 22, 2))

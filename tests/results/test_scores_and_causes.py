@@ -159,3 +159,14 @@ def test_read_events_gives_what_the_command_fits(tmp_path):
     assert events["type"].tolist() == frame["type"].tolist()
     fitted = MixtureMDL(n_rounds=20).fit(events)._result.log
     assert (fitted.end, fitted.events.links.tolist(), fitted.events.groups) == (400, [[0, 1]], ("0", "1"))
+
+
+def test_a_cause_that_goes_unanswered_for_once_costs_a_few_nats():
+    rng = np.random.default_rng(0)
+
+    def calls(n_unanswered):
+        causes = 10.0 * np.arange(400) + rng.uniform(0, 5, 400)
+        return [causes, (causes + rng.uniform(0.9, 1.0, 400))[n_unanswered:]]
+
+    model = MixtureMDL(n_rounds=20).fit(calls(0), 4000)
+    assert 800 * (model.score(calls(0), 4000) - model.score(calls(1), 4000)) < 60

@@ -1,0 +1,85 @@
+"""The short cuts on large logs, each against the long way."""
+
+import numpy as np
+import pytest
+
+from mdlh import HawkesProcess
+from mdlh.hawkes.simulation import simulate_events
+from mdlh.model import load
+from mdlh.model.log import Log
+from mdlh.model.order import TieOrder
+from mdlh.model.profile import Profile
+from mdlh.model.triggers import Rows
+from mdlh.search import screen
+from mdlh.search.families import responses
+from mdlh.search.gains import exact_gains
+from mdlh.search.menu import Menu, ModelOptions
+from mdlh.search.prior import Hyperprior
+from mdlh.search.rows import RowSearch, search_row
+from mdlh.selection.parents import ParentSpace
+
+# Type 0 comes in bursts and acts on nothing else. Type 1 triggers type 2.
+PROCESS = HawkesProcess([0.3, 1.0, 0.5], [[0.7, 0, 0], [0, 0, 0], [0, 0.6, 0]], 4.0)
+
+
+def empty_row(target):
+    log = Log.of(simulate_events(PROCESS, [8000.0], np.random.default_rng(0)), TieOrder.as_labelled(3))
+    menu = Menu.of(log, ParentSpace(3, None, "free"), ModelOptions())
+    return RowSearch.empty(log, target, Hyperprior.of(log, menu).before_the_data)
+
+
+def screen_of(row):
+    return screen.Screen.of_modes(row.log, row.prior.menu, row.target)
+
+
+def test_a_screen_overstates_slow_kernels_by_the_sources_fano_factor():
+    row = empty_row(1)
+    kernels, factors = row.prior.menu.kernels, screen_of(row).overstatement(np.array([0, 1]), row.inverse())[:, 0]
+    is_slow = (kernels.shapes == 0) & (kernels.medians > 8) & (kernels.medians < 16)
+    # Over long times, the counts of a Hawkes process have 1 / (1 - norm)² times the variance of Poisson's.
+    assert np.median(factors[:, is_slow], axis=1) == pytest.approx([1 / 0.3**2, 1], rel=0.35)
+    assert factors[:, kernels.medians < 1e-3].max() < 1.2
+
+
+def test_a_screen_does_not_depend_on_its_stretches_and_little_on_its_sample(monkeypatch):
+    def gains():
+        row = empty_row(2)
+        return screen_of(row).gains(row.inverse())
+
+    whole = gains()
+    monkeypatch.setattr(screen, "_ROWS_AT_ONCE", 1000)
+    assert np.allclose(gains(), whole, rtol=1e-4, atol=1e-4)
+    monkeypatch.setattr(screen, "_MOST_CAUSES", 9 * 1000)
+    sampled = gains()
+    assert sampled[1].max(axis=1) == pytest.approx(whole[1].max(axis=1), rel=0.2)
+    assert sampled[0, 1:].max() < 12
+
+
+@pytest.mark.parametrize("lifetime", ["lasting", "until answered"])
+def test_a_fifth_of_the_events_gain_a_fifth_as_much(lifetime):
+    row = empty_row(2)
+    kernels, impulses = row.prior.menu.kernels, Rows(1, lifetime).impulses(row.log, 2)
+    whole, fifth = (
+        exact_gains(row.log, 2, impulses, kernels.grid.edges, kernels.scaled, row.inverse(), stride)
+        for stride in (1, 5)
+    )
+    assert fifth[:, whole[0].argmax()] * [5, 1] == pytest.approx(whole[:, whole[0].argmax()], rel=0.2)
+
+
+def test_kernels_that_a_sample_has_picked_fit_as_well_as_all(monkeypatch):
+    def length(most_work):
+        monkeypatch.setattr(responses, "_MOST_WORK", most_work)
+        row = empty_row(2)
+        return row.length(search_row(row, [responses.Responses.of(row)]).fit)
+
+    assert length(0) == pytest.approx(length(np.inf), abs=0.5)
+
+
+def test_a_load_in_half_precision_keeps_three_digits(monkeypatch):
+    def values():
+        log = empty_row(0).log
+        return load.Load.of(log, Profile(), 0.5).on(log, 0).at_events()
+
+    exact = values()
+    monkeypatch.setattr(load, "_LONG_LOG", 0)
+    assert values() == pytest.approx(exact, rel=1.1e-3, abs=1e-8) and not np.array_equal(values(), exact)
