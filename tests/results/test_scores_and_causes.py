@@ -162,11 +162,12 @@ def test_read_events_gives_what_the_command_fits(tmp_path):
 
 
 def test_a_cause_that_goes_unanswered_for_once_costs_a_few_nats():
+    # The delays' rate rises without limit towards 1, so the best kernel peaks where no cause is alive.
     rng = np.random.default_rng(0)
+    causes, delays = 10.0 * np.arange(400) + rng.uniform(0, 5, 400), np.sqrt(rng.random(400))
 
     def calls(n_unanswered):
-        causes = 10.0 * np.arange(400) + rng.uniform(0, 5, 400)
-        return [causes, (causes + rng.uniform(0.9, 1.0, 400))[n_unanswered:]]
+        return [causes, (causes + delays)[n_unanswered:]]
 
     model = MixtureMDL(n_rounds=20).fit(calls(0), 4000)
-    assert 800 * (model.score(calls(0), 4000) - model.score(calls(1), 4000)) < 60
+    assert 800 * (model.score(calls(0), 4000) - model.score(calls(1), 4000)) < 20
