@@ -1,7 +1,7 @@
 """The rough gain of a response to each source at once, under each mode and kernel."""
 
 from collections.abc import Callable, Iterator, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import cache, cached_property, partial
 from typing import NamedTuple, Self
 
@@ -53,6 +53,7 @@ class Screen:
     target: int
     modes: Sequence[Sequence[Part]]
     common: Part | None = None
+    _reaches: dict[Part, _Reach] = field(default_factory=dict, repr=False)
 
     @classmethod
     def of_modes(cls, log: Log, menu: Menu, target: int) -> Self:
@@ -83,7 +84,8 @@ class Screen:
 
     def gains(self, inverse: np.ndarray) -> np.ndarray:
         """``[source, mode, kernel]``"""
-        sums = {part: self._sums(reach, inverse) for part, reach in self._reaches.items()}
+        all_parts = dict.fromkeys(part for parts in self.modes for part in parts)
+        sums = {part: self._sums(self._reach_of(part), inverse) for part in all_parts}
         gains = np.empty((self.log.timeline.n_types, len(self.modes), len(self._heights)), np.float32)
         for mode, parts in enumerate(self.modes):
             total, squares = np.moveaxis(np.sum([sums[part] for part in parts], axis=0), 2, 0)
@@ -126,12 +128,16 @@ class Screen:
             sums[1:] = correlograms(reach.ticks, reach.types, n_types, effects, inverse, self._edges[1:])
         return sums
 
-    @cached_property
-    def _reaches(self) -> dict[Part, _Reach]:
-        return {
-            part: self.log.shared(self.menu, partial(self._reach, part)) if part is self.common else self._reach(part)
-            for part in dict.fromkeys(part for parts in self.modes for part in parts)
-        }
+    def _reach_of(self, part: Part) -> _Reach:
+        if part not in self._reaches:
+            self._reaches[part] = self.log.shared(self.menu, self._common) if part is self.common else self._reach(part)
+        return self._reaches[part]
+
+    def _common(self) -> _Reach:
+        """As the first target sees it, so that not even its last digits depend on which thread asks first."""
+        first = self.of_modes(self.log, self.menu, int(np.flatnonzero(self.log.timeline.counts)[0]))
+        assert first.common
+        return first._reach(first.common)
 
     def _reach(self, part: Part) -> _Reach:
         rows, effects, edges = self.log.rows, self.log.rows.by_type[self.target], self._edges
