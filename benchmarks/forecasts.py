@@ -11,7 +11,7 @@ from mdlh import InputError, MixtureMDL
 from mdlh.study.samples.messy import DAY, Size, messy_log
 
 # The defaults were developed on seeds under 2000.
-SEED, N_LOGS = 60_000, 12
+SEED, N_LOGS = 60_000, 10
 TROUBLES = ("", "office_hours", "mixed_delays", "peaked_delays", "timers", "hidden_cause", "growth", "load")
 SIZE, AHEAD = Size(), 3 * DAY
 
