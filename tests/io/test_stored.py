@@ -1,4 +1,5 @@
 import json
+import shutil
 from pathlib import Path
 
 import numpy as np
@@ -8,7 +9,7 @@ from mdlh import InputError, load_comp_table, load_estimates, load_events, load_
 from mdlh.io import archive
 from mdlh.io.atomic import replacing
 from mdlh.io.comp_tables import spec_key
-from mdlh.io.fingerprint import fingerprint
+from mdlh.io.fingerprint import PACKAGE, fingerprint
 from mdlh.io.plain import read_plain_estimates
 
 # Written when their format version was new. Never regenerate these: every release must open them.
@@ -94,6 +95,17 @@ def test_a_fingerprint_follows_what_a_function_runs(tmp_path):
     assert of("x  =  1  # why", 'def inner():\n    "Docs."\n    return 1\ndef unrelated(): pass') == first
     assert of("x = 2", "def inner(): return 1") != first
     assert of("x = 1", "def inner(): return 2") != first
+
+
+def test_a_change_to_the_search_remakes_only_the_samples_whose_decay_it_estimates(tmp_path, monkeypatch):
+    package = Path(shutil.copytree(PACKAGE, tmp_path / "mdlh", ignore=shutil.ignore_patterns("__pycache__")))
+    monkeypatch.setattr("mdlh.io.fingerprint.PACKAGE", package)
+    monkeypatch.setattr("mdlh.io.fingerprint._IGNORED", {package / "errors.py", package / "__init__.py"})
+    files = "study/samples/logged.py", "study/samples/logged_without_decay.py"
+    before = list(map(fingerprint, files))
+    with (package / "search/survey.py").open("a") as file:
+        file.write("changed = True")
+    assert [fingerprint(path) == old for path, old in zip(files, before, strict=True)] == [True, False]
 
 
 def test_plain_norms_are_placed_by_name_and_may_report_a_failure(tmp_path):

@@ -19,7 +19,8 @@ from mdlh.study.jobs import Batch, derive_seed, span, split
 from mdlh.study.planning.resources import Size
 from mdlh.study.samples.generators import Generator
 from mdlh.study.samples.job import SampleJob
-from mdlh.study.samples.logged import Logged
+from mdlh.study.samples.logged import Logged, LoggedWithDecay
+from mdlh.study.samples.logged_without_decay import LoggedWithoutDecay
 from mdlh.study.samples.shocks import Shocks
 from mdlh.study.samples.simulated import GenerateJob, OwnEvents, Realizations
 
@@ -39,7 +40,7 @@ class Case:
     seed: int
     batches: list[str]
     size: Size
-    source: OwnEvents | Shocks | Logged | None
+    source: OwnEvents | Shocks | LoggedWithDecay | LoggedWithoutDecay | None
     generator: Generator | None = None
     setting: Setting | None = None
     comp: CompSpec | None = None
@@ -126,14 +127,15 @@ def g7_case(g7: G7, config: Config) -> Case:
 def dataset_case(dataset: Dataset, config: Config) -> Case:
     assert dataset.compare and dataset.truth
     options = dataset.model_dump(mode="json", include=set(ReadOptions.model_fields))
-    half_life = dataset.compare.half_life
+    half_life, files = dataset.compare.half_life, (dataset.path, dataset.truth)
+    decay = math.log(2) / half_life if half_life else dataset.decay
     n_bytes = sum(path.stat().st_size for path in files_in(Path(dataset.path)) if path.exists())
     return Case(
         dataset.name,
         config.seed,
         ["0-0"],
         Size(_TYPES_OF_A_LOG, n_bytes / _BYTES_AN_EVENT or _EVENTS_OF_A_DOWNLOAD),
-        Logged(dataset.path, dataset.truth, options, math.log(2) / half_life if half_life else dataset.decay),
+        LoggedWithDecay(*files, options, decay) if decay else LoggedWithoutDecay(*files, options),
         comp_draws=dataset.compare.comp_draws,
         max_parents=dataset.compare.max_parents,
         diagonal=dataset.compare.diagonal,

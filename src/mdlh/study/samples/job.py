@@ -8,7 +8,8 @@ from dataclasses import dataclass
 
 from mdlh.io.batches import save_events, save_graphs
 from mdlh.study.jobs import Batch, Job
-from mdlh.study.samples.logged import Logged
+from mdlh.study.samples.logged import LoggedWithDecay
+from mdlh.study.samples.logged_without_decay import LoggedWithoutDecay
 from mdlh.study.samples.shocks import Shocks
 from mdlh.study.samples.simulated import OwnEvents, Realizations
 
@@ -16,7 +17,7 @@ from mdlh.study.samples.simulated import OwnEvents, Realizations
 @dataclass(frozen=True)
 class SampleJob(Job):
     batch: Batch
-    source: Realizations | OwnEvents | Shocks | Logged
+    source: Realizations | OwnEvents | Shocks | LoggedWithDecay | LoggedWithoutDecay
 
     def run(self, inputs: Mapping[str, str], events_path: str, graphs_path: str) -> None:
         samples = self.source.samples(self.batch, inputs)

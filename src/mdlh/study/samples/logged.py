@@ -1,7 +1,7 @@
 """A log in a file as a sample, with its true edges."""
 
 import logging
-import math
+from abc import ABC, abstractmethod
 from collections.abc import Mapping
 from dataclasses import dataclass
 from pathlib import Path
@@ -15,14 +15,16 @@ logger = logging.getLogger(__name__)
 
 
 @dataclass(frozen=True)
-class Logged:
+class Logged(ABC):
     """``options`` are those of `ReadOptions`. Time is rescaled so that the decay is 1, as in the paper's settings,
     and one grid then serves logs in seconds and in milliseconds."""
 
     path: str
     truth: str
     options: dict[str, Any]
-    decay: float | None
+
+    @abstractmethod
+    def decay_of(self, events: Events) -> float: ...
 
     def samples(self, batch: Batch, inputs: Mapping[str, str]) -> list[Sample]:
         from mdlh.reading.logs import read_log
@@ -32,19 +34,14 @@ class Logged:
         notes: list[str] = []
         events = read_log(Path(self.path), ReadOptions(**self.options), notes).events
         truth = read_truth(Path(self.truth), events.labels)
-        decay = self.decay or typical_decay(events)
+        decay = self.decay_of(events)
         logger.info(" ".join([*notes, f"The decay is {decay:.4g} for each of the log's units of time."]))
         return [Sample(events.rescaled(decay), truth)]
 
 
-def typical_decay(events: Events) -> float:
-    """From the median delay of the dependences that stand out from the log's background. Under the paper's model,
-    the estimate would follow cycles and trends."""
-    from mdlh.search.menu import ModelOptions
-    from mdlh.search.survey import survey, typical_delay
-    from mdlh.selection.parents import ParentSpace
-    from mdlh.selection.threads import open_workers
+@dataclass(frozen=True)
+class LoggedWithDecay(Logged):
+    decay: float
 
-    with open_workers(None) as workers:
-        delay = typical_delay(survey(events, ParentSpace(events.n_types), ModelOptions(), "auto", workers))
-    return math.log(2) / delay if delay else len(events.times) / events.duration
+    def decay_of(self, events: Events) -> float:
+        return self.decay
