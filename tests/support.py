@@ -107,3 +107,12 @@ def awkward_events(draw, n_types=3):
 def listed(log):
     """A log's events as times and labels."""
     return [(time, log.events.labels[kind]) for time, kind in zip(log.events.times, log.events.types, strict=True)]
+
+
+def trains(n_trains=1500):
+    """Trains leave 0, then 1, then 2, and take about 100 s a leg. Since one leaves every 90 s, two may be under way."""
+    rng = np.random.default_rng(0)
+    stops = [np.cumsum(30 + rng.exponential(60, n_trains))]
+    for _ in range(2):
+        stops.append(stops[-1] + rng.gamma(60, 100 / 60, n_trains))
+    return [np.sort(times.round()) for times in stops]

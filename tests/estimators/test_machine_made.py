@@ -3,7 +3,7 @@
 import numpy as np
 import pandas as pd
 import pytest
-from support import discover
+from support import discover, frame_of, model_of, trains
 
 from mdlh import InputError, MixtureMDL
 
@@ -111,3 +111,16 @@ def test_cases_give_the_shares_and_delays_that_they_show_and_no_edge_past_a_step
 def test_a_log_of_two_instants_gets_finite_probabilities():
     log = pd.DataFrame({"time": np.repeat([0.0, 1.0], [7, 9]), "type": list("aabbbbcbbccccdcd")})
     assert np.isfinite(fit(log).edge_probabilities_).all()
+
+
+def test_a_cause_in_transit_is_not_answered_by_the_effect_of_the_one_ahead():
+    log = frame_of(trains(), ["first", "second", "third"]).sort_values("time", ignore_index=True)
+    model = fit(log)
+    assert sorted(pairs(model)) == [["first", "second"], ["second", "third"]]
+    transits = {
+        term.trigger.transit for _, term in model_of(model).terms if hasattr(getattr(term, "trigger", 0), "transit")
+    }
+    assert 40 < max(transits) < 100
+    assert model.edges_["kernel_norm"].to_numpy() == pytest.approx(1, abs=0.1)
+    causes = model.explain()["cause"][log["type"] == "second"]
+    assert np.mean(causes.to_numpy() == np.flatnonzero(log["type"] == "first")) > 0.85

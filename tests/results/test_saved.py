@@ -9,7 +9,7 @@ import zipfile
 import numpy as np
 import pandas as pd
 import pytest
-from support import ROOT, a_triggers_b, discover, frame_of, log_with_everything, write_log
+from support import ROOT, a_triggers_b, discover, frame_of, log_with_everything, model_of, write_log
 
 import mdlh
 from mdlh import MDLH, InputError, MixtureMDL
@@ -17,7 +17,7 @@ from mdlh.cli import main
 from mdlh.io import archive
 from mdlh.results.saved import STORED_CLASSES
 
-FORMAT_4 = ROOT / "tests/io/format_4"
+FORMAT_4, FORMAT_5 = ROOT / "tests/io/format_4", ROOT / "tests/io/format_5"
 
 
 def assert_same(model, again):
@@ -61,6 +61,12 @@ def test_format_4_opens_whole_and_gives_the_scores_that_it_gave():
     [events] = mdlh.load_events(FORMAT_4 / "events.npz")
     assert (events.sizes.tolist(), events.durations.tolist()) == ([5, 6], [0.5, np.inf])
     assert (events.drivers.names, events.utc_offsets.values.tolist()) == (("rain",), [1, 2])
+
+
+def test_format_5_opens_with_its_transits_and_gives_the_score_that_it_gave():
+    model = mdlh.load(FORMAT_5 / "transits.npz")
+    assert model.score() == pytest.approx(json.loads((FORMAT_5 / "scores.json").read_text())["transits.npz"], rel=1e-6)
+    assert any(getattr(getattr(term, "trigger", None), "transit", 0) for _, term in model_of(model).terms)
 
 
 def with_header(path, change):

@@ -26,7 +26,8 @@ def load_frame(path: str | Path, key: str | None = None) -> pd.DataFrame:
 
 def write_csv(path: str | Path, frame: pd.DataFrame) -> None:
     """Text that a spreadsheet would run as a formula gets a leading apostrophe."""
-    write_text(path, frame.map(as_text).to_csv(index=False, lineterminator="\n", float_format="%.6g"))
+    shown = frame.apply(lambda column: column if pd.api.types.is_numeric_dtype(column) else column.map(as_text))
+    write_text(path, shown.to_csv(index=False, lineterminator="\n", float_format="%.6g"))
 
 
 def write_rows(path: str | Path, frame: pd.DataFrame) -> None:

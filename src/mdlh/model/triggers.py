@@ -88,13 +88,15 @@ class Trigger(Protocol):
 class Rows:
     """The events of one type, or those of them whose size lies strictly between two ``sizes``.
 
-    A cause that is used up does not cross a link.
+    A cause that is used up does not cross a link. One that lives until answered ignores the target's events during its
+    ``transit``, in the user's unit of time, so its kernel must begin no earlier than that.
     """
 
     source: int
     lifetime: Lifetime = "lasting"
     scope: Scope = "own group"
     sizes: tuple[float, float] | None = None
+    transit: float = 0.0
 
     name = "response"
 
@@ -103,7 +105,7 @@ class Rows:
         if self.sizes:
             assert log.events.sizes is not None
             rows = rows[(self.sizes[0] < log.events.sizes[rows]) & (log.events.sizes[rows] < self.sizes[1])]
-        own = row_impulses(log, rows, target, self.lifetime)
+        own = row_impulses(log, rows, target, self.lifetime, round(self.transit / log.timeline.tick))
         if self.scope == "own group" or len(log.timeline.streams) == 1:
             return own
         linked = linked_impulses(log, log.timeline.streams[1].members[self.source], target, self.lifetime)
@@ -186,8 +188,8 @@ class GroupStart:
         return replace(starts, lives=lives, reaches=filled & (log.rows.types[rows] == target))
 
 
-def row_impulses(log: Log, rows: np.ndarray, target: int, lifetime: Lifetime) -> Impulses:
-    """Of the log's rows at these rising positions."""
+def row_impulses(log: Log, rows: np.ndarray, target: int, lifetime: Lifetime, transit: int = 0) -> Impulses:
+    """Of the log's rows at these rising positions. The ``transit`` is in ticks."""
     stream, effects = log.rows, log.rows.members[target]
     ticks, homes, firsts = stream.ticks[rows], stream.realizations[rows], count_up_to(effects, rows)
     starts, lives = log.phases(rows, target), (log.ends[homes] - ticks).astype(float)
@@ -195,6 +197,8 @@ def row_impulses(log: Log, rows: np.ndarray, target: int, lifetime: Lifetime) ->
         return Impulses(ticks, starts, lives, firsts, rows)
     if lifetime == "while open":
         return Impulses(ticks, starts, np.clip(log.open_for[rows], 1, lives), firsts, rows, closes=True)
+    if transit:
+        firsts = np.searchsorted(log.rows.by_type[target], np.minimum(ticks + transit, log.ends[homes]))
     enders = rows + 1 if lifetime == "until the next row" else np.append(effects, len(stream.ticks))[firsts]
     is_ended = enders < log.events.offsets[homes + 1]
     enders = np.where(is_ended, enders, rows)

@@ -23,6 +23,7 @@ NONE = -1
 _LIFETIMES = {"lasting": LASTING, "until answered": UNTIL_ANSWERED, "until the next row": UNTIL_NEXT_ROW}
 _LIFETIMES["while open"] = WHILE_OPEN
 _SCOPES = {"own group": OWN_GROUP, "own and linked groups": OWN_AND_LINKED, "linked groups": LINKED}
+_ANY_SIZE = -np.inf, np.inf
 # An exponential is tabled at these multiples of its mean. Its density changes by a twentieth from one to the next.
 _MEANS = np.linspace(0, 20, 401)
 
@@ -39,7 +40,7 @@ class Channels(NamedTuple):
     """Those that a row of type j sets off are ``offsets[j]:offsets[j + 1]``, if its size is from ``low`` to ``high``.
 
     ``terms`` has the position among all terms. The table of a ``kernel`` is its integral over the lag. That lag is in
-    ticks, or in the time that passes by the table of a ``pace``.
+    ticks, or in the time that passes by the table of a ``pace``. ``transits`` are those of `Rows`, in ticks.
     """
 
     offsets: np.ndarray
@@ -49,6 +50,7 @@ class Channels(NamedTuple):
     scopes: np.ndarray
     kernels: np.ndarray
     paces: np.ndarray
+    transits: np.ndarray
     low: np.ndarray
     high: np.ndarray
 
@@ -80,17 +82,17 @@ def flatten(model: Model, log: Log, responding: Collection[int]) -> tuple[Channe
             continue
         if isinstance(term, Load):
             tabled = tables.exponential(term.scale), tables.pace(term.profile)
-            entries += [(j, target, position, LASTING, OWN_GROUP, *tabled, -np.inf, np.inf) for j in range(n_types)]
+            entries += [(j, target, position, LASTING, OWN_GROUP, *tabled, 0, *_ANY_SIZE) for j in range(n_types)]
         elif isinstance(rows := rows_behind(term, target), Ends):
-            entries.append(
-                (rows.kind, target, position, AFTER_END, OWN_GROUP, tables.kernel(term), NONE, -np.inf, np.inf)
-            )
+            tabled = tables.kernel(term), NONE
+            entries.append((rows.kind, target, position, AFTER_END, OWN_GROUP, *tabled, 0, *_ANY_SIZE))
         elif rows:
-            how, sizes = (_LIFETIMES[rows.lifetime], _SCOPES[rows.scope]), rows.sizes or (-np.inf, np.inf)
-            entries.append((rows.source, target, position, *how, tables.kernel(term), NONE, *sizes))
-    columns = np.array(sorted(entries), dtype=float).reshape(-1, 9).T.copy()
-    sources, *whole = columns[:7].astype(np.int64)
-    channels = Channels(np.searchsorted(sources, np.arange(n_types + 1)), *whole, *columns[7:])
+            how, tabled = (_LIFETIMES[rows.lifetime], _SCOPES[rows.scope]), (tables.kernel(term), NONE)
+            transit = round(rows.transit / log.timeline.tick)
+            entries.append((rows.source, target, position, *how, *tabled, transit, *(rows.sizes or _ANY_SIZE)))
+    columns = np.array(sorted(entries), dtype=float).reshape(-1, 10).T.copy()
+    sources, *whole = columns[:8].astype(np.int64)
+    channels = Channels(np.searchsorted(sources, np.arange(n_types + 1)), *whole, *columns[8:])
 
     dips = [
         (target, dip.source, tables.add(tables.in_ticks(dip.logs.edges), np.append(dip.logs.heights, 0)), strength)

@@ -135,7 +135,8 @@ def run_all(
 
     def is_alive(parent: int, channel: int, home: int) -> bool:
         if channels.lifetimes[channel] == UNTIL_ANSWERED:
-            return latest[home, channels.targets[channel]] <= parent
+            answer = latest[home, channels.targets[channel]]
+            return answer <= parent or rows.ticks[answer] < rows.ticks[parent] + channels.transits[channel]
         return channels.lifetimes[channel] != UNTIL_NEXT_ROW or latest[home, n_types] <= parent
 
     def propose(parent: int, channel: int, home: int, spent: float, state: int) -> None:

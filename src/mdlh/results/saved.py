@@ -29,7 +29,7 @@ from mdlh.selection.comp import CompSpec, CompTable
 from mdlh.selection.parents import ParentSpace
 from mdlh.selection.result import Estimate
 
-_KIND, _VERSION = "a fitted model", 4
+_KIND, _VERSION = "a fitted model", 5
 
 _TERMS = Drive, Excess, Exponential, Factor, Kernel, Load, Modulation, Profile, Response, Strength
 _TRIGGERS = Ends, GroupStart, LastOwnRow, OwnRows, Rows, Switch, Timer

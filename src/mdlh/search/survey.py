@@ -17,6 +17,7 @@ from mdlh.search.families.repeats import Repeats
 from mdlh.search.families.responses import Responses
 from mdlh.search.families.starts import Starts
 from mdlh.search.families.timers import Timers
+from mdlh.search.families.transits import Transits
 from mdlh.search.menu import Menu, ModelOptions
 from mdlh.search.prior import Hyperprior, Prior
 from mdlh.search.profiles import with_profiles
@@ -40,7 +41,7 @@ def search_with(row: RowSearch, options: ModelOptions) -> RowSearch:
     families: list[type[Family]] = [Starts, Repeats, Drives, Switches]
     if options.background:
         families += [Profiles, Timers, Recovery, Loads]
-    families += [Responses, FixedDelays] if options.shapes else [Responses]
+    families += [Responses, Transits, FixedDelays] if options.shapes else [Responses]
     return search_row(row, [family.of(row) for family in families])
 
 
