@@ -91,11 +91,14 @@ def moment_of(log, place):
     st.sampled_from([0, 1]),
     st.sampled_from(get_args(Lifetime)),
     st.sampled_from([None, (0.3, 0.9)]),
+    st.sampled_from([0, 2, 5]),
 )
-def test_a_response_is_the_sum_over_the_earlier_rows_that_are_still_alive(seed, by_rows, source, lifetime, sizes):
+def test_a_response_is_the_sum_over_the_earlier_rows_still_alive(seed, by_rows, source, lifetime, sizes, transit):
     rng = np.random.default_rng(seed)
     log, peak = small_log(rng, by_rows), rng.uniform(-1, 4)
     heights = np.sort(rng.uniform(0.1, 1, 4))[np.argsort(np.argsort(-np.abs(np.arange(4) - peak)))]
+    transit *= lifetime == "until answered"
+    heights *= EDGES[:-1] >= transit
     rows, by_tick, at_rows = rows_of(log), zeros(), np.zeros((70, 70))
     for place, (group, time, _) in ((k, row) for k, row in enumerate(rows) if row[2] == source):
         if sizes and not sizes[0] < log.events.sizes[place] < sizes[1]:
@@ -105,13 +108,14 @@ def test_a_response_is_the_sum_over_the_earlier_rows_that_are_still_alive(seed, 
             end = time + max(log.events.durations[place], 1)
         for later in (k for k in range(place + 1, 70) if rows[k][0] == group and rows[k][1] < end):
             at_rows[later, place] = height(heights, rows[later][1] - time)
-            if lifetime == "until the next row" or (lifetime == "until answered" and rows[later][2] == 0):
+            is_answer = rows[later][2] == 0 and rows[later][1] >= time + transit
+            if lifetime == "until the next row" or (lifetime == "until answered" and is_answer):
                 end = moment_of(log, later)
                 break
         for tick in range(time, HORIZONS[group] + 1):
             by_tick[group][tick] += height(heights, tick - time) * max(min(end, tick + 1) - max(begin, tick), 0)
     term, from_rows = (
-        Response(Rows(source, lifetime, sizes=sizes), Kernel(EDGES, heights)),
+        Response(Rows(source, lifetime, sizes=sizes, transit=transit), Kernel(EDGES, heights)),
         at_rows[log.events.types == 0],
     )
     assert_term_is(term, log, by_tick, from_rows.sum(axis=1))
@@ -204,3 +208,15 @@ def test_profiles_and_loads_equal_a_loop_over_ticks(seed, scale):
             store += sum(row[:2] == (group, tick) for row in rows) - loads[group][tick]
     assert_term_is(profile, log, [pace * level / weights.mean() for pace, level in zip(paces, by_group, strict=True)])
     assert_term_is(Load.of(log, profile, scale), log, loads)
+
+
+def test_past_the_log_a_trend_adds_at_most_its_second_halfs_growth_again():
+    trend = Factor("trend", np.exp(np.arange(100) / 100))
+    later = trend.at(np.array([99, 100, 150, 10**6]))
+    assert later[1] / later[0] == pytest.approx(np.exp(0.01), rel=1e-3) and later[1] < later[2] < later[3]
+    assert later[3] / later[0] == pytest.approx(np.exp(0.49))
+
+
+def test_past_the_log_the_last_level_is_half_way_to_the_mean_when_it_is_twice_as_old():
+    changes = Factor("changes", np.repeat([0.5, 3.0], [80, 20]))
+    assert changes.at(np.array([-5, 99, 119, 10**9])) == pytest.approx([0.5, 3, 2, 1])

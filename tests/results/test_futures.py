@@ -7,12 +7,13 @@ import numpy as np
 import pandas as pd
 import pytest
 from scipy import stats
-from support import a_excites_b_inhibits_c, model_of
+from support import a_excites_b_inhibits_c, events_of, model_of, trains
 
 from mdlh import HawkesProcess, InputError, MixtureMDL, TrustWarning, simulate
 from mdlh.discovery.example import MESSY_EDGES, messy_example_log
 from mdlh.model.residuals import rescaled_gaps
 from mdlh.prediction.futures import simulated
+from mdlh.prediction.uncertainty import recent_levels
 from mdlh.study.samples.messy import DAY, Size, messy_log
 from mdlh.study.samples.procedures import procedure_log
 
@@ -40,7 +41,11 @@ def linked_log():
 LOGS = {
     name: partial(troubled_log, name.split())
     for name in ("office_hours load", "timers timeouts", "same_tick duplicates", "coarse_clock sorted_rows")
-} | {"links": linked_log, "inhibition": lambda: a_excites_b_inhibits_c(0.5, 3000.0)}
+} | {
+    "links": linked_log,
+    "inhibition": lambda: a_excites_b_inhibits_c(0.5, 3000.0),
+    "transits": lambda: events_of(trains(), 140_000),
+}
 
 
 @pytest.mark.parametrize("name", LOGS)
@@ -87,6 +92,17 @@ def test_a_forecast_starts_from_the_logs_end_and_tends_to_the_stationary_rates(c
     # Each of the storm's events brings 0.6 / (1 - 0.3) of the second type.
     extra = stormy.forecast(20)["expected"] - chain.forecast(20)["expected"]
     assert extra[1] == pytest.approx(30 * 0.6 / 0.7, rel=0.2)
+
+
+@pytest.mark.parametrize("late_rate", [1.0, 1.3])
+def test_a_forecast_follows_a_drift_that_the_model_lacks_and_invents_none(late_rate):
+    rng = np.random.default_rng(0)
+    sizes = rng.poisson([7000, 1000 * late_rate], (3, 2))
+    arrays = [np.sort(np.append(rng.uniform(0, 7000, early), rng.uniform(7000, 8000, late))) for early, late in sizes]
+    model = model_of(MixtureMDL(2.0, background="constant", n_rounds=20).fit(arrays, 8000))
+    levels = recent_levels(model, model.read(events_of(arrays, 8000)), 100, 2000, rng)
+    of_profiles = levels[:, levels.std(axis=0) > 0]
+    assert of_profiles.mean(axis=0) == pytest.approx([8 * late_rate / (7 + late_rate)] * 3, rel=0.06)
 
 
 @pytest.mark.slow

@@ -13,6 +13,8 @@ from mdlh.model.log import Log
 from mdlh.model.timeline import Timeline
 
 _FEWEST_CELLS, _MOST_CELLS = 2**12, 2**16
+# The end of a polynomial may shoot off, so past the log a trend changes by no more than this factor.
+_MOST_GROWTH = 4.0
 
 
 @dataclass(frozen=True, eq=False)
@@ -37,7 +39,7 @@ class Cells:
 
     @cached_property
     def of_events(self) -> np.ndarray:
-        return self.timeline.clock // self.width
+        return (self.timeline.clock // self.width).astype(np.int32)
 
     def observed(self, group_levels: np.ndarray) -> np.ndarray:
         """The time for which each cell was observed, summed over the groups with these weights."""
@@ -54,8 +56,8 @@ class Factor:
     """Levels that multiply a background.
 
     Over time, ``levels[k]`` holds for one ``step`` from ``start`` + k · ``step`` on the user's clock. A cycle follows
-    local time, and then begins again, while a trend or changes keep their first and last level. Levels of ``groups``
-    go by their names, and an unknown group has the level 1.
+    local time, and then begins again. A trend or changes keep their first level before the start, and go on after the
+    last step as `_beyond` says. Levels of ``groups`` go by their names, and an unknown group has the level 1.
     """
 
     kind: Literal["groups", "cycle", "trend", "changes"]
@@ -70,7 +72,27 @@ class Factor:
 
     def at(self, times: np.ndarray) -> np.ndarray:
         steps = np.floor((times - self.start) / self.step).astype(np.int64)
-        return self.levels[steps % len(self.levels) if self.kind == "cycle" else steps.clip(0, len(self.levels) - 1)]
+        if self.kind == "cycle":
+            return self.levels[steps % len(self.levels)]
+        last = len(self.levels) - 1
+        levels = self.levels[steps.clip(0, last)]
+        if (is_later := steps > last).any():
+            levels[is_later] = self._beyond(steps[is_later] - last)
+        return levels
+
+    def _beyond(self, ahead: np.ndarray) -> np.ndarray:
+        """So many steps after the last one. Nothing is expected to go on for much longer than it was seen to.
+
+        A trend keeps the growth of its second half, damped so that it adds at most as much again (Gardner and
+        McKenzie, 1985). A level that has held for n steps holds with the chance n / (n + ahead), and is else the mean.
+        """
+        last = self.levels[-1]
+        if self.kind == "trend":
+            half = max(len(self.levels) // 2, 1)
+            growth = np.clip(last / self.levels[-half], 1 / _MOST_GROWTH, _MOST_GROWTH)
+            return last * growth ** -np.expm1(-ahead / half)
+        held = np.logical_and.accumulate(self.levels[::-1] == last).sum()
+        return self.levels.mean() + (last - self.levels.mean()) * held / (held + ahead)
 
 
 @dataclass(frozen=True)

@@ -17,7 +17,7 @@ from mdlh.prediction.channels import rows_behind
 from mdlh.prediction.runs import Runs, Situation
 from mdlh.prediction.scoring import opening_rows
 from mdlh.prediction.simulator import RowArrays
-from mdlh.prediction.uncertainty import plausible_weights
+from mdlh.prediction.uncertainty import plausible_weights, recent_levels
 
 # The runs of a forecast have about so many events in all, which takes some seconds. Their number stays in these limits.
 _EVENTS_IN_ALL, _FEWEST_RUNS, _MOST_RUNS = 3_000_000, 60, 2000
@@ -60,7 +60,9 @@ def forecast_counts(model: Model, events: Events, horizon: float, rng: np.random
     usual = len(events.times) * horizon * len(ends) / fitted.timeline.duration
     outside = Log.of(ahead, model.order, Tick(tick, log.timeline.coarse))
     situation = Situation(log, np.arange(len(log.places)), _answers(model), outside, fixed, usual, now)
-    return _uncertain_runs(model, fitted, situation, rng).run()[0]
+    weights = plausible_weights(model, fitted, _n_runs(situation), rng)
+    weights *= recent_levels(model, fitted, horizon, len(weights), rng)
+    return Runs.of(model, fitted, situation, weights, rng).run()[0]
 
 
 def counts_with_and_without(
@@ -76,8 +78,9 @@ def counts_with_and_without(
     To be without a driver is to have it stay at 0.
     """
     fitted = model.read(events)
-    runs = _uncertain_runs(model, fitted, _replay(model, fitted), rng)
-    given = np.bincount(fitted.rows.types[runs.situation.past], minlength=events.n_types)
+    replay = _replay(model, fitted)
+    runs = Runs.of(model, fitted, replay, plausible_weights(model, fitted, _n_runs(replay), rng), rng)
+    given = np.bincount(fitted.rows.types[replay.past], minlength=events.n_types)
     kept = ~np.isin(np.arange(events.n_types), list(types))
     changed = runs
     if drivers and events.drivers:
@@ -136,9 +139,8 @@ def _replay(model: Model, fitted: Log) -> Situation:
     return Situation(fitted, opening_rows(model, fitted), responding, fitted, fixed, len(fitted.places))
 
 
-def _uncertain_runs(model: Model, fitted: Log, situation: Situation, rng: np.random.Generator) -> Runs:
-    n_runs = int(np.clip(_EVENTS_IN_ALL / max(situation.usual, 1), _FEWEST_RUNS, _MOST_RUNS))
-    return Runs.of(model, fitted, situation, plausible_weights(model, fitted, n_runs, rng), rng)
+def _n_runs(situation: Situation) -> int:
+    return int(np.clip(_EVENTS_IN_ALL / max(situation.usual, 1), _FEWEST_RUNS, _MOST_RUNS))
 
 
 def _is_answer(model: Model, position: int) -> bool:
