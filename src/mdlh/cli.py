@@ -129,12 +129,15 @@ def _discover(file: list[Path], out: Path, **given: Any) -> None:
     """Find the causal graph of a log of events."""
     options = _checked(DiscoverOptions, given)
 
-    from mdlh.discovery.outputs import check_destination, write_outputs
-    from mdlh.discovery.run import discover
-    from mdlh.discovery.terminal import ProgressBars, show_log, show_result
+    from mdlh.discovery.warm_up import compiling_ahead
 
-    check_destination(out, [*file, *(Path(name) for name in (options.links, options.covariates) if name)])
-    found = discover(file, options, out, ProgressBars(), show_log)
+    with compiling_ahead(options):
+        from mdlh.discovery.outputs import check_destination, write_outputs
+        from mdlh.discovery.run import discover
+        from mdlh.discovery.terminal import ProgressBars, show_log, show_result
+
+        check_destination(out, [*file, *(Path(name) for name in (options.links, options.covariates) if name)])
+        found = discover(file, options, out, ProgressBars(), show_log)
     write_outputs(found, out)
     show_result(found.content, out)
 
