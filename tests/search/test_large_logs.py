@@ -1,5 +1,7 @@
 """The short cuts on large logs, each against the long way."""
 
+from dataclasses import replace
+
 import numpy as np
 import pytest
 
@@ -83,3 +85,16 @@ def test_a_load_in_half_precision_keeps_three_digits(monkeypatch):
     exact = values()
     monkeypatch.setattr(load, "_LONG_LOG", 0)
     assert values() == pytest.approx(exact, rel=1.1e-3, abs=1e-8) and not np.array_equal(values(), exact)
+
+
+@pytest.mark.parametrize("by_rows", [False, True])
+def test_the_part_that_all_targets_share_equals_each_targets_own_on_a_clock_with_ties(by_rows):
+    events = simulate_events(PROCESS, [500.0, 300.0], np.random.default_rng(0))
+    log = Log.of(replace(events, times=np.floor(events.times)), TieOrder(by_rows, np.array([2, 0, 1])))
+    menu = Menu.of(log, ParentSpace(3, None, "free"), ModelOptions())
+    for target in range(3):
+        found = screen.Screen.of_modes(log, menu, target)
+        short, long = found._plain_reach(), found._reach(found.plain())
+        inverse = np.random.default_rng(target).uniform(0.5, 2, log.timeline.counts[target])
+        assert short.exposure == pytest.approx(long.exposure)
+        assert found._sums(short, inverse) == pytest.approx(found._sums(long, inverse))

@@ -8,6 +8,8 @@ from scipy import stats
 from scipy.optimize import minimize_scalar
 
 from mdlh.model.responses import median_lag
+from mdlh.search.common_causes import chances_of_common_cause
+from mdlh.search.dependences import Dependence
 from mdlh.search.faint import chances_of_standing_out
 from mdlh.search.fits import gains_of
 from mdlh.search.levels import best_blocks, best_curve
@@ -76,3 +78,12 @@ def test_faint_dependence_raises_the_bar_only_where_it_is_everywhere():
 
 def test_the_edges_of_a_small_dense_graph_are_not_all_faint():
     assert chances_of_standing_out(np.array([8.0, 15, 28, 30, 47, 53, 67, 40]), 20)[2:].min() > 0.97
+
+
+@pytest.mark.parametrize(("before", "is_common"), [(0.0, False), (100.0, True), (3000.0, False)])
+def test_an_excess_before_lag_0_shows_a_common_cause_unless_it_dwarfs_that_after(before, is_common):
+    alike = {"chance": 1, "loss": 30, "events": 200, "delay": 1, "after": 100, "before": before, "error": 10}
+    alike |= {"tied": 0, "used_up_loss": 0, "is_step": 0, "load_share": 0}
+    pairs = Dependence(np.arange(4), np.arange(4, 8), **{name: np.full(4, float(x)) for name, x in alike.items()})
+    chances = chances_of_common_cause(pairs, np.ones(4), np.zeros(4, bool), np.ones(8, bool))
+    assert (chances > 0.5).tolist() == [is_common] * 4

@@ -81,6 +81,18 @@ class Log:
         phases[own] = self._spread[rows[own]]
         return phases
 
+    def rest_of_ticks(self, target: int) -> np.ndarray:
+        """For each type, the sum of 1 - `phases` over its rows."""
+        if self.order.by_rows:
+            return self._rest_by_rows
+        shares = (self.order.ranks <= self.order.ranks[target]).astype(float)
+        shares[target] = 0.5
+        return shares * self.timeline.counts
+
+    @cached_property
+    def _rest_by_rows(self) -> np.ndarray:
+        return np.bincount(self.rows.types, 1 - self._spread, self.timeline.n_types)
+
     @cached_property
     def _spread(self) -> np.ndarray:
         is_first = np.diff(self.rows.ticks, prepend=-1) != 0

@@ -112,7 +112,9 @@ def bundles_of(row: RowSearch, least_worth: float, open_sources: np.ndarray | No
     ]
     for source in sorted(row.evidence):
         log_odds = row.prior.held_out[row.target, source] - row.prior.pair_price(row.target, source)
-        if source not in closed and (source in fit.sources or required[source] or log_odds > least_worth + row.noise):
+        if source not in closed and (
+            source in fit.sources or required[source] or log_odds > least_worth + row.long_log_price
+        ):
             bundles.append(_of_source(row, source))
     return [bundle for bundle in bundles if all(column.exposure > 0 for column in bundle.columns)]
 

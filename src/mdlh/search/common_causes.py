@@ -38,13 +38,17 @@ _LEAST_SAY, _ROUNDS = 0.02, 40
 def chances_of_common_cause(
     pairs: Dependences, weights: np.ndarray, is_tied: np.ndarray, loops: np.ndarray
 ) -> np.ndarray:
-    """``weights`` are the chances that each is a dependence to reckon with. One within a tick has no sides."""
+    """``weights`` are the chances that each is a dependence to reckon with.
+
+    One within a tick has no sides. Nor has one that is dwarfed by its other side, which is the opposite pair's matter.
+    """
+    has_sides = ~is_tied & (pairs.before - 2 * pairs.error <= _LARGEST_RATIO * pairs.after)
     unselected = pairs.after * (1 - _SELECTED / (np.maximum(pairs.loss, _SOME) + _SELECTED))
     one_sided, two_sided, even = (
-        np.where(is_tied, 1, _likelihood(pairs, after, ratios))
+        np.where(has_sides, _likelihood(pairs, after, ratios), 1)
         for after, ratios in ((pairs.after, _ONE_SIDED), (unselected, _TWO_SIDED), (unselected, _EVEN))
     )
-    voters = np.flatnonzero(weights * ~is_tied > _LEAST_SAY)
+    voters = np.flatnonzero(weights * has_sides > _LEAST_SAY)
     likeness = _likeness(pairs, voters) * weights[voters]
     alone = _AS_COMMON * np.where(loops[pairs.target] & loops[pairs.source], _WITH_LOOPS, 1 / _WITH_LOOPS)
     as_drift = alone * _weights_of_drift(pairs) * even

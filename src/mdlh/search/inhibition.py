@@ -20,6 +20,7 @@ from mdlh.search.effects import Effect
 from mdlh.search.fits import Fit
 from mdlh.search.prior import Hyperprior, PairEvidence, Prior
 from mdlh.search.rows import RowSearch
+from mdlh.search.shapes import PER_OCTAVE
 from mdlh.selection.threads import Workers
 
 # Log odds from the screen that earn a source the exact likelihood.
@@ -133,9 +134,11 @@ class _Search:
         return self.views[-1:] if source == self.target else self.views
 
     def _sums(self, ticks: np.ndarray, for_others: np.ndarray, for_itself: np.ndarray) -> np.ndarray:
-        """``[source, bin]``, under each source's weights."""
-        sums = sums_by_lag(self.timeline, ticks, for_others, self.tables.edges)
-        sums[self.target] = sums_by_lag(self.timeline, ticks, for_itself, self.tables.edges, self.target)
+        """``[source, bin]``, under each source's weights. Other types are counted by the octave, which is quicker."""
+        edges = self.tables.edges
+        octaves, wide = np.arange(len(edges) - 1) // PER_OCTAVE, np.append(edges[:-1:PER_OCTAVE], edges[-1])
+        sums = (sums_by_lag(self.timeline, ticks, for_others, wide) / np.diff(wide))[:, octaves] * np.diff(edges)
+        sums[self.target] = sums_by_lag(self.timeline, ticks, for_itself, edges, self.target)
         return sums
 
     def _worth(self, source: int, gains: np.ndarray) -> float:
@@ -177,19 +180,20 @@ class _Search:
     def _examine(self, source: int) -> _Examined | None:
         timeline, tables, points = self.timeline, self.tables, self.points
         overall, view = self._weights(), self._views(source)[0]
-        blocks, counts = self._blocks(source, overall * view.at_points)
+        around = sums_by_lag(timeline, self.events, view.at_events, tables.both_sides, source)
+        observed = around[tables.after]
+        blocks, counts = self._blocks(source, observed, overall * view.at_points)
         shares = overall / np.bincount(blocks, overall)[blocks]
         weights = view.at_points * shares * counts[blocks]
         own = points.causes == source
-        around = sums_by_lag(timeline, self.events, view.at_events, tables.both_sides, source)
         expected_around = sums_by_lag(timeline, points.ticks, weights, tables.both_sides, source)
         expected = expected_around[tables.after]
         # A kernel or a load that overshoots is no inhibition, so the source's own part stays at its mean level.
         rest = expected - sums_by_lag(timeline, points.ticks[own], weights[own], tables.edges, source)
         rest = np.clip(rest * weights.sum() / max(weights[~own].sum(), 1e-9), 0, expected)
         levels = self._flank_levels(source, around, expected_around)
-        plain, depths = self._screen(source, self.observed[source], rest)
-        gains = self._screen(source, self.observed[source], rest, levels)[0]
+        plain, depths = self._screen(source, observed, rest)
+        gains = self._screen(source, observed, rest, levels)[0]
         gains *= ~self._takes_turns(source, around, expected_around, plain)
         kernel = self._best(source, gains)
         if self._worth(source, gains) < _WORTH_A_LOOK or gains.max() < 1 or not gains[kernel]:
@@ -235,13 +239,13 @@ class _Search:
         error = scale * weights.sum() * (passed @ at_points) / passed.sum() / np.sqrt(information)
         return prevented, np.hypot(error * np.sqrt(1 + 1 / self.density), prevented / np.sqrt(len(self.events)))
 
-    def _blocks(self, source: int, weights: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    def _blocks(self, source: int, observed: np.ndarray, weights: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
         """Each point's block of time, and the events in each. A block is long beside the source's likeliest delay.
 
         A type's own events decide how many fall into a block, so a self-loop gets one block for all.
         """
         expected = sums_by_lag(self.timeline, self.points.ticks, weights, self.tables.edges, source)
-        kernel = self._best(source, self._screen(source, self.observed[source], expected)[0])
+        kernel = self._best(source, self._screen(source, observed, expected)[0])
         delay = np.inf if source == self.target else self.tables.delay(self.target, source, kernel)
         ticks, step = self.points.ticks, self.block
         starts = ticks[: max(len(ticks) - step, 1) : step]

@@ -73,7 +73,7 @@ class Prior:
 
     def log_factor(self, pair: PairEvidence) -> float:
         """The log Bayes factor of a response of any kind against none."""
-        return float(log_sum((self.log_choices(pair.target == pair.source) + log_factor(pair.gains)).ravel()))
+        return float(self.log_factors([pair])[0])
 
     def log_factors(self, pairs: Sequence[PairEvidence]) -> np.ndarray:
         """`log_factor` of many at once."""

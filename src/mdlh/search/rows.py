@@ -86,7 +86,7 @@ class RowSearch:
         return abs(self.fit.nll - nll) > min(_STILL * len(self.fit.intensity), _MOST_STILL)
 
     @property
-    def noise(self) -> float:
+    def long_log_price(self) -> float:
         """The nats by which a weight costs more than on a short log. A source that can't pay them is not pursued."""
         return 0.5 * max(float(np.log(len(self.fit.intensity) / _SHORT)), 0.0)
 

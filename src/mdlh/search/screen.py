@@ -1,12 +1,13 @@
 """The rough gain of a response to each source at once, under each mode and kernel."""
 
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass, field
 from functools import cache, cached_property, partial
 from typing import NamedTuple, Self
 
 import numpy as np
 
+from mdlh.model.bisection import count_up_to
 from mdlh.model.correlograms import correlograms, sum_over_ranges
 from mdlh.model.counting import count_by_lag, exposure_by_lag
 from mdlh.model.log import Log
@@ -18,7 +19,7 @@ from mdlh.search.menu import Menu
 _ROWS_AT_ONCE = 32_768
 # A cause that is used up has an effect a fifth of the time, which shows in a sample. All pairs together screen up to so
 # many causes, and a source at least so many.
-_MOST_CAUSES, _FEWEST_CAUSES = 16_000_000, 256
+_MOST_CAUSES, _FEWEST_CAUSES = 4_000_000, 256
 # A gain in the sample beyond these nats is no luck, and counts for the rest of the source's events too.
 _LUCK = 12.0
 # So many of the target's events give a variance to about a tenth.
@@ -29,10 +30,11 @@ Part = Callable[[], Iterator[Impulses]]
 
 
 class _Reach(NamedTuple):
-    """All that the screen keeps of a part. Its ``exposure`` is ``[source, bin]``.
+    """Which of the target's events the impulses of one part reach, at which lags. It does not depend on the fit.
 
-    ``ranges`` has cells (a bin and a source), each with the first and the end of the target's events that an impulse
-    reaches there. Impulses that last reach too many to list, so past lag 0 they have their ``ticks`` and ``types``.
+    ``exposure[source, bin]`` is the time for which they are alive at those lags. ``ranges`` has three arrays: a cell
+    (bin × types + source), and the first and the end of the events that one impulse reaches in it. Impulses that last
+    reach too many events to list. Only their lag 0 is in the ranges, and the rest follows from ``ticks`` and ``types``.
     """
 
     exposure: np.ndarray
@@ -43,16 +45,17 @@ class _Reach(NamedTuple):
 
 @dataclass(frozen=True, eq=False)
 class Screen:
-    """From each source's correlogram, with the target's events weighted by 1 / intensity, in bins two by two.
+    """The gains come from each source's correlogram, in which the target's events are weighted by 1 / intensity.
 
-    Each of the ``modes`` is a list of parts. One of them may be the same for all targets, and is then ``common``.
+    Its bins are twice as wide as the kernels'. Each of the ``modes`` has one or two parts: the events of the target's
+    own group, and those of linked ones. The ``plain`` part is all events of the own group, acting for good.
     """
 
     log: Log
     menu: Menu
     target: int
     modes: Sequence[Sequence[Part]]
-    common: Part | None = None
+    plain: Part | None = None
     _reaches: dict[Part, _Reach] = field(default_factory=dict, repr=False)
 
     @classmethod
@@ -78,9 +81,7 @@ class Screen:
             + ([] if scope == "own group" else [part(linked, lifetime)])
             for lifetime, scope, by_size in menu.modes
         ]
-        # Only its place within a tick makes a lasting cause differ from one target to the next.
-        has_ties = log.shared("has ties", lambda: log.timeline.coarse or not np.diff(log.rows.ticks).all())
-        return cls(log, menu, target, modes, None if has_ties else part(own, "lasting", 0.0))
+        return cls(log, menu, target, modes, part(own, "lasting", 0.0))
 
     def gains(self, inverse: np.ndarray) -> np.ndarray:
         """``[source, mode, kernel]``"""
@@ -88,7 +89,7 @@ class Screen:
         sums = {part: self._sums(self._reach_of(part), inverse) for part in all_parts}
         gains = np.empty((self.log.timeline.n_types, len(self.modes), len(self._heights)), np.float32)
         for mode, parts in enumerate(self.modes):
-            total, squares = np.moveaxis(np.sum([sums[part] for part in parts], axis=0), 2, 0)
+            total, squares = np.moveaxis(np.sum([sums[part] for part in parts], axis=0), 2, 0).copy()
             expected = np.sum([self._reaches[part].exposure for part in parts], axis=0)
             gains[:, mode] = rough_gains(
                 self._heights @ total, self._heights**2 @ squares, self._heights @ expected.T
@@ -111,9 +112,9 @@ class Screen:
         )
         counts = [count_by_lag(self.log.rows.by_type[source], effects, edges) for source in sources]
         sums = np.array(counts, np.float32).reshape(len(sources), len(edges) - 1, len(effects)) * weights
-        heights, centred = self._heights[:, 1:], sums - sums.mean(axis=2, keepdims=True)
-        variances = ((heights @ (centred @ centred.transpose(0, 2, 1))) * heights).sum(axis=2)
-        factors = np.maximum(variances / (sums @ weights @ heights.T**2 + 1e-300), 1)
+        heights, centred = self._heights[:, 1:].astype(np.float32), sums - sums.mean(axis=2, keepdims=True)
+        variances = np.einsum("sbk,kb->sk", centred @ centred.transpose(0, 2, 1) @ heights.T, heights)
+        factors = np.maximum(variances / (sums @ weights @ self._heights[:, 1:].T ** 2 + 1e-300), 1)
         if self.menu.told is not None:
             factors = np.take_along_axis(factors, self.menu.told[self.target, sources, None], axis=1)
         return np.where([[mode.is_used_up or mode.by_size] for mode in self.menu.modes], 1, factors[:, None])
@@ -130,20 +131,30 @@ class Screen:
 
     def _reach_of(self, part: Part) -> _Reach:
         if part not in self._reaches:
-            self._reaches[part] = self.log.shared(self.menu, self._common) if part is self.common else self._reach(part)
+            self._reaches[part] = self._plain_reach() if part is self.plain else self._reach(part())
         return self._reaches[part]
 
-    def _common(self) -> _Reach:
-        """As the first target sees it, so that not even its last digits depend on which thread asks first."""
-        first = self.of_modes(self.log, self.menu, int(np.flatnonzero(self.log.timeline.counts)[0]))
-        assert first.common
-        return first._reach(first.common)
+    def _plain_reach(self) -> _Reach:
+        """Past lag 0 it is the same for all targets, so only the rows in the ticks of the target's events are read."""
+        log, rows, effects = self.log, self.log.rows, np.unique(self.log.rows.by_type[self.target])
+        exposure = log.shared(self.menu, self._lasting_exposure).copy()
+        exposure[:, 0] = log.rest_of_ticks(self.target)
+        firsts, ends = count_up_to(rows.ticks, effects - 1), count_up_to(rows.ticks, effects)
+        sizes = ends - firsts
+        tied = np.arange(sizes.sum()) + np.repeat(ends - sizes.cumsum(), sizes)
+        ranges = self._reach([row_impulses(log, tied, self.target, "lasting")]).ranges
+        return _Reach(exposure * log.timeline.tick, ranges, rows.ticks, rows.types)
 
-    def _reach(self, part: Part) -> _Reach:
+    def _lasting_exposure(self) -> np.ndarray:
+        rows = self.log.rows
+        lives = (self.log.ends[rows.realizations] - rows.ticks).astype(float)
+        return exposure_by_lag(rows.types, rows.n_types, np.zeros(len(lives)), lives, self._edges)
+
+    def _reach(self, stretches: Iterable[Impulses]) -> _Reach:
         rows, effects, edges = self.log.rows, self.log.rows.by_type[self.target], self._edges
         exposure, ranges = np.zeros((rows.n_types, len(edges) - 1)), [np.empty((3, 0), np.int32)]
         ticks, types = [np.empty(0, np.int64)], [np.empty(0, np.int32)]
-        for impulses in part():
+        for impulses in stretches:
             kinds = rows.types[impulses.rows]
             exposure += exposure_by_lag(kinds, rows.n_types, impulses.starts, impulses.lives, edges)
             for bins, acting, firsts, ends in _ranges(impulses, effects, edges):

@@ -35,13 +35,17 @@ def best_window(
     order = np.argsort(lags)
     lags, windows, width = lags[order], [], int(span / 2)
     total, squares = (np.append(0, (inverse[order] ** power).cumsum()) for power in (1, 2))
+    # Of events at one lag, a window begins with the first. One that has too few events stays so as it narrows.
+    firsts = np.flatnonzero(np.diff(lags, prepend=lags[:1] - 1))
     while width >= 1:
-        ends = np.searchsorted(lags, lags + width)
-        if (ends - np.arange(len(lags))).max(initial=0) < _FEWEST_EVENTS:
+        ends = np.searchsorted(lags, lags[firsts] + width)
+        is_full = ends - firsts >= _FEWEST_EVENTS
+        firsts, ends = firsts[is_full], ends[is_full]
+        if not len(firsts):
             break
-        gains = rough_gains(total[ends] - total[:-1], squares[ends] - squares[:-1], exposure(lags) * width)
-        gains[ends - np.arange(len(lags)) < _FEWEST_EVENTS] = 0
+        starts = lags[firsts]
+        gains = rough_gains(total[ends] - total[firsts], squares[ends] - squares[firsts], exposure(starts) * width)
         # The place costs its share of the span, and each halving of the width a bit.
-        windows.append(Window(int(lags[gains.argmax()]), width, gains.max(), 2 * np.log(span / width)))
+        windows.append(Window(int(starts[gains.argmax()]), width, gains.max(), 2 * np.log(span / width)))
         width //= 2
     return max(windows, key=lambda window: window.gain - window.price, default=None)

@@ -75,7 +75,7 @@ class Responses:
         row.evidence = {s: rough[s] for s in listed} | {s: row.evidence[s] for s in parents if s in row.evidence}
         failures = 0
         for source in order[:_LOOKS]:
-            if worths[source] < _WORTH_A_LOOK + row.noise or failures == _PATIENCE:
+            if worths[source] < _WORTH_A_LOOK + row.long_log_price or failures == _PATIENCE:
                 break
             before, is_parent = row.fit, source in row.fit.parents
             pair, shares = self._look(row, source, is_parent)
