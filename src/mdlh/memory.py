@@ -1,5 +1,6 @@
 """How much memory this process may use, which in a cluster job or a container is less than the machine has."""
 
+import ctypes
 import os
 import sys
 from collections.abc import Iterator
@@ -26,6 +27,15 @@ def require_memory(needed: float, what: str, mend: str) -> None:
             f"{what} would need about {(held + needed) / 1e9:.1f} GB of memory, and {whose} {limit / 1e9:.1f} GB. "
             f"{mend}, or get more memory."
         )
+
+
+def release_memory() -> None:
+    """Arrow and glibc keep freed memory for their own later use, although the next stage needs it for other things."""
+    import pyarrow
+
+    pyarrow.default_memory_pool().release_unused()
+    if sys.platform == "linux" and (trim := getattr(ctypes.CDLL(None), "malloc_trim", None)):
+        trim(0)
 
 
 def _address_space() -> int | None:

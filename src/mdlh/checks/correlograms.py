@@ -17,6 +17,8 @@ N_BINS = 16
 _BINS_IN_A_DELAY = 3
 # The table of all pairs grows with the square of this.
 _MOST_TYPES = 300
+# Its time grows with the types times the events. Past this product, it counts only the log's first events.
+_MOST_WORK = 30_000_000
 
 Pair = tuple[int, int]
 
@@ -43,12 +45,17 @@ class Correlograms:
         close, table = np.zeros((len(delays), 3, 2 * N_BINS)), np.zeros((2, side, side, N_BINS))
         return cls(timeline, list(delays), list(map(width, delays.values())), close, width(typical_delay), table)
 
+    @property
+    def table_share(self) -> float:
+        """The share of the log's events that the table counts."""
+        return min(_MOST_WORK / (self.timeline.n_types * len(self.timeline.events.ticks)), 1.0)
+
     def fill(self, kind: int, expectation: Expectation, weights: np.ndarray) -> None:
         """All that concerns one type's events. ``weights`` are those of its whole model."""
         events = self.timeline.events.by_type[kind]
         observed, expected = (events, np.ones(len(events))), (expectation.ticks, weights)
         if self.table.size:
-            self.table[:, kind] = [self._sums(points, self.width) for points in (observed, expected)]
+            self.table[:, kind] = [self._sums(self._for_table(*points), self.width) for points in (observed, expected)]
         for (target, source), width, curves in zip(self.pairs, self.widths, self.close, strict=True):
             if target == kind:
                 rivals = [(expectation.ticks, expectation.weights(**{how: source})) for how in ("adding", "without")]
@@ -58,6 +65,11 @@ class Correlograms:
             elif source == kind:
                 before = [self._sums(points, width, target)[::-1] for points in (observed, expected)]
                 curves[:, :N_BINS] = [*before, before[1]]
+
+    def _for_table(self, ticks: np.ndarray, weights: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+        rows = self.timeline.events.ticks
+        size = np.searchsorted(ticks, rows[int(self.table_share * len(rows))]) if self.table_share < 1 else len(ticks)
+        return ticks[:size], weights[:size]
 
     def _sums(self, points: tuple[np.ndarray, np.ndarray], width: int, source: int | None = None) -> np.ndarray:
         # Beyond the window lies the next realization.

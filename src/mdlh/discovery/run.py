@@ -9,7 +9,6 @@ from pathlib import Path
 from typing import Any
 
 import platformdirs
-import pyarrow
 
 from mdlh.discovery.options import DiscoverOptions
 from mdlh.errors import WARNINGS, InputError
@@ -18,6 +17,7 @@ from mdlh.estimators.criterion import CriterionSearch
 from mdlh.estimators.fitted import result_of
 from mdlh.estimators.mdlh import MDLH
 from mdlh.estimators.mixture import MixtureMDL
+from mdlh.memory import release_memory
 from mdlh.reading.event_log import EventLog
 from mdlh.reading.logs import read_log
 from mdlh.reading.options import ReadOptions
@@ -54,8 +54,7 @@ def discover(
 ) -> Discovery:
     """``out`` is the folder that the advice names."""
     model, log = estimator_for(options), read_log(paths, options, [])
-    # Arrow keeps the memory of the file's text for itself, where the fit needs it.
-    pyarrow.default_memory_pool().release_unused()
+    release_memory()
     if on_read:
         on_read(log)
     with warnings.catch_warnings():
@@ -65,6 +64,7 @@ def discover(
         model.fit(log, progress=progress)
         if options.placebo:
             model.placebo(progress)
+    release_memory()
     told = options.model_dump(mode="json", exclude={"jobs"})
     with open_workers(options.jobs or -1, progress) as workers:
         return Discovery(model, Content.of(result_of(model), workers, told, partial(_command, paths, options, out)))

@@ -87,6 +87,9 @@ class Events:
     @property
     def realizations(self) -> np.ndarray:
         """The realization that each event belongs to."""
+        if len(self.horizons) == 1:
+            # Zeros that are never written to take no memory.
+            return np.zeros(len(self.times), int)
         return np.repeat(np.arange(len(self.horizons)), np.diff(self.offsets))
 
     @property

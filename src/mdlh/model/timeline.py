@@ -106,7 +106,8 @@ class Timeline:
     @cached_property
     def clock(self) -> np.ndarray:
         """Each event's tick on the shared clock."""
-        return self.events.ticks + (self.origins - self.starts)[self.events.realizations]
+        shifts = self.origins - self.starts
+        return self.events.ticks + shifts[self.events.realizations] if shifts.any() else self.events.ticks
 
 
 def fine_tick(events: Events) -> Tick:

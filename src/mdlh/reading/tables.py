@@ -8,6 +8,7 @@ from dataclasses import dataclass, field
 from functools import cached_property
 from typing import Any, Literal
 
+import numpy as np
 import pandas as pd
 
 from mdlh.errors import InputError
@@ -22,7 +23,7 @@ Row = tuple[int, list[str]]
 Faults = dict[int, str]
 """By line: why it can't be used."""
 
-PEEK, _ROWS_AT_ONCE = 1000, 100_000
+PEEK, _CELLS_AT_ONCE = 1000, 200_000
 _OVERFULL = "there are more cells than columns (text or a number with the separator in it needs quotes)"
 
 HeaderChoice = Literal["auto", "yes", "no"]
@@ -110,31 +111,39 @@ def table_of(rows: Callable[[], Rows], hints: Hints, separator: str | None = Non
     header = _with_missing_name(header, data, separator, hints.has_quoted_header) if names and separator else header
     # Without names, what follows the chosen words of a line is just the rest of its message.
     may_overflow = separator is not None and (names is not None or separator != " ")
+    is_numbered = all(map(looks_like_time, filter(None, header)))
 
     def read(positions: Sequence[int], most: int | None = None) -> tuple[pd.DataFrame, Faults]:
         # Python's strings take several times the memory of a column's, so only a batch of them is held.
-        all_rows, faults = itertools.islice(rows(), most), Faults()
-        batches = [read_batch(itertools.islice(all_rows, _ROWS_AT_ONCE), positions, faults)]
+        all_rows, faults, size = itertools.islice(rows(), most), Faults(), 1 + _CELLS_AT_ONCE // max(len(header), 1)
+        batches = [read_batch(itertools.islice(all_rows, size), positions, faults)]
         for first in all_rows:
-            batch = itertools.chain([first], itertools.islice(all_rows, _ROWS_AT_ONCE))
+            batch = itertools.chain([first], itertools.islice(all_rows, size))
             batches.append(read_batch(batch, positions, faults))
         return pd.concat(batches), faults
 
     def read_batch(batch: Rows, positions: Sequence[int], faults: Faults) -> pd.DataFrame:
-        lines, kept = [], []
-        # Files that were joined repeat their header. Under a header of numbers, a row like it is data.
-        titles = None if all(map(looks_like_time, filter(None, header))) else [header[at] for at in positions]
+        lines, kept, width = [], [], len(header)
+        # A row of the usual width whose first chosen cell is plain data needs no closer look.
+        first, suspects = next(iter(positions), 0), {"", *header}
         for line, cells in batch:
-            if line <= header_line or not "".join(cells).strip():
+            if line <= header_line:
                 continue
-            chosen = [cells[position].strip() if position < len(cells) else "" for position in positions]
-            if chosen != titles:
-                lines.append(line)
-                kept += chosen
-                if may_overflow and len(cells) > len(header) and "".join(cells[len(header) :]).strip():
+            if len(cells) != width or cells[first].strip() in suspects:
+                if not is_data(cells, positions):
+                    continue
+                if may_overflow and "".join(cells[width:]).strip():
                     faults[line] = _OVERFULL
-        columns = {position: kept[index :: len(positions)] for index, position in enumerate(positions)}
-        return pd.DataFrame(columns, index=pd.Index(lines, dtype=int), dtype="str")
+                cells = (cells + [""] * width)[:width]
+            lines.append(line)
+            kept += cells
+        columns = {position: list(map(str.strip, kept[position::width])) for position in positions}
+        return pd.DataFrame(columns, index=pd.Index(np.array(lines, dtype=int)), dtype="str")
+
+    def is_data(cells: list[str], positions: Sequence[int]) -> bool:
+        """Files that were joined repeat their header. Under a header of numbers, a row like it is data."""
+        chosen = [cells[position].strip() if position < len(cells) else "" for position in positions]
+        return bool("".join(cells).strip()) and (is_numbered or chosen != [header[at] for at in positions])
 
     return Table(header, read, separator, row_word, names is not None, peek=lambda: read(range(len(header)), PEEK)[0])
 

@@ -38,11 +38,8 @@ class Content:
     def of(
         cls, result: Result, workers: Workers, options: Mapping[str, Any] | None = None, command: Command | None = None
     ) -> Self:
-        found, log, causes = (
-            result.found,
-            result.on_its_clock(),
-            explained(result, replace(result.log, left_out=()), workers),
-        )
+        causes = explained(result, replace(result.log, left_out=()), workers)
+        found, log = result.found, result.on_its_clock()
         return cls(
             result,
             result.options if options is None else options,

@@ -50,6 +50,7 @@ def page_of(content: Content, summary: Mapping[str, Any]) -> dict[str, Any]:
         "timeAxis": time_axis(log),
         "bins": N_BINS,
         "lag": _lag_scale(content, correlograms.width),
+        "tableShare": correlograms.table_share,
         "rootSteps": _ROOT_STEPS,
         "hasProbabilities": result.found.sampled is not None,
         "verdict": result.trust.verdict,

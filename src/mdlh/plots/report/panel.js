@@ -58,7 +58,8 @@ function pairPanel(pair) {
       lagChart(pair, curves),
       html("p", { id: "counts" },
         `Within ${reach} after the source's events, ${after(curves.observed)} were observed. The model expects `,
-        curves.with && `${after(curves.with)} with the edge and `, `${after(curves.without)} without`, curves.with ? "." : " an edge."),
+        curves.with && `${after(curves.with)} with the edge and `, `${after(curves.without)} without`, curves.with ? "." : " an edge.",
+        !curves.with && data.tableShare < 1 && ` These counts are from the first ${figure(100 * data.tableShare, 2)}% of the log's events.`),
       sum(pair.ties ?? []) > 0 && html("p", { id: "ties" }, tieSentence(pair)),
       html("p", { class: "aside" },
         pair.source === pair.target
