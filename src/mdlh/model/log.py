@@ -9,6 +9,7 @@ from typing import Any, Self, TypeVar
 import numpy as np
 
 from mdlh.hawkes.events import Events
+from mdlh.model.cases import are_cases
 from mdlh.model.order import TieOrder, in_bunches
 from mdlh.model.timeline import Stream, Tick, Timeline
 
@@ -58,6 +59,10 @@ class Log:
     def ends(self) -> np.ndarray:
         """The first tick after each realization."""
         return self.timeline.starts + self.timeline.lengths
+
+    @cached_property
+    def has_cases(self) -> bool:
+        return are_cases(self.events)
 
     def shared(self, key: Hashable, make: Callable[[], Value]) -> Value:
         """What all targets need alike is made once."""

@@ -114,7 +114,7 @@ def _roles(log: Log, bundles: Sequence[Sequence[Bundle]], workers: Workers) -> d
     loops = np.zeros(n_types, dtype=bool)
     for row, *_ in bundles:
         loops[row.row.target] = row.row.target in row.row.fit.parents
-    roles, matrices = roles_of(found, loops, None if log.order.by_rows else precedence(log.timeline)), {}
+    roles, matrices = roles_of(found, loops, None if log.order.by_rows else precedence(log.timeline, log.has_cases)), {}
     for name, chances in vars(roles).items():
         matrices[name] = np.full((n_types, n_types), float(name == "edge"))
         matrices[name][[each.target for each in found], [each.source for each in found]] = chances

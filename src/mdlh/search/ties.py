@@ -3,10 +3,12 @@
 from typing import Literal
 
 import numpy as np
+from scipy.special import expit
 
 from mdlh.errors import InputError
 from mdlh.hawkes.events import Events
 from mdlh.model.bisection import count_up_to
+from mdlh.model.cases import are_cases
 from mdlh.model.order import TieOrder, in_bunches
 from mdlh.model.timeline import Stream, Timeline, clock_resolution
 
@@ -16,6 +18,11 @@ TieChoice = Literal["auto", "rows", "learned"]
 _FEW_EXCEPTIONS, _FEW_PAIRS = 0.02, 0.1
 # The rows' order must stand this many standard deviations above that of so many shuffles of each tick.
 _CLEAR, _SHUFFLES = 4.0, 30
+# A fixed order of the rows is trusted from these log odds on, which takes two pairs whose precedence agrees with it.
+# Precedence misleads on this share of pairs.
+_AGREEING, _MISLEADING = 1.0, 0.05
+# Under these log odds, the next tick leaves a pair's direction open.
+_OPEN = 2.0
 # Ties beyond these many tell nothing more.
 _ENOUGH_ROWS = 200_000
 # Polls show as a void of this factor between the short gaps and the rest, with this share and this number on its sides.
@@ -28,8 +35,9 @@ def choose_order(events: Events, choice: TieChoice) -> TieOrder:
     moment = _moment(events)
     events = in_bunches(events, moment)
     timeline = Timeline.of(events)
-    by_rows = choice == "rows" or (choice == "auto" and events.rows is not None and _rows_tell(events, timeline))
-    return TieOrder(by_rows, _ranks(precedence(timeline)), moment)
+    odds = precedence(timeline, are_cases(events))
+    by_rows = choice == "rows" or (choice == "auto" and events.rows is not None and _rows_tell(events, timeline, odds))
+    return TieOrder(by_rows, _ranks(odds), moment)
 
 
 def _moment(events: Events) -> float:
@@ -46,19 +54,33 @@ def _moment(events: Events) -> float:
     return 0.0
 
 
-def precedence(timeline: Timeline) -> np.ndarray:
+def precedence(timeline: Timeline, of_cases: bool) -> np.ndarray:
     """``[a, b]``: the log odds that a comes before b within a tick, from who is more often one tick ahead.
 
     An effect that mostly shares its cause's tick sometimes falls into the next, and never into the one before. Pairs
-    that share no more ticks than chance would have them need no order, and get 0.
+    that share no more ticks than chance would have them need no order, and get 0. Where that leaves the direction open,
+    a log ``of_cases`` adds which of the two a case reaches first.
     """
     if len(timeline.streams) == 1 and np.diff(timeline.events.ticks).all():
         return np.zeros((timeline.n_types,) * 2)
-    together, ahead = _pair_counts(timeline, 0), _pair_counts(timeline, 1)
-    both = ahead + ahead.T
-    # The likelihood ratio of a lopsided split against an even one, with its sign.
-    lopsided = sum(n * np.log((2 * n + 1) / (both + 1)) for n in (ahead, ahead.T))
-    return np.sign(ahead - ahead.T) * np.maximum(lopsided, 0) * (together > _by_chance(timeline))
+    odds = _lopsidedness(_pair_counts(timeline, 1))
+    if of_cases:
+        odds = odds + _lopsidedness(_later_in_cases(timeline)) * (np.abs(odds) < _OPEN)
+    return odds * (_pair_counts(timeline, 0) > _by_chance(timeline))
+
+
+def _lopsidedness(ahead: np.ndarray) -> np.ndarray:
+    """The log-likelihood ratio of each pair's split of its counts against an even one, with the sign of the lead."""
+    ratios = sum(n * np.log((2 * n + 1) / (ahead + ahead.T + 1)) for n in (ahead, ahead.T))
+    return np.sign(ahead - ahead.T) * np.maximum(ratios, 0)
+
+
+def _later_in_cases(timeline: Timeline) -> np.ndarray:
+    """``[a, b]``: the cases in which the first b comes in a later tick than the first a."""
+    rows = timeline.events
+    firsts = np.full((len(timeline.starts), timeline.n_types), np.nan)
+    firsts[rows.realizations[::-1], rows.types[::-1]] = (rows.ticks - timeline.starts[rows.realizations])[::-1]
+    return np.array([(firsts[:, [kind]] < firsts).sum(axis=0) for kind in range(timeline.n_types)])
 
 
 def _pair_counts(timeline: Timeline, lag: int) -> np.ndarray:
@@ -110,13 +132,15 @@ def _ranks(odds: np.ndarray) -> np.ndarray:
     return np.argsort(order)
 
 
-def _rows_tell(events: Events, timeline: Timeline) -> bool:
+def _rows_tell(events: Events, timeline: Timeline, odds: np.ndarray) -> bool:
     """Whether the rows of a tick are neither sorted by their type nor in random order."""
     ticks, types, p = timeline.events.ticks[:_ENOUGH_ROWS], events.types[:_ENOUGH_ROWS], events.n_types
     in_group = np.diff(timeline.events.realizations[:_ENOUGH_ROWS]) == 0
     tied = (np.diff(ticks) == 0) & (np.diff(types) != 0)
-    if not tied.any() or _is_sorted(_steps(types, tied, p), events, timeline):
+    if not tied.any() or _is_sorted_by_label(steps := _steps(types, tied, p), events):
         return False
+    if _keeps_one_order(steps, timeline):
+        return _agreement(steps, odds) > _AGREEING
 
     def patterns(sequence: np.ndarray) -> list[float]:
         """The log-likelihood of each row's type given the last, and how often a type repeats or takes turns."""
@@ -129,21 +153,29 @@ def _rows_tell(events: Events, timeline: Timeline) -> bool:
     return bool((np.abs(patterns(types) - np.mean(shuffled, axis=0)) > _CLEAR * np.std(shuffled, axis=0) + 1).any())
 
 
+def _agreement(steps: np.ndarray, odds: np.ndarray) -> float:
+    """The log odds that a fixed order of the rows is the true one and no sort, from how it agrees with precedence."""
+    agrees = expit(odds[steps > steps.T])
+    return float(np.log(2 * (_MISLEADING + (1 - 2 * _MISLEADING) * agrees)).sum())
+
+
 def _steps(types: np.ndarray, counted: np.ndarray, n_types: int) -> np.ndarray:
     """``[a, b]``: how often a row of b directly follows one of a, at the ``counted`` places."""
     pairs = types[:-1][counted].astype(np.int64) * n_types + types[1:][counted]
     return np.bincount(pairs, minlength=n_types**2).reshape(n_types, n_types)
 
 
-def _is_sorted(steps: np.ndarray, events: Events, timeline: Timeline) -> bool:
-    """By the labels, as numbers or as text and either way round; or by anything else that is fixed for a type.
-
-    In a true order, types that share a tick by chance come either way round. A sort leaves no pair that does.
-    """
+def _is_sorted_by_label(steps: np.ndarray, events: Events) -> bool:
+    """As numbers or as text, and either way round."""
     for order in (np.arange(events.n_types), np.argsort([str(label) for label in events.labels])):
         # On a log scale, or one busy pair would decide alone.
         in_order = np.log1p(steps[np.ix_(order, order)])
         if min(np.triu(in_order, 1).sum(), np.tril(in_order, -1).sum()) <= _FEW_PAIRS * in_order.sum():
             return True
+    return False
+
+
+def _keeps_one_order(steps: np.ndarray, timeline: Timeline) -> bool:
+    """Types that share a tick by chance come either way round, unless they were sorted or are steps of a procedure."""
     chance = np.triu(np.minimum(_by_chance(timeline), steps + steps.T), 1).sum()
     return bool(chance > 20 and np.triu(np.minimum(steps, steps.T), 1).sum() <= _FEW_EXCEPTIONS * chance)
