@@ -116,3 +116,15 @@ def trains(n_trains=1500):
     for _ in range(2):
         stops.append(stops[-1] + rng.gamma(60, 100 / 60, n_trains))
     return [np.sort(times.round()) for times in stops]
+
+
+def tickets(n_cases=400):
+    """Each is opened, and solved some hours later. Every day at noon, a batch closes a third of those that wait."""
+    rng, day = np.random.default_rng(0), 86400
+    opened = rng.uniform(0, 100 * day, n_cases)
+    solved = opened + rng.exponential(day / 2, n_cases)
+    closed = (np.ceil(solved / day - 0.5) + rng.geometric(1 / 3, n_cases) - 0.5) * day + rng.uniform(0, 3600, n_cases)
+    steps = {"open": opened, "solve": solved, "close": closed}
+    return pd.concat(
+        pd.DataFrame({"case": range(n_cases), "time": steps[name].round(), "type": name}) for name in steps
+    )

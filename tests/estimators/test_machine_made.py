@@ -1,9 +1,11 @@
 """Ties, repeats, timers, timeouts, causes with one effect, and cases: each on a small log with one known edge."""
 
+from itertools import pairwise
+
 import numpy as np
 import pandas as pd
 import pytest
-from support import discover, frame_of, model_of, trains
+from support import discover, frame_of, model_of, tickets, trains
 
 from mdlh import InputError, MixtureMDL
 
@@ -124,3 +126,34 @@ def test_a_cause_in_transit_is_not_answered_by_the_effect_of_the_one_ahead():
     assert model.edges_["kernel_norm"].to_numpy() == pytest.approx(1, abs=0.1)
     causes = model.explain()["cause"][log["type"] == "second"]
     assert np.mean(causes.to_numpy() == np.flatnonzero(log["type"] == "first")) > 0.85
+
+
+def test_a_step_that_comes_in_daily_batches_keeps_its_cause_and_its_delay():
+    log = tickets()
+    model = fit(log, group="case")
+    edges, times = model.edges_.set_index(["source", "target"]), log.set_index(["type", "case"])["time"]
+    assert edges["kernel_norm"].to_dict() == pytest.approx({("open", "solve"): 1, ("solve", "close"): 1}, abs=0.1)
+    assert edges["delay"]["solve", "close"] == pytest.approx((times["close"] - times["solve"]).median(), rel=0.15)
+    closed = model.simulate(100 * 86400, 0).query("type == 'close'")["time"]
+    assert (closed % 86400).between(11.5 * 3600, 13.5 * 3600).mean() > 0.9
+
+
+def daily_cases(steps, draw_waits):
+    """In days, with each case's rows in their true order."""
+    rng, n_cases = np.random.default_rng(0), 500
+    times = rng.uniform(0, 300, (n_cases, 1)) + draw_waits(rng, (n_cases, len(steps))).cumsum(axis=1)
+    cases = np.repeat(range(n_cases), len(steps))
+    return pd.DataFrame({"case": cases, "time": np.floor(times).ravel(), "type": steps * n_cases})
+
+
+def test_steps_that_keep_one_order_within_a_day_are_not_taken_for_sorted_rows():
+    steps = ["receive", "check", "sign", "archive"]
+    model = fit(daily_cases(steps, lambda rng, size: rng.exponential([1, 0.5, 0.5, 1e-9], size)), group="case")
+    assert (model.tie_order_, sorted(pairs(model))) == ("rows", sorted(map(list, pairwise(steps))))
+
+
+def test_sorted_cases_get_a_direction_from_the_few_steps_that_wait_for_days():
+    log = daily_cases(["receive", "check"], lambda rng, size: (rng.random(size) < 0.1) * rng.uniform(3, 9, size))
+    log = pd.concat([log, log.query("type == 'check'").assign(type="send", time=lambda rows: rows["time"] + 2)])
+    model = fit(log.sort_values(["case", "time", "type"]), group="case")
+    assert (model.tie_order_, sorted(pairs(model))) == ("learned", [["check", "send"], ["receive", "check"]])

@@ -18,6 +18,7 @@ from mdlh.model.log import Log
 from mdlh.model.order import TieOrder
 from mdlh.model.profile import Factor, Profile
 from mdlh.model.responses import Kernel, Response
+from mdlh.model.schedules import ScheduledResponse
 from mdlh.model.triggers import Ends, Lifetime, Rows, Timer
 
 SEEDS = st.integers(0, 10**6)
@@ -92,8 +93,11 @@ def moment_of(log, place):
     st.sampled_from(get_args(Lifetime)),
     st.sampled_from([None, (0.3, 0.9)]),
     st.sampled_from([0, 2, 5]),
+    st.booleans(),
 )
-def test_a_response_is_the_sum_over_the_earlier_rows_still_alive(seed, by_rows, source, lifetime, sizes, transit):
+def test_a_response_is_the_sum_over_the_earlier_rows_still_alive(
+    seed, by_rows, source, lifetime, sizes, transit, is_scheduled
+):
     rng = np.random.default_rng(seed)
     log, peak = small_log(rng, by_rows), rng.uniform(-1, 4)
     heights = np.sort(rng.uniform(0.1, 1, 4))[np.argsort(np.argsort(-np.abs(np.arange(4) - peak)))]
@@ -118,6 +122,14 @@ def test_a_response_is_the_sum_over_the_earlier_rows_still_alive(seed, by_rows, 
         Response(Rows(source, lifetime, sizes=sizes, transit=transit), Kernel(EDGES, heights)),
         at_rows[log.events.types == 0],
     )
+    if is_scheduled:
+        cycle = rng.uniform(0.1, 3, 7)
+        scheduled = ScheduledResponse(term.trigger, term.kernel, Profile((Factor("cycle", cycle),)))
+        levels = [cycle[(origin + np.arange(size + 1)) % 7] for origin, size in zip(ORIGINS, HORIZONS, strict=True)]
+        at_events = from_rows * np.array([[levels[group][time]] for group, time, kind in rows if kind == 0])
+        assert_term_is(scheduled, log, list(map(np.multiply, by_tick, levels)), at_events.sum(axis=1))
+        rate = scheduled.on(log, 0)
+        assert rate.from_rows(rate.likeliest_parents()) == pytest.approx(at_events.max(axis=1))
     assert_term_is(term, log, by_tick, from_rows.sum(axis=1))
     rate, guesses = term.on(log, 0), rng.integers(70, size=len(from_rows))
     assert rate.from_rows(rate.likeliest_parents()) == pytest.approx(from_rows.max(axis=1))

@@ -50,22 +50,22 @@ def test_a_fit_with_ends_sizes_and_drivers_opens_whole(tmp_path):
     assert all(not array.dtype.hasobject for array in np.load(tmp_path / "model.npz", allow_pickle=False).values())
 
 
-def test_format_4_opens_whole_and_gives_the_scores_that_it_gave():
-    scores, stored = json.loads((FORMAT_4 / "scores.json").read_text()), set()
-    for name, score in scores.items():
-        model = mdlh.load(FORMAT_4 / name)
-        assert model.score() == pytest.approx(score, rel=1e-6)
-        assert len(model.explain()) == len(model.residuals())
-        stored |= {each["class"] for each in archive.load(FORMAT_4 / name, "a fitted model").about["objects"]}
+def test_formats_4_and_5_open_whole_and_give_the_scores_that_they_gave():
+    stored = set()
+    for folder in (FORMAT_4, FORMAT_5):
+        for name, score in json.loads((folder / "scores.json").read_text()).items():
+            model = mdlh.load(folder / name)
+            assert model.score() == pytest.approx(score, rel=1e-6)
+            assert len(model.explain()) == len(model.residuals())
+            stored |= {each["class"] for each in archive.load(folder / name, "a fitted model").about["objects"]}
     assert stored == {kind.__name__ for kind in STORED_CLASSES}
     [events] = mdlh.load_events(FORMAT_4 / "events.npz")
     assert (events.sizes.tolist(), events.durations.tolist()) == ([5, 6], [0.5, np.inf])
     assert (events.drivers.names, events.utc_offsets.values.tolist()) == (("rain",), [1, 2])
 
 
-def test_format_5_opens_with_its_transits_and_gives_the_score_that_it_gave():
+def test_format_5_opens_with_its_transits():
     model = mdlh.load(FORMAT_5 / "transits.npz")
-    assert model.score() == pytest.approx(json.loads((FORMAT_5 / "scores.json").read_text())["transits.npz"], rel=1e-6)
     assert any(getattr(getattr(term, "trigger", None), "transit", 0) for _, term in model_of(model).terms)
 
 

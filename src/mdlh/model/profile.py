@@ -158,8 +158,17 @@ class Levels:
 
     def elapsed(self, clock: np.ndarray) -> np.ndarray:
         """The integral of the levels up to these ticks of the clock: time as it passes for the log."""
-        cell = np.minimum(clock // self.cells.width, self.cells.size - 1)
+        cell = self._cell_of(clock)
         return (self._before[cell] + self.levels[cell] * (clock / self.cells.width - cell)) * self.cells.length
+
+    def between(self, begins: np.ndarray, ends: np.ndarray) -> np.ndarray:
+        """The integral from one time on the clock to another. A short one would be lost in a difference of two."""
+        cell = self._cell_of(begins)
+        within = self.levels[cell] * (ends - begins) * self.cells.timeline.tick
+        return np.where(cell == self._cell_of(ends), within, self.elapsed(ends) - self.elapsed(begins))
+
+    def _cell_of(self, clock: np.ndarray) -> np.ndarray:
+        return np.minimum(clock.astype(np.int64, copy=False) // self.cells.width, self.cells.size - 1)
 
     @cached_property
     def _before(self) -> np.ndarray:
@@ -181,8 +190,7 @@ class Levels:
 
     def at(self, ticks: np.ndarray) -> np.ndarray:
         timeline = self.cells.timeline
-        cells = np.minimum(timeline.on_the_clock(ticks) // self.cells.width, self.cells.size - 1)
-        return self.levels[cells] * self.group_levels[timeline.homes(ticks)]
+        return self.levels[self._cell_of(timeline.on_the_clock(ticks))] * self.group_levels[timeline.homes(ticks)]
 
     def since_start(self, ticks: np.ndarray) -> np.ndarray:
         """The elapsed time of each tick's realization before it."""

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from mdlh.hawkes.cascades import roots_of
+from mdlh.model.cases import LONGEST_CASE
 from mdlh.model.fitted import Model
 from mdlh.model.log import Log
 from mdlh.model.responses import Response
@@ -12,9 +13,6 @@ from mdlh.model.terms import Parented, Term
 from mdlh.model.triggers import USED_UP, OwnRows, Rows
 from mdlh.prediction.scoring import opening_rows
 from mdlh.selection.threads import Workers
-
-# Groups with more rows than this, on average, are days or sessions rather than cases.
-_LONGEST_CASE = 30
 
 
 @dataclass(frozen=True, eq=False)
@@ -45,7 +43,7 @@ def _are_cases(model: Model, log: Log) -> bool:
     """Whether the groups are short, open with their first row, and go from step to step."""
     triggers = [term.trigger for _, term in model.terms if isinstance(term, Response)]
     has_steps = any(isinstance(trigger, Rows) and trigger.lifetime in USED_UP for trigger in triggers)
-    return has_steps and _LONGEST_CASE * len(opening_rows(model, log)) >= len(log.places)
+    return has_steps and LONGEST_CASE * len(opening_rows(model, log)) >= len(log.places)
 
 
 def parent_type(model: Model, target: int, term: Term) -> int | None:

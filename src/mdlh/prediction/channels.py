@@ -13,6 +13,7 @@ from mdlh.model.load import Load
 from mdlh.model.log import Log
 from mdlh.model.profile import Profile, cells_of
 from mdlh.model.responses import Response
+from mdlh.model.schedules import ScheduledResponse
 from mdlh.model.terms import Term
 from mdlh.model.triggers import Ends, LastOwnRow, OwnRows, Rows
 
@@ -41,6 +42,7 @@ class Channels(NamedTuple):
 
     ``terms`` has the position among all terms. The table of a ``kernel`` is its integral over the lag. That lag is in
     ticks, or in the time that passes by the table of a ``pace``. ``transits`` are those of `Rows`, in ticks.
+    The table of a ``schedule`` has the share of the proposals that pass at each time.
     """
 
     offsets: np.ndarray
@@ -50,6 +52,7 @@ class Channels(NamedTuple):
     scopes: np.ndarray
     kernels: np.ndarray
     paces: np.ndarray
+    schedules: np.ndarray
     transits: np.ndarray
     low: np.ndarray
     high: np.ndarray
@@ -81,18 +84,19 @@ def flatten(model: Model, log: Log, responding: Collection[int]) -> tuple[Channe
         if position not in responding:
             continue
         if isinstance(term, Load):
-            tabled = tables.exponential(term.scale), tables.pace(term.profile)
+            tabled = tables.exponential(term.scale), tables.pace(term.profile), NONE
             entries += [(j, target, position, LASTING, OWN_GROUP, *tabled, 0, *_ANY_SIZE) for j in range(n_types)]
         elif isinstance(rows := rows_behind(term, target), Ends):
-            tabled = tables.kernel(term), NONE
+            tabled = tables.kernel(term), NONE, NONE
             entries.append((rows.kind, target, position, AFTER_END, OWN_GROUP, *tabled, 0, *_ANY_SIZE))
         elif rows:
-            how, tabled = (_LIFETIMES[rows.lifetime], _SCOPES[rows.scope]), (tables.kernel(term), NONE)
+            how = _LIFETIMES[rows.lifetime], _SCOPES[rows.scope]
+            tabled = tables.kernel(term), NONE, tables.schedule(term)
             transit = round(rows.transit / log.timeline.tick)
             entries.append((rows.source, target, position, *how, *tabled, transit, *(rows.sizes or _ANY_SIZE)))
-    columns = np.array(sorted(entries), dtype=float).reshape(-1, 10).T.copy()
-    sources, *whole = columns[:8].astype(np.int64)
-    channels = Channels(np.searchsorted(sources, np.arange(n_types + 1)), *whole, *columns[8:])
+    columns = np.array(sorted(entries), dtype=float).reshape(-1, 11).T.copy()
+    sources, *whole = columns[:9].astype(np.int64)
+    channels = Channels(np.searchsorted(sources, np.arange(n_types + 1)), *whole, *columns[9:])
 
     dips = [
         (target, dip.source, tables.add(tables.in_ticks(dip.logs.edges), np.append(dip.logs.heights, 0)), strength)
@@ -127,7 +131,14 @@ class _Tables:
             return self.exponential(1 / (term.decay * tick))
         assert isinstance(term, Response)
         edges = self.in_ticks(term.kernel.edges)
-        return self.add(edges, np.append(0, (term.kernel.heights * np.diff(edges) * tick).cumsum()))
+        peak = term.schedule.levels_on(self.log).levels.max() if isinstance(term, ScheduledResponse) else 1.0
+        return self.add(edges, np.append(0, (peak * term.kernel.heights * np.diff(edges) * tick).cumsum()))
+
+    def schedule(self, term: Term) -> int:
+        if not isinstance(term, ScheduledResponse):
+            return NONE
+        levels = term.schedule.levels_on(self.log)
+        return self.add(np.arange(levels.cells.size) * levels.cells.width, levels.levels / levels.levels.max())
 
     def pace(self, profile: Profile) -> int:
         if profile not in self.paces:

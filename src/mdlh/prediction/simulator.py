@@ -1,7 +1,8 @@
 """Simulation of any fitted model, in the order of time.
 
 Each row proposes offspring on each of its channels, one after another, as a Poisson process with the channel's kernel.
-A proposal becomes a row if its cause is still alive, and then with the chance that the target's gate lets it pass.
+A proposal becomes a row if its cause is still alive, and then with the chance that its schedule and the target's gate
+let it pass.
 
 The random numbers of a proposal follow from those of its ancestors alone. Two runs that differ in an edge therefore
 share every cascade that does not use it, and their difference has little noise.
@@ -210,6 +211,8 @@ def run_all(
                 if not is_alive(parent, channel, home):
                     continue
                 chance *= variant.types[rows.types[parent]] * variant.weights[run, channel] / variant.bounds[channel]
+                if channels.schedules[channel] != NONE:
+                    chance *= ys[_step(xs, bounds, channels.schedules[channel], float(tick))]
                 propose(
                     parent,
                     channel,

@@ -1,6 +1,7 @@
 """The rows' bundles as a design for the sampler, and the sampler's answer as a `Model`."""
 
 from collections.abc import Iterator, Sequence
+from dataclasses import replace
 
 import numpy as np
 
@@ -109,4 +110,4 @@ def _within_what_was_seen(term: Term, weight: float, log: Log, target: int) -> T
     if weight * heights @ np.diff(np.maximum(edges, end)) <= _UNSEEN:
         return term
     n_steps = np.count_nonzero(edges[:-1] < end - log.timeline.tick / 2)
-    return Response(term.trigger, Kernel(np.append(edges[:n_steps], end), heights[:n_steps]))
+    return replace(term, kernel=Kernel(np.append(edges[:n_steps], end), heights[:n_steps]))

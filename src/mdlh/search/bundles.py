@@ -7,8 +7,9 @@ from functools import cached_property
 import numpy as np
 
 from mdlh.hawkes.columns import BACKGROUND
+from mdlh.model.cases import windows_close_with_a_row
 from mdlh.model.load import Load
-from mdlh.model.responses import Response, ResponseRate, median_lag
+from mdlh.model.responses import Response, ResponseRate, counts_of, median_lag
 from mdlh.model.triggers import Rows
 from mdlh.search.fits import Column, gains_of, weight_price
 from mdlh.search.prior import log_factor
@@ -76,20 +77,32 @@ class Bundle:
         rates = [column.term.on(log, self.row.target) for column in self.columns]
         edges = np.unique(np.concatenate([rate.edges for rate in rates if isinstance(rate, ResponseRate)]))
         masses, observed = np.zeros(len(edges) - 1), 0.0
-        for rate, share in zip(rates, self.shares, strict=True):
+        for column, rate, share in zip(self.columns, rates, self.shares, strict=True):
             assert isinstance(rate, ResponseRate)
-            below = np.append(0, rate.by_lag.cumsum()) / max(rate.exposure, 1e-300)
+            offspring = _offspring_by_lag(rate, column.density / self.row.fit.intensity)
+            below = np.append(0, offspring.cumsum()) / max(offspring.sum(), 1e-300)
             masses += share * np.diff(np.interp(edges, rate.edges, below))
             observed += share * _observed_share(rate, self.row.prior.menu.kernels.grid.rest_of_tick)
         return edges, masses, observed
 
 
+def _offspring_by_lag(rate: ResponseRate, chances: np.ndarray) -> np.ndarray:
+    """For each step of the kernel, on any scale. ``chances`` say how likely each event is to be one of them.
+
+    A cause that is used up shows when its effect came, even where no kernel on the menu has that shape.
+    """
+    if rate.impulses.reaches is None or not chances.any():
+        return rate.by_lag
+    events, counts = counts_of(rate.impulses, rate.log.rows.by_type[rate.target], rate.edges)
+    parts = rate.heights[:, None] * counts
+    return parts @ (chances[events] / np.maximum(parts.sum(axis=0), 1e-300))
+
+
 def _observed_share(rate: ResponseRate, rest_of_tick: float) -> float:
     """Nothing is cut off where a cause is used up or ends, or where each window ends with its last row, as in cases."""
     events, impulses = rate.log.events, rate.impulses
-    closed = rate.log.shared("closed", lambda: np.count_nonzero(events.times == events.horizons[events.realizations]))
-    are_cases = closed > max(len(events.horizons) / 2, 1) and len(events.horizons) > 1
-    if impulses.reaches is not None or impulses.closes or are_cases:
+    are_closed = rate.log.shared(windows_close_with_a_row, lambda: windows_close_with_a_row(events))
+    if impulses.reaches is not None or impulses.closes or are_closed:
         return 1.0
     widths = np.where(rate.edges[:-1] == 0, rest_of_tick, np.diff(rate.edges)) * rate.log.timeline.tick
     return float(np.clip(rate.exposure / (len(impulses.ticks) * rate.heights @ widths + 1e-300), _LEAST_OBSERVED, 1))

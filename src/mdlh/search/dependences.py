@@ -94,7 +94,7 @@ def _share_in_ties(bundle: Bundle) -> float:
         return 0.0
     for column, share in zip(bundle.columns, bundle.shares, strict=True):
         if isinstance(term := column.term, Response) and term.kernel.edges[0] == 0:
-            at_zero = Response(term.trigger, Kernel(np.array([0, row.log.timeline.tick]), term.kernel.heights[:1]))
+            at_zero = replace(term, kernel=Kernel(np.array([0, row.log.timeline.tick]), term.kernel.heights[:1]))
             in_ties += share * at_zero.on(row.log, row.target).at_events() / column.exposure
     return float(in_ties @ row.inverse() / max(bundle.density @ row.inverse(), 1e-300))
 

@@ -3,7 +3,9 @@
 import numpy as np
 
 from mdlh.model.log import Log
+from mdlh.model.profile import Levels
 from mdlh.model.responses import counts_of, exposure_of
+from mdlh.model.schedules import exposure_under
 from mdlh.model.triggers import Impulses
 from mdlh.search.fits import gains_of
 
@@ -27,15 +29,21 @@ def exact_gains(
     heights: np.ndarray,
     inverse: np.ndarray,
     stride: int = 1,
+    schedule: Levels | None = None,
 ) -> np.ndarray:
     """``[(gain, share), kernel]``, as in `gains_of`, for the kernels with these ``heights[kernel, bin]``.
 
-    With a ``stride``, only every so many-th event of the target counts.
+    With a ``stride``, only every so many-th event of the target counts. A ``schedule`` multiplies the responses.
     """
     used = np.flatnonzero(heights.any(axis=0))
     edges, heights = edges[used[0] : used[-1] + 2], heights[:, used[0] : used[-1] + 1]
     events, counts = counts_of(impulses, log.rows.by_type[target], edges, slice(None, None, stride))
-    exposure, n_events = heights @ exposure_of(impulses, edges) * log.timeline.tick, len(inverse[::stride])
+    if schedule is None:
+        exposure = heights @ exposure_of(impulses, edges) * log.timeline.tick
+    else:
+        exposure = heights @ exposure_under(schedule, impulses, edges)
+        inverse = inverse * schedule.at_rows(log.rows.members[target])
+    n_events = len(inverse[::stride])
     reached = inverse[events] * (len(inverse) / n_events)
     results, step = np.empty((2, len(heights))), max(_FEATURES_AT_ONCE // max(len(events), 1), 16)
     for part in (slice(first, first + step) for first in range(0, len(heights), step)):

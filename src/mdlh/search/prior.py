@@ -20,6 +20,8 @@ _UNLIKE = 0.1
 # Before the data, a plain mode has the weight of this many pairs. One whose cause is used up has that of one pair, and
 # so have all those by size together.
 _PLAIN_PAIRS = 3.0
+# A step of a case mostly comes from the step before it, so in a log of cases that mode has the weight of this many.
+_NEXT_STEP_PAIRS = 30.0
 # Even in a dense graph, a pair needs some evidence of its own to enter the search. For cross pairs and self-loops.
 _MOST_LOG_ODDS = np.array([-1.0, 1.0])
 # A required edge starts with this lead. The search may still leave it out, and the sampler then puts it in.
@@ -123,10 +125,11 @@ class Hyperprior:
 
     menu: Menu
     mean_gap: float
+    has_cases: bool = False
 
     @classmethod
     def of(cls, log: Log, menu: Menu) -> "Hyperprior":
-        return cls(menu, log.timeline.duration / float(log.timeline.counts.mean()))
+        return cls(menu, log.timeline.duration / float(log.timeline.counts.mean()), log.has_cases)
 
     @property
     def before_the_data(self) -> Prior:
@@ -195,7 +198,9 @@ class Hyperprior:
     @property
     def _mode_weights(self) -> np.ndarray:
         by_size = np.array([mode.by_size != 0 for mode in self.menu.modes])
-        return np.where(by_size, 1 / max(by_size.sum(), 1), np.where(self._lasting, _PLAIN_PAIRS, 1.0))
+        weights = np.where(by_size, 1 / max(by_size.sum(), 1), np.where(self._lasting, _PLAIN_PAIRS, 1.0))
+        is_next_step = [self.has_cases and mode.lifetime == "until the next row" for mode in self.menu.modes]
+        return np.where(is_next_step, _NEXT_STEP_PAIRS, weights)
 
     @cached_property
     def _flat(self) -> np.ndarray:

@@ -2,12 +2,14 @@
 
 from collections.abc import Sequence
 from dataclasses import replace
+from itertools import compress
 
 import numpy as np
 
 from mdlh.model.load import Load
 from mdlh.model.profile import Profile, cells_of
 from mdlh.search.factors import Tally, choose_factors
+from mdlh.search.families.schedules import is_a_schedule, long_waits, scheduled
 from mdlh.search.rows import RowSearch
 from mdlh.selection.threads import Workers
 
@@ -55,9 +57,10 @@ def _is_background(row: RowSearch) -> np.ndarray:
 
 
 def _may_follow_a_profile(row: RowSearch) -> np.ndarray:
-    """A self-loop that brings most of the events may be standing in for a strong cycle."""
+    """A self-loop that brings most of the events may be standing in for a strong cycle, and so may a long wait."""
     is_loop = row.fit.sources == row.target
-    return _is_background(row) | (is_loop & (row.fit.caused[is_loop].sum() > row.fit.caused.sum() / 2))
+    is_busy_loop = is_loop & (row.fit.caused[is_loop].sum() > row.fit.caused.sum() / 2)
+    return _is_background(row) | is_busy_loop | long_waits(row)
 
 
 def _tally(rows: Sequence[RowSearch], base: Profile) -> Tally:
@@ -69,15 +72,25 @@ def _tally(rows: Sequence[RowSearch], base: Profile) -> Tally:
 
 
 def _under(row: RowSearch, profiles: Sequence[Profile]) -> RowSearch:
-    """The row with these profiles in place of its own, and its loads at the pace of the first."""
-    old = _is_background(row) & (np.arange(len(row.fit.columns)) > 0)
+    """The row with these profiles in place of its own. Its long waits follow the last, if that is shorter."""
+    waits = long_waits(row) & is_a_schedule(profiles[-1])
+    trials = [np.zeros_like(waits), waits] if waits.any() else [waits]
+    return min((_replaced(row, profiles, following) for following in trials), key=_length)
+
+
+def _replaced(row: RowSearch, profiles: Sequence[Profile], following: np.ndarray) -> RowSearch:
+    """The loads go at the pace of the first profile, and the columns of the mask are ``following`` the last."""
     loads = [
         row.with_term(column, replace(column.term, profile=profiles[0]))
         for column in row.fit.columns
         if isinstance(column.term, Load)
     ]
-    columns = [*(row.column(profile) for profile in profiles if profile.factors), *loads]
-    share = 0.9 * row.fit.caused[_is_background(row)].sum() / row.fit.caused.sum()
+    waits = [scheduled(row, column, profiles[-1]) for column in compress(row.fit.columns, following)]
+    columns = [*(row.column(profile) for profile in profiles if profile.factors), *loads, *waits]
+    old = _is_background(row) | following
+    share = 0.9 * row.fit.caused[old].sum() / row.fit.caused.sum()
+    # The constant always stays.
+    old[0] = False
     moved = replace(row, profiles=profiles, fit=row.fit.changed(old, columns, share))
     moved.prune()
     return moved

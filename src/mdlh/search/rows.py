@@ -9,6 +9,7 @@ import numpy as np
 from mdlh.model.gates import Gate
 from mdlh.model.log import Log
 from mdlh.model.profile import Profile
+from mdlh.model.schedules import ScheduledResponse
 from mdlh.model.terms import Rate, Term
 from mdlh.search.fits import Column, Fit
 from mdlh.search.prior import PairEvidence, Prior
@@ -89,6 +90,12 @@ class RowSearch:
     def long_log_price(self) -> float:
         """The nats by which a weight costs more than on a short log. A source that can't pay them is not pursued."""
         return 0.5 * max(float(np.log(len(self.fit.intensity) / _SHORT)), 0.0)
+
+    @property
+    def schedule(self) -> Profile | None:
+        """Once a cause that waits follows a profile, all that are looked at do."""
+        terms = [column.term for column in self.fit.columns]
+        return next((term.schedule for term in terms if isinstance(term, ScheduledResponse)), None)
 
     def length(self, fit: Fit) -> float:
         """The code length of the target's events and of this fit, in nats."""

@@ -11,6 +11,7 @@ from mdlh.model.bisection import count_up_to
 from mdlh.model.correlograms import correlograms, sum_over_ranges
 from mdlh.model.counting import count_by_lag, exposure_by_lag
 from mdlh.model.log import Log
+from mdlh.model.profile import Levels
 from mdlh.model.triggers import USED_UP, Impulses, Lifetime, linked_impulses, row_impulses
 from mdlh.search.gains import rough_gains
 from mdlh.search.menu import Menu
@@ -83,10 +84,15 @@ class Screen:
         ]
         return cls(log, menu, target, modes, part(own, "lasting", 0.0))
 
-    def gains(self, inverse: np.ndarray) -> np.ndarray:
-        """``[source, mode, kernel]``"""
-        all_parts = dict.fromkeys(part for parts in self.modes for part in parts)
-        sums = {part: self._sums(self._reach_of(part), inverse) for part in all_parts}
+    def gains(self, inverse: np.ndarray, schedule: Levels | None = None) -> np.ndarray:
+        """``[source, mode, kernel]``. A ``schedule`` multiplies causes that are used up, and is about 1 on average."""
+        scheduled = inverse * schedule.at_rows(self.log.rows.members[self.target]) if schedule else inverse
+        weights = {
+            part: scheduled if mode.is_used_up else inverse
+            for mode, parts in zip(self.menu.modes, self.modes, strict=False)
+            for part in parts
+        }
+        sums = {part: self._sums(self._reach_of(part), weights[part]) for part in weights}
         gains = np.empty((self.log.timeline.n_types, len(self.modes), len(self._heights)), np.float32)
         for mode, parts in enumerate(self.modes):
             total, squares = np.moveaxis(np.sum([sums[part] for part in parts], axis=0), 2, 0).copy()

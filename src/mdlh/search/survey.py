@@ -15,6 +15,7 @@ from mdlh.search.families.profiles import Profiles
 from mdlh.search.families.recovery import Recovery
 from mdlh.search.families.repeats import Repeats
 from mdlh.search.families.responses import Responses
+from mdlh.search.families.schedules import Schedules
 from mdlh.search.families.starts import Starts
 from mdlh.search.families.timers import Timers
 from mdlh.search.families.transits import Transits
@@ -41,7 +42,7 @@ def search_with(row: RowSearch, options: ModelOptions) -> RowSearch:
     families: list[type[Family]] = [Starts, Repeats, Drives, Switches]
     if options.background:
         families += [Profiles, Timers, Recovery, Loads]
-    families += [Responses, Transits, FixedDelays] if options.shapes else [Responses]
+    families += [Responses, Transits, Schedules, FixedDelays] if options.shapes else [Responses]
     return search_row(row, [family.of(row) for family in families])
 
 

@@ -6,6 +6,8 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
+from mdlh.model.profile import Levels
+from mdlh.model.schedules import ScheduledResponse, levels_over_time
 from mdlh.model.triggers import USED_UP, Impulses, Trigger
 from mdlh.search.fits import Column
 from mdlh.search.gains import exact_gains
@@ -31,7 +33,8 @@ _MOVED = 8.0
 # A cause can be used up only if it has an effect at least this often. Otherwise it is other events that answer it.
 _FEWEST_ANSWERS = 0.2
 # Every row follows some other, so terms that last until the next row could stand in for the whole background. Such a
-# term must raise the odds that the next row is the target's by this factor.
+# term must raise the odds that the next row is the target's by this factor, unless the log has cases: a step of a case
+# does come from the one before it.
 _LIFT = 1.5
 # One pair in twenty is taken to have a further term.
 _FURTHER_TERM = 3.0
@@ -89,7 +92,7 @@ class Responses:
     def _screened(self, row: RowSearch) -> Screened:
         """Twice as many sources are kept as are listed, since another prior may rank them otherwise."""
         inverse, menu, target = row.inverse(), row.prior.menu, row.target
-        gains, sources = self.screen.gains(inverse), np.flatnonzero(menu.allowed[target])
+        gains, sources = self.screen.gains(inverse, _levels_of_schedule(row)), np.flatnonzero(menu.allowed[target])
         promise = (gains[sources] + row.prior.log_choices(False)).max(axis=(1, 2))
         is_kept = menu.required[target, sources] | np.isin(sources, [target, *row.fit.parents])
         is_kept[np.argsort(-promise)[: 2 * _MOST_LISTED]] = True
@@ -125,12 +128,14 @@ class Responses:
         """Choices that are far behind by the ``known`` gains are taken to gain nothing."""
         menu = row.prior.menu
         heights, edges = menu.kernels.scaled[menu.choices(row.target, source)], menu.kernels.grid.edges
+        levels = _levels_of_schedule(row)
 
         def exactly(wanted: np.ndarray, stride: int = 1) -> np.ndarray:
             found = np.zeros((2, *known.shape), np.float32)
             for mode in np.flatnonzero(wanted.any(axis=1)).tolist():
                 impulses, kernels = self.impulses(menu.trigger(source, mode)), wanted[mode]
-                gains, shares = exact_gains(row.log, row.target, impulses, edges, heights[kernels], inverse, stride)
+                look = impulses, edges, heights[kernels], inverse, stride
+                gains, shares = exact_gains(row.log, row.target, *look, levels if menu.modes[mode].is_used_up else None)
                 is_possible = shares * len(inverse) >= self._fewest(row, source, mode, further)
                 found[:, mode, kernels] = gains * is_possible, shares
             return found
@@ -149,6 +154,8 @@ class Responses:
     def _best(self, row: RowSearch, pair: PairEvidence, shares: np.ndarray, surcharge: float) -> tuple[Column, float]:
         mode, kernel, price = row.prior.choose(pair)
         response = row.prior.menu.response(row.target, pair.source, mode, kernel)
+        if row.schedule and row.prior.menu.modes[mode].is_used_up:
+            response = ScheduledResponse(response.trigger, response.kernel, row.schedule)
         rate = response.on(row.log, row.target, self.impulses(response.trigger))
         column = replace(
             row.column(response, price + surcharge, rate), fewest=self._fewest(row, pair.source, mode, surcharge > 0)
@@ -161,7 +168,7 @@ class Responses:
         if lifetime not in USED_UP or (further and any(c.fewest for c in row.fit.columns if c.source == source)):
             return 0.0
         if lifetime == "until the next row":
-            odds = _LIFT * counts[row.target]
+            odds = 0.0 if row.log.has_cases else _LIFT * counts[row.target]
             return counts[source] * odds / (odds + counts.sum() - counts[row.target])
         # A type's next event always answers its last, so that lifetime would say nothing of a cause.
         return np.inf if source == row.target else _FEWEST_ANSWERS * counts[source]
@@ -173,6 +180,10 @@ class Responses:
 
     def _price(self, row: RowSearch, source: int) -> float:
         return self._surcharge(row, source) if source in row.fit.sources else row.prior.pair_price(row.target, source)
+
+
+def _levels_of_schedule(row: RowSearch) -> Levels | None:
+    return levels_over_time(row.schedule, row.log) if row.schedule else None
 
 
 def _best_few(gains: np.ndarray) -> np.ndarray:

@@ -1,0 +1,64 @@
+"""Causes that wait for their one effect, which then comes at the times of the target's profile.
+
+Tickets are closed in batches, weeks after they were resolved. The calendar tells when, and the cause tells which. If
+the two could only be added, the calendar would take all the credit.
+"""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from mdlh.model.profile import Profile
+from mdlh.model.responses import Response
+from mdlh.model.schedules import ScheduledResponse
+from mdlh.model.triggers import USED_UP, Rows
+from mdlh.search.fits import Column
+from mdlh.search.rows import Offer, RowSearch
+
+# A term that is under so many times as high at its own events as on average is spread over time much like a background.
+_DIFFUSE = 10.0
+
+
+class Schedules:
+    """The profile is paid for already, so a term may follow it at no further price."""
+
+    @classmethod
+    def of(cls, row: RowSearch) -> "Schedules":
+        return cls()
+
+    def propose(self, row: RowSearch) -> Iterator[Offer]:
+        if not is_a_schedule(row.profiles[-1]):
+            return
+        for column in [each for each in row.fit.columns if _waits(each) and type(each.term) is Response]:
+            is_own = np.array([each is column for each in row.fit.columns])
+            if is_own.any():
+                share = min(row.fit.caused[is_own].sum() / row.fit.caused.sum(), 0.999)
+                yield Offer([scheduled(row, column, row.profiles[-1])], share, is_own)
+
+
+def is_a_schedule(profile: Profile) -> bool:
+    """Whether it changes over time."""
+    return any(factor.kind != "groups" for factor in profile.factors)
+
+
+def scheduled(row: RowSearch, column: Column, profile: Profile) -> Column:
+    term = column.term
+    assert isinstance(term, Response)
+    return row.with_term(column, ScheduledResponse(term.trigger, term.kernel, profile))
+
+
+def long_waits(row: RowSearch) -> np.ndarray:
+    """A mask of the columns whose causes wait for so much of the time that a profile could take their place."""
+
+    def is_diffuse(column: Column) -> bool:
+        if isinstance(column.term, ScheduledResponse):
+            return True
+        at_own_events = np.average(column.density, weights=column.density / row.fit.intensity + 1e-300)
+        return bool(at_own_events * row.log.timeline.duration < _DIFFUSE)
+
+    return np.array([_waits(column) and is_diffuse(column) for column in row.fit.columns])
+
+
+def _waits(column: Column) -> bool:
+    trigger = getattr(column.term, "trigger", None)
+    return isinstance(trigger, Rows) and trigger.lifetime in USED_UP
