@@ -83,7 +83,7 @@ def test_the_edges_of_a_small_dense_graph_are_not_all_faint():
 @pytest.mark.parametrize(("before", "is_common"), [(0.0, False), (100.0, True), (3000.0, False)])
 def test_an_excess_before_lag_0_shows_a_common_cause_unless_it_dwarfs_that_after(before, is_common):
     alike = {"chance": 1, "loss": 30, "events": 200, "delay": 1, "after": 100, "before": before, "error": 10}
-    alike |= {"tied": 0, "used_up_loss": 0, "is_step": 0, "load_share": 0}
+    alike |= {"tied": 0, "used_up_loss": 0, "is_step": 0, "next_step": 0, "load_share": 0}
     pairs = Dependence(np.arange(4), np.arange(4, 8), **{name: np.full(4, float(x)) for name, x in alike.items()})
     chances = chances_of_common_cause(pairs, np.ones(4), np.zeros(4, bool), np.ones(8, bool))
     assert (chances > 0.5).tolist() == [is_common] * 4

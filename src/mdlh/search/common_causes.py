@@ -36,13 +36,13 @@ _LEAST_SAY, _ROUNDS = 0.02, 40
 
 
 def chances_of_common_cause(
-    pairs: Dependences, weights: np.ndarray, is_tied: np.ndarray, loops: np.ndarray
+    pairs: Dependences, weights: np.ndarray, is_exempt: np.ndarray, loops: np.ndarray
 ) -> np.ndarray:
     """``weights`` are the chances that each is a dependence to reckon with.
 
-    One within a tick has no sides. Nor has one that is dwarfed by its other side, which is the opposite pair's matter.
+    An exempt one has no common cause. If one is dwarfed by its other side, that side is the opposite pair's matter.
     """
-    has_sides = ~is_tied & (pairs.before - 2 * pairs.error <= _LARGEST_RATIO * pairs.after)
+    has_sides = ~is_exempt & (pairs.before - 2 * pairs.error <= _LARGEST_RATIO * pairs.after)
     unselected = pairs.after * (1 - _SELECTED / (np.maximum(pairs.loss, _SOME) + _SELECTED))
     one_sided, two_sided, even = (
         np.where(has_sides, _likelihood(pairs, after, ratios), 1)
@@ -59,7 +59,7 @@ def chances_of_common_cause(
         as_edge = (_AS_EDGE + likeness @ (1 - common[voters])) * ((1 - density) * one_sided + density * two_sided)
         as_common = (alone + likeness @ common[voters]) * (_LOPSIDED * one_sided + (1 - _LOPSIDED) * two_sided)
         common = (as_common + as_drift) / (as_common + as_drift + as_edge)
-    return common * ~is_tied
+    return common * ~is_exempt
 
 
 def _likelihood(pairs: Dependences, after: np.ndarray, ratios: np.ndarray) -> np.ndarray:

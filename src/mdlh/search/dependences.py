@@ -13,6 +13,7 @@ from mdlh.model.bisection import count_up_to
 from mdlh.model.counting import count_by_lag
 from mdlh.model.load import Load
 from mdlh.model.responses import Kernel, Response, median_lag
+from mdlh.model.triggers import Rows
 from mdlh.search.bundles import Bundle
 from mdlh.search.families.responses import Responses
 from mdlh.search.prior import log_factor
@@ -45,6 +46,7 @@ class Dependence(Generic[Number]):
     tied: Number  # the share of the offspring that lie in their cause's tick
     used_up_loss: Number  # the greatest loss among the row's causes that have at most one effect
     is_step: Number  # the chance that the target is a step of a procedure, which mostly has such causes
+    next_step: Number  # in a log of cases, the share of its events that it brings as the step right before them
     load_share: Number  # the share of the row's events from a load that is not much slower than this dependence
 
 
@@ -71,7 +73,8 @@ def dependences_of(row: RowSearch, bundles: Sequence[Bundle]) -> list[Dependence
         events = bundle.caused.sum() if source in losses else np.inf
         load_share = float(shares[scales < _MUCH_SLOWER * delay].sum())
         size = chance, loss, events, delay
-        found.append(Dependence(row.target, source, *size, *_around_zero(bundle), *used_up, load_share))
+        shape = *_around_zero(bundle), *used_up, _share_as_next_step(bundle)
+        found.append(Dependence(row.target, source, *size, *shape, load_share))
     return found
 
 
@@ -84,6 +87,12 @@ def _around_zero(bundle: Bundle) -> tuple[float, float, float, float]:
     in_windows = np.interp(starts + width, edges, below) - np.interp(starts, edges, below)
     before, error = _excess_before(row, bundle.source, nearest, width)
     return bundle.caused.sum() * in_windows.max(), before, error, _share_in_ties(bundle)
+
+
+def _share_as_next_step(bundle: Bundle) -> float:
+    triggers = [getattr(column.term, "trigger", None) for column in bundle.columns]
+    is_next = [isinstance(trigger, Rows) and trigger.lifetime == "until the next row" for trigger in triggers]
+    return float(bundle.shares @ is_next) * bundle.row.log.has_cases
 
 
 def _share_in_ties(bundle: Bundle) -> float:

@@ -46,7 +46,9 @@ def roles_of(found: Sequence[Dependence[float]], loops: np.ndarray, precedence: 
     pairs = stacked(found)
     is_tied = (pairs.tied > 0.5) & (precedence is not None)
     coincidence, side_effect = 1 / (1 + (pairs.events / _FEW_EVENTS) ** 2), _chances_of_side_effect(pairs)
-    two_sided = chances_of_common_cause(pairs, pairs.chance * (1 - side_effect), is_tied, loops)
+    # A dependence within a tick has no sides. That of a case's next step has two if the procedure has a loop.
+    is_exempt = is_tied | (pairs.next_step > 0.5)
+    two_sided = chances_of_common_cause(pairs, pairs.chance * (1 - side_effect), is_exempt, loops)
     standing_out = chances_of_standing_out(pairs.loss - _LUCK, len(loops) * (len(loops) - 1))
     odds = np.zeros(len(found)) if precedence is None else precedence[pairs.source, pairs.target]
     unclear = is_tied * np.where(odds > _NO_PRECEDENCE, expit(-2 * odds), 1.0)
@@ -62,6 +64,6 @@ def roles_of(found: Sequence[Dependence[float]], loops: np.ndarray, precedence: 
 
 
 def _chances_of_side_effect(pairs: Dependences) -> np.ndarray:
-    is_timing = 1 / (1 + (pairs.loss / pairs.events / _EXPECTED_ANYWAY) ** 2)
+    is_timing = (1 - pairs.next_step) / (1 + (pairs.loss / pairs.events / _EXPECTED_ANYWAY) ** 2)
     bar = (_SIDE_EFFECT + (_MERE_TIMING - _SIDE_EFFECT) * is_timing) * pairs.used_up_loss
     return pairs.is_step / (1 + (pairs.loss / (bar + 1e-9)) ** 4)
