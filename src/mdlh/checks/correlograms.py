@@ -17,8 +17,11 @@ N_BINS = 16
 _BINS_IN_A_DELAY = 3
 # The table of all pairs grows with the square of this.
 _MOST_TYPES = 300
-# Its time grows with the types times the events. Past this product, it counts only the log's first events.
-_MOST_WORK = 30_000_000
+# Its time grows with the types times the events. Past this product, or past so many events for an average type, it
+# counts only the log's first events.
+_MOST_WORK, _ENOUGH_EVENTS = 30_000_000, 4000
+# A log of up to so many events is quick to count in any case.
+_SHORT_LOG = 200_000
 
 Pair = tuple[int, int]
 
@@ -48,7 +51,8 @@ class Correlograms:
     @property
     def table_share(self) -> float:
         """The share of the log's events that the table counts."""
-        return min(_MOST_WORK / (self.timeline.n_types * len(self.timeline.events.ticks)), 1.0)
+        n_types, n_events = self.timeline.n_types, len(self.timeline.events.ticks)
+        return min(_MOST_WORK / n_types, max(_ENOUGH_EVENTS * n_types, _SHORT_LOG), n_events) / n_events
 
     def fill(self, kind: int, expectation: Expectation, weights: np.ndarray) -> None:
         """All that concerns one type's events. ``weights`` are those of its whole model."""

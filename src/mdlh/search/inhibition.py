@@ -48,7 +48,7 @@ class Effort(NamedTuple):
     events: int | None
 
 
-THOROUGH = Effort(None, 60_000, (3.0, 20.0), 4, 8, 2.0, None)
+THOROUGH = Effort(None, 40_000, (3.0, 20.0), 4, 8, 2.0, None)
 GLANCE = Effort(24, 10_000, (1.0, 10.0), 1, 1, 10.0, 10_000)
 
 

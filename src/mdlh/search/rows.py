@@ -35,12 +35,13 @@ class Offer:
 
 @dataclass(frozen=True, eq=False)
 class Screened:
-    """What was learned of the likeliest sources at a fit with this ``nll``.
+    """What was learned of the likeliest sources at a fit with this ``nll`` and these ``parents``.
 
     ``looks`` has exact evidence and the best shares of the events, by the source and whether it was a parent then.
     """
 
     nll: float = np.inf
+    parents: Sequence[int] = ()
     rough: dict[int, PairEvidence] = field(default_factory=dict)
     looks: dict[tuple[int, bool], tuple[PairEvidence, np.ndarray]] = field(default_factory=dict)
 

@@ -21,6 +21,9 @@ _WORTH_A_LOOK, _WORTH_A_FIT = -3.5, -1.5
 _LOOKS, _PATIENCE = 16, 4
 # Evidence is kept on so many sources besides the parents. The rest have next to no chance.
 _MOST_LISTED = 24
+# A screen serves until the fit has moved by so many nats an event, or so many in all. Up to there, a source's score
+# changes by about a fifth of its standard error.
+_STALE, _SURELY_STALE = 0.02, 50.0
 # A rough gain under this many nats is not worth correcting.
 _SLIGHT = 2.0
 # Where one choice gains clearly, those under this part of its gain get no exact look. The screen is the rougher.
@@ -68,9 +71,11 @@ class Responses:
     def _further_terms(self, row: RowSearch) -> Iterator[Offer]:
         menu, parents = row.prior.menu, row.fit.parents
         may_have_more = menu.shapes or menu.sizes
-        if row.has_moved_from(row.screened.nll):
+        if abs(row.fit.nll - row.screened.nll) > min(_STALE * len(row.fit.intensity), _SURELY_STALE):
             row.screened = self._screened(row)
-        rough = {source: pair for source, pair in row.screened.rough.items() if may_have_more or source not in parents}
+        # A source that has become a parent since then was screened for its first term.
+        spent = set(parents) - set(row.screened.parents if may_have_more else ())
+        rough = {source: pair for source, pair in row.screened.rough.items() if source not in spent}
         factors = row.prior.log_factors(list(rough.values())) if rough else np.empty(0)
         worths = {source: factor - self._price(row, source) for source, factor in zip(rough, factors, strict=True)}
         order = sorted(rough, key=lambda source: -worths[source])
@@ -98,7 +103,8 @@ class Responses:
         is_kept[np.argsort(-promise)[: 2 * _MOST_LISTED]] = True
         gaining = sources[is_kept & (gains[sources].max(axis=(1, 2)) > _SLIGHT)]
         gains[gaining] /= self.screen.overstatement(gaining, inverse)
-        return Screened(row.fit.nll, {s: PairEvidence(target, s, gains[s].copy()) for s in sources[is_kept].tolist()})
+        rough = {source: PairEvidence(target, source, gains[source].copy()) for source in sources[is_kept].tolist()}
+        return Screened(row.fit.nll, row.fit.parents, rough)
 
     def _look(self, row: RowSearch, source: int, is_parent: bool) -> tuple[PairEvidence, np.ndarray]:
         looks, known = row.screened.looks, row.screened.rough[source].gains
