@@ -47,8 +47,8 @@ class DipShapes:
         ticks = self.log.rows.by_type[kind]
         return sums_by_lag(self.log.timeline, ticks, np.ones(len(ticks)), self.edges, kind) / len(ticks)
 
-    def delay(self, target: int, source: int, kernel: int) -> float:
-        return float(self.menu.kernels.medians[self.menu.choices(target, source)][kernel])
+    def delays(self, target: int, source: int) -> np.ndarray:
+        return self.menu.kernels.medians[self.menu.choices(target, source)]
 
     def of(self, target: int, source: int) -> tuple[np.ndarray, np.ndarray]:
         kernels = self.menu.choices(target, source)

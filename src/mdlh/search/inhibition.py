@@ -30,6 +30,8 @@ _WORTH_A_LOOK = -2.5
 _SLOW, _MANY_EVENTS = 1.5, 3.0
 # A block of time has a level of its own, so it must be long beside the dip and hold enough events to show one.
 _EVENTS_IN_A_BLOCK, _DELAYS_IN_A_BLOCK = 20, 24
+# A dip is looked for on so many time scales, each quicker than the last by at least this factor.
+_TIME_SCALES, _QUICKER = 3, 4.0
 _POINTS_AT_ONCE = 100_000
 
 
@@ -178,11 +180,28 @@ class _Search:
         return np.maximum(gains.max(axis=0), 0) / (1 + 1 / self.density + crowding), DEPTHS[gains.argmax(axis=0)]
 
     def _examine(self, source: int) -> _Examined | None:
-        timeline, tables, points = self.timeline, self.tables, self.points
-        overall, view = self._weights(), self._views(source)[0]
+        """A slow misfit of the background may outdo a true dip on the screen, so quicker kernels get their turn too."""
+        timeline, tables, view = self.timeline, self.tables, self._views(source)[0]
         around = sums_by_lag(timeline, self.events, view.at_events, tables.both_sides, source)
-        observed = around[tables.after]
-        blocks, counts = self._blocks(source, observed, overall * view.at_points)
+        expected = sums_by_lag(timeline, self.points.ticks, self._weights() * view.at_points, tables.edges, source)
+        screened, delays = self._screen(source, around[tables.after], expected)[0], tables.delays(self.target, source)
+        are_open, dip = np.ones(len(delays), dtype=bool), None
+        for _ in range(_TIME_SCALES):
+            delay = delays[self._best(source, screened * are_open)]
+            dip = self._fitted(source, around, delay, are_open) or dip
+            are_open = delays < delay / _QUICKER
+            if dip and self._worth(source, dip.gains) > 0:
+                break
+            if not are_open.any() or self._worth(source, screened * are_open) < _WORTH_A_LOOK:
+                break
+        return dip
+
+    def _fitted(self, source: int, around: np.ndarray, likeliest: float, are_open: np.ndarray) -> _Examined | None:
+        """Under the best kernel of those that ``are_open``, whose ``likeliest`` delay sets the blocks of time."""
+        timeline, tables, points = self.timeline, self.tables, self.points
+        overall, view, observed = self._weights(), self._views(source)[0], around[tables.after]
+        # A type's own events decide how many fall into a block, so a self-loop gets one block for all.
+        blocks, counts = self._blocks(np.inf if source == self.target else likeliest)
         shares = overall / np.bincount(blocks, overall)[blocks]
         weights = view.at_points * shares * counts[blocks]
         own = points.causes == source
@@ -194,7 +213,7 @@ class _Search:
         levels = self._flank_levels(source, around, expected_around)
         plain, depths = self._screen(source, observed, rest)
         gains = self._screen(source, observed, rest, levels)[0]
-        gains *= ~self._takes_turns(source, around, expected_around, plain)
+        gains *= are_open & ~self._takes_turns(source, around, expected_around, plain)
         kernel = self._best(source, gains)
         if self._worth(source, gains) < _WORTH_A_LOOK or gains.max() < 1 or not gains[kernel]:
             return None
@@ -239,14 +258,8 @@ class _Search:
         error = scale * weights.sum() * (passed @ at_points) / passed.sum() / np.sqrt(information)
         return prevented, np.hypot(error * np.sqrt(1 + 1 / self.density), prevented / np.sqrt(len(self.events)))
 
-    def _blocks(self, source: int, observed: np.ndarray, weights: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-        """Each point's block of time, and the events in each. A block is long beside the source's likeliest delay.
-
-        A type's own events decide how many fall into a block, so a self-loop gets one block for all.
-        """
-        expected = sums_by_lag(self.timeline, self.points.ticks, weights, self.tables.edges, source)
-        kernel = self._best(source, self._screen(source, observed, expected)[0])
-        delay = np.inf if source == self.target else self.tables.delay(self.target, source, kernel)
+    def _blocks(self, delay: float) -> tuple[np.ndarray, np.ndarray]:
+        """Each point's block of time, and the events in each. A block is long beside the delay."""
         ticks, step = self.points.ticks, self.block
         starts = ticks[: max(len(ticks) - step, 1) : step]
         starts = starts[np.unique(starts // (_DELAYS_IN_A_BLOCK * delay / self.timeline.tick), return_index=True)[1]]
