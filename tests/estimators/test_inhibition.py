@@ -10,6 +10,7 @@ from support import a_excites_b_inhibits_c, a_triggers_b, events_of, model_of
 from mdlh import InhibitionWarning, MixtureMDL
 from mdlh.search.parts import LAGGED_INPUT
 from mdlh.study.samples.rectified import simulate_rectified
+from mdlh.study.samples.scenarios import both_signs
 
 pytestmark = pytest.mark.filterwarnings("ignore::mdlh.DecayWarning")
 
@@ -66,6 +67,12 @@ def test_a_refractory_period_is_a_negative_self_loop_beside_the_other_edges():
 def test_a_dip_that_is_deep_only_in_the_quiet_hours_is_found(seed):
     rates, weights = np.tile([[0.5, 0.5], [5.0, 0.25]], 10), np.array([[0, 0], [-0.2, 0]])
     assert signs(simulate_rectified(np.random.default_rng(seed), rates, weights, 1.0, 6000.0, 0.0))[1][0] == -1
+
+
+@pytest.mark.slow
+def test_dips_are_found_under_a_hidden_load_whose_slow_misfit_outdoes_them_on_the_screen():
+    sample = both_signs(np.random.default_rng([707, 15]), 10, 1.0, 8640, ("office_hours", "growth", "load"))
+    assert np.mean(np.array(signs(sample.events))[sample.graph < 0] == -1) >= 0.75
 
 
 def test_it_is_off_by_default_with_a_note():

@@ -18,6 +18,7 @@ from mdlh.model.log import Log
 from mdlh.model.order import TieOrder
 from mdlh.model.profile import Factor, Profile
 from mdlh.model.responses import Kernel, Response
+from mdlh.model.scheduled_loads import ScheduledLoad
 from mdlh.model.schedules import ScheduledResponse
 from mdlh.model.triggers import Ends, Lifetime, Rows, Timer
 
@@ -219,7 +220,11 @@ def test_profiles_and_loads_equal_a_loop_over_ticks(seed, scale):
             loads[group][tick] = store * (1 - np.exp(-level / scale))
             store += sum(row[:2] == (group, tick) for row in rows) - loads[group][tick]
     assert_term_is(profile, log, [pace * level / weights.mean() for pace, level in zip(paces, by_group, strict=True)])
-    assert_term_is(Load.of(log, profile, scale), log, loads)
+    assert_term_is(load := Load.of(log, profile, scale), log, loads)
+    own = np.repeat(rng.uniform(0.2, 2, 3), [1, 3, 1])
+    scheduled = ScheduledLoad(profile, scale, load.rate, Profile((Factor("cycle", own),)))
+    levels = [own[(origin + np.arange(horizon + 1)) % 5] for origin, horizon in zip(ORIGINS, HORIZONS, strict=True)]
+    assert_term_is(scheduled, log, list(map(np.multiply, loads, levels)))
 
 
 def test_past_the_log_a_trend_adds_at_most_its_second_halfs_growth_again():

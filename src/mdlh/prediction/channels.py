@@ -13,6 +13,7 @@ from mdlh.model.load import Load
 from mdlh.model.log import Log
 from mdlh.model.profile import Profile, cells_of
 from mdlh.model.responses import Response
+from mdlh.model.scheduled_loads import ScheduledLoad
 from mdlh.model.schedules import ScheduledResponse
 from mdlh.model.terms import Term
 from mdlh.model.triggers import Ends, LastOwnRow, OwnRows, Rows
@@ -84,7 +85,7 @@ def flatten(model: Model, log: Log, responding: Collection[int]) -> tuple[Channe
         if position not in responding:
             continue
         if isinstance(term, Load):
-            tabled = tables.exponential(term.scale), tables.pace(term.profile), NONE
+            tabled = tables.kernel(term), tables.pace(term.profile), tables.schedule(term)
             entries += [(j, target, position, LASTING, OWN_GROUP, *tabled, 0, *_ANY_SIZE) for j in range(n_types)]
         elif isinstance(rows := rows_behind(term, target), Ends):
             tabled = tables.kernel(term), NONE, NONE
@@ -122,23 +123,27 @@ class _Tables:
     def in_ticks(self, lags: np.ndarray) -> np.ndarray:
         return np.rint(lags / self.log.timeline.tick)
 
-    def exponential(self, mean: float) -> int:
-        return self.add(mean * _MEANS, -np.expm1(-_MEANS))
-
     def kernel(self, term: Term) -> int:
-        tick = self.log.timeline.tick
-        if isinstance(term, Exponential):
-            return self.exponential(1 / (term.decay * tick))
+        """At the peak of the term's schedule."""
+        tick, peak = self.log.timeline.tick, self._schedule_of(term).max()
+        if isinstance(term, Load | Exponential):
+            mean = term.scale if isinstance(term, Load) else 1 / (term.decay * tick)
+            return self.add(mean * _MEANS, -peak * np.expm1(-_MEANS))
         assert isinstance(term, Response)
         edges = self.in_ticks(term.kernel.edges)
-        peak = term.schedule.levels_on(self.log).levels.max() if isinstance(term, ScheduledResponse) else 1.0
         return self.add(edges, np.append(0, (peak * term.kernel.heights * np.diff(edges) * tick).cumsum()))
 
     def schedule(self, term: Term) -> int:
-        if not isinstance(term, ScheduledResponse):
+        levels = self._schedule_of(term)
+        if len(levels) == 1:
             return NONE
-        levels = term.schedule.levels_on(self.log)
-        return self.add(np.arange(levels.cells.size) * levels.cells.width, levels.levels / levels.levels.max())
+        return self.add(np.arange(len(levels)) * cells_of(self.log).width, levels / levels.max())
+
+    def _schedule_of(self, term: Term) -> np.ndarray:
+        """Its level in each cell of time, or a single 1."""
+        if isinstance(term, ScheduledResponse | ScheduledLoad):
+            return term.schedule.levels_on(self.log).levels
+        return np.ones(1)
 
     def pace(self, profile: Profile) -> int:
         if profile not in self.paces:
@@ -156,7 +161,7 @@ class _Tables:
         for term, weight in zip(strength.terms, strength.weights, strict=True):
             assert isinstance(term, Profile | Load)
             profile, rate = (term.profile, term.rate) if isinstance(term, Load) else (term, 1.0)
-            level += weight * rate * profile.levels_on(self.log).levels
+            level += weight * rate * profile.levels_on(self.log).levels * self._schedule_of(term)
         return self.add(np.arange(cells.size) * cells.width, strength.at_level(level))
 
     def joined(self) -> Tables:

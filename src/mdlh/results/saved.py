@@ -19,6 +19,7 @@ from mdlh.model.load import Load
 from mdlh.model.order import TieOrder
 from mdlh.model.profile import Factor, Profile
 from mdlh.model.responses import Kernel, Response
+from mdlh.model.scheduled_loads import ScheduledLoad
 from mdlh.model.schedules import ScheduledResponse
 from mdlh.model.timeline import Tick
 from mdlh.model.triggers import Ends, GroupStart, LastOwnRow, OwnRows, Rows, Timer
@@ -32,12 +33,13 @@ from mdlh.selection.result import Estimate
 
 _KIND, _VERSION = "a fitted model", 5
 
-_TERMS = Drive, Excess, Exponential, Factor, Kernel, Load, Modulation, Profile, Response, ScheduledResponse, Strength
+_TERMS = Drive, Excess, Exponential, Factor, Kernel, Load, Modulation, Profile, Response, Strength
+_SCHEDULED = ScheduledLoad, ScheduledResponse
 _TRIGGERS = Ends, GroupStart, LastOwnRow, OwnRows, Rows, Switch, Timer
 _FITS = Doubt, Equation, Estimate, Found, Model, Placebo, Sampled, Tick, TieOrder
 _LOGS = Clock, Drivers, EventLog, Events, Steps
 _COMP = CompSpec, CompTable, ParentSpace, ProcessPrior
-STORED_CLASSES = [*_TERMS, *_TRIGGERS, *_FITS, *_LOGS, *_COMP]
+STORED_CLASSES = [*_TERMS, *_SCHEDULED, *_TRIGGERS, *_FITS, *_LOGS, *_COMP]
 
 
 def write_fit(path: str | Path, parts: dict[str, Any]) -> None:

@@ -91,9 +91,12 @@ class Fit:
     @property
     def terms_price(self) -> float:
         """Of naming all terms and giving their weights."""
-        entries = {column.term.name: column.entry for column in self.columns if column.entry}
-        prices = sum(entries.values()) + sum(column.price for column in self.columns)
-        return prices + float(weight_price(self.information[1:]).sum())
+        return sum(column.price for column in self.columns) + float(weight_price(self.information[1:]).sum())
+
+    @property
+    def entries(self) -> dict[str, float]:
+        """By the name of the terms."""
+        return {column.term.name: column.entry for column in self.columns if column.entry}
 
     def changed(self, drop: np.ndarray | None = None, add: Sequence[Column] = (), share: float = 0.0) -> "Fit":
         """The fit without the columns of a mask, and with others, which start at this share of the events."""

@@ -52,7 +52,7 @@ def _term_name(term: Term) -> str | None:
 
 
 def _factors(terms: Sequence[Term]) -> list[Factor]:
-    profiles = [term.profile if isinstance(term, Load) else getattr(term, "schedule", term) for term in terms]
+    profiles = [getattr(term, name, term) for term in terms for name in ("profile", "schedule")]
     factors = list(dict.fromkeys(f for profile in profiles if isinstance(profile, Profile) for f in profile.factors))
     # A cycle that is a low harmonic of another only sharpens it.
     periods = np.array([factor.period for factor in factors])

@@ -9,6 +9,7 @@ import numpy as np
 from mdlh.model.load import Load
 from mdlh.model.profile import Profile, cells_of
 from mdlh.search.factors import Tally, choose_factors
+from mdlh.search.families.loads import load_under
 from mdlh.search.families.schedules import is_a_schedule, long_waits, scheduled
 from mdlh.search.rows import RowSearch
 from mdlh.selection.threads import Workers
@@ -79,9 +80,9 @@ def _under(row: RowSearch, profiles: Sequence[Profile]) -> RowSearch:
 
 
 def _replaced(row: RowSearch, profiles: Sequence[Profile], following: np.ndarray) -> RowSearch:
-    """The loads go at the pace of the first profile, and the columns of the mask are ``following`` the last."""
+    """The loads move to these profiles too, and the columns of the mask are ``following`` the last."""
     loads = [
-        row.with_term(column, replace(column.term, profile=profiles[0]))
+        row.with_term(column, load_under(row.log, column.term, profiles))
         for column in row.fit.columns
         if isinstance(column.term, Load)
     ]

@@ -7,6 +7,7 @@ from typing import Protocol
 import numpy as np
 
 from mdlh.model.gates import Gate
+from mdlh.model.load import Load
 from mdlh.model.log import Log
 from mdlh.model.profile import Profile
 from mdlh.model.schedules import ScheduledResponse
@@ -52,7 +53,8 @@ class RowSearch:
 
     ``evidence`` has what is known of the likeliest sources, be they in the ``fit`` or not. A ``gate`` multiplies all
     terms alike at the events, so it acts through their exposures alone. It lets a share of them, ``passing``, through.
-    ``reviewed`` is the nll at which the parents' kernels were last compared.
+    ``reviewed`` is the nll at which the parents' kernels were last compared. A row that ``shares_a_load`` pays no
+    entry for one, since the log has paid for all rows.
     """
 
     log: Log
@@ -65,6 +67,7 @@ class RowSearch:
     passing: float = 1.0
     screened: Screened = field(default_factory=Screened)
     reviewed: float = np.inf
+    shares_a_load: bool = False
 
     @classmethod
     def empty(cls, log: Log, target: int, prior: Prior) -> "RowSearch":
@@ -100,7 +103,9 @@ class RowSearch:
 
     def length(self, fit: Fit) -> float:
         """The code length of the target's events and of this fit, in nats."""
-        return fit.nll + fit.terms_price + sum(self.prior.pair_price(self.target, source) for source in fit.parents)
+        entries = sum(entry for name, entry in fit.entries.items() if not (self.shares_a_load and name == Load.name))
+        parents = sum(self.prior.pair_price(self.target, source) for source in fit.parents)
+        return fit.nll + fit.terms_price + entries + parents
 
     def column(self, term: Term, price: float = 0.0, rate: Rate | None = None) -> Column:
         rate = rate or term.on(self.log, self.target)

@@ -23,6 +23,7 @@ from mdlh.search.menu import Menu, ModelOptions
 from mdlh.search.prior import Hyperprior, Prior
 from mdlh.search.profiles import with_profiles
 from mdlh.search.rows import Family, RowSearch, search_row
+from mdlh.search.shared_load import most_have_a_load, without_rivals_of_the_load
 from mdlh.search.ties import TieChoice, choose_order
 from mdlh.selection.parents import ParentSpace
 from mdlh.selection.threads import Workers
@@ -61,9 +62,10 @@ def survey(events: Events, space: ParentSpace, options: ModelOptions, ties: TieC
     rows = [RowSearch.empty(log, target, prior) for target in targets]
     rows = workers.map(searched, rows, "Searching for edges")
     if options.background:
-        rows = with_profiles(rows, workers)
+        shares_a_load = most_have_a_load(rows)
+        rows = with_profiles([replace(row, shares_a_load=shares_a_load) for row in rows], workers)
     prior = learned()
-    rows = workers.map(searched, rows, "Searching again")
+    rows = workers.map(lambda row: searched(without_rivals_of_the_load(row)), rows, "Searching again")
     if events.durations is not None:
         rows = workers.map(lambda row: search_row(row, [AfterEnds.of(row)]), rows, "Looking after the ends")
     prior = learned()

@@ -1,11 +1,15 @@
 """Loads: averages of all types' recent events, on any time scale."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 
 import numpy as np
 
 from mdlh.model.load import Load
+from mdlh.model.log import Log
+from mdlh.model.profile import Profile
+from mdlh.model.scheduled_loads import ScheduledLoad, changes_of
+from mdlh.model.schedules import levels_over_time
 from mdlh.search.fits import gains_of
 from mdlh.search.rows import Offer, RowSearch
 
@@ -16,6 +20,8 @@ _MOST_AT_ONCE = 3
 # On a short log, one load looks just like weak edges from many types. So it must gain what two edges would cost,
 # unless it is known to be this much slower than they are.
 _ENTRY, _SLOWER = 12.0, 6.0
+# A schedule that changes more often than this, over all groups, would make a load slow to integrate.
+_MOST_CHANGES = 200_000
 
 
 @dataclass(frozen=True, eq=False)
@@ -35,6 +41,9 @@ class Loads:
         densities = np.empty((len(loads), len(row.fit.intensity)), np.float32)
         for density, load in zip(densities, loads, strict=True):
             density[:] = row.column(load).density * timeline.duration
+        if loads and (schedule := own_schedule(row.log, row.profiles)):
+            # With its mean taken as 1, which is near enough to choose among the loads.
+            densities *= levels_over_time(schedule, row.log).at_rows(row.log.rows.members[row.target])
         return cls(loads, densities)
 
     def propose(self, row: RowSearch) -> Iterator[Offer]:
@@ -48,7 +57,24 @@ class Loads:
             )
             best = int(gains.argmax())
             if gains[best] > price / 2:
-                load = self.loads[best]
+                load = load_under(row.log, self.loads[best], row.profiles)
                 yield Offer([replace(row.column(load, price), entry=_ENTRY * (load.scale < slow))], shares[best])
             if row.fit is before:
                 return
+
+
+def load_under(log: Log, load: Load, profiles: Sequence[Profile]) -> Load:
+    """At the pace of the shared profile, which is the first, and times what the target's own adds to that."""
+    if schedule := own_schedule(log, profiles):
+        return ScheduledLoad(profiles[0], load.scale, load.rate, schedule)
+    return Load(profiles[0], load.scale, load.rate)
+
+
+def own_schedule(log: Log, profiles: Sequence[Profile]) -> Profile | None:
+    """The factors over time that the last profile has beyond the first."""
+    shared, own = profiles[0], profiles[-1]
+    factors = tuple(each for each in own.factors if each not in shared.factors and each.kind != "groups")
+    if not factors:
+        return None
+    schedule = Profile(factors, own.mean_level / shared.mean_level)
+    return schedule if len(changes_of(schedule.levels_on(log))) * len(log.ends) <= _MOST_CHANGES else None

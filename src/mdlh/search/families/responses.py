@@ -22,7 +22,7 @@ _LOOKS, _PATIENCE = 16, 4
 # Evidence is kept on so many sources besides the parents. The rest have next to no chance.
 _MOST_LISTED = 24
 # A screen serves until the fit has moved by so many nats an event, or so many in all. Up to there, a source's score
-# changes by about a fifth of its standard error.
+# changes by about a fifth of its standard error. That of a parent which has since been dropped changes by all of it.
 _STALE, _SURELY_STALE = 0.02, 50.0
 # A rough gain under this many nats is not worth correcting.
 _SLIGHT = 2.0
@@ -71,7 +71,8 @@ class Responses:
     def _further_terms(self, row: RowSearch) -> Iterator[Offer]:
         menu, parents = row.prior.menu, row.fit.parents
         may_have_more = menu.shapes or menu.sizes
-        if abs(row.fit.nll - row.screened.nll) > min(_STALE * len(row.fit.intensity), _SURELY_STALE):
+        is_stale = abs(row.fit.nll - row.screened.nll) > min(_STALE * len(row.fit.intensity), _SURELY_STALE)
+        if is_stale or not set(row.screened.parents) <= set(parents):
             row.screened = self._screened(row)
         # A source that has become a parent since then was screened for its first term.
         spent = set(parents) - set(row.screened.parents if may_have_more else ())

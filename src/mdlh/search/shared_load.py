@@ -1,0 +1,26 @@
+"""A load that the whole log shares.
+
+Row by row, a few weak edges are often cheaper than a load. Once most rows have paid for one, the others need not.
+"""
+
+from collections.abc import Sequence
+from dataclasses import replace
+
+from mdlh.model.load import Load
+from mdlh.search.rows import RowSearch
+
+# An edge is weak if it gains under so many nats for each event that it brings.
+_WEAK = 0.15
+
+
+def most_have_a_load(rows: Sequence[RowSearch]) -> bool:
+    return sum(any(isinstance(column.term, Load) for column in row.fit.columns) for row in rows) > len(rows) / 2
+
+
+def without_rivals_of_the_load(row: RowSearch) -> RowSearch:
+    """Weak edges may keep a shared load from its place. True ones come back in the next search."""
+    if not row.shares_a_load:
+        return row
+    fit = row.fit
+    is_weak = (fit.sources >= 0) & (fit.sources != row.target) & (fit.least_losses < _WEAK * fit.caused)
+    return replace(row, fit=fit.changed(is_weak)) if is_weak.any() else row
