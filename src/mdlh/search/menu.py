@@ -106,7 +106,8 @@ def _modes(log: Log, may_be_used_up: bool, shares_by_size: list[float]) -> list[
     if len(log.timeline.streams) > 1:
         modes += [Mode(lifetime, "own and linked groups"), Mode(lifetime, "linked groups")]
     if may_be_used_up and lifetime == "lasting":
-        modes += map(Mode, USED_UP)
+        # A step of a case hands over to the next. If it could also outlive that, it would take the next one's credit.
+        modes += [Mode("until the next row")] if log.has_cases else map(Mode, USED_UP)
     return modes + [Mode(lifetime, by_size=share) for share in shares_by_size]
 
 
