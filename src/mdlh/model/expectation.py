@@ -53,6 +53,7 @@ class Expectation:
         terms = [*equation.terms, *spare]
         rates = [term.on(log, target) for term in terms]
         self._spare, self._sources = {term.source for term in spare}, np.array([term.source for term in terms])
+        self._target = target
         self._features = np.array([rate.at_events() for rate in rates])
         self._exposure = np.maximum([rate.exposure for rate in rates], 1e-300)
         self._weights = np.append(equation.weights, np.zeros(len(spare)))
@@ -77,7 +78,8 @@ class Expectation:
                 gate *= factors
         passed, drawn = (np.bincount(self._origins, part, len(self._sources)) + 1e-6 for part in (gate, None))
         exposure, weights = self._exposure * passed / drawn, self._weights
-        if adding in self._spare or without is not None:
+        # A self-loop that is in doubt has only a part of its weight in the model.
+        if adding in self._spare or adding == self._target or without is not None:
             weights = self._refitted((self._spare - {adding}) | {without}, exposure)
         return (weights * exposure / passed)[self._origins] * gate
 

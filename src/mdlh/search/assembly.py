@@ -21,6 +21,9 @@ from mdlh.selection.result import Estimate
 
 # Past the longest life in the log, a cause that is used up may keep a kernel whose integral is up to this.
 _UNSEEN = 2.0
+# A self-loop with over this chance stays in the model at its mean weight. Without it, a type that was rare in the log
+# and then comes in a burst would be all but impossible.
+_DOUBTFUL_LOOP = 0.1
 
 ByRow = Sequence[Sequence[Bundle]]
 
@@ -82,7 +85,9 @@ def model_of(
         is_source, units = sources != BACKGROUND, np.array([bundle.unit for bundle in row])
         is_edge = is_source & (norms[target, sources] > 0)
         caused = np.where(is_edge, norms[target, sources], means[target, : len(row)]) * units
-        caused *= is_edge | (present[:, target, : len(row)].mean(axis=0) > 0.5)
+        chances = present[:, target, : len(row)].mean(axis=0)
+        is_doubtful_loop = (sources == target) & (chances > _DOUBTFUL_LOOP)
+        caused *= np.where(is_edge | (chances > 0.5), 1, chances * is_doubtful_loop)
         caused[~is_source] *= max(counts[target] - caused[is_source].sum(), 0.5) / caused[~is_source].sum()
         shares[target, sources[is_edge]] = caused[is_edge] / counts[target]
         parts = [
