@@ -138,6 +138,14 @@ def test_a_step_that_comes_in_daily_batches_keeps_its_cause_and_its_delay():
     assert (closed % 86400).between(11.5 * 3600, 13.5 * 3600).mean() > 0.9
 
 
+def test_short_groups_of_bursts_in_no_order_are_not_taken_for_cases():
+    rng = np.random.default_rng(0)
+    bursts = rng.uniform(0, 1000, (500, 1)) + rng.uniform(0, 10, (500, 8))
+    times = np.take_along_axis(bursts, rng.integers(8, size=(500, 8)), axis=1) + rng.exponential(0.1, (500, 8))
+    log = pd.DataFrame({"visit": np.repeat(range(500), 8), "time": times.ravel(), "type": rng.integers(6, size=4000)})
+    assert fit(log, group="visit").edges_.query("source != target").empty
+
+
 def daily_cases(steps, draw_waits):
     """In days, with each case's rows in their true order."""
     rng, n_cases = np.random.default_rng(0), 500
