@@ -30,7 +30,7 @@ _ANY_SIZE = -np.inf, np.inf
 _MEANS = np.linspace(0, 20, 401)
 
 
-class Tables(NamedTuple):
+class PointTables(NamedTuple):
     """Table k is the points ``bounds[k]:bounds[k + 1]``."""
 
     xs: np.ndarray
@@ -78,9 +78,9 @@ def rows_behind(term: Term, target: int) -> Rows | Ends | None:
     return trigger if isinstance(trigger, Rows | Ends) else None
 
 
-def flatten(model: Model, log: Log, responding: Collection[int]) -> tuple[Channels, Dips, Tables]:
+def flatten(model: Model, log: Log, responding: Collection[int]) -> tuple[Channels, Dips, PointTables]:
     """Of the terms at the ``responding`` positions, over this log's windows."""
-    tables, n_types, entries = _Tables(log), len(model.labels), []
+    tables, n_types, entries = _TableMaker(log), len(model.labels), []
     for position, (target, term) in enumerate(model.terms):
         if position not in responding:
             continue
@@ -109,7 +109,7 @@ def flatten(model: Model, log: Log, responding: Collection[int]) -> tuple[Channe
 
 
 @dataclass(eq=False)
-class _Tables:
+class _TableMaker:
     """Each method adds a table, and returns its number."""
 
     log: Log
@@ -164,6 +164,6 @@ class _Tables:
             level += weight * rate * profile.levels_on(self.log).levels * self._schedule_of(term)
         return self.add(np.arange(cells.size) * cells.width, strength.at_level(level))
 
-    def joined(self) -> Tables:
+    def joined(self) -> PointTables:
         xs, ys = (np.concatenate([np.empty(0), *(part[axis] for part in self.parts)]) for axis in (0, 1))
-        return Tables(xs, ys, np.cumsum([0, *(len(part[0]) for part in self.parts)]))
+        return PointTables(xs, ys, np.cumsum([0, *(len(part[0]) for part in self.parts)]))

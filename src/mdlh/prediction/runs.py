@@ -11,7 +11,7 @@ from mdlh.memory import require_memory
 from mdlh.model.drawing import Draws
 from mdlh.model.fitted import Model
 from mdlh.model.log import Log
-from mdlh.prediction.channels import Channels, Dips, Tables, flatten
+from mdlh.prediction.channels import Channels, Dips, PointTables, flatten
 from mdlh.prediction.simulator import Immigrants, RowArrays, Stage, Variant, run_all
 
 # A run is out of hand at so many times the usual number of events, and so many more. That may befall a tenth of them.
@@ -48,7 +48,7 @@ class Runs:
     model: Model
     situation: Situation
     weights: np.ndarray
-    flat: tuple[Channels, Dips, Tables]
+    flat: tuple[Channels, Dips, PointTables]
     stage: Stage
     immigrants: Immigrants
     seed: int

@@ -25,7 +25,7 @@ from mdlh.prediction.channels import (
     WHILE_OPEN,
     Channels,
     Dips,
-    Tables,
+    PointTables,
 )
 
 # A row of the past that is expected to have fewer offspring is forgotten. With more, it is sure to propose one.
@@ -90,7 +90,7 @@ class Variant(NamedTuple):
 def run_all(
     channels: Channels,
     dips: Dips,
-    tables: Tables,
+    tables: PointTables,
     stage: Stage,
     rows: RowArrays,
     n_past: int,

@@ -16,7 +16,7 @@ from mdlh.selection.parents import ParentSpace, SelfLoops
 from mdlh.selection.reference import reference_for
 from mdlh.study.config import G7, Config, Dataset, Setting
 from mdlh.study.jobs import Batch, derive_seed, span, split
-from mdlh.study.planning.resources import Size
+from mdlh.study.planning.resources import DataSize
 from mdlh.study.samples.generators import Generator
 from mdlh.study.samples.job import SampleJob
 from mdlh.study.samples.logged import Logged, LoggedWithDecay
@@ -39,7 +39,7 @@ class Case:
     name: str
     seed: int
     batches: list[str]
-    size: Size
+    size: DataSize
     source: OwnEvents | Shocks | LoggedWithDecay | LoggedWithoutDecay | None
     generator: Generator | None = None
     setting: Setting | None = None
@@ -104,7 +104,7 @@ def setting_case(name: str, setting: Setting, config: Config) -> Case:
         name,
         config.seed,
         split(config.replicates, config.batch_size),
-        Size(n_types, float(n_events)),
+        DataSize(n_types, float(n_events)),
         source,
         None if source else generator,
         setting,
@@ -134,7 +134,7 @@ def dataset_case(dataset: Dataset, config: Config) -> Case:
         dataset.name,
         config.seed,
         ["0-0"],
-        Size(_TYPES_OF_A_LOG, n_bytes / _BYTES_AN_EVENT or _EVENTS_OF_A_DOWNLOAD),
+        DataSize(_TYPES_OF_A_LOG, n_bytes / _BYTES_AN_EVENT or _EVENTS_OF_A_DOWNLOAD),
         LoggedWithDecay(*files, options, decay) if decay else LoggedWithoutDecay(*files, options),
         comp_draws=dataset.compare.comp_draws,
         max_parents=dataset.compare.max_parents,

@@ -7,7 +7,7 @@ from mdlh.selection.comp import CHUNK
 
 
 @dataclass(frozen=True)
-class Size:
+class DataSize:
     """Of one sample, roughly."""
 
     n_types: int
@@ -28,18 +28,18 @@ class Demand:
         return math.ceil(10 + self.seconds / 60) * 2 ** (attempt - 1)
 
 
-def events_demand(size: Size, replicates: int) -> Demand:
+def events_demand(size: DataSize, replicates: int) -> Demand:
     return Demand(size.n_events * replicates * 1e-4, size.n_events * replicates * 1e-5)
 
 
-def fit_demand(size: Size, replicates: int, grid_points: int) -> Demand:
+def fit_demand(size: DataSize, replicates: int, grid_points: int) -> Demand:
     features = size.n_events * (size.n_types + 1)
     stored = replicates * grid_points * size.n_types**2
     megabytes = events_demand(size, replicates).megabytes + (features + stored) * 3e-5
     return Demand(megabytes, replicates * (grid_points + 5) * (0.02 + features * 1e-6))
 
 
-def comp_demand(size: Size, n_sets: int, chunks: int) -> Demand:
+def comp_demand(size: DataSize, n_sets: int, chunks: int) -> Demand:
     draws = chunks * CHUNK
     seconds = draws * n_sets * (2e-5 + size.n_events / size.n_types * 5e-8)
     return Demand(fit_demand(size, 1, 1).megabytes + n_sets * (500 + draws) * 1e-6, seconds)
