@@ -81,8 +81,8 @@ def test_cases_are_simulated_and_forecast_as_cases():
     model = MixtureMDL(n_rounds=20).fit(events)
     log = model.simulate(8640, 0)
     assert log["group"].nunique() == pytest.approx(500, abs=10)
-    assert log["type"].value_counts().sort_index().to_numpy() == pytest.approx(events.counts, rel=0.3)
-    assert model.forecast(4320)["expected"].sum() == pytest.approx(len(events.times) / 2, rel=0.3)
+    assert log["type"].value_counts().sort_index().to_numpy() == pytest.approx(events.counts, rel=0.12)
+    assert model.forecast(4320)["expected"].sum() == pytest.approx(len(events.times) / 2, rel=0.12)
 
 
 def test_a_forecast_starts_from_the_logs_end_and_tends_to_the_stationary_rates(chain):
@@ -102,7 +102,7 @@ def test_a_forecast_follows_a_drift_that_the_model_lacks_and_invents_none(late_r
     model = model_of(MixtureMDL(2.0, background="constant", n_rounds=20).fit(arrays, 8000))
     levels = recent_levels(model, model.read(events_of(arrays, 8000)), 100, 2000, rng)
     of_profiles = levels[:, levels.std(axis=0) > 0]
-    assert of_profiles.mean(axis=0) == pytest.approx([8 * late_rate / (7 + late_rate)] * 3, rel=0.06)
+    assert of_profiles.mean(axis=0) == pytest.approx(8 * sizes[:, 1] / sizes.sum(axis=1), rel=0.06)
 
 
 @pytest.mark.slow

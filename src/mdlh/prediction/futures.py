@@ -31,10 +31,11 @@ def simulated(model: Model, events: Events, duration: float, rng: np.random.Gene
     if _share_their_end(fitted):
         log = model.read(replace(openings, horizons=np.full(len(events.horizons), duration)))
     else:
-        log = model.read(_repeated(openings, duration))
+        log = model.read(_repeated(openings, duration, fitted.has_cases))
     # On a log without rows, a load brings only what it starts with.
     fixed = [k for k, (target, term) in enumerate(model.terms) if not _is_answer(model, k) or isinstance(term, Load)]
-    usual = len(events.times) * log.timeline.duration / fitted.timeline.duration
+    share = len(log.ends) / len(fitted.ends) if fitted.has_cases else log.timeline.duration / fitted.timeline.duration
+    usual = len(events.times) * share
     situation = Situation(
         log, np.arange(len(log.places)), _answers(model), _emptied(log), _but_starts(model, fixed), usual
     )
@@ -110,8 +111,11 @@ def _share_their_end(log: Log) -> bool:
     return bool(np.ptp(log.timeline.origins + log.timeline.lengths) <= 1e-3 * log.timeline.lengths.min())
 
 
-def _repeated(events: Events, duration: float) -> Events:
-    """All windows again after each span of the log, up to the ``duration``. A repeat's name has its number."""
+def _repeated(events: Events, duration: float, are_cases: bool) -> Events:
+    """All windows again after each span of the log, up to the ``duration``. A repeat's name has its number.
+
+    A case may take longer than it did, so each gets the longest window.
+    """
     assert events.origins is not None
     starts, names = events.origins - events.origins.min(), events.groups or range(len(events.horizons))
     span = float((starts + events.horizons).max())
@@ -120,7 +124,7 @@ def _repeated(events: Events, duration: float) -> Events:
     return replace(
         events.taking(events.offsets[groups[sizes > 0]], np.append(0, sizes.cumsum())),
         origins=events.origins.min() + starts,
-        horizons=np.minimum(events.horizons[groups], duration - starts),
+        horizons=np.minimum(events.horizons.max() if are_cases else events.horizons[groups], duration - starts),
         groups=tuple(
             f"{names[group]} ({turn + 1})" if turn else names[group] for turn, group in zip(turns, groups, strict=True)
         ),
@@ -162,7 +166,9 @@ def _emptied(log: Log) -> Log:
 
 
 def _as_events(rows: RowArrays, log: Log) -> Events:
-    timeline, like, order = log.timeline, log.events, np.argsort(rows.homes, kind="stable")
+    timeline, like = log.timeline, log.events
+    rows = RowArrays(*(column[rows.ticks < (timeline.origins + timeline.lengths)[rows.homes]] for column in rows))
+    order = np.argsort(rows.homes, kind="stable")
     times = np.minimum((rows.ticks - timeline.origins[rows.homes]) * timeline.tick, like.horizons[rows.homes])
     unsorted = replace(
         like,

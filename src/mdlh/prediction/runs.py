@@ -130,9 +130,11 @@ def _stage(situation: Situation, fitted: Log) -> Stage:
     # A type without events gets a mark too, though it will hardly need one.
     members = [rows if len(rows) else np.zeros(1, int) for rows in fitted.rows.members]
     marks = _marks(fitted)[np.concatenate(members)] * [1, fitted.timeline.tick / timeline.tick]
+    # A case is observed until it ends by itself, which may take as long as the longest did.
+    lengths = timeline.lengths.max() if fitted.has_cases else timeline.lengths
     return Stage(
         timeline.origins,
-        timeline.origins + timeline.lengths,
+        timeline.origins + lengths,
         situation.now,
         np.searchsorted(senders[order], np.arange(len(groups) + 1)),
         reached[order],
@@ -140,7 +142,15 @@ def _stage(situation: Situation, fitted: Log) -> Stage:
         bool(log.order.by_rows),
         marks,
         np.cumsum([0, *map(len, members)]),
+        _closing_chances(fitted),
     )
+
+
+def _closing_chances(fitted: Log) -> np.ndarray:
+    """The share of each type's rows with which a case ends. The terms only say what comes next if it goes on."""
+    offsets, counts = fitted.events.offsets, fitted.timeline.counts
+    lasts = offsets[1:][np.diff(offsets) > 0] - 1
+    return np.bincount(fitted.rows.types[lasts], minlength=len(counts)) / np.maximum(counts, 1) * fitted.has_cases
 
 
 def _drawn(model: Model, situation: Situation, weights: np.ndarray, rng: np.random.Generator) -> np.ndarray:

@@ -39,7 +39,7 @@ class Stage(NamedTuple):
 
     The groups that it reaches are ``reached[offsets[g]:offsets[g + 1]]``, itself first. ``ranks`` order the types
     within a tick, unless that goes ``by_rows``. A new row of type j takes its size and length from one of
-    ``marks[mark_offsets[j]:mark_offsets[j + 1]]``.
+    ``marks[mark_offsets[j]:mark_offsets[j + 1]]``. It is the last of its group with the chance ``closing[j]``.
     """
 
     starts: np.ndarray
@@ -51,6 +51,7 @@ class Stage(NamedTuple):
     by_rows: bool
     marks: np.ndarray
     mark_offsets: np.ndarray
+    closing: np.ndarray
 
 
 class RowArrays(NamedTuple):
@@ -187,8 +188,12 @@ def run_all(
     borders = np.array(ends)
 
     counts, n_rows, n_overflows = np.zeros((n_runs, n_types), np.int64), n_past, 0
+    is_closed = np.zeros(len(stage.starts), np.bool_)
     for run in range(n_runs):
         latest[:], n_rows = past_latest, n_past
+        for home in range(len(is_closed)):
+            last, luck = latest[home, n_types], _uniform(_mixed(_mixed(seed, run), home), 6)
+            is_closed[home] = last != NONE and luck < stage.closing[rows.types[last]]
         heap.clear()
         for k in range(immigrants.offsets[run], immigrants.offsets[run + 1]):
             kind, state = immigrants.types[k], immigrants.states[k]
@@ -206,6 +211,8 @@ def run_all(
 
         while heap and n_rows + len(heap) < capacity:
             tick, _, phase, kind, home, channel, parent, spent, state = heapq.heappop(heap)
+            if is_closed[home]:
+                continue
             chance = 1.0 * variant.types[kind]
             if channel != NONE:
                 if not is_alive(parent, channel, home):
@@ -229,6 +236,7 @@ def run_all(
             previous[row], latest[home, kind], latest[home, n_types] = latest[home, kind], row, row
             n_rows += 1
             counts[run, kind] += 1
+            is_closed[home] = _uniform(state, 6) < stage.closing[kind]
             for channel in range(channels.offsets[kind], channels.offsets[kind + 1]):
                 first, end = reached_by(row, channel)
                 for place in range(first, end):
