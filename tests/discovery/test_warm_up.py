@@ -9,9 +9,10 @@ from mdlh.discovery.options import DiscoverOptions
 SIGNATURES = """
 import sys, tempfile, pathlib
 from mdlh.discovery import example, options, run, warm_up
+from mdlh.search import levels
 from mdlh.selection.mixture.moves import sweep
 
-kernels = [warm_up.best_blocks, warm_up.weights_by_lag, warm_up.area_before, warm_up.nearest_to_peak, sweep]
+kernels = [levels._partition, warm_up.weights_by_lag, warm_up.area_before, warm_up.nearest_to_peak, sweep]
 if sys.argv[1] == "fit":
     with tempfile.TemporaryDirectory() as folder:
         example.messy_example_log().to_csv(path := pathlib.Path(folder, "log.csv"), index=False)

@@ -81,8 +81,8 @@ def test_a_parent_that_was_dropped_is_screened_again_however_little_the_fit_has_
     row = empty_row(2)
     found = search_row(row, [responses.Responses.of(row)])
     assert 1 in found.screened.parents
-    monkeypatch.setattr(responses, "_STALE", np.inf)
-    monkeypatch.setattr(responses, "_SURELY_STALE", np.inf)
+    monkeypatch.setattr(responses, "_STALE_AN_EVENT", np.inf)
+    monkeypatch.setattr(responses, "_STALE_A_TYPE", np.inf)
     without = replace(found, fit=found.fit.changed(found.fit.sources == 1))
     assert search_row(without, [responses.Responses.of(without)]).fit.parents == [1]
 

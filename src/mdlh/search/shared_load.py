@@ -13,8 +13,12 @@ from mdlh.search.rows import RowSearch
 _WEAK = 0.15
 
 
+def has_a_load(row: RowSearch) -> bool:
+    return any(isinstance(column.term, Load) for column in row.fit.columns)
+
+
 def most_have_a_load(rows: Sequence[RowSearch]) -> bool:
-    return sum(any(isinstance(column.term, Load) for column in row.fit.columns) for row in rows) > len(rows) / 2
+    return sum(map(has_a_load, rows)) > len(rows) / 2
 
 
 def without_rivals_of_the_load(row: RowSearch) -> RowSearch:

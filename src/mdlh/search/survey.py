@@ -23,7 +23,7 @@ from mdlh.search.menu import Menu, ModelOptions
 from mdlh.search.prior import Hyperprior, Prior
 from mdlh.search.profiles import with_profiles
 from mdlh.search.rows import Family, RowSearch, search_row
-from mdlh.search.shared_load import most_have_a_load, without_rivals_of_the_load
+from mdlh.search.shared_load import has_a_load, most_have_a_load, without_rivals_of_the_load
 from mdlh.search.ties import TieChoice, choose_order
 from mdlh.selection.parents import ParentSpace
 from mdlh.selection.threads import Workers
@@ -66,6 +66,10 @@ def survey(events: Events, space: ParentSpace, options: ModelOptions, ties: TieC
         rows = with_profiles([replace(row, shares_a_load=shares_a_load) for row in rows], workers)
     prior = learned()
     rows = workers.map(lambda row: searched(without_rivals_of_the_load(row)), rows, "Searching again")
+    if rows[0].shares_a_load and not most_have_a_load(rows):
+        # The loads of the first search only stood for a profile, so each row that still has one pays for it.
+        rows = [replace(row, shares_a_load=False) for row in rows]
+        rows = workers.map(lambda row: searched(row) if has_a_load(row) else row, rows)
     if events.durations is not None:
         rows = workers.map(lambda row: search_row(row, [AfterEnds.of(row)]), rows, "Looking after the ends")
     prior = learned()

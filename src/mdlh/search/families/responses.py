@@ -21,9 +21,9 @@ _WORTH_A_LOOK, _WORTH_A_FIT = -3.5, -1.5
 _LOOKS, _PATIENCE = 16, 4
 # Evidence is kept on so many sources besides the parents. The rest have next to no chance.
 _MOST_LISTED = 24
-# A screen serves until the fit has moved by so many nats an event, or so many in all. Up to there, a source's score
-# changes by about a fifth of its standard error. That of a parent which has since been dropped changes by all of it.
-_STALE, _SURELY_STALE = 0.02, 50.0
+# A screen serves until the fit has moved by so many nats an event. Up to there, a source's score changes by about a
+# fifth of its standard error. Among few types a screen is cheap, so the move must also stay under so many nats a type.
+_STALE_AN_EVENT, _STALE_A_TYPE = 0.02, 0.4
 # A rough gain under this many nats is not worth correcting.
 _SLIGHT = 2.0
 # Where one choice gains clearly, those under this part of its gain get no exact look. The screen is the rougher.
@@ -71,8 +71,7 @@ class Responses:
     def _further_terms(self, row: RowSearch) -> Iterator[Offer]:
         menu, parents = row.prior.menu, row.fit.parents
         may_have_more = menu.shapes or menu.sizes
-        is_stale = abs(row.fit.nll - row.screened.nll) > min(_STALE * len(row.fit.intensity), _SURELY_STALE)
-        if is_stale or not set(row.screened.parents) <= set(parents):
+        if _is_stale(row):
             row.screened = self._screened(row)
         # A source that has become a parent since then was screened for its first term.
         spent = set(parents) - set(row.screened.parents if may_have_more else ())
@@ -187,6 +186,12 @@ class Responses:
 
     def _price(self, row: RowSearch, source: int) -> float:
         return self._surcharge(row, source) if source in row.fit.sources else row.prior.pair_price(row.target, source)
+
+
+def _is_stale(row: RowSearch) -> bool:
+    """Whether the row needs a new screen. A parent that has been dropped since has no gain in the old one."""
+    most = min(_STALE_AN_EVENT * len(row.fit.intensity), _STALE_A_TYPE * row.log.timeline.n_types)
+    return abs(row.fit.nll - row.screened.nll) > most or not set(row.screened.parents) <= set(row.fit.parents)
 
 
 def _levels_of_schedule(row: RowSearch) -> Levels | None:
