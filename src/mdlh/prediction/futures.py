@@ -10,6 +10,7 @@ from mdlh.model.drives import driver_of
 from mdlh.model.fitted import Model
 from mdlh.model.load import Load
 from mdlh.model.log import Log
+from mdlh.model.terms import Term
 from mdlh.model.timeline import Tick
 from mdlh.model.triggers import GroupStart, LastOwnRow
 from mdlh.prediction.causes import parent_type
@@ -48,7 +49,7 @@ def forecast_counts(model: Model, events: Events, horizon: float, rng: np.random
     fitted = model.read(events)
     ends = fitted.timeline.origins + fitted.timeline.lengths
     if not _share_their_end(fitted):
-        return _of_new_groups(model, fitted, horizon, rng)
+        return _of_new_groups(model, events, horizon, rng)
     log = model.read(replace(events, horizons=events.horizons + horizon))
     tick = log.timeline.tick
     now = round(float(ends.max()) * fitted.timeline.tick / tick)
@@ -93,16 +94,17 @@ def counts_with_and_without(
     return runs.run()[0] + given, changed.run(types, edges)[0] + given * kept
 
 
-def _of_new_groups(model: Model, fitted: Log, horizon: float, rng: np.random.Generator) -> np.ndarray:
+def _of_new_groups(model: Model, events: Events, horizon: float, rng: np.random.Generator) -> np.ndarray:
     """Groups with windows of their own, such as cases, keep arriving at their mean rate, and are like the past ones.
 
     The events of those that begin within the horizon stand for those that earlier groups bring into it.
     """
-    timeline, n_types = fitted.timeline, len(model.labels)
-    weights = np.concatenate([equation.weights for equation in model.equations])
-    rows = Runs.of(model, fitted, _replay(model, fitted), weights[None], rng).run()[1]
-    n_groups, span = len(timeline.starts), float((timeline.origins + timeline.lengths).max()) * timeline.tick
-    by_group = np.bincount(rows.homes * n_types + rows.types, minlength=n_groups * n_types).reshape(n_groups, -1)
+    assert events.origins is not None
+    span = float((events.origins + events.horizons).max() - events.origins.min())
+    again = simulated(model, events, span, rng)
+    n_groups, n_types = len(again.horizons), events.n_types
+    by_group = np.bincount(again.realizations * n_types + again.types, minlength=n_groups * n_types)
+    by_group = by_group.reshape(n_groups, n_types)
     # A Poisson number of each past group, at a rate that its one arrival leaves in doubt.
     return np.array([rng.poisson(rng.exponential(horizon / span, n_groups)) @ by_group for _ in range(_MOST_RUNS)])
 
@@ -133,12 +135,13 @@ def _repeated(events: Events, duration: float, are_cases: bool) -> Events:
 
 
 def _replay(model: Model, fitted: Log) -> Situation:
-    """Only edges, repeats and pauses respond. All else is as the real rows had it."""
-    responding = {
-        k
-        for k, (target, term) in enumerate(model.terms)
-        if parent_type(model, target, term) is not None or term.name == LastOwnRow.name
-    }
+    """Only edges, repeats and pauses respond, and in a case every step. All else is as the real rows had it."""
+
+    def responds(target: int, term: Term) -> bool:
+        is_step = fitted.has_cases and rows_behind(term, target) is not None
+        return is_step or parent_type(model, target, term) is not None or term.name == LastOwnRow.name
+
+    responding = {position for position, (target, term) in enumerate(model.terms) if responds(target, term)}
     fixed = _but_starts(model, set(range(len(model.terms))) - responding)
     return Situation(fitted, opening_rows(model, fitted), responding, fitted, fixed, len(fitted.places))
 
@@ -166,9 +169,7 @@ def _emptied(log: Log) -> Log:
 
 
 def _as_events(rows: RowArrays, log: Log) -> Events:
-    timeline, like = log.timeline, log.events
-    rows = RowArrays(*(column[rows.ticks < (timeline.origins + timeline.lengths)[rows.homes]] for column in rows))
-    order = np.argsort(rows.homes, kind="stable")
+    timeline, like, order = log.timeline, log.events, np.argsort(rows.homes, kind="stable")
     times = np.minimum((rows.ticks - timeline.origins[rows.homes]) * timeline.tick, like.horizons[rows.homes])
     unsorted = replace(
         like,

@@ -130,11 +130,13 @@ def _stage(situation: Situation, fitted: Log) -> Stage:
     # A type without events gets a mark too, though it will hardly need one.
     members = [rows if len(rows) else np.zeros(1, int) for rows in fitted.rows.members]
     marks = _marks(fitted)[np.concatenate(members)] * [1, fitted.timeline.tick / timeline.tick]
-    # A case is observed until it ends by itself, which may take as long as the longest did.
-    lengths = timeline.lengths.max() if fitted.has_cases else timeline.lengths
+    ends = timeline.origins + timeline.lengths
+    if fitted.has_cases:
+        # A case is observed until it ends by itself, which may take as long as the longest did.
+        ends = np.minimum(timeline.origins + timeline.lengths.max(), ends.max())
     return Stage(
         timeline.origins,
-        timeline.origins + lengths,
+        ends,
         situation.now,
         np.searchsorted(senders[order], np.arange(len(groups) + 1)),
         reached[order],

@@ -1,8 +1,8 @@
 """Simulation of any fitted model, in the order of time.
 
-Each row proposes offspring on each of its channels, one after another, as a Poisson process with the channel's kernel.
-A proposal becomes a row if its cause is still alive, and then with the chance that its schedule and the target's gate
-let it pass.
+Each row proposes offspring on each of its channels, one after another, as a Poisson process with the channel's kernel
+and schedule. A proposal becomes a row if its cause is still alive, and then with the chance that the target's gate
+lets it pass.
 
 The random numbers of a proposal follow from those of its ancestors alone. Two runs that differ in an edge therefore
 share every cascade that does not use it, and their difference has little noise.
@@ -142,17 +142,22 @@ def run_all(
         return channels.lifetimes[channel] != UNTIL_NEXT_ROW or latest[home, n_types] <= parent
 
     def propose(parent: int, channel: int, home: int, spent: float, state: int) -> None:
-        """At the lag where the kernel's integral reaches ``spent``."""
+        """At the lag where the kernel's integral reaches ``spent``, or else at the next that the schedule lets pass."""
         kernel, pace, origin = channels.kernels[channel], channels.paces[channel], origin_of(parent, channel)
-        if spent < ys[bounds[kernel + 1] - 1]:
+        schedule = channels.schedules[channel]
+        while spent < ys[bounds[kernel + 1] - 1]:
             lag = _along(ys, xs, bounds, kernel, spent)
             if pace != NONE:
                 lag = max(_along(ys, xs, bounds, pace, _along(xs, ys, bounds, pace, origin) + lag) - origin, 0.0)
             is_open = channels.lifetimes[channel] != WHILE_OPEN or lag < rows.marks[parent, 1]
-            if is_open and origin + lag < stage.ends[home]:
+            if not (is_open and origin + lag < stage.ends[home]):
+                break
+            if schedule == NONE or _uniform(state, 7) < ys[_step(xs, bounds, schedule, origin + lag)]:
                 target, phase = channels.targets[channel], lag % 1 if lag < _LONG_LAG else _uniform(state, 1)
                 rank = 0 if stage.by_rows else stage.ranks[target]
                 heapq.heappush(heap, (int(origin) + int(lag), rank, phase, target, home, channel, parent, spent, state))
+                break
+            spent, state = spent - np.log(_uniform(state, 2)) / variant.bounds[channel], _mixed(state, 3)
 
     def reached_by(row: int, channel: int) -> tuple[int, int]:
         first, scope = stage.offsets[rows.homes[row]], channels.scopes[channel]
@@ -218,8 +223,6 @@ def run_all(
                 if not is_alive(parent, channel, home):
                     continue
                 chance *= variant.types[rows.types[parent]] * variant.weights[run, channel] / variant.bounds[channel]
-                if channels.schedules[channel] != NONE:
-                    chance *= ys[_step(xs, bounds, channels.schedules[channel], float(tick))]
                 propose(
                     parent,
                     channel,

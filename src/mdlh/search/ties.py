@@ -78,8 +78,9 @@ def _lopsidedness(ahead: np.ndarray) -> np.ndarray:
 def _later_in_cases(timeline: Timeline) -> np.ndarray:
     """``[a, b]``: the cases in which the first b comes in a later tick than the first a."""
     rows = timeline.events
-    firsts = np.full((len(timeline.starts), timeline.n_types), np.nan)
-    firsts[rows.realizations[::-1], rows.types[::-1]] = (rows.ticks - timeline.starts[rows.realizations])[::-1]
+    ticks, types, cases = (values[:_ENOUGH_ROWS] for values in (rows.ticks, rows.types, rows.realizations))
+    firsts = np.full((cases[-1] + 1, timeline.n_types), np.nan)
+    np.fmin.at(firsts, (cases, types), ticks - timeline.starts[cases])
     return np.array([(firsts[:, [kind]] < firsts).sum(axis=0) for kind in range(timeline.n_types)])
 
 

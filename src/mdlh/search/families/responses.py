@@ -140,8 +140,10 @@ class Responses:
             found = np.zeros((2, *known.shape), np.float32)
             for mode in np.flatnonzero(wanted.any(axis=1)).tolist():
                 impulses, kernels = self.impulses(menu.trigger(source, mode)), wanted[mode]
-                look = impulses, edges, heights[kernels], inverse, stride
-                gains, shares = exact_gains(row.log, row.target, *look, levels if menu.modes[mode].is_used_up else None)
+                schedule = levels if menu.modes[mode].is_used_up else None
+                gains, shares = exact_gains(
+                    row.log, row.target, impulses, edges, heights[kernels], inverse, stride, schedule
+                )
                 is_possible = shares * len(inverse) >= self._fewest(row, source, mode, further)
                 found[:, mode, kernels] = gains * is_possible, shares
             return found
