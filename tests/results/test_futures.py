@@ -11,7 +11,12 @@ from support import a_excites_b_inhibits_c, events_of, model_of, trains
 
 from mdlh import HawkesProcess, InputError, MixtureMDL, TrustWarning, simulate
 from mdlh.discovery.example import MESSY_EDGES, messy_example_log
+from mdlh.model.fitted import Equation
+from mdlh.model.profile import Factor, Profile
 from mdlh.model.residuals import rescaled_gaps
+from mdlh.model.responses import Kernel
+from mdlh.model.schedules import ScheduledResponse
+from mdlh.model.triggers import Rows
 from mdlh.prediction.futures import simulated
 from mdlh.prediction.uncertainty import recent_levels
 from mdlh.study.samples.messy import DAY, Size, messy_log
@@ -83,6 +88,18 @@ def test_cases_are_simulated_and_forecast_as_cases():
     assert log["group"].nunique() == pytest.approx(500, abs=10)
     assert log["type"].value_counts().sort_index().to_numpy() == pytest.approx(events.counts, rel=0.12)
     assert model.forecast(4320)["expected"].sum() == pytest.approx(len(events.times) / 2, rel=0.12)
+
+
+def test_a_simulated_log_has_the_intensity_of_a_scheduled_response():
+    events = events_of(arrays := trains(300), arrays[-1][-1])
+    model = model_of(MixtureMDL(n_rounds=20).fit(events))
+    kernel, hours = Kernel(np.array([0.0, 40, 200, 900]), np.array([0.004, 0.01, 0.002])), np.array([0.01, 3, 0.2, 1])
+    term = ScheduledResponse(Rows(0, "until answered"), kernel, Profile((Factor("cycle", hours, step=70.0),)))
+    equations = [model.equations[0], Equation([Profile(), term], np.array([1e-4, 1.0])), model.equations[2]]
+    model = replace(model, equations=equations)
+    log = model.read(simulated(model, events, 4e5, np.random.default_rng(0)))
+    gaps = rescaled_gaps(model.intensity(log, 1), np.random.default_rng(0))
+    assert len(gaps) > 1000 and stats.kstest(gaps, "expon").pvalue > 0.001
 
 
 def test_a_forecast_starts_from_the_logs_end_and_tends_to_the_stationary_rates(chain):

@@ -43,7 +43,7 @@ class Channels(NamedTuple):
 
     ``terms`` has the position among all terms. The table of a ``kernel`` is its integral over the lag. That lag is in
     ticks, or in the time that passes by the table of a ``pace``. ``transits`` are those of `Rows`, in ticks.
-    The table of a ``schedule`` has the share of the proposals that pass at each time.
+    The table of a ``schedule`` is the integral over the clock of its levels, with their peak taken as 1.
     """
 
     offsets: np.ndarray
@@ -137,7 +137,8 @@ class _TableMaker:
         levels = self._schedule_of(term)
         if len(levels) == 1:
             return NONE
-        return self.add(np.arange(len(levels)) * cells_of(self.log).width, levels / levels.max())
+        width = cells_of(self.log).width
+        return self.add(np.arange(len(levels) + 1) * width, np.append(0, levels.cumsum()) * width / levels.max())
 
     def _schedule_of(self, term: Term) -> np.ndarray:
         """Its level in each cell of time, or a single 1."""

@@ -141,23 +141,21 @@ def run_all(
             return answer <= parent or rows.ticks[answer] < rows.ticks[parent] + channels.transits[channel]
         return channels.lifetimes[channel] != UNTIL_NEXT_ROW or latest[home, n_types] <= parent
 
-    def propose(parent: int, channel: int, home: int, spent: float, state: int) -> None:
-        """At the lag where the kernel's integral reaches ``spent``, or else at the next that the schedule lets pass."""
+    def propose(parent: int, channel: int, home: int, before: float, wait: float, state: int) -> None:
+        """At the lag where the kernel's integral has grown by ``wait`` from ``before``."""
         kernel, pace, origin = channels.kernels[channel], channels.paces[channel], origin_of(parent, channel)
-        schedule = channels.schedules[channel]
-        while spent < ys[bounds[kernel + 1] - 1]:
+        spent = before + wait
+        if channels.schedules[channel] != NONE and pace == NONE:
+            spent = _spent_under(xs, ys, bounds, kernel, channels.schedules[channel], origin, before, wait)
+        if spent < ys[bounds[kernel + 1] - 1]:
             lag = _along(ys, xs, bounds, kernel, spent)
             if pace != NONE:
                 lag = max(_along(ys, xs, bounds, pace, _along(xs, ys, bounds, pace, origin) + lag) - origin, 0.0)
             is_open = channels.lifetimes[channel] != WHILE_OPEN or lag < rows.marks[parent, 1]
-            if not (is_open and origin + lag < stage.ends[home]):
-                break
-            if schedule == NONE or _uniform(state, 7) < ys[_step(xs, bounds, schedule, origin + lag)]:
+            if is_open and origin + lag < stage.ends[home]:
                 target, phase = channels.targets[channel], lag % 1 if lag < _LONG_LAG else _uniform(state, 1)
                 rank = 0 if stage.by_rows else stage.ranks[target]
                 heapq.heappush(heap, (int(origin) + int(lag), rank, phase, target, home, channel, parent, spent, state))
-                break
-            spent, state = spent - np.log(_uniform(state, 2)) / variant.bounds[channel], _mixed(state, 3)
 
     def reached_by(row: int, channel: int) -> tuple[int, int]:
         first, scope = stage.offsets[rows.homes[row]], channels.scopes[channel]
@@ -211,7 +209,7 @@ def run_all(
             k = np.searchsorted(borders, point, side="right") - 1
             row, channel, home, spent = pending[k]
             state = _mixed(state, k)
-            propose(row, channel, home, spent + (point - borders[k]) / variant.bounds[channel], _mixed(state, -1))
+            propose(row, channel, home, spent, (point - borders[k]) / variant.bounds[channel], _mixed(state, -1))
             point = borders[k + 1] - np.log(_uniform(state, 0))
 
         while heap and n_rows + len(heap) < capacity:
@@ -223,13 +221,12 @@ def run_all(
                 if not is_alive(parent, channel, home):
                     continue
                 chance *= variant.types[rows.types[parent]] * variant.weights[run, channel] / variant.bounds[channel]
-                propose(
-                    parent,
-                    channel,
-                    home,
-                    spent - np.log(_uniform(state, 2)) / variant.bounds[channel],
-                    _mixed(state, 3),
-                )
+                if channels.schedules[channel] != NONE and channels.paces[channel] != NONE:
+                    # A load's kernel counts in another time than its schedule, so it is thinned instead.
+                    at = _step(xs, bounds, channels.schedules[channel], float(tick))
+                    chance *= (ys[at + 1] - ys[at]) / (xs[at + 1] - xs[at])
+                wait = -np.log(_uniform(state, 2)) / variant.bounds[channel]
+                propose(parent, channel, home, spent, wait, _mixed(state, 3))
             if _uniform(state, 4) >= chance * gate(kind, home, tick):
                 continue
             row, first, end = n_rows, stage.mark_offsets[kind], stage.mark_offsets[kind + 1]
@@ -246,7 +243,7 @@ def run_all(
                     own, other = _mixed(_mixed(state, -2 - channel), place), stage.reached[place]
                     wait = -np.log(_uniform(own, 0)) / variant.bounds[channel]
                     if wait < ys[bounds[channels.kernels[channel] + 1] - 1] and tick >= stage.starts[other]:
-                        propose(row, channel, other, spent_at_start(row, channel, other) + wait, own)
+                        propose(row, channel, other, spent_at_start(row, channel, other), wait, own)
         n_overflows += len(heap) > 0
         if n_overflows > most_overflows:
             break
@@ -266,6 +263,30 @@ def _along(xs: np.ndarray, ys: np.ndarray, bounds: np.ndarray, table: int, x: fl
     if at == bounds[table + 1] - 1 or x <= xs[at]:
         return ys[at]
     return ys[at] + (ys[at + 1] - ys[at]) * (x - xs[at]) / (xs[at + 1] - xs[at])
+
+
+@compiled_inside
+def _spent_under(
+    xs: np.ndarray,
+    ys: np.ndarray,
+    bounds: np.ndarray,
+    kernel: int,
+    schedule: int,
+    origin: float,
+    before: float,
+    wait: float,
+) -> float:
+    """The kernel's own integral at the lag where that of kernel × schedule has grown by ``wait``, or else infinity."""
+    lag = _along(ys, xs, bounds, kernel, before)
+    for at in range(_step(ys, bounds, kernel, before), bounds[kernel + 1] - 1):
+        height = (ys[at + 1] - ys[at]) / (xs[at + 1] - xs[at])
+        passed = _along(xs, ys, bounds, schedule, origin + lag)
+        area = height * (_along(xs, ys, bounds, schedule, origin + xs[at + 1]) - passed)
+        if wait < area:
+            reached = _along(ys, xs, bounds, schedule, passed + wait / height) - origin
+            return ys[at] + height * (min(max(reached, lag), xs[at + 1]) - xs[at])
+        wait, lag = wait - area, xs[at + 1]
+    return np.inf
 
 
 @compiled_inside
