@@ -118,12 +118,13 @@ def test_a_log_of_two_instants_gets_finite_probabilities():
 def test_a_cause_in_transit_is_not_answered_by_the_effect_of_the_one_ahead():
     log = frame_of(trains(), ["first", "second", "third"]).sort_values("time", ignore_index=True)
     model = fit(log)
-    assert sorted(pairs(model)) == [["first", "second"], ["second", "third"]]
+    cross = model.edges_.query("source != target")
+    assert sorted(cross[["source", "target"]].to_numpy().tolist()) == [["first", "second"], ["second", "third"]]
     transits = {
         term.trigger.transit for _, term in model_of(model).terms if hasattr(getattr(term, "trigger", 0), "transit")
     }
     assert 40 < max(transits) < 100
-    assert model.edges_["kernel_norm"].to_numpy() == pytest.approx(1, abs=0.1)
+    assert cross["kernel_norm"].to_numpy() == pytest.approx(1, abs=0.1)
     causes = model.explain()["cause"][log["type"] == "second"]
     assert np.mean(causes.to_numpy() == np.flatnonzero(log["type"] == "first")) > 0.85
 

@@ -39,9 +39,7 @@ class Recovery:
         if n_steps < 2:
             return
         quantiles = np.quantile(gaps, np.arange(1, n_steps) / n_steps, method="lower")
-        # A pause may end abruptly. Without one, the shortest gap is far under the first quantile.
-        dead_time = gaps.min() * (2 * gaps.min() > quantiles[0])
-        edges = np.unique(np.r_[0, dead_time, quantiles, log.timeline.lengths.max()])
+        edges = np.unique(np.r_[0, quantiles, log.timeline.lengths.max()])
         steps, exposure = (
             np.searchsorted(edges, gaps, side="right") - 1,
             exposure_of(impulses, edges) * log.timeline.tick,
