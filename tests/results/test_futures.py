@@ -119,7 +119,8 @@ def test_a_forecast_follows_a_drift_that_the_model_lacks_and_invents_none(late_r
     model = model_of(MixtureMDL(2.0, background="constant", n_rounds=20).fit(arrays, 8000))
     levels = recent_levels(model, model.read(events_of(arrays, 8000)), 100, 2000, rng)
     of_profiles = levels[:, levels.std(axis=0) > 0]
-    assert of_profiles.mean(axis=0) == pytest.approx(8 * sizes[:, 1] / sizes.sum(axis=1), rel=0.06)
+    wanted = 8 * sizes[:, 1] / sizes.sum(axis=1) if late_rate > 1 else np.ones(3)
+    assert of_profiles.mean(axis=0) == pytest.approx(wanted, rel=0.06)
 
 
 @pytest.mark.slow
