@@ -12,6 +12,7 @@ from typing import Any, NoReturn, TypeVar
 
 from mdlh.discovery.options import DiscoverOptions
 from mdlh.errors import FitError, InputError, printable
+from mdlh.memory import collect_garbage_less_often
 from mdlh.reading.options import ReadOptions
 from mdlh.validation import choices_of, validated
 
@@ -128,6 +129,7 @@ def _add_options(command: argparse.ArgumentParser, options: type[ReadOptions]) -
 def _discover(file: list[Path], out: Path, **given: Any) -> None:
     """Find the causal graph of a log of events."""
     options = _checked(DiscoverOptions, given)
+    collect_garbage_less_often()
 
     from mdlh.discovery.warm_up import compiling_ahead
 

@@ -1,6 +1,7 @@
 """How much memory this process may use, which in a cluster job or a container is less than the machine has."""
 
 import ctypes
+import gc
 import os
 import sys
 from collections.abc import Iterator
@@ -36,6 +37,12 @@ def release_memory() -> None:
     pyarrow.default_memory_pool().release_unused()
     if sys.platform == "linux" and (trim := getattr(ctypes.CDLL(None), "malloc_trim", None)):
         trim(0)
+
+
+def collect_garbage_less_often() -> None:
+    """For a process of our own. Imports and compilation make millions of objects that last, and by default Python
+    spends a tenth of that time on looking through them."""
+    gc.set_threshold(50_000, 20, 20)
 
 
 def _address_space() -> int | None:

@@ -10,9 +10,9 @@ SIGNATURES = """
 import sys, tempfile, pathlib
 from mdlh.discovery import example, options, run, warm_up
 from mdlh.search import levels
-from mdlh.selection.mixture.moves import sweep
+from mdlh.selection.mixture import moves
 
-kernels = [levels._partition, warm_up.weights_by_lag, warm_up.area_before, warm_up.nearest_to_peak, sweep]
+kernels = [levels._partition, moves._sweep]
 if sys.argv[1] == "fit":
     with tempfile.TemporaryDirectory() as folder:
         example.messy_example_log().to_csv(path := pathlib.Path(folder, "log.csv"), index=False)
@@ -29,7 +29,7 @@ def test_only_kernels_that_a_fit_uses_are_compiled_ahead():
         set(subprocess.check_output([sys.executable, "-c", SIGNATURES, how], text=True).splitlines())
         for how in ("ahead", "fit")
     )
-    assert len(ahead) == 5 and ahead <= used
+    assert len(ahead) == 2 and ahead <= used
 
 
 @pytest.mark.parametrize(("jobs", "is_compiled", "n_started"), [(2, False, 1), (1, False, 0), (2, True, 0)])
@@ -41,7 +41,7 @@ def test_a_second_process_needs_a_core_and_an_empty_cache_and_ends_with_the_fit(
         subprocess, "Popen", lambda *given, **named: started.append(start(*given, **named)) or started[0]
     )
     monkeypatch.setattr(warm_up, "cache_directory", lambda: tmp_path)
-    (tmp_path / ("moves.sweep.nbi" if is_compiled else "other.nbi")).touch()
+    (tmp_path / ("moves._sweep.nbi" if is_compiled else "other.nbi")).touch()
     with warm_up.compiling_ahead(DiscoverOptions(jobs=jobs)):
         assert [process.poll() for process in started] == [None] * n_started
     assert all(process.returncode is not None for process in started)

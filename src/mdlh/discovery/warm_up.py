@@ -24,7 +24,7 @@ def compiling_ahead(options: DiscoverOptions) -> Iterator[None]:
     """The kernels reach this process through the cache. If they are not there in time, it compiles them itself."""
     cache, is_wanted = cache_directory(), options.method == "mixture" and (options.jobs or allowed_cores()) > 1
     with ExitStack() as stack:
-        if is_wanted and cache and not any(cache.rglob("moves.sweep*")):
+        if is_wanted and cache and not any(cache.rglob("moves._sweep*")):
             with suppress(OSError):
                 command, silence = [sys.executable, "-P", "-m", __name__], subprocess.DEVNULL
                 helper = stack.enter_context(subprocess.Popen(command, stdin=silence, stdout=silence, stderr=silence))

@@ -58,6 +58,11 @@ def compiled_inside(function: Kernel) -> Kernel:
     return _compile(function, _nrt=False, no_cpython_wrapper=True)
 
 
+def written_into_caller(function: Kernel) -> Kernel:
+    """For a long part of one other kernel. Its code is compiled there, and not first on its own as well."""
+    return cast(Kernel, numba.njit(inline="always", error_model="numpy", fastmath=_FAST_MATH)(function))
+
+
 def compiled_into_caller(function: Kernel) -> Kernel:
     """For a long kernel with sums, which only another kernel calls.
 

@@ -2,31 +2,39 @@
 
 import numpy as np
 
-from mdlh.hawkes.jit import compiled, compiled_inside
-from mdlh.model.bisection import last_up_to, sparse_bins
+from mdlh.hawkes.jit import compiled, compiled_in_place
+from mdlh.model.bisection import advance, last_up_to, padded, sparse_bins
 
-# Listing a pair takes as long as moving some twenty cursors.
-_WORTH_LISTING = 0.04
+# Up to so many pairs are listed for each target event. One takes as long as moving some ten cursors.
+_WORTH_LISTING = 0.5
 _TILE = 256
 
 
-@compiled
 def count_by_lag(sources: np.ndarray, targets: np.ndarray, edges: np.ndarray) -> np.ndarray:
-    """``[bin, target event]``. The pairs of the first, sparse bins are listed. Each further edge has a cursor."""
-    padded = np.full(len(sources) + 8, np.iinfo(np.int64).max)
-    for source in range(len(sources)):
-        padded[source] = sources[source]
-    counts, listed = (
-        np.zeros((len(edges) - 1, len(targets)), np.float32),
-        sparse_bins(sources, targets, edges, _WORTH_LISTING),
-    )
-    cursors, passed = np.zeros(len(edges), np.uint64), np.empty((len(edges), _TILE), np.int32)
+    """``[bin, target event]``"""
+    counts, passed = np.zeros((len(edges) - 1, len(targets)), np.float32), np.empty((len(edges), _TILE), np.int32)
+    listed = sparse_bins(sources, targets, edges, _WORTH_LISTING)
+    _count_by_lag(padded(sources), targets, edges, listed, np.zeros(len(edges), np.uint64), passed, counts)
+    return counts
+
+
+@compiled_in_place
+def _count_by_lag(
+    sources: np.ndarray,
+    targets: np.ndarray,
+    edges: np.ndarray,
+    listed: int,
+    cursors: np.ndarray,
+    passed: np.ndarray,
+    counts: np.ndarray,
+) -> None:
+    """The pairs of the first bins are ``listed``. Each further edge has a cursor, and ``passed`` is scratch."""
     for first in range(0, len(targets), _TILE):
         tile = targets[first : first + _TILE]
         for event in range(np.uint64(len(tile))):
-            cursors[0] = passed[0, event] = _advance(padded, cursors[0], tile[event] - edges[0])
+            cursors[0] = passed[0, event] = advance(sources, cursors[0], tile[event] - edges[0])
             for b in range(np.uint64(max(listed, 1)), np.uint64(len(edges))):
-                cursors[b] = passed[b, event] = _advance(padded, cursors[b], tile[event] - edges[b])
+                cursors[b] = passed[b, event] = advance(sources, cursors[b], tile[event] - edges[b])
         for event in range(len(tile)):
             for source in range(passed[listed, event], passed[0, event]):
                 counts[last_up_to(edges, listed, tile[event] - sources[source]), first + event] += 1
@@ -34,17 +42,6 @@ def count_by_lag(sources: np.ndarray, targets: np.ndarray, edges: np.ndarray) ->
             out, newer, older = counts[wide, first : first + _TILE], passed[wide], passed[wide + 1]
             for event in range(len(out)):
                 out[event] = newer[event] - older[event]
-    return counts
-
-
-@compiled_inside
-def _advance(padded: np.ndarray, at: np.uint64, limit: int) -> np.uint64:
-    """To the first value over the limit. The last seven steps take no branch."""
-    while padded[at + np.uint64(7)] <= limit:
-        at += np.uint64(8)
-    at += np.uint64(4) * np.uint64(padded[at + np.uint64(3)] <= limit)
-    at += np.uint64(2) * np.uint64(padded[at + np.uint64(1)] <= limit)
-    return at + np.uint64(padded[at] <= limit)
 
 
 @compiled
@@ -90,7 +87,7 @@ def area_before(
 
     A source acts from its start to its life, which may both be fractions of a tick. Sources die in their order.
     """
-    areas = np.zeros(len(points) + 1)
+    areas = np.zeros(len(points))
     for b in range(len(heights)):
         if heights[b] == 0 or edges[b] == edges[b + 1]:
             continue
@@ -112,7 +109,9 @@ def area_before(
                 area -= points[k] - at - (lives[left] - whole if edges[b] <= whole < edges[b + 1] else 0.0)
                 left += 1
             areas[k] += heights[b] * area
-    return areas[:-1].cumsum()
+    for k in range(1, len(areas)):
+        areas[k] += areas[k - 1]
+    return areas
 
 
 @compiled

@@ -195,6 +195,6 @@ def _driver(result: Result, curve: DriverCurve) -> dict[str, Any]:
 
 def _short(values: Any, digits: int = 3) -> Any:
     """So many digits, as plain numbers."""
-    if np.ndim(values):
+    if not isinstance(values, float) and np.ndim(values):
         return [_short(value, digits) for value in np.asarray(values).tolist()]
     return float(f"{values:.{digits}g}") if math.isfinite(values) else None

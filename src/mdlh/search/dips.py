@@ -41,11 +41,14 @@ class DipShapes:
         middles = np.abs(self.both_sides[:-1] + self.both_sides[1:] - 1) / 2 * log.timeline.tick
         scaled = middles / menu.kernels.medians[:, None]
         self.flanks = (scaled > _FLANKS[0]) & (scaled < _FLANKS[1])
+        self._own_events: dict[int, np.ndarray] = {}
 
     def own_events(self, kind: int) -> np.ndarray:
         """How many of a type's events follow one of its own in each bin, on average."""
         ticks = self.log.rows.by_type[kind]
-        return sums_by_lag(self.log.timeline, ticks, np.ones(len(ticks)), self.edges, kind) / len(ticks)
+        if kind not in self._own_events:
+            self._own_events[kind] = sums_by_lag(self.log.timeline, ticks, np.ones(len(ticks)), self.edges, kind)
+        return self._own_events[kind] / len(ticks)
 
     def delays(self, target: int, source: int) -> np.ndarray:
         return self.menu.kernels.medians[self.menu.choices(target, source)]

@@ -22,13 +22,15 @@ from mdlh.search.size_laws import with_size_laws
 from mdlh.search.survey import search_with, survey
 from mdlh.search.ties import TieChoice, precedence
 from mdlh.selection.mixture.posterior import Posterior, Rule
-from mdlh.selection.mixture.sampler import sample_posterior
+from mdlh.selection.mixture.sampler import FEWEST_ROUNDS, sample_posterior
 from mdlh.selection.parents import ParentSpace
 from mdlh.selection.result import Estimate
 from mdlh.selection.threads import Workers
 
 # In a design with more features than this, pairs under these log odds get no column.
 _SMALL, _NEGLIGIBLE = 1_000_000, -4.5
+# If it still has more than this, the search has left few edges in doubt. Those few get further stages of sampling.
+_LARGE = 1_000_000
 
 
 @dataclass(frozen=True, eq=False)
@@ -80,6 +82,7 @@ def infer(
     roles, delays = _roles(log, bundles, workers), delays_of(log, bundles, found.prior.half_life)
     as_edge = np.maximum(roles.pop("edge"), 1e-9)
     design, prices = design_of(log, bundles, delays), prices_of(log, bundles)
+    n_rounds = n_rounds or (FEWEST_ROUNDS if design.buffer.size > _LARGE else None)
     dependent = sample_posterior(design, space, rng, n_rounds, workers, prices, as_edge)
     posterior = with_effects(dependent.discounted(as_edge, rng), acting, rng)
 

@@ -20,7 +20,7 @@ from mdlh.search.menu import Menu
 _ROWS_AT_ONCE = 32_768
 # A cause that is used up has an effect a fifth of the time, which shows in a sample. All pairs together screen up to so
 # many causes, and a source at least so many.
-_MOST_CAUSES, _FEWEST_CAUSES = 4_000_000, 256
+_MOST_CAUSES, _FEWEST_CAUSES = 2_000_000, 128
 # A gain in the sample beyond these nats is no luck, and counts for the rest of the source's events too.
 _LUCK = 12.0
 # So many of the target's events give a variance to about a tenth.

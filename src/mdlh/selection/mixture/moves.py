@@ -13,7 +13,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from mdlh.hawkes.jit import compiled, compiled_inside
+from mdlh.hawkes.jit import compiled_in_place, compiled_inside, written_into_caller
 from mdlh.hawkes.likelihood import combine, sum_log
 
 # The slab's fixed, wide part. It stands here because the kernels' cache follows only files with kernels.
@@ -80,7 +80,6 @@ class _Slabs(NamedTuple):
     spread: np.ndarray
 
 
-@compiled
 def sweep(
     rows: DesignArrays,
     prior: ColumnPriors,
@@ -90,13 +89,29 @@ def sweep(
     rng: np.random.Generator,
 ) -> None:
     """Update ``caused[chain, target, column]`` in place, for the given targets."""
+    width, most_events = caused.shape[2], (np.diff(rows.starts) // rows.widths).max()
+    _sweep(rows, prior, partners, targets, caused, rng, np.arange(width), np.empty(width), np.empty((2, most_events)))
+
+
+@compiled_in_place
+def _sweep(
+    rows: DesignArrays,
+    prior: ColumnPriors,
+    partners: Partners,
+    targets: np.ndarray,
+    caused: np.ndarray,
+    rng: np.random.Generator,
+    columns: np.ndarray,
+    weights: np.ndarray,
+    scratch: np.ndarray,
+) -> None:
     for i in targets:
         width = rows.widths[i]
         n = (rows.starts[i + 1] - rows.starts[i]) // width
         if n == 0:
             continue
         features = rows.buffer[rows.starts[i] : rows.starts[i + 1]].reshape(width, n)
-        columns, weights, inverse, ratio = np.arange(width), np.empty(width), np.empty(n), np.empty(n)
+        inverse, ratio = scratch[0, :n], scratch[1, :n]
         for chain in range(len(caused)):
             row = _Row(features, rows.exposure[i], caused[chain, i, :width], inverse, ratio)
             slabs = _Slabs(
@@ -109,11 +124,11 @@ def sweep(
             for _ in range(_SWEEPS):
                 for j in range(width):
                     weights[j] = row.u[j] / row.cost[j] if row.u[j] > 0 else 0.0
-                combine(features, columns, weights, inverse)
+                combine(features, columns[:width], weights, inverse)
                 _sweep_row(row, slabs, prior.optional[i], partners, i, rng)
 
 
-@compiled_inside
+@written_into_caller
 def _sweep_row(
     row: _Row, slabs: _Slabs, optional: np.ndarray, partners: Partners, target: int, rng: np.random.Generator
 ) -> None:
@@ -127,7 +142,7 @@ def _sweep_row(
     _rescale(row, slabs, rng)
 
 
-@compiled_inside
+@written_into_caller
 def _trade(
     row: _Row,
     slabs: _Slabs,
@@ -227,7 +242,7 @@ def _shift(row: _Row, slabs: _Slabs, j: int, k: int, rng: np.random.Generator) -
     _try_transfer(row, j, k, new_j, new_k, log_factor, rng)
 
 
-@compiled_inside
+@written_into_caller
 def _swap(row: _Row, slabs: _Slabs, j: int, k: int, rng: np.random.Generator) -> None:
     """The absent edge of the two takes all the events of the present one."""
     u = row.u
@@ -237,7 +252,7 @@ def _swap(row: _Row, slabs: _Slabs, j: int, k: int, rng: np.random.Generator) ->
     _try_transfer(row, new, old, u[old], 0.0, log_factor, rng)
 
 
-@compiled_inside
+@written_into_caller
 def _rescale(row: _Row, slabs: _Slabs, rng: np.random.Generator) -> None:
     """A random walk in log Σ u, which needs no pass over the events."""
     u, n = row.u, len(row.inverse)

@@ -11,7 +11,7 @@ from mdlh.selection.parents import ParentSpace
 from mdlh.selection.stepwise import forward_fit
 from mdlh.selection.threads import Workers
 
-N_CHAINS = 4
+N_CHAINS, FEWEST_ROUNDS = 4, 40
 _MAX_STAGES = 4
 _MAX_DRAWS, _MAX_STORED = 1000, 50_000_000
 # Features in a block of rows that one thread sweeps, and the most blocks.
@@ -74,7 +74,7 @@ def sample_posterior(
 def _default_rounds(design: Design) -> int:
     """Small problems get more rounds, which cost them little. In the largest, few edges are in doubt."""
     size = design.buffer.size + 300 * design.exposure.size
-    return int(np.clip(2e7 / size, np.clip(2e8 / size, 40, 100), 300))
+    return int(np.clip(2e7 / size, np.clip(2e8 / size, FEWEST_ROUNDS, 100), 300))
 
 
 class _Chains:
