@@ -151,8 +151,11 @@ def _of_source(row: RowSearch, source: int) -> Bundle:
     column = columns[0] if columns and columns[0].term is term else row.column(term)
     gain = float(pair.gains[mode, kernel])
     price = float(log_factor(np.array(gain))) - prior.held_out[row.target, source] if menu.told is None else 0.0
-    caused = fit.caused[own] if columns else np.array([_caused_beside(row, column)])
-    return Bundle(row, source, [column], caused, max(price, -_LARGEST_DISCOUNT * is_shared), gain, is_shared)
+    # The evidence on a source that the fit lacks may be only the screen's, which under a gate can be far too high.
+    gain, caused = (gain, fit.caused[own][0]) if columns else _beside(row, column)
+    return Bundle(
+        row, source, [column], np.array([caused]), max(price, -_LARGEST_DISCOUNT * is_shared), gain, is_shared
+    )
 
 
 def _is_special(term: Response) -> bool:
@@ -160,8 +163,8 @@ def _is_special(term: Response) -> bool:
     return isinstance(term.trigger, Rows) and (term.trigger.lifetime != "lasting" or len(term.kernel.heights) == 1)
 
 
-def _caused_beside(row: RowSearch, column: Column) -> float:
-    """What a column that the fit lacks would bring, and at least half an event."""
+def _beside(row: RowSearch, column: Column) -> tuple[float, float]:
+    """What a column that the fit lacks would gain, and the events that it would bring: at least half of one."""
     n_events, ratios = len(column.density), column.density / row.fit.intensity
-    share = gains_of(ratios[None].astype(np.float32), np.ones(1), np.ones(n_events), n_events)[1, 0]
-    return max(share * n_events, 0.5)
+    gain, share = gains_of(ratios[None].astype(np.float32), np.ones(1), np.ones(n_events), n_events)[:, 0]
+    return float(gain), max(share * n_events, 0.5)

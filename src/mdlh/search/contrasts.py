@@ -189,4 +189,5 @@ class _Contrast:
         error = np.sqrt(np.linalg.inv(hessian)[-1, -1]) * (np.sqrt(expected * without) @ shape) / n_sources
         delay = median_lag(self.after, np.abs(np.expm1(logs)) * np.diff(self.after)) * timeline.tick
         modulation = Modulation(source, Kernel(self.after * timeline.tick, logs))
-        return Effect(target, modulation, (expected - without).sum() / n_sources, error, delay, chance)
+        norm = (expected - without).sum() / n_sources
+        return Effect(target, modulation, norm, error, delay, (norm / error) ** 2 / 2, chance)

@@ -15,6 +15,7 @@ from mdlh.model.load import Load
 from mdlh.model.responses import Kernel, Response, median_lag
 from mdlh.model.triggers import Rows
 from mdlh.search.bundles import Bundle
+from mdlh.search.effects import Effect
 from mdlh.search.families.responses import Responses
 from mdlh.search.prior import log_factor
 from mdlh.search.rows import RowSearch
@@ -38,9 +39,9 @@ class Dependence(Generic[Number]):
     source: Any
     chance: Number  # that there is a dependence at all
     loss: Number  # what the row loses without it, in nats
-    events: Number  # the number that it brings; infinite if the fit lacks it, and so has not counted them
+    events: Number  # the number that it brings or prevents; infinite if the fit lacks it, and so has not counted them
     delay: Number
-    after: Number  # the most offspring in any window of half the delay
+    after: Number  # the most offspring in any window of half the delay; 0 for a dip
     before: Number  # the excess of events in such a window just before the source's
     error: Number  # the standard error of that excess
     tied: Number  # the share of the offspring that lie in their cause's tick
@@ -57,10 +58,12 @@ def stacked(found: Sequence[Dependence[float]]) -> Dependences:
     return Dependence(*map(np.array, zip(*map(astuple, found), strict=True)))
 
 
-def dependences_of(row: RowSearch, bundles: Sequence[Bundle]) -> list[Dependence[float]]:
-    """Of the row's bundles from other types."""
-    bundles = [bundle for bundle in bundles if bundle.source not in (BACKGROUND, row.target)]
-    if not bundles:
+def dependences_of(row: RowSearch, bundles: Sequence[Bundle], dips: Sequence[Effect]) -> list[Dependence[float]]:
+    """Of the row's bundles and dips from other types. A pair has one sign, so a dip takes the place of its bundle."""
+    dips = [dip for dip in dips if dip.source != row.target]
+    others = (BACKGROUND, row.target, *(dip.source for dip in dips))
+    bundles = [bundle for bundle in bundles if bundle.source not in others]
+    if not bundles and not dips:
         return []
     (losses, used_up_loss), found = _losses_in_turn(row), []
     shares = row.fit.caused / row.fit.caused.sum()
@@ -75,6 +78,10 @@ def dependences_of(row: RowSearch, bundles: Sequence[Bundle]) -> list[Dependence
         size = chance, loss, events, delay
         shape = *_around_zero(bundle), *used_up, _share_as_next_step(bundle)
         found.append(Dependence(row.target, source, *size, *shape, load_share))
+    for dip in dips:
+        size = dip.probability, dip.gain, -dip.norm * row.log.timeline.counts[dip.source], dip.delay
+        # The search for dips has looked at the other side of lag 0 already.
+        found.append(Dependence(row.target, dip.source, *size, 0.0, 0.0, 1.0, 0.0, *used_up, 0.0, 0.0))
     return found
 
 

@@ -4,6 +4,7 @@
 """
 
 from dataclasses import replace
+from typing import NamedTuple
 
 import numpy as np
 
@@ -26,6 +27,8 @@ _STEADY = 0.3
 _STEP, _FAINT = 0.2, 0.02
 # A factor of exp(-12) is silence for any log.
 _DEEPEST = -12.0
+# The blocks' gains may vary this many times more than the model says, and still be those of a steady dip.
+_USUAL_EXCESS = 2.0
 
 
 class DipShapes:
@@ -57,6 +60,11 @@ class DipShapes:
         kernels = self.menu.choices(target, source)
         return self._shapes[kernels], self._effects[:, kernels]
 
+    def most_gains(self, observed: np.ndarray, expected: np.ndarray) -> np.ndarray:
+        """For the counts ``[source, bin]``: what each source gains at its best kernel and depth, in nats."""
+        losses = (self._effects.reshape(-1, expected.shape[1]) @ expected.T).reshape(len(DEPTHS), -1, len(expected))
+        return (DEPTHS[:, None, None] * (self._shapes @ observed.T) - losses).max(axis=(0, 1))
+
     def in_steps(self, logs: np.ndarray) -> Kernel:
         """A log factor for each bin, in a few steps that keep the integral of the effect."""
         effects, widths = np.expm1(np.maximum(logs, _DEEPEST)), np.diff(self.edges)
@@ -86,10 +94,26 @@ def strengths_for(row: RowSearch) -> list[Strength]:
     return [*(replace(form, scale=h.sum() / (h @ h)) for form, h in zip(forms, values, strict=True)), Strength()]
 
 
+class DipFit(NamedTuple):
+    """``gains`` are in nats, for each block of time. ``information`` is Fisher's, on the ``depth``."""
+
+    depth: float
+    gains: np.ndarray
+    information: float
+
+    @property
+    def steady_share(self) -> float:
+        """The share of the gain that is left if its noise is judged by how much the blocks differ.
+
+        Under the model, a gain has twice its mean as its variance. One odd incident has all of it in a few blocks.
+        """
+        return float(np.clip(2 * _USUAL_EXCESS * self.gains.sum() / (self.gains @ self.gains + 1e-300), 0, 1))
+
+
 def deepest_fit(
-    total: float, values: np.ndarray, shares: np.ndarray, blocks: np.ndarray, counts: np.ndarray, depth: float
-) -> tuple[float, float, float]:
-    """The θ that maximises θ · total - Σ_k counts_k log mean_k exp(θ · values), that maximum, and the information.
+    totals: np.ndarray, values: np.ndarray, shares: np.ndarray, blocks: np.ndarray, counts: np.ndarray, depth: float
+) -> DipFit:
+    """The θ that maximises Σ_k θ · totals_k - counts_k log mean_k exp(θ · values), from this ``depth`` on.
 
     A mean is over the points of a block, by their ``shares``. So each block has a level of its own, and a background
     that was fitted without the dip neither hides it nor mimics it.
@@ -101,10 +125,9 @@ def deepest_fit(
         passed = shares * np.exp(depth * values)
         whole = rest + np.bincount(blocks, passed, len(counts))
         means, squares = (np.bincount(blocks, passed * values**power, len(counts)) / whole for power in (1, 2))
-        information, gain = counts @ (squares - means**2) + 1e-9, depth * total - counts @ np.log(whole)
-        better = float(np.clip(depth + (total - counts @ means) / information, max(3 * depth, DEPTHS[-1]), depth / 3))
-        better = min(better, DEPTHS[0])
-        if (better - depth) ** 2 * information < 0.01:
+        fit = DipFit(depth, depth * totals - counts * np.log(whole), counts @ (squares - means**2) + 1e-9)
+        step = (totals.sum() - counts @ means) / fit.information
+        depth = min(float(np.clip(depth + step, max(3 * depth, DEPTHS[-1]), depth / 3)), DEPTHS[0])
+        if (depth - fit.depth) ** 2 * fit.information < 0.01:
             break
-        depth = better
-    return depth, gain, information
+    return fit

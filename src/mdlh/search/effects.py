@@ -13,13 +13,14 @@ from mdlh.selection.mixture.posterior import Posterior
 @dataclass(frozen=True, eq=False)
 class Effect:
     """A source event brings ``norm`` events on average, or prevents them if that is negative. ``error`` is its
-    standard error."""
+    standard error, and ``gain`` the nats that it adds to the log-likelihood."""
 
     target: int
     modulation: Modulation
     norm: float
     error: float
     delay: float
+    gain: float
     probability: float = 0.0
 
     @property

@@ -12,9 +12,9 @@ from mdlh.search.prior import log_sum
 # Sizes of effects, in standard errors. Scores under the floor are only counted.
 _SIZES, _FLOOR = np.geomspace(0.05, 400, 181), 3.0
 # The grids of the hypotheses: the scale of the faint effects, and the edges' centre, spread and density.
-# A wider spread would let the edges take in the faint effects.
-_FAINT = np.geomspace(0.5, 5.0, 7)
-_CENTRES, _SPREADS, _DENSITIES = np.geomspace(1.5, 150, 21), np.geomspace(0.25, 0.8, 5), np.geomspace(0.002, 0.6, 12)
+# A lower centre or a wider spread would let the edges take in the faint effects.
+_FAINT = np.geomspace(0.5, 5.0, 15)
+_CENTRES, _SPREADS, _DENSITIES = np.geomspace(4, 150, 17), np.geomspace(0.25, 0.8, 5), np.geomspace(0.002, 0.6, 12)
 # Unless the typical edge is this much stronger, faint effects would only be weak edges by another name.
 _STRONGER = 3.0
 # The prior takes no side on whether a log has faint dependence.

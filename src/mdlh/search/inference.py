@@ -9,10 +9,10 @@ from mdlh.hawkes.events import Events
 from mdlh.model.fitted import Model
 from mdlh.model.gates import Gate, Modulation
 from mdlh.model.log import Log
-from mdlh.search.assembly import delays_of, design_of, model_of, of_sources, prices_of
+from mdlh.search.assembly import ByRow, delays_of, design_of, model_of, of_sources, prices_of
 from mdlh.search.bundles import Bundle, bundles_of
 from mdlh.search.contrasts import sharp_edges
-from mdlh.search.dependences import dependences_of
+from mdlh.search.dependences import Dependence, dependences_of
 from mdlh.search.effects import Effect, dips_on, with_effects
 from mdlh.search.inhibition import GLANCE, THOROUGH, find_inhibition
 from mdlh.search.menu import ModelOptions
@@ -69,7 +69,8 @@ def infer(
     # Sharp edges, where there are any, decide all cross pairs that the user has left open.
     undecided = (sharp is None) | np.eye(events.n_types, dtype=bool) | found.prior.menu.required
     effort = THOROUGH if options.inhibition else GLANCE
-    effects = (sharp or []) + find_inhibition(found.rows, undecided, effort, workers)
+    dips = find_inhibition(found.rows, undecided, effort, workers)
+    effects = (sharp or []) + dips
     acting = [effect for effect in effects if options.inhibition or effect.norm > 0]
     to_search_again = options if sharp is None else None
     rows = workers.map(lambda row: _under(row, dips_on(row.target, acting), to_search_again), found.rows)
@@ -79,12 +80,14 @@ def infer(
     bundles = workers.map(lambda row: bundles_of(row, least_worth, undecided[row.target]), rows, "Building the rows")
     if events.sizes is not None:
         bundles = with_size_laws(bundles, workers)
-    roles, delays = _roles(log, bundles, workers), delays_of(log, bundles, found.prior.half_life)
+    dips = [each for each in dips if options.inhibition and each.probability > 0.5]
+    roles, delays = _roles(log, bundles, dips, workers), delays_of(log, bundles, found.prior.half_life)
     as_edge = np.maximum(roles.pop("edge"), 1e-9)
     design, prices = design_of(log, bundles, delays), prices_of(log, bundles)
     n_rounds = n_rounds or (FEWEST_ROUNDS if design.buffer.size > _LARGE else None)
     dependent = sample_posterior(design, space, rng, n_rounds, workers, prices, as_edge)
-    posterior = with_effects(dependent.discounted(as_edge, rng), acting, rng)
+    as_edges = [replace(each, probability=each.probability * as_edge[each.target, each.source]) for each in acting]
+    posterior = with_effects(dependent.discounted(as_edge, rng), as_edges, rng)
 
     estimate = posterior.estimate(rule)
     norms, (model, shares) = estimate.kernel_norms, model_of(log, bundles, dependent, estimate, acting)
@@ -109,14 +112,19 @@ def _under(row: RowSearch, dips: Sequence[Modulation], options: ModelOptions | N
     return replace(again, prior=again.prior.holding_out(again.evidence.values()))
 
 
-def _roles(log: Log, bundles: Sequence[Sequence[Bundle]], workers: Workers) -> dict[str, np.ndarray]:
+def _roles(log: Log, bundles: ByRow, dips: Sequence[Effect], workers: Workers) -> dict[str, np.ndarray]:
     """By its name, each role's chance for a dependence of the target on the source. A self-loop is an edge."""
     n_types, required = log.timeline.n_types, bundles[0][0].row.prior.menu.required
-    rows = workers.map(lambda row: dependences_of(row[0].row, row), bundles, "Telling edges from other dependence")
+
+    def of_row(own: Sequence[Bundle]) -> list[Dependence[float]]:
+        row = own[0].row
+        return dependences_of(row, own, [dip for dip in dips if dip.target == row.target])
+
+    rows = workers.map(of_row, bundles, "Telling edges from other dependence")
     found = [each for row in rows for each in row if not required[each.target, each.source]]
     loops = np.zeros(n_types, dtype=bool)
-    for row, *_ in bundles:
-        loops[row.row.target] = row.row.target in row.row.fit.parents
+    for row in (own[0].row for own in bundles):
+        loops[row.target] = row.target in row.fit.parents
     roles, matrices = roles_of(found, loops, None if log.order.by_rows else precedence(log.timeline, log.has_cases)), {}
     for name, chances in vars(roles).items():
         matrices[name] = np.full((n_types, n_types), float(name == "edge"))

@@ -15,7 +15,7 @@ from mdlh.model.expectation import Expected
 from mdlh.model.gates import Modulation, Strength
 from mdlh.model.responses import median_lag
 from mdlh.model.triggers import LastOwnRow
-from mdlh.search.dips import DEPTHS, DipShapes, deepest_fit, strengths_for
+from mdlh.search.dips import DEPTHS, DipFit, DipShapes, deepest_fit, strengths_for
 from mdlh.search.effects import Effect
 from mdlh.search.fits import Fit
 from mdlh.search.prior import Hyperprior, PairEvidence, Prior
@@ -111,12 +111,13 @@ class _Search:
                 self._refit()
             weights = self._weights()
             expected = self._sums(self.points.ticks, weights * self.views[0].at_points, weights)
-            others = [source for source in np.flatnonzero(allowed).tolist() if source not in self.dips]
+            may_dip = allowed & (self.tables.most_gains(self.observed, expected) > self.effort.least_gain)
+            others = [source for source in np.flatnonzero(may_dip).tolist() if source not in self.dips]
             screened = {source: self._screen(source, self.observed[source], expected[source])[0] for source in others}
-            worths = {source: self._worth(source, gains) for source, gains in screened.items()}
+            worths = {s: self._worth(s, gains) for s, gains in screened.items() if gains.max() > self.effort.least_gain}
             n_before = len(self.dips)
-            for source in sorted(others, key=lambda s: -worths[s])[: self.effort.looks]:
-                if worths[source] > _WORTH_A_LOOK and screened[source].max() > self.effort.least_gain:
+            for source in sorted(worths, key=lambda s: -worths[s])[: self.effort.looks]:
+                if worths[source] > _WORTH_A_LOOK:
                     seen[source] = self._try(source)
             if len(self.dips) == n_before:
                 break
@@ -201,7 +202,7 @@ class _Search:
         timeline, tables, points = self.timeline, self.tables, self.points
         overall, view, observed = self._weights(), self._views(source)[0], around[tables.after]
         # A type's own events decide how many fall into a block, so a self-loop gets one block for all.
-        blocks, counts = self._blocks(np.inf if source == self.target else likeliest)
+        blocks, event_blocks, counts = self._blocks(np.inf if source == self.target else likeliest)
         shares = overall / np.bincount(blocks, overall)[blocks]
         weights = view.at_points * shares * counts[blocks]
         own = points.causes == source
@@ -220,22 +221,25 @@ class _Search:
         shape = tables.of(self.target, source)[0][kernel]
         sums = [self._under(shape, source, ticks) for ticks in (self.events, points.ticks)]
 
-        def fitted(view: _View) -> tuple[float, float, float, _View]:
-            total, at_points = view.at_events @ sums[0], view.at_points * sums[1]
-            return *deepest_fit(total, at_points, shares, blocks, counts, depths[kernel]), view
+        def fitted(view: _View) -> tuple[DipFit, _View]:
+            totals = np.bincount(event_blocks, view.at_events * sums[0], len(counts))
+            return deepest_fit(totals, view.at_points * sums[1], shares, blocks, counts, depths[kernel]), view
 
-        _, gain, *_ = first = fitted(view)
-        gains *= min(gain / (1 + 1 / self.density) / plain[kernel], 1.5 if not own.any() else 1)
+        fit, _ = first = fitted(view)
+        gains *= min(fit.gains.sum() / (1 + 1 / self.density) / plain[kernel], 1.5 if not own.any() else 1)
         # A pair has one sign. A type may both be refractory and burst, though, and then the first is reported.
         if gains[kernel] <= self.excitation.get(source, 0):
             return None
-        depth, _, information, view = max([first, *map(fitted, self._views(source)[1:])], key=lambda fit: fit[1])
+        if source != self.target:
+            # A fit that ends at the least depth would rather be shallower still.
+            gains *= fit.steady_share * (fit.depth < DEPTHS[0])
+        fit, view = max([first, *map(fitted, self._views(source)[1:])], key=lambda each: each[0].gains.sum())
         at_points = view.at_points * sums[1]
-        prevented, error = self._prevented(source, overall, depth, at_points, information)
-        modulation = Modulation(source, tables.in_steps(depth * shape), view.strength)
-        delay = median_lag(tables.edges, -np.expm1(depth * shape) * np.diff(tables.edges)) * timeline.tick
-        dip = Effect(self.target, modulation, -prevented, error, delay)
-        return _Examined(dip, gains, (depth * at_points).astype(np.float32))
+        prevented, error = self._prevented(source, overall, at_points, fit)
+        modulation = Modulation(source, tables.in_steps(fit.depth * shape), view.strength)
+        delay = median_lag(tables.edges, -np.expm1(fit.depth * shape) * np.diff(tables.edges)) * timeline.tick
+        dip = Effect(self.target, modulation, -prevented, error, delay, float(gains[kernel]))
+        return _Examined(dip, gains, (fit.depth * at_points).astype(np.float32))
 
     def _under(self, shape: np.ndarray, source: int, ticks: np.ndarray) -> np.ndarray:
         """Σ ψ over the source's events before each tick."""
@@ -247,24 +251,22 @@ class _Search:
                 sums[part] += heights @ count_by_lag(stream.by_type[source], ticks[part], edges)
         return sums
 
-    def _prevented(
-        self, source: int, weights: np.ndarray, depth: float, at_points: np.ndarray, information: float
-    ) -> tuple[float, float]:
+    def _prevented(self, source: int, weights: np.ndarray, at_points: np.ndarray, fit: DipFit) -> tuple[float, float]:
         """The events that a source event prevents, and the standard error of that."""
-        passed = weights * np.exp(depth * at_points)
+        passed = weights * np.exp(fit.depth * at_points)
         scale = self.timeline.counts[self.target] / passed.sum() / self.timeline.counts[source]
         prevented = scale * (weights.sum() - passed.sum())
         # The count before the gate is known about as well as that of the events, and the depth by its information.
-        error = scale * weights.sum() * (passed @ at_points) / passed.sum() / np.sqrt(information)
+        error = scale * weights.sum() * (passed @ at_points) / passed.sum() / np.sqrt(fit.information)
         return prevented, np.hypot(error * np.sqrt(1 + 1 / self.density), prevented / np.sqrt(len(self.events)))
 
-    def _blocks(self, delay: float) -> tuple[np.ndarray, np.ndarray]:
-        """Each point's block of time, and the events in each. A block is long beside the delay."""
+    def _blocks(self, delay: float) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+        """The block of time of each point and of each event, and each block's count. It is long beside the delay."""
         ticks, step = self.points.ticks, self.block
         starts = ticks[: max(len(ticks) - step, 1) : step]
         starts = starts[np.unique(starts // (_DELAYS_IN_A_BLOCK * delay / self.timeline.tick), return_index=True)[1]]
         of_points, of_events = (np.searchsorted(starts[1:], some, side="right") for some in (ticks, self.events))
-        return of_points, np.bincount(of_events, minlength=len(starts))
+        return of_points, of_events, np.bincount(of_events, minlength=len(starts))
 
     def _flank_levels(self, source: int, observed: np.ndarray, expected: np.ndarray) -> np.ndarray:
         """For each kernel, the share of the expected events that do come where no dip acts, if clearly under 1."""

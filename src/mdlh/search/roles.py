@@ -44,12 +44,14 @@ def roles_of(found: Sequence[Dependence[float]], loops: np.ndarray, precedence: 
     if not found:
         return Roles(*np.empty((5, 0)))
     pairs = stacked(found)
-    is_tied = (pairs.tied > 0.5) & (precedence is not None)
+    is_tied, is_dip = (pairs.tied > 0.5) & (precedence is not None), pairs.after == 0
     coincidence, side_effect = 1 / (1 + (pairs.events / _FEW_EVENTS) ** 2), _chances_of_side_effect(pairs)
     # A dependence within a tick has no sides. That of a case's next step has two if the procedure has a loop.
-    is_exempt = is_tied | (pairs.next_step > 0.5)
+    is_exempt = is_tied | (pairs.next_step > 0.5) | is_dip
     two_sided = chances_of_common_cause(pairs, pairs.chance * (1 - side_effect), is_exempt, loops)
-    standing_out = chances_of_standing_out(pairs.loss - _LUCK, len(loops) * (len(loops) - 1))
+    # A dip can't be faint, since it has a least depth.
+    standing_out = np.ones(len(found))
+    standing_out[~is_dip] = chances_of_standing_out(pairs.loss[~is_dip] - _LUCK, len(loops) * (len(loops) - 1))
     odds = np.zeros(len(found)) if precedence is None else precedence[pairs.source, pairs.target]
     unclear = is_tied * np.where(odds > _NO_PRECEDENCE, expit(-2 * odds), 1.0)
 

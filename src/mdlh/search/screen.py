@@ -119,7 +119,7 @@ class Screen:
         counts = [count_by_lag(self.log.rows.by_type[source], effects, edges) for source in sources]
         sums = np.array(counts, np.float32).reshape(len(sources), len(edges) - 1, len(effects)) * weights
         heights, centred = self._heights[:, 1:].astype(np.float32), sums - sums.mean(axis=2, keepdims=True)
-        variances = np.einsum("sbk,kb->sk", centred @ centred.transpose(0, 2, 1) @ heights.T, heights)
+        variances = (heights @ (centred @ centred.transpose(0, 2, 1)) * heights).sum(axis=2)
         factors = np.maximum(variances / (sums @ weights @ self._heights[:, 1:].T ** 2 + 1e-300), 1)
         if self.menu.told is not None:
             factors = np.take_along_axis(factors, self.menu.told[self.target, sources, None], axis=1)

@@ -13,7 +13,7 @@ from mdlh.model.triggers import LastOwnRow
 from mdlh.search.fits import weight_price
 from mdlh.search.rows import Offer, RowSearch
 
-# The rate may step at so many quantiles of the gaps, with at least so many gaps between two of them.
+# The rate may step at the shortest gap and at so many quantiles, with at least so many gaps between two of them.
 _MOST_STEPS, _FEWEST_GAPS = 48, 10
 _EM_ROUNDS = 30
 # A rate that starts over this share of its usual height is no pause. It only says that the type has had an event.
@@ -38,7 +38,7 @@ class Recovery:
         n_steps = min(len(gaps) // _FEWEST_GAPS, _MOST_STEPS)
         if n_steps < 2:
             return
-        quantiles = np.quantile(gaps, np.arange(1, n_steps) / n_steps, method="lower")
+        quantiles = np.quantile(gaps, np.arange(n_steps) / n_steps, method="lower")
         edges = np.unique(np.r_[0, quantiles, log.timeline.lengths.max()])
         steps, exposure = (
             np.searchsorted(edges, gaps, side="right") - 1,
