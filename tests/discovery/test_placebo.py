@@ -37,8 +37,14 @@ def test_shifts_keep_each_events_group_and_phase_and_leave_short_groups_out(seed
 )
 def test_steps_are_whole_cycles_and_only_pairs_that_moved_apart_count(days, periods, step, n_pairs):
     events = grouped(np.random.default_rng(0), np.array([days * DAY]))
-    placebo = run_placebo(events, periods, 60.0, lambda moved: np.ones((4, 4), dtype=bool), np.random.default_rng(0))
+    placebo = run_placebo(events, periods, 60.0, lambda moved: np.ones((4, 4)), np.random.default_rng(0))
     assert (placebo.step, placebo.n_pairs, len(placebo.edges)) == (step * DAY, n_pairs, n_pairs)
+
+
+@pytest.mark.parametrize(("delay", "n_edges"), [(np.nan, 0), (14 * DAY + 60, 0), (10 * DAY, 12)])
+def test_an_edge_whose_delay_is_a_shift_was_only_found_again(delay, n_edges):
+    events = grouped(rng := np.random.default_rng(0), np.array([70 * DAY]))
+    assert len(run_placebo(events, [7 * DAY], 60.0, lambda moved: np.full((4, 4), delay), rng).edges) == n_edges
 
 
 def test_a_true_edge_does_not_survive_even_if_it_is_required(tmp_path):

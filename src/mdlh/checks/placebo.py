@@ -12,6 +12,11 @@ from mdlh.search.found import Found
 from mdlh.search.parts import periods_of
 
 _FEWEST_STEPS, _DELAYS_IN_A_STEP, _EVENTS_IN_A_STEP, _MOST_STEPS = 3, 20, 10, 1000
+# A delay within this share of a step of some whole number of steps is the shift itself.
+_AT_A_STEP = 0.1
+
+Refit = Callable[[Events], np.ndarray]
+"""Gives each edge's delay, and NaN off the graph."""
 
 
 @dataclass(frozen=True)
@@ -29,7 +34,7 @@ class Placebo:
         return _FEWEST_STEPS * self.step
 
 
-def placebo_of(found: Found, events: Events, fit: Callable[[Events], np.ndarray], rng: np.random.Generator) -> Placebo:
+def placebo_of(found: Found, events: Events, fit: Refit, rng: np.random.Generator) -> Placebo:
     delays = found.delays[found.cross_edges]
     periods = [period for equation in found.model.equations for period in periods_of(equation)]
     return run_placebo(events, periods, np.quantile(delays, 0.9) if delays.size else 0, fit, rng)
@@ -39,10 +44,10 @@ def run_placebo(
     events: Events,
     periods: Sequence[float],
     delay: float,
-    fit: Callable[[Events], np.ndarray],
+    fit: Refit,
     rng: np.random.Generator,
 ) -> Placebo:
-    """``periods`` are those of the log's cycles, ``delay`` that of its edges, and ``fit`` gives a graph.
+    """``periods`` are those of the log's cycles, and ``delay`` is that of its edges.
 
     The window is that of the realization in which the median event lies.
     """
@@ -54,7 +59,9 @@ def run_placebo(
         return Placebo(step, window)
     # As far apart as the window allows.
     shifts = rng.permutation(events.n_types) * n_steps // events.n_types
-    graph, apart = fit(shifted(events, shifts, step, n_steps)), shifts != shifts[:, None]
+    steps, apart = fit(shifted(events, shifts, step, n_steps)) / step, shifts != shifts[:, None]
+    # A sharp edge may be found again, later by its shift. It is still true, and so is no failure.
+    graph = np.abs(steps - np.maximum(np.rint(steps), 1)) > _AT_A_STEP
     return Placebo(
         step,
         window,

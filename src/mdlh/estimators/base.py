@@ -135,15 +135,16 @@ class Estimator(Fitted):
         """
         result, again = result_of(self), self._for_a_placebo()
 
-        def graph_of(events: Events) -> np.ndarray:
+        def delays_in(events: Events) -> np.ndarray:
             with warnings.catch_warnings():
                 warnings.simplefilter("ignore", UserWarning)
-                return again._checked_find(
+                found = again._checked_find(
                     events, result.log.clock, lambda s, *n: progress(f"Placebo: {s.lower()}", *n)
-                ).graph
+                )
+            return np.where(found.graph, found.delays, np.nan)
 
         seed = getattr(self, "random_state", 0)
-        placebo = placebo_of(result.found, result.log.events, graph_of, np.random.default_rng(seed))
+        placebo = placebo_of(result.found, result.log.events, delays_in, np.random.default_rng(seed))
         trust = result.trust.beside(placebo, result.found)
         new = [doubt for doubt in doubts_on(trust) if doubt not in result.doubts]
         others = [doubt for doubt in result.doubts if doubt not in doubts_on(result.trust)]
