@@ -18,7 +18,7 @@ from mdlh.model.responses import Kernel
 from mdlh.model.schedules import ScheduledResponse
 from mdlh.model.triggers import Rows
 from mdlh.prediction.futures import simulated
-from mdlh.prediction.uncertainty import recent_levels
+from mdlh.prediction.uncertainty import coming_levels
 from mdlh.study.samples.messy import DAY, Size, messy_log
 from mdlh.study.samples.procedures import procedure_log
 
@@ -86,8 +86,21 @@ def test_cases_are_simulated_and_forecast_as_cases():
     model = MixtureMDL(n_rounds=20).fit(events)
     log = model.simulate(8640, 0)
     assert log["group"].nunique() == pytest.approx(500, abs=10)
-    assert log["type"].value_counts().sort_index().to_numpy() == pytest.approx(events.counts, rel=0.12)
-    assert model.forecast(4320)["expected"].sum() == pytest.approx(len(events.times) / 2, rel=0.12)
+    assert log["type"].value_counts().sort_index().to_numpy() == pytest.approx(events.counts, rel=0.08)
+    assert model.forecast(4320)["expected"].sum() == pytest.approx(len(events.times) / 2, rel=0.08)
+
+
+def test_without_a_step_its_cases_end_as_in_the_generator(monkeypatch):
+    monkeypatch.setattr("mdlh.prediction.futures._EVENTS_IN_ALL", 300_000)
+    events, chances = procedure_log(np.random.default_rng(1), 6, 8640, 1000, 1.0)
+    first = np.eye(6)[events.types[0]] * 1000
+    # The likelier of two steps that compete, so that its cases could wrongly take the other.
+    step = chances[:, np.count_nonzero(chances, axis=0).argmax()].argmax()
+    assert np.count_nonzero(chances, axis=0).max() == 2
+    is_kept = np.arange(6) != step
+    true = np.linalg.solve(np.eye(6) - chances * is_kept[:, None], first) - np.linalg.solve(np.eye(6) - chances, first)
+    found = MixtureMDL(n_rounds=20).fit(events).what_if([step])
+    assert found["change"].to_numpy() == pytest.approx(true, rel=0.1, abs=10)
 
 
 def test_a_simulated_log_has_the_intensity_of_a_scheduled_response():
@@ -117,10 +130,20 @@ def test_a_forecast_follows_a_drift_that_the_model_lacks_and_invents_none(late_r
     sizes = rng.poisson([7000, 1000 * late_rate], (3, 2))
     arrays = [np.sort(np.append(rng.uniform(0, 7000, early), rng.uniform(7000, 8000, late))) for early, late in sizes]
     model = model_of(MixtureMDL(2.0, background="constant", n_rounds=20).fit(arrays, 8000))
-    levels = recent_levels(model, model.read(events_of(arrays, 8000)), 100, 2000, rng)
+    levels = coming_levels(model, model.read(events_of(arrays, 8000)), 100, 2000, rng)
     of_profiles = levels[:, levels.std(axis=0) > 0]
     wanted = 8 * sizes[:, 1] / sizes.sum(axis=1) if late_rate > 1 else np.ones(3)
     assert of_profiles.mean(axis=0) == pytest.approx(wanted, rel=0.06)
+
+
+def test_a_forecast_carries_on_a_slope_that_the_model_lacks():
+    rng, slopes = np.random.default_rng(0), np.array([0.4, -0.4, 0.2, -0.2])
+    times = rng.uniform(0, 1, (4, 20_000))
+    kept = rng.uniform(0, 2, times.shape) < 1 + slopes[:, None] * (times - 0.5)
+    arrays = [np.sort(8000 * row[mask]) for row, mask in zip(times, kept, strict=True)]
+    model = model_of(MixtureMDL(2.0, background="constant", n_rounds=20).fit(arrays, 8000))
+    levels = coming_levels(model, model.read(events_of(arrays, 8000)), 4000, 2000, rng)
+    assert levels[:, levels.std(axis=0) > 0].mean(axis=0) == pytest.approx(1 + 0.75 * slopes, abs=0.06)
 
 
 @pytest.mark.slow

@@ -18,10 +18,10 @@ from mdlh.prediction.channels import rows_behind
 from mdlh.prediction.runs import Runs, Situation
 from mdlh.prediction.scoring import opening_rows
 from mdlh.prediction.simulator import RowArrays
-from mdlh.prediction.uncertainty import plausible_weights, recent_levels
+from mdlh.prediction.uncertainty import coming_levels, plausible_weights
 
 # The runs of a forecast have about so many events in all, which takes some seconds. Their number stays in these limits.
-_EVENTS_IN_ALL, _FEWEST_RUNS, _MOST_RUNS = 3_000_000, 60, 2000
+_EVENTS_IN_ALL, _FEWEST_RUNS, _MOST_RUNS = 2_000_000, 60, 2000
 
 
 def simulated(model: Model, events: Events, duration: float, rng: np.random.Generator) -> Events:
@@ -63,7 +63,7 @@ def forecast_counts(model: Model, events: Events, horizon: float, rng: np.random
     outside = Log.of(ahead, model.order, Tick(tick, log.timeline.coarse))
     situation = Situation(log, np.arange(len(log.places)), _answers(model), outside, fixed, usual, now)
     weights = plausible_weights(model, fitted, _n_runs(situation), rng)
-    weights *= recent_levels(model, fitted, horizon, len(weights), rng)
+    weights *= coming_levels(model, fitted, horizon, len(weights), rng)
     return Runs.of(model, fitted, situation, weights, rng).run()[0]
 
 

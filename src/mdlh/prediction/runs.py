@@ -17,6 +17,8 @@ from mdlh.prediction.simulator import Immigrants, RowArrays, Stage, Variant, run
 # A run is out of hand at so many times the usual number of events, and so many more. That may befall a tenth of them.
 _TIMES_USUAL, _SPARE, _MOST_OVERFLOWING = 20, 50_000, 0.1
 _BYTES_AN_EVENT = 250
+# A window that would have held this share of the cases is long enough for any step to come.
+_LONG_CASE = 0.9
 
 UNSTABLE = (
     "The fitted process is unstable: its events multiply without end. A rising trend in the log is the usual cause. "
@@ -77,9 +79,10 @@ class Runs:
         kept = np.array([(target, term.source) not in edges for target, term in self.model.terms])
         dipped = zip(np.repeat(np.arange(n_types), np.diff(dips.offsets)).tolist(), dips.sources.tolist(), strict=True)
         variant = Variant(
-            np.ascontiguousarray((self.weights * kept)[:, channels.terms]),
+            np.ascontiguousarray(self.weights[:, channels.terms]),
             self.weights.max(axis=0)[channels.terms] + 1e-300,
             ~np.isin(np.arange(n_types), list(types)),
+            kept[channels.terms],
             np.array([pair not in edges for pair in dipped], dtype=bool),
         )
         most_immigrants = int(np.diff(self.immigrants.offsets).max())
@@ -144,7 +147,9 @@ def _stage(situation: Situation, fitted: Log) -> Stage:
         bool(log.order.by_rows),
         marks,
         np.cumsum([0, *map(len, members)]),
+        fitted.has_cases,
         _closing_chances(fitted),
+        int(np.quantile(fitted.timeline.lengths, _LONG_CASE) * fitted.timeline.tick / timeline.tick),
     )
 
 
@@ -152,7 +157,7 @@ def _closing_chances(fitted: Log) -> np.ndarray:
     """The share of each type's rows with which a case ends. The terms only say what comes next if it goes on."""
     offsets, counts = fitted.events.offsets, fitted.timeline.counts
     lasts = offsets[1:][np.diff(offsets) > 0] - 1
-    return np.bincount(fitted.rows.types[lasts], minlength=len(counts)) / np.maximum(counts, 1) * fitted.has_cases
+    return np.bincount(fitted.rows.types[lasts], minlength=len(counts)) / np.maximum(counts, 1)
 
 
 def _drawn(model: Model, situation: Situation, weights: np.ndarray, rng: np.random.Generator) -> np.ndarray:

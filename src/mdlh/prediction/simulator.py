@@ -4,6 +4,9 @@ Each row proposes offspring on each of its channels, one after another, as a Poi
 and schedule. A proposal becomes a row if its cause is still alive, and then with the chance that the target's gate
 lets it pass.
 
+A case ends after a step by that step's chance. Until then it has a next step, so if none comes, its last one proposes
+anew. A case also ends where it would have taken a step that has been removed.
+
 The random numbers of a proposal follow from those of its ancestors alone. Two runs that differ in an edge therefore
 share every cascade that does not use it, and their difference has little noise.
 """
@@ -32,6 +35,8 @@ from mdlh.prediction.channels import (
 _FORGOTTEN, _SURE = 1e-8, 50.0
 # Past this lag in ticks, a float no longer tells the place within the tick.
 _LONG_LAG = 1e6
+# A case gets so many new starts in all. Most steps need none, but one that no term follows would need them for ever.
+_MOST_RESTARTS = 20
 
 
 class Stage(NamedTuple):
@@ -39,7 +44,8 @@ class Stage(NamedTuple):
 
     The groups that it reaches are ``reached[offsets[g]:offsets[g + 1]]``, itself first. ``ranks`` order the types
     within a tick, unless that goes ``by_rows``. A new row of type j takes its size and length from one of
-    ``marks[mark_offsets[j]:mark_offsets[j + 1]]``. It is the last of its group with the chance ``closing[j]``.
+    ``marks[mark_offsets[j]:mark_offsets[j + 1]]``. If the groups ``are_cases``, it is the last of its case with the
+    chance ``closing[j]``. In a window that is shorter than a ``long_case``, the next step may only be late.
     """
 
     starts: np.ndarray
@@ -51,7 +57,9 @@ class Stage(NamedTuple):
     by_rows: bool
     marks: np.ndarray
     mark_offsets: np.ndarray
+    are_cases: bool
     closing: np.ndarray
+    long_case: int
 
 
 class RowArrays(NamedTuple):
@@ -79,11 +87,12 @@ class Immigrants(NamedTuple):
 
 
 class Variant(NamedTuple):
-    """``weights[run, channel]``, which are at most ``bounds[channel]``; and which ``types`` and ``dips`` there are."""
+    """``weights[run, channel]``, which are at most ``bounds[channel]``; and masks of what has not been removed."""
 
     weights: np.ndarray
     bounds: np.ndarray
     types: np.ndarray
+    channels: np.ndarray
     dips: np.ndarray
 
 
@@ -113,6 +122,7 @@ def run_all(
         past_latest[rows.homes[row], rows.types[row]] = past_latest[rows.homes[row], n_types] = row
     latest = past_latest.copy()
     # A proposal: its tick, rank and phase; its type and group; its channel and parent; its integral; its random state.
+    # One of no type stands at the end of a case's window, and has the number of new starts in place of a parent.
     heap = [(0, 0, 0.0, 0, 0, 0, 0, 0.0, 0) for _ in range(0)]
 
     def origin_of(parent: int, channel: int) -> float:
@@ -163,6 +173,13 @@ def run_all(
             return first, first
         return first + (scope == LINKED), first + 1 if scope == OWN_GROUP else stage.offsets[rows.homes[row] + 1]
 
+    def thinning(channel: int, tick: int) -> float:
+        """A load's kernel counts in another time than its schedule, so its proposals are thinned instead."""
+        if channels.schedules[channel] == NONE or channels.paces[channel] == NONE:
+            return 1.0
+        at = _step(xs, bounds, channels.schedules[channel], float(tick))
+        return (ys[at + 1] - ys[at]) / (xs[at + 1] - xs[at])
+
     def gate(target: int, home: int, tick: int) -> float:
         total = 0.0
         for dip in range(dips.offsets[target], dips.offsets[target + 1]):
@@ -175,6 +192,13 @@ def run_all(
                         total += strength * ys[_step(xs, bounds, logs, float(tick - rows.ticks[row]))]
                     row = previous[row]
         return np.exp(total)
+
+    def add_row(row: int, tick: int, phase: float, kind: int, home: int, state: int) -> None:
+        first, end = stage.mark_offsets[kind], stage.mark_offsets[kind + 1]
+        rows.ticks[row], rows.phases[row], rows.types[row], rows.homes[row] = tick, phase, kind, home
+        for mark in range(2):
+            rows.marks[row, mark] = stage.marks[first + int(_uniform(state, 5) * (end - first)), mark]
+        previous[row], latest[home, kind], latest[home, n_types] = latest[home, kind], row, row
 
     # What the past may still bring, laid end to end, so that a run visits only the rows that do propose something.
     pending, ends = [(0, 0, 0, 0.0) for _ in range(0)], [0.0]
@@ -194,10 +218,12 @@ def run_all(
     is_closed = np.zeros(len(stage.starts), np.bool_)
     for run in range(n_runs):
         latest[:], n_rows = past_latest, n_past
-        for home in range(len(is_closed)):
-            last, luck = latest[home, n_types], _uniform(_mixed(_mixed(seed, run), home), 6)
-            is_closed[home] = last != NONE and luck < stage.closing[rows.types[last]]
         heap.clear()
+        for home in range(len(is_closed) * stage.are_cases):
+            last, state = latest[home, n_types], _mixed(_mixed(seed, run), home)
+            is_closed[home] = last != NONE and _uniform(state, 6) < stage.closing[rows.types[last]]
+            if stage.ends[home] - stage.starts[home] >= stage.long_case:
+                heap.append((stage.ends[home], 0, 0.0, NONE, home, NONE, 0, 0.0, state))
         for k in range(immigrants.offsets[run], immigrants.offsets[run + 1]):
             kind, state = immigrants.types[k], immigrants.states[k]
             place_in_tick = (0 if stage.by_rows else stage.ranks[kind], _uniform(state, 1))
@@ -216,33 +242,35 @@ def run_all(
             tick, _, phase, kind, home, channel, parent, spent, state = heapq.heappop(heap)
             if is_closed[home]:
                 continue
-            chance = 1.0 * variant.types[kind]
-            if channel != NONE:
-                if not is_alive(parent, channel, home):
+            if kind == NONE:
+                row, state = latest[home, n_types], _mixed(state, 7)
+                if row == NONE or parent == _MOST_RESTARTS:
                     continue
-                chance *= variant.types[rows.types[parent]] * variant.weights[run, channel] / variant.bounds[channel]
-                if channels.schedules[channel] != NONE and channels.paces[channel] != NONE:
-                    # A load's kernel counts in another time than its schedule, so it is thinned instead.
-                    at = _step(xs, bounds, channels.schedules[channel], float(tick))
-                    chance *= (ys[at + 1] - ys[at]) / (xs[at + 1] - xs[at])
-                wait = -np.log(_uniform(state, 2)) / variant.bounds[channel]
-                propose(parent, channel, home, spent, wait, _mixed(state, 3))
-            if _uniform(state, 4) >= chance * gate(kind, home, tick):
-                continue
-            row, first, end = n_rows, stage.mark_offsets[kind], stage.mark_offsets[kind + 1]
-            rows.ticks[row], rows.phases[row], rows.types[row], rows.homes[row] = tick, phase, kind, home
-            for mark in range(2):
-                rows.marks[row, mark] = stage.marks[first + int(_uniform(state, 5) * (end - first)), mark]
-            previous[row], latest[home, kind], latest[home, n_types] = latest[home, kind], row, row
-            n_rows += 1
-            counts[run, kind] += 1
-            is_closed[home] = _uniform(state, 6) < stage.closing[kind]
-            for channel in range(channels.offsets[kind], channels.offsets[kind + 1]):
+                heapq.heappush(heap, (tick, 0, 0.0, NONE, home, NONE, parent + 1, 0.0, state))
+            else:
+                chance, is_kept = 1.0, variant.types[kind]
+                if channel != NONE:
+                    if not is_alive(parent, channel, home):
+                        continue
+                    chance = variant.weights[run, channel] / variant.bounds[channel] * thinning(channel, tick)
+                    is_kept &= variant.types[rows.types[parent]] & variant.channels[channel]
+                    wait = -np.log(_uniform(state, 2)) / variant.bounds[channel]
+                    propose(parent, channel, home, spent, wait, _mixed(state, 3))
+                if _uniform(state, 4) >= chance * gate(kind, home, tick):
+                    continue
+                if not is_kept:
+                    is_closed[home] = stage.are_cases
+                    continue
+                row, n_rows = n_rows, n_rows + 1
+                add_row(row, tick, phase, kind, home, state)
+                counts[run, kind] += 1
+                is_closed[home] = stage.are_cases and _uniform(state, 6) < stage.closing[kind]
+            for channel in range(channels.offsets[rows.types[row]], channels.offsets[rows.types[row] + 1]):
                 first, end = reached_by(row, channel)
                 for place in range(first, end):
                     own, other = _mixed(_mixed(state, -2 - channel), place), stage.reached[place]
                     wait = -np.log(_uniform(own, 0)) / variant.bounds[channel]
-                    if wait < ys[bounds[channels.kernels[channel] + 1] - 1] and tick >= stage.starts[other]:
+                    if wait < ys[bounds[channels.kernels[channel] + 1] - 1] and rows.ticks[row] >= stage.starts[other]:
                         propose(row, channel, other, spent_at_start(row, channel, other), wait, own)
         n_overflows += len(heap) > 0
         if n_overflows > most_overflows:
@@ -266,6 +294,15 @@ def _along(xs: np.ndarray, ys: np.ndarray, bounds: np.ndarray, table: int, x: fl
 
 
 @compiled_inside
+def _along_even(xs: np.ndarray, ys: np.ndarray, bounds: np.ndarray, table: int, x: float) -> float:
+    """`_along` a table whose points lie at even steps from 0, which needs no search."""
+    first, n_steps = bounds[table], bounds[table + 1] - bounds[table] - 1
+    steps = min(x / xs[first + 1], n_steps)
+    whole = min(int(steps), n_steps - 1)
+    return ys[first + whole] + (ys[first + whole + 1] - ys[first + whole]) * (steps - whole)
+
+
+@compiled_inside
 def _spent_under(
     xs: np.ndarray,
     ys: np.ndarray,
@@ -278,14 +315,15 @@ def _spent_under(
 ) -> float:
     """The kernel's own integral at the lag where that of kernel × schedule has grown by ``wait``, or else infinity."""
     lag = _along(ys, xs, bounds, kernel, before)
+    passed = _along_even(xs, ys, bounds, schedule, origin + lag)
     for at in range(_step(ys, bounds, kernel, before), bounds[kernel + 1] - 1):
         height = (ys[at + 1] - ys[at]) / (xs[at + 1] - xs[at])
-        passed = _along(xs, ys, bounds, schedule, origin + lag)
-        area = height * (_along(xs, ys, bounds, schedule, origin + xs[at + 1]) - passed)
+        at_end = _along_even(xs, ys, bounds, schedule, origin + xs[at + 1])
+        area = height * (at_end - passed)
         if wait < area:
             reached = _along(ys, xs, bounds, schedule, passed + wait / height) - origin
             return ys[at] + height * (min(max(reached, lag), xs[at + 1]) - xs[at])
-        wait, lag = wait - area, xs[at + 1]
+        wait, lag, passed = wait - area, xs[at + 1], at_end
     return np.inf
 
 
