@@ -12,7 +12,7 @@ from mdlh.discovery import example, options, run, warm_up
 from mdlh.search import levels
 from mdlh.selection.mixture import moves
 
-kernels = [levels._partition, moves._sweep]
+kernels = [levels._partition, moves._sweep, warm_up.area_before, warm_up.nearest_to_peak]
 if sys.argv[1] == "fit":
     with tempfile.TemporaryDirectory() as folder:
         example.messy_example_log().to_csv(path := pathlib.Path(folder, "log.csv"), index=False)
@@ -29,7 +29,7 @@ def test_only_kernels_that_a_fit_uses_are_compiled_ahead():
         set(subprocess.check_output([sys.executable, "-c", SIGNATURES, how], text=True).splitlines())
         for how in ("ahead", "fit")
     )
-    assert len(ahead) == 2 and ahead <= used
+    assert len(ahead) == 4 and ahead <= used
 
 
 @pytest.mark.parametrize(("jobs", "is_compiled", "n_started"), [(2, False, 1), (1, False, 0), (2, True, 0)])

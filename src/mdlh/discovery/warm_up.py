@@ -11,10 +11,12 @@ from mdlh.discovery.options import DiscoverOptions
 from mdlh.hawkes.columns import Columns
 from mdlh.hawkes.jit import cache_directory
 from mdlh.hawkes.likelihood import Design
-from mdlh.model.correlograms import weights_by_lag
+from mdlh.memory import collect_garbage_less_often
 from mdlh.model.counting import area_before, nearest_to_peak
+from mdlh.model.exponentials import decayed_sums
 from mdlh.search.levels import best_blocks
-from mdlh.selection.mixture.sampler import sample_posterior
+from mdlh.selection.mixture.moves import DesignArrays, Partners, sweep
+from mdlh.selection.mixture.prior import MixturePrior
 from mdlh.selection.parents import ParentSpace
 from mdlh.selection.threads import allowed_cores
 
@@ -33,15 +35,25 @@ def compiling_ahead(options: DiscoverOptions) -> Iterator[None]:
 
 
 def compile_late_kernels() -> None:
-    """By calls on three events. The sampler begins with the solver, so it waits until the fit has compiled that."""
+    """By calls on three events, in the order in which a fit needs them. They take about as long as all others."""
     ticks, ones = np.arange(3), np.ones(3)
     best_blocks(ones, ones, 1.0)
-    weights_by_lag(ticks, np.zeros(3, np.int32), 1, ticks, ones, ticks)
+    _compile_the_sampler()
     area_before(ticks, ones, ones, ticks, np.ones(2), ticks)
     nearest_to_peak(ticks, ticks, ticks, ticks, ticks, np.ones(2))
+    decayed_sums(ticks, ticks, ticks, 1.0)
+
+
+def _compile_the_sampler() -> None:
+    """Its moves alone. Its start would compile the solver, which the fit is doing at the same time."""
     design = Design(np.ones(6), np.array([0, 6]), np.ones((1, 2)), Columns.plain(1), np.ones((1, 1)), 1.0)
-    sample_posterior(design, ParentSpace(1, None, "free"), np.random.default_rng(0), n_rounds=2)
+    prior = MixturePrior.for_design(design, *ParentSpace(1, None, "free").masks(), None)
+    rows = DesignArrays(design.buffer, design.starts, design.columns.widths, design.exposure, design.columns.is_edge)
+    caused, rng = np.ones((1, 1, 2)), np.random.default_rng(0)
+    partners = Partners(np.ones((1, 2)), np.ones((1, 2, 2)), np.ones((1, 2)))
+    sweep(rows, prior.given(prior.draw(caused, rng, None)), partners, np.arange(1), caused, rng)
 
 
 if __name__ == "__main__":
+    collect_garbage_less_often()
     compile_late_kernels()

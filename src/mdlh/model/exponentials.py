@@ -75,11 +75,11 @@ class ExponentialRate:
 
     def _still_to_come(self, ticks: np.ndarray) -> np.ndarray:
         timeline = self.log.timeline
-        return _decayed(self.impulses.ticks, ticks, timeline.starts[timeline.homes(ticks)], self._by_tick)
+        return decayed_sums(self.impulses.ticks, ticks, timeline.starts[timeline.homes(ticks)], self._by_tick)
 
 
 @compiled
-def _decayed(sources: np.ndarray, points: np.ndarray, starts: np.ndarray, decay: float) -> np.ndarray:
+def decayed_sums(sources: np.ndarray, points: np.ndarray, starts: np.ndarray, decay: float) -> np.ndarray:
     """Σ exp(-decay · (point - s)) over the sources s from each point's start up to just before the point."""
     sums, total, passed, now = np.zeros(len(points)), 0.0, 0, 0
     for k in range(len(points)):
