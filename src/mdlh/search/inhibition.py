@@ -33,6 +33,9 @@ _EVENTS_IN_A_BLOCK, _DELAYS_IN_A_BLOCK = 20, 24
 # A dip is looked for on so many time scales, each quicker than the last by at least this factor.
 _TIME_SCALES, _QUICKER = 3, 4.0
 _POINTS_AT_ONCE = 100_000
+# The share of a term that passes the gate leans on that of all terms by so many points. A term with a few, which by
+# luck lie in dips, would otherwise seem to cost nothing, and take all events.
+_FEW_POINTS = 50
 
 
 class Effort(NamedTuple):
@@ -163,12 +166,13 @@ class _Search:
         """The terms' weights under the gate, which changes their exposures alone."""
         terms, size = self.points.rates, len(self.fit.columns)
         passed, used = np.bincount(terms, self._gate(), size), np.unique(terms)
-        shares = passed / np.maximum(np.bincount(terms, minlength=size), 1) + 1e-6
+        n_points, usual = np.bincount(terms, minlength=size), _FEW_POINTS * passed.sum() / len(terms)
+        shares = (passed + usual) / (n_points + _FEW_POINTS) + 1e-6
         columns = [replace(self.fit.columns[k], density=self.fit.columns[k].density / shares[k]) for k in used]
         refit, caused = Fit.of(columns, self.fit.caused[used]), np.zeros(size)
         caused[[used[columns.index(column)] for column in refit.columns]] = refit.caused
         # A term that has lost its weight may hold all the points of a block.
-        self.ungated = ((caused + 1e-9) / (passed + 1e-6))[terms]
+        self.ungated = ((caused + 1e-9) / shares / np.maximum(n_points, 1))[terms]
 
     def _screen(
         self, source: int, observed: np.ndarray, expected: np.ndarray, levels: np.ndarray | float = 1.0
