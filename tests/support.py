@@ -118,6 +118,17 @@ def trains(n_trains=1500):
     return [np.sort(times.round()) for times in stops]
 
 
+def short_visits(n_visits=1500, n_types=6):
+    """About five events at random moments of each. Their types are random too, but half of type 0 set off a 1."""
+    rng = np.random.default_rng(0)
+    visits = np.repeat(range(n_visits), rng.poisson(5, n_visits))
+    times = rng.uniform(0, 1e6, n_visits)[visits] + rng.uniform(0, 100, len(visits))
+    log = pd.DataFrame({"visit": visits, "time": times, "type": rng.integers(n_types, size=len(visits))})
+    effects = log.query("type == 0").sample(frac=0.5, random_state=0)
+    effects = effects.assign(type=1, time=effects["time"] + rng.exponential(1, len(effects)))
+    return pd.concat([log, effects]).sort_values("time", ignore_index=True)
+
+
 def tickets(n_cases=400):
     """Each is opened, and solved some hours later. Every day at noon, a batch closes a third of those that wait."""
     rng, day = np.random.default_rng(0), 86400

@@ -5,7 +5,7 @@ from itertools import pairwise
 import numpy as np
 import pandas as pd
 import pytest
-from support import discover, frame_of, model_of, tickets, trains
+from support import discover, frame_of, model_of, short_visits, tickets, trains
 
 from mdlh import InputError, MixtureMDL
 
@@ -145,6 +145,16 @@ def test_short_groups_of_bursts_in_no_order_are_not_taken_for_cases():
     times = np.take_along_axis(bursts, rng.integers(8, size=(500, 8)), axis=1) + rng.exponential(0.1, (500, 8))
     log = pd.DataFrame({"visit": np.repeat(range(500), 8), "time": times.ravel(), "type": rng.integers(6, size=4000)})
     assert fit(log, group="visit").edges_.query("source != target").empty
+
+
+def test_short_groups_that_close_with_their_last_row_get_no_slow_false_edges():
+    model = fit(short_visits(), group="visit")
+    assert model.edges_[["source", "target"]].to_numpy().tolist() == [[0, 1]]
+    assert "a rate that rises with a group's age" in model.parts_
+
+
+def test_steps_that_only_make_a_case_wait_do_not_inhibit():
+    assert fit(tickets(), group="case", inhibition=True).kernel_norms_.min() == 0
 
 
 def daily_cases(steps, draw_waits):

@@ -17,7 +17,7 @@ from mdlh.cli import main
 from mdlh.io import archive
 from mdlh.results.saved import STORED_CLASSES
 
-FORMAT_4, FORMAT_5 = ROOT / "tests/io/format_4", ROOT / "tests/io/format_5"
+FORMAT_4, FORMAT_5, FORMAT_6 = (ROOT / f"tests/io/format_{version}" for version in (4, 5, 6))
 
 
 def assert_same(model, again):
@@ -50,9 +50,9 @@ def test_a_fit_with_ends_sizes_and_drivers_opens_whole(tmp_path):
     assert all(not array.dtype.hasobject for array in np.load(tmp_path / "model.npz", allow_pickle=False).values())
 
 
-def test_formats_4_and_5_open_whole_and_give_the_scores_that_they_gave():
+def test_formats_4_to_6_open_whole_and_give_the_scores_that_they_gave():
     stored = set()
-    for folder in (FORMAT_4, FORMAT_5):
+    for folder in (FORMAT_4, FORMAT_5, FORMAT_6):
         for name, score in json.loads((folder / "scores.json").read_text()).items():
             model = mdlh.load(folder / name)
             assert model.score() == pytest.approx(score, rel=1e-6)

@@ -8,7 +8,22 @@ from mdlh.model.log import Log
 from mdlh.model.order import TieOrder
 from mdlh.model.responses import Kernel, Response
 from mdlh.model.triggers import Rows
+from mdlh.search.bundles import bundles_of
+from mdlh.search.menu import ModelOptions
+from mdlh.search.prior import PairEvidence
 from mdlh.search.rows import RowSearch
+from mdlh.search.survey import survey
+from mdlh.selection.parents import ParentSpace
+from mdlh.selection.threads import Workers
+
+
+def test_a_source_that_the_fit_lacks_counts_with_its_exact_gain_whatever_the_screen_said():
+    events = events_of(np.sort(np.random.default_rng(0).uniform(0, 1000, (3, 500))), 1000)
+    options = ModelOptions(True, True, None, None, False)
+    row = survey(events, ParentSpace(3, None, "free"), options, "auto", Workers()).rows[0]
+    row.evidence[1] = PairEvidence(0, 1, row.evidence[1].gains + 500)
+    [bundle] = [each for each in bundles_of(row, -np.inf) if each.source == 1]
+    assert bundle.gain == pytest.approx(row.fit.nll - row.fit.changed(add=bundle.columns, share=0.05).nll, abs=0.1)
 
 
 def test_a_term_that_joins_a_gated_fit_maximises_the_likelihood_over_all_ticks():

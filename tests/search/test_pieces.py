@@ -10,6 +10,7 @@ from scipy.optimize import minimize_scalar
 from mdlh.model.responses import median_lag
 from mdlh.search.common_causes import chances_of_common_cause
 from mdlh.search.dependences import Dependence
+from mdlh.search.dips import DipFit
 from mdlh.search.faint import chances_of_standing_out
 from mdlh.search.fits import gains_of
 from mdlh.search.levels import best_blocks, best_curve
@@ -74,6 +75,20 @@ def test_faint_dependence_raises_the_bar_only_where_it_is_everywhere():
         chances.append(chances_of_standing_out(scores.clip(0) ** 2 / 2, 380))
     assert chances[0][0] > 0.9 > 0.1 > chances[1][0]
     assert chances[1][1:16].min() > 0.95
+
+
+def test_faint_dependence_that_reaches_up_to_the_edges_is_not_taken_for_a_dense_graph():
+    for seed in range(5):
+        rng = np.random.default_rng(seed)
+        scores = np.r_[np.geomspace(6, 28, 18), np.abs(rng.normal(0, 1.8, 362)) + rng.standard_normal(362)]
+        chances = chances_of_standing_out(scores.clip(0) ** 2 / 2, 380)
+        assert chances[scores < 4.5].max() < 0.5 < chances[scores > 9].min()
+
+
+def test_a_dip_that_one_incident_makes_keeps_little_of_its_gain():
+    steady = np.random.default_rng(0).normal(0.25, np.sqrt(0.5), 200)
+    assert DipFit(-1, steady, 1).steady_share == 1
+    assert 50 * DipFit(-1, np.append(np.zeros(199), 50), 1).steady_share < 5
 
 
 def test_the_edges_of_a_small_dense_graph_are_not_all_faint():

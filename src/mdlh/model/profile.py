@@ -112,6 +112,11 @@ class Profile:
     def name(self) -> str:
         return "profile" if self.factors else "constant"
 
+    @property
+    def over_time(self) -> tuple[Factor, ...]:
+        """The factors that follow the clock."""
+        return tuple(factor for factor in self.factors if factor.kind != "groups")
+
     def on(self, log: Log, target: int) -> "ProfileRate":
         return ProfileRate(self.levels_on(log), target)
 

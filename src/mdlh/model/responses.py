@@ -9,7 +9,7 @@ from mdlh.model.bisection import count_up_to
 from mdlh.model.counting import area_before, count_by_lag, exposure_by_lag, nearest_to_peak
 from mdlh.model.drawing import Draws
 from mdlh.model.log import Log
-from mdlh.model.triggers import Impulses, Trigger
+from mdlh.model.triggers import USED_UP, Impulses, Rows, Trigger
 
 _EVENTS_AT_ONCE = 50_000
 
@@ -44,6 +44,11 @@ class Response:
         edges = np.rint(self.kernel.edges / log.timeline.tick).astype(np.int64)
         impulses = impulses or self.trigger.impulses(log, target)
         return ResponseRate(log, target, self.source, impulses, edges, self.kernel.heights)
+
+
+def is_used_up(term: object) -> bool:
+    """Whether it is a response to a type's events in which each has at most one effect."""
+    return isinstance(term, Response) and isinstance(term.trigger, Rows) and term.trigger.lifetime in USED_UP
 
 
 @dataclass(frozen=True, eq=False)

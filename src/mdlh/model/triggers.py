@@ -172,6 +172,16 @@ class Timer:
 
 
 @dataclass(frozen=True)
+class GroupAge:
+    """The start of each group's window. It lasts, so the lag from it is the group's age."""
+
+    name, source = "age of a group", BACKGROUND
+
+    def impulses(self, log: Log, target: int) -> Impulses:
+        return from_the_clock(log, log.timeline.origins, np.arange(len(log.ends)), target)
+
+
+@dataclass(frozen=True)
 class GroupStart:
     """The start of each group's window. It acts until the first row, which in a log of cases lies right there."""
 
@@ -179,7 +189,7 @@ class GroupStart:
 
     def impulses(self, log: Log, target: int) -> Impulses:
         timeline, offsets = log.timeline, log.events.offsets
-        starts = from_the_clock(log, timeline.origins, np.arange(len(timeline.starts)), target)
+        starts = GroupAge().impulses(log, target)
         filled = np.diff(offsets) > 0
         if not filled.any():
             return starts

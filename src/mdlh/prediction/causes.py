@@ -8,9 +8,9 @@ from mdlh.hawkes.cascades import roots_of
 from mdlh.model.cases import LONGEST_CASE
 from mdlh.model.fitted import Model
 from mdlh.model.log import Log
-from mdlh.model.responses import Response
+from mdlh.model.responses import is_used_up
 from mdlh.model.terms import Parented, Term
-from mdlh.model.triggers import USED_UP, OwnRows, Rows
+from mdlh.model.triggers import OwnRows
 from mdlh.prediction.scoring import opening_rows
 from mdlh.selection.threads import Workers
 
@@ -40,9 +40,11 @@ def causes_of(model: Model, log: Log, workers: Workers) -> Causes:
 
 
 def _are_cases(model: Model, log: Log) -> bool:
-    """Whether the groups are short, open with their first row, and go from step to step."""
-    triggers = [term.trigger for _, term in model.terms if isinstance(term, Response)]
-    has_steps = any(isinstance(trigger, Rows) and trigger.lifetime in USED_UP for trigger in triggers)
+    """Whether the groups are short, open with their first row, and go from step to step.
+
+    This asks the model, since the events to explain may be a single case, too few for `Log.has_cases`.
+    """
+    has_steps = any(is_used_up(term) for _, term in model.terms)
     return has_steps and LONGEST_CASE * len(opening_rows(model, log)) >= len(log.places)
 
 

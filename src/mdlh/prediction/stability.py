@@ -5,8 +5,7 @@ import numpy as np
 from mdlh.hawkes.process import spectral_radius
 from mdlh.model.fitted import Model
 from mdlh.model.log import Log
-from mdlh.model.triggers import USED_UP, Rows
-from mdlh.prediction.channels import rows_behind
+from mdlh.model.responses import is_used_up
 
 
 def growth_factor(model: Model, log: Log, norms: np.ndarray) -> float:
@@ -16,9 +15,8 @@ def growth_factor(model: Model, log: Log, norms: np.ndarray) -> float:
     """
     norms = norms.clip(0)
     for target, equation in enumerate(model.equations):
-        triggers = [rows_behind(term, target) for term in equation.terms]
         sources = np.array([term.source for term in equation.terms])
-        are_used_up = (sources >= 0) & [isinstance(each, Rows) and each.lifetime in USED_UP for each in triggers]
+        are_used_up = np.array([is_used_up(term) for term in equation.terms])
         if are_used_up.any():
             caused = model.intensity(log, target).caused + 1e-300
             for source in np.unique(sources[are_used_up]):

@@ -22,7 +22,7 @@ from mdlh.model.responses import Kernel, Response
 from mdlh.model.scheduled_loads import ScheduledLoad
 from mdlh.model.schedules import ScheduledResponse
 from mdlh.model.timeline import Tick
-from mdlh.model.triggers import Ends, GroupStart, LastOwnRow, OwnRows, Rows, Timer
+from mdlh.model.triggers import Ends, GroupAge, GroupStart, LastOwnRow, OwnRows, Rows, Timer
 from mdlh.reading.event_log import EventLog
 from mdlh.reading.times import Clock
 from mdlh.results.result import Doubt
@@ -31,11 +31,11 @@ from mdlh.selection.comp import CompSpec, CompTable
 from mdlh.selection.parents import ParentSpace
 from mdlh.selection.result import Estimate
 
-_KIND, _VERSION = "a fitted model", 5
+_KIND, _VERSION = "a fitted model", 6
 
 _TERMS = Drive, Excess, Exponential, Factor, Kernel, Load, Modulation, Profile, Response, Strength
 _SCHEDULED = ScheduledLoad, ScheduledResponse
-_TRIGGERS = Ends, GroupStart, LastOwnRow, OwnRows, Rows, Switch, Timer
+_TRIGGERS = Ends, GroupAge, GroupStart, LastOwnRow, OwnRows, Rows, Switch, Timer
 _FITS = Doubt, Equation, Estimate, Found, Model, Placebo, Sampled, Tick, TieOrder
 _LOGS = Clock, Drivers, EventLog, Events, Steps
 _COMP = CompSpec, CompTable, ParentSpace, ProcessPrior

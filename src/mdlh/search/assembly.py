@@ -10,10 +10,9 @@ from mdlh.hawkes.likelihood import Design
 from mdlh.model.fitted import Equation, Model
 from mdlh.model.log import Log
 from mdlh.model.profile import Profile
-from mdlh.model.responses import Kernel, Response
+from mdlh.model.responses import Kernel, Response, is_used_up
 from mdlh.model.terms import Term
 from mdlh.model.timeline import Tick
-from mdlh.model.triggers import USED_UP, Rows
 from mdlh.search.bundles import Bundle
 from mdlh.search.effects import Effect, dips_on
 from mdlh.selection.mixture.posterior import Posterior
@@ -108,7 +107,7 @@ def _within_what_was_seen(term: Term, weight: float, log: Log, target: int) -> T
 
     Its kernel then ends with the longest life. On another log, a cause that outlives that simply has no effect.
     """
-    if not (isinstance(term, Response) and isinstance(term.trigger, Rows) and term.trigger.lifetime in USED_UP):
+    if not (isinstance(term, Response) and is_used_up(term)):
         return term
     edges, heights = term.kernel.edges, term.kernel.heights
     end = (np.floor(term.trigger.impulses(log, target).lives.max()) + 1) * log.timeline.tick

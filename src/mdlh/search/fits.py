@@ -11,8 +11,9 @@ import numpy as np
 from mdlh.hawkes.jit import compiled, compiled_inside
 from mdlh.hawkes.likelihood import Row, sum_log
 from mdlh.hawkes.solver import fit_row
+from mdlh.model.responses import is_used_up
 from mdlh.model.terms import Term
-from mdlh.model.triggers import USED_UP, GroupStart, Rows
+from mdlh.model.triggers import GroupStart
 
 
 @dataclass(frozen=True, eq=False)
@@ -79,9 +80,7 @@ class Fit:
     @property
     def are_used_up(self) -> np.ndarray:
         """Whether each column's cause has at most one effect."""
-        triggers = [getattr(column.term, "trigger", None) for column in self.columns]
-        are_mortal = [isinstance(each, Rows) and each.lifetime in USED_UP for each in triggers]
-        return np.array(are_mortal) | [isinstance(each, GroupStart) for each in triggers]
+        return np.array([is_used_up(column.term) or column.term.name == GroupStart.name for column in self.columns])
 
     @property
     def too_weak(self) -> np.ndarray:

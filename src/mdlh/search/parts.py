@@ -9,9 +9,9 @@ from mdlh.hawkes.units import in_handy_unit
 from mdlh.model.fitted import Equation
 from mdlh.model.load import Load
 from mdlh.model.profile import Factor, Profile
-from mdlh.model.responses import Response
+from mdlh.model.responses import Response, is_used_up
 from mdlh.model.terms import Term
-from mdlh.model.triggers import USED_UP, LastOwnRow, OwnRows, Rows, Timer
+from mdlh.model.triggers import GroupAge, LastOwnRow, OwnRows, Timer
 
 _CALENDAR = {1.0: "a daily cycle", 7.0: "a weekly cycle", 365.2425: "a yearly cycle"}
 # A level under this share of the usual one means that the logger was off, and levels within this factor are alike.
@@ -39,14 +39,13 @@ def periods_of(equation: Equation) -> list[float]:
 def _term_name(term: Term) -> str | None:
     if isinstance(term, Load):
         return "a shared load"
-    if not isinstance(term, Response):
-        return None
-    if isinstance(term.trigger, Rows):
-        return "causes with at most one effect" if term.trigger.lifetime in USED_UP else None
+    if is_used_up(term):
+        return "causes with at most one effect"
     names = {
         Timer.name: "jobs on a timer",
         OwnRows.name: "repeated rows",
         LastOwnRow.name: "pauses after a type's events",
+        GroupAge.name: "a rate that rises with a group's age",
     }
     return names.get(term.name)
 

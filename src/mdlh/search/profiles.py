@@ -10,7 +10,7 @@ from mdlh.model.load import Load
 from mdlh.model.profile import Profile, cells_of
 from mdlh.search.factors import Tally, choose_factors
 from mdlh.search.families.loads import load_under
-from mdlh.search.families.schedules import is_a_schedule, long_waits, scheduled
+from mdlh.search.families.schedules import long_waits, scheduled
 from mdlh.search.rows import RowSearch
 from mdlh.selection.threads import Workers
 
@@ -74,7 +74,7 @@ def _tally(rows: Sequence[RowSearch], base: Profile) -> Tally:
 
 def _under(row: RowSearch, profiles: Sequence[Profile]) -> RowSearch:
     """The row with these profiles in place of its own. Its long waits follow the last, if that is shorter."""
-    waits = long_waits(row) & is_a_schedule(profiles[-1])
+    waits = long_waits(row) & bool(profiles[-1].over_time)
     trials = [np.zeros_like(waits), waits] if waits.any() else [waits]
     return min((_replaced(row, profiles, following) for following in trials), key=_length)
 

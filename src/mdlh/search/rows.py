@@ -1,13 +1,12 @@
 """The search of one target's row: families make offers, and those that shorten its description are taken."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Collection, Iterator, Sequence
 from dataclasses import dataclass, field, replace
 from typing import Protocol
 
 import numpy as np
 
 from mdlh.model.gates import Gate
-from mdlh.model.load import Load
 from mdlh.model.log import Log
 from mdlh.model.profile import Profile
 from mdlh.model.schedules import ScheduledResponse
@@ -53,8 +52,8 @@ class RowSearch:
 
     ``evidence`` has what is known of the likeliest sources, be they in the ``fit`` or not. A ``gate`` multiplies all
     terms alike at the events, so it acts through their exposures alone. It lets a share of them, ``passing``, through.
-    ``reviewed`` is the nll at which the parents' kernels were last compared. A row that ``shares_a_load`` pays no
-    entry for one, since the log has paid for all rows.
+    ``reviewed`` is the nll at which the parents' kernels were last compared. ``paid_entries`` names the terms
+    whose entry the log has paid for all rows.
     """
 
     log: Log
@@ -67,7 +66,7 @@ class RowSearch:
     passing: float = 1.0
     screened: Screened = field(default_factory=Screened)
     reviewed: float = np.inf
-    shares_a_load: bool = False
+    paid_entries: Collection[str] = ()
 
     @classmethod
     def empty(cls, log: Log, target: int, prior: Prior) -> "RowSearch":
@@ -103,7 +102,7 @@ class RowSearch:
 
     def length(self, fit: Fit) -> float:
         """The code length of the target's events and of this fit, in nats."""
-        entries = sum(entry for name, entry in fit.entries.items() if not (self.shares_a_load and name == Load.name))
+        entries = sum(entry for name, entry in fit.entries.items() if name not in self.paid_entries)
         parents = sum(self.prior.pair_price(self.target, source) for source in fit.parents)
         return fit.nll + fit.terms_price + entries + parents
 

@@ -21,9 +21,9 @@ def most_have_a_load(rows: Sequence[RowSearch]) -> bool:
     return sum(map(has_a_load, rows)) > len(rows) / 2
 
 
-def without_rivals_of_the_load(row: RowSearch) -> RowSearch:
-    """Weak edges may keep a shared load from its place. True ones come back in the next search."""
-    if not row.shares_a_load:
+def without_weak_edges(row: RowSearch) -> RowSearch:
+    """Under a shared load, whose events they may have taken. True ones come back in the next search."""
+    if Load.name not in row.paid_entries:
         return row
     fit = row.fit
     is_weak = (fit.sources >= 0) & (fit.sources != row.target) & (fit.least_losses < _WEAK * fit.caused)

@@ -5,8 +5,10 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from mdlh.hawkes.events import Events
+from mdlh.model.load import Load
 from mdlh.model.log import Log
 from mdlh.search.bundles import bundles_of
+from mdlh.search.families.ages import Ages
 from mdlh.search.families.drivers import Drives, Switches
 from mdlh.search.families.ends import AfterEnds
 from mdlh.search.families.fixed_delays import FixedDelays
@@ -23,7 +25,7 @@ from mdlh.search.menu import Menu, ModelOptions
 from mdlh.search.prior import Hyperprior, Prior
 from mdlh.search.profiles import with_profiles
 from mdlh.search.rows import Family, RowSearch, search_row
-from mdlh.search.shared_load import has_a_load, most_have_a_load, without_rivals_of_the_load
+from mdlh.search.shared_load import has_a_load, most_have_a_load, without_weak_edges
 from mdlh.search.ties import TieChoice, choose_order
 from mdlh.selection.parents import ParentSpace
 from mdlh.selection.threads import Workers
@@ -42,7 +44,7 @@ def search_with(row: RowSearch, options: ModelOptions) -> RowSearch:
     """With all families that the user allows. The background comes first, or slow false edges would stand for it."""
     families: list[type[Family]] = [Starts, Repeats, Drives, Switches]
     if options.background:
-        families += [Profiles, Timers, Recovery, Loads]
+        families += [Profiles, Ages, Timers, Recovery, Loads]
     families += [Responses, Transits, Schedules, FixedDelays] if options.shapes else [Responses]
     return search_row(row, [family.of(row) for family in families])
 
@@ -62,13 +64,13 @@ def survey(events: Events, space: ParentSpace, options: ModelOptions, ties: TieC
     rows = [RowSearch.empty(log, target, prior) for target in targets]
     rows = workers.map(searched, rows, "Searching for edges")
     if options.background:
-        shares_a_load = most_have_a_load(rows)
-        rows = with_profiles([replace(row, shares_a_load=shares_a_load) for row in rows], workers)
+        paid_entries = [Load.name] if most_have_a_load(rows) else []
+        rows = with_profiles([replace(row, paid_entries=paid_entries) for row in rows], workers)
     prior = learned()
-    rows = workers.map(lambda row: searched(without_rivals_of_the_load(row)), rows, "Searching again")
-    if rows[0].shares_a_load and not most_have_a_load(rows):
+    rows = workers.map(lambda row: searched(without_weak_edges(row)), rows, "Searching again")
+    if Load.name in rows[0].paid_entries and not most_have_a_load(rows):
         # The loads of the first search only stood for a profile, so each row that still has one pays for it.
-        rows = [replace(row, shares_a_load=False) for row in rows]
+        rows = [replace(row, paid_entries=()) for row in rows]
         rows = workers.map(lambda row: searched(row) if has_a_load(row) else row, rows)
     if events.durations is not None:
         rows = workers.map(lambda row: search_row(row, [AfterEnds.of(row)]), rows, "Looking after the ends")

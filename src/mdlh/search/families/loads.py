@@ -73,7 +73,7 @@ def load_under(log: Log, load: Load, profiles: Sequence[Profile]) -> Load:
 def own_schedule(log: Log, profiles: Sequence[Profile]) -> Profile | None:
     """The factors over time that the last profile has beyond the first."""
     shared, own = profiles[0], profiles[-1]
-    factors = tuple(each for each in own.factors if each not in shared.factors and each.kind != "groups")
+    factors = tuple(each for each in own.over_time if each not in shared.factors)
     if not factors:
         return None
     schedule = Profile(factors, own.mean_level / shared.mean_level)

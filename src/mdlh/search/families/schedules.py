@@ -9,9 +9,8 @@ from collections.abc import Iterator
 import numpy as np
 
 from mdlh.model.profile import Profile
-from mdlh.model.responses import Response
+from mdlh.model.responses import Response, is_used_up
 from mdlh.model.schedules import ScheduledResponse
-from mdlh.model.triggers import USED_UP, Rows
 from mdlh.search.fits import Column
 from mdlh.search.rows import Offer, RowSearch
 
@@ -27,18 +26,13 @@ class Schedules:
         return cls()
 
     def propose(self, row: RowSearch) -> Iterator[Offer]:
-        if not is_a_schedule(row.profiles[-1]):
+        if not row.profiles[-1].over_time:
             return
-        for column in [each for each in row.fit.columns if _waits(each) and type(each.term) is Response]:
+        for column in [each for each in row.fit.columns if is_used_up(each.term) and type(each.term) is Response]:
             is_own = np.array([each is column for each in row.fit.columns])
             if is_own.any():
                 share = min(row.fit.caused[is_own].sum() / row.fit.caused.sum(), 0.999)
                 yield Offer([scheduled(row, column, row.profiles[-1])], share, is_own)
-
-
-def is_a_schedule(profile: Profile) -> bool:
-    """Whether it changes over time."""
-    return any(factor.kind != "groups" for factor in profile.factors)
 
 
 def scheduled(row: RowSearch, column: Column, profile: Profile) -> Column:
@@ -56,9 +50,4 @@ def long_waits(row: RowSearch) -> np.ndarray:
         at_own_events = np.average(column.density, weights=column.density / row.fit.intensity + 1e-300)
         return bool(at_own_events * row.log.timeline.duration < _DIFFUSE)
 
-    return np.array([_waits(column) and is_diffuse(column) for column in row.fit.columns])
-
-
-def _waits(column: Column) -> bool:
-    trigger = getattr(column.term, "trigger", None)
-    return isinstance(trigger, Rows) and trigger.lifetime in USED_UP
+    return np.array([is_used_up(column.term) and is_diffuse(column) for column in row.fit.columns])
