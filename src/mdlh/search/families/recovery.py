@@ -47,8 +47,14 @@ class Recovery:
         old = np.array([column.term.name == LastOwnRow.name for column in row.fit.columns])
         rest, n_events = 1 / row.inverse(old)[reached], len(row.fit.intensity)
         heights, share = np.full(len(exposure), 0.5 * n_events / exposure.sum()), 0.5
+
+        def at_first() -> float:
+            """The mean rate up to the first quantile. Before the shortest gap it is 0, pause or not."""
+            n_first = max(int(np.searchsorted(edges, quantiles[1])), 1)
+            return float(np.average(heights[:n_first], weights=exposure[:n_first] + 1e-300))
+
         for done in range(_EM_ROUNDS):
-            if done == _FIRST_ROUNDS and heights[0] > _HOPELESS * np.median(heights[steps]):
+            if done == _FIRST_ROUNDS and at_first() > _HOPELESS * np.median(heights[steps]):
                 return
             caused = np.bincount(steps, heights[steps] / (heights[steps] + (1 - share) * rest), len(exposure))
             heights = isotonic_regression(caused / np.maximum(exposure, 1e-300), weights=exposure + 1e-300).x
@@ -56,7 +62,7 @@ class Recovery:
         gain = np.log(heights[steps] / rest + 1 - share).sum() + (n_events - len(reached)) * np.log1p(-share)
         levels, places = np.unique(heights, return_inverse=True)
         price = _PAUSING + float((_PLACE + weight_price(np.bincount(places, caused, len(levels)))[1:]).sum())
-        if gain > price / 2 and heights[0] < _PAUSED * np.median(heights[steps]):
+        if gain > price / 2 and at_first() < _PAUSED * np.median(heights[steps]):
             yield Offer(
                 [row.column(Response(LastOwnRow(), Kernel(edges * log.timeline.tick, heights)), price)], share, old
             )
