@@ -9,6 +9,7 @@ import pandas as pd
 from mdlh.io.archive import Archive, load, save
 from mdlh.io.atomic import replacing, write_text
 
+_DIGITS = "%.6g"
 _FORMULA = re.compile(r"\s*[=@]|[\t\r]|\s*[+-](?!\d+\.?\d*\Z)")
 
 
@@ -26,8 +27,14 @@ def load_frame(path: str | Path, key: str | None = None) -> pd.DataFrame:
 
 def write_csv(path: str | Path, frame: pd.DataFrame) -> None:
     """Text that a spreadsheet would run as a formula gets a leading apostrophe."""
-    shown = frame.apply(lambda column: column if pd.api.types.is_numeric_dtype(column) else column.map(as_text))
-    write_text(path, shown.to_csv(index=False, lineterminator="\n", float_format="%.6g"))
+    write_text(path, frame.apply(_as_cells).to_csv(index=False, lineterminator="\n", float_format=_DIGITS))
+
+
+def _as_cells(column: pd.Series) -> pd.Series:
+    """A table of all pairs is mostly zeros, so each number is formatted only once."""
+    if pd.api.types.is_float_dtype(column):
+        return column.map({value: _DIGITS % value for value in column.dropna().unique()})
+    return column if pd.api.types.is_numeric_dtype(column) else column.map(as_text)
 
 
 def write_rows(path: str | Path, frame: pd.DataFrame) -> None:

@@ -24,7 +24,7 @@ def sums_by_lag(
         own = stream.ticks if source is None else stream.by_type[source]
         types, n_types = (stream.types, stream.n_types) if source is None else (np.zeros(len(own), np.int32), 1)
         arguments = own, types, n_types, ticks, weights, edges
-        total = total + (weights_by_lag(*arguments) if len(own) < len(ticks) else correlograms(*arguments)[:, :, 0]).T
+        total = total + (weights_by_lag(*arguments) if len(own) <= len(ticks) else correlograms(*arguments)[:, :, 0]).T
     return total if source is None else total[0]
 
 
@@ -72,7 +72,7 @@ def _narrow_bins(sources: np.ndarray, targets: np.ndarray, edges: np.ndarray, bl
 def weights_by_lag(
     sources: np.ndarray, types: np.ndarray, n_types: int, points: np.ndarray, weights: np.ndarray, edges: np.ndarray
 ) -> np.ndarray:
-    """``[bin, source type]``: the first sums of `correlograms`, more quickly where the sources are the fewer."""
+    """``[bin, source type]``: the first sums of `correlograms`, more quickly where the sources are no more."""
     below, totals = np.zeros((n_types, len(edges))), np.append(0.0, weights.cumsum())
     _add_weights_below(sources, types, padded(points), totals, edges, np.zeros(len(edges), np.uint64), below)
     return np.maximum(np.diff(below), 0.0).T

@@ -53,10 +53,8 @@ class Drawing:
         With the ``direction`` "TB", causes stand above their effects.
         """
         cross = [edge for edge in edges if edge.source != edge.target]
-        widths, captioned = (
-            np.array([max(_text_width(name) + 14, 30.0) for name in names]),
-            len(cross) <= _MOST_CAPTIONS,
-        )
+        with styled():
+            widths = np.array([max(_text_width(name) + 14, 30.0) for name in names])
         layers, centres = _without_cycles(_backbone(cross, len(names)), len(names)), np.zeros((len(names), 2))
         routes: dict[tuple[int, int], np.ndarray] = {}
         members = sorted(map(sorted, nx.weakly_connected_components(layers)), key=len, reverse=True)
@@ -66,7 +64,7 @@ class Drawing:
             centres[part.types] = part.centres + corner
             routes |= {pair: route + corner for pair, route in part.routes.items()}
         size = (corners + [part.size for part in parts]).max(axis=0) + _MARGIN
-        return cls(names, centres, widths, size, edges, routes, captioned)
+        return cls(names, centres, widths, size, edges, routes, len(cross) <= _MOST_CAPTIONS)
 
     def line_width(self, norm: float) -> float:
         """The strongest edge between types is drawn widest, unless its norm is over 1."""
@@ -177,7 +175,6 @@ def _points(text: str) -> np.ndarray:
     return np.array(text.replace("\\\n", "").replace(",", " ").split(), dtype=float).reshape(-1, 2) * [1, -1]
 
 
-@styled()
 def _text_width(text: str) -> float:
     """The font lacks wide letters, and gives them a narrow box."""
     width = text_to_path.get_text_width_height_descent(text, FontProperties(size=FONT_SIZE), False)[0]

@@ -29,8 +29,9 @@ from mdlh.selection.threads import Workers
 
 # In a design with more features than this, pairs under these log odds get no column.
 _SMALL, _NEGLIGIBLE = 1_000_000, -4.5
-# If it still has more than this, the search has left few edges in doubt. Those few get further stages of sampling.
-_LARGE = 1_000_000
+# If it still has more than this, the search has left few edges in doubt. Sampling then starts short, and goes on
+# only if over this share of the edges have not settled.
+_LARGE, _FEW_EDGES = 1_000_000, 0.02
 
 
 @dataclass(frozen=True, eq=False)
@@ -84,8 +85,10 @@ def infer(
     roles, delays = _roles(log, bundles, dips, workers), delays_of(log, bundles, found.prior.half_life)
     as_edge = np.maximum(roles.pop("edge"), 1e-9)
     design, prices = design_of(log, bundles, delays), prices_of(log, bundles)
-    n_rounds = n_rounds or (FEWEST_ROUNDS if design.buffer.size > _LARGE else None)
-    dependent = sample_posterior(design, space, rng, n_rounds, workers, prices, as_edge)
+    may_stay_rough = 0.0
+    if n_rounds is None and design.buffer.size > _LARGE:
+        n_rounds, may_stay_rough = FEWEST_ROUNDS, _FEW_EDGES
+    dependent = sample_posterior(design, space, rng, n_rounds, workers, prices, as_edge, may_stay_rough)
     as_edges = [replace(each, probability=each.probability * as_edge[each.target, each.source]) for each in acting]
     posterior = with_effects(dependent.discounted(as_edge, rng), as_edges, rng)
 

@@ -247,10 +247,12 @@ def _on_finer_grid(values: np.ndarray) -> np.ndarray:
         return values
     places = np.arange(_FINER * (n_points - 1) + 1) / _FINER
     below = np.minimum(places.astype(int), n_points - 2)
-    line = values[..., below] + (places - below) * np.diff(values)[..., below]
+    points = np.eye(n_points)
+    line = values @ (points[:, below] + (places - below) * np.diff(points)[:, below])
     if n_points == 2:
         return line
     middle = np.clip(np.rint(places).astype(int), 1, n_points - 2)
-    three, step = np.stack([values[..., middle + shift] for shift in (-1, 0, 1)]), places - middle
-    parabola = three[1] + step * (three[2] - three[0]) / 2 + step**2 * (three[2] - 2 * three[1] + three[0]) / 2
-    return np.where(three.min(axis=0) > three.max(axis=0) / 2, parabola, line)
+    (left, centre, right), step = (points[:, middle + shift] for shift in (-1, 0, 1)), places - middle
+    parabola = values @ (centre + step * (right - left) / 2 + step**2 * (right - 2 * centre + left) / 2)
+    three = np.stack([values[..., :-2], values[..., 1:-1], values[..., 2:]])
+    return np.where((three.min(axis=0) > three.max(axis=0) / 2)[..., middle - 1], parabola, line)
