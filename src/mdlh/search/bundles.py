@@ -152,10 +152,8 @@ def _of_source(row: RowSearch, source: int) -> Bundle:
     gain = float(pair.gains[mode, kernel])
     price = float(log_factor(np.array(gain))) - prior.held_out[row.target, source] if menu.told is None else 0.0
     # The evidence on a source that the fit lacks may be only the screen's, which under a gate can be far too high.
-    gain, caused = (gain, fit.caused[own][0]) if columns else _beside(row, column)
-    return Bundle(
-        row, source, [column], np.array([caused]), max(price, -_LARGEST_DISCOUNT * is_shared), gain, is_shared
-    )
+    gain, caused = (gain, fit.caused[own]) if columns else _beside(row, column)
+    return Bundle(row, source, [column], caused, max(price, -_LARGEST_DISCOUNT * is_shared), gain, is_shared)
 
 
 def _is_special(term: Response) -> bool:
@@ -163,8 +161,8 @@ def _is_special(term: Response) -> bool:
     return isinstance(term.trigger, Rows) and (term.trigger.lifetime != "lasting" or len(term.kernel.heights) == 1)
 
 
-def _beside(row: RowSearch, column: Column) -> tuple[float, float]:
+def _beside(row: RowSearch, column: Column) -> tuple[float, np.ndarray]:
     """What a column that the fit lacks would gain, and the events that it would bring: at least half of one."""
     n_events, ratios = len(column.density), column.density / row.fit.intensity
     gain, share = gains_of(ratios[None].astype(np.float32), np.ones(1), np.ones(n_events), n_events)[:, 0]
-    return float(gain), max(share * n_events, 0.5)
+    return float(gain), np.array([max(share * n_events, 0.5)])

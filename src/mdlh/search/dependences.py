@@ -26,6 +26,8 @@ _LARGE_SHARE = 0.1
 _MUCH_SLOWER = 8.0
 # A step of a procedure owes over half of its events to causes that are used up, and other types under a third.
 _STEP, _STEP_SPREAD = 0.45, 0.07
+# As `_around_zero` gives them: no excess on either side, with an error of one event, and no ties.
+_NO_SIDES = 0.0, 0.0, 1.0, 0.0
 
 
 Number = TypeVar("Number", float, np.ndarray)
@@ -41,7 +43,7 @@ class Dependence(Generic[Number]):
     loss: Number  # what the row loses without it, in nats
     events: Number  # the number that it brings or prevents; infinite if the fit lacks it, and so has not counted them
     delay: Number
-    after: Number  # the most offspring in any window of half the delay; 0 for a dip
+    after: Number  # the most offspring in any window of half the delay
     before: Number  # the excess of events in such a window just before the source's
     error: Number  # the standard error of that excess
     tied: Number  # the share of the offspring that lie in their cause's tick
@@ -49,6 +51,7 @@ class Dependence(Generic[Number]):
     is_step: Number  # the chance that the target is a step of a procedure, which mostly has such causes
     next_step: Number  # in a log of cases, the share of its events that it brings as the step right before them
     load_share: Number  # the share of the row's events from a load that is not much slower than this dependence
+    is_dip: Any = False  # whether it lowers the rate
 
 
 Dependences = Dependence[np.ndarray]
@@ -80,8 +83,9 @@ def dependences_of(row: RowSearch, bundles: Sequence[Bundle], dips: Sequence[Eff
         found.append(Dependence(row.target, source, *size, *shape, load_share))
     for dip in dips:
         size = dip.probability, dip.gain, -dip.norm * row.log.timeline.counts[dip.source], dip.delay
-        # The search for dips has looked at the other side of lag 0 already.
-        found.append(Dependence(row.target, dip.source, *size, 0.0, 0.0, 1.0, 0.0, *used_up, 0.0, 0.0))
+        # The search for dips has looked at the other side of lag 0 already, and no dip acts within a tick.
+        shape = *_NO_SIDES, *used_up, 0.0
+        found.append(Dependence(row.target, dip.source, *size, *shape, load_share=0.0, is_dip=True))
     return found
 
 

@@ -44,7 +44,7 @@ def roles_of(found: Sequence[Dependence[float]], loops: np.ndarray, precedence: 
     if not found:
         return Roles(*np.empty((5, 0)))
     pairs = stacked(found)
-    is_tied, is_dip = (pairs.tied > 0.5) & (precedence is not None), pairs.after == 0
+    is_tied, is_dip = (pairs.tied > 0.5) & (precedence is not None), pairs.is_dip
     coincidence, side_effect = 1 / (1 + (pairs.events / _FEW_EVENTS) ** 2), _chances_of_side_effect(pairs)
     # A dependence within a tick has no sides. That of a case's next step has two if the procedure has a loop.
     is_exempt = is_tied | (pairs.next_step > 0.5) | is_dip
