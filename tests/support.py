@@ -34,9 +34,9 @@ def a_triggers_b(horizon=2000.0, decay=4.0, seed=0):
     return simulate(HawkesProcess([0.5, 0.3, 0.4], norms, decay), horizon, seed)
 
 
-def a_excites_b_inhibits_c(refractory=0.0, horizon=6000.0):
+def a_excites_b_inhibits_c(refractory=0.0, horizon=6000.0, seed=0):
     weights = np.array([[0, 0, 0], [0.4, 0, 0], [0, -0.5, 0]])
-    return simulate_rectified(np.random.default_rng(0), np.full((3, 1), 0.3), weights, 1.0, horizon, refractory)
+    return simulate_rectified(np.random.default_rng(seed), np.full((3, 1), 0.3), weights, 1.0, horizon, refractory)
 
 
 def model_of(estimator):

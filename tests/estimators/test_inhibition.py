@@ -80,6 +80,24 @@ def test_it_is_off_by_default_with_a_note():
         assert MixtureMDL(n_rounds=40).fit(a_excites_b_inhibits_c()).kernel_norms_.min() == 0
 
 
+@pytest.mark.filterwarnings("ignore::mdlh.InhibitionWarning")
+@pytest.mark.parametrize("seed", [3, 4])
+def test_dips_that_are_not_asked_for_neither_hide_nor_mimic_an_edge(seed):
+    sample = both_signs(np.random.default_rng([seed, 7]), 10, 1.0, 8640, refractory=0.5)
+    cross = ~np.eye(10, dtype=bool)
+    assert np.array_equal(MixtureMDL(n_rounds=40).fit(sample.events).graph_[cross], sample.graph[cross] > 0)
+
+
+@pytest.mark.filterwarnings("ignore::mdlh.InhibitionWarning")
+def test_dips_that_are_not_asked_for_are_in_the_model_and_named():
+    events, later = a_excites_b_inhibits_c(refractory=0.5), a_excites_b_inhibits_c(refractory=0.5, seed=1)
+    default, with_edges = (MixtureMDL(inhibition=on, n_rounds=40).fit(events) for on in (False, True))
+    assert default.graph_.tolist() == (SIGNS > 0).tolist()
+    assert {"pauses after a type's events", "dips after other types' events"} <= set(default.parts_)
+    assert "dips after other types' events" not in with_edges.parts_
+    assert default.score(later) == pytest.approx(with_edges.score(later), abs=0.01)
+
+
 def test_a_log_that_only_excites_gets_no_inhibition():
     assert signs(a_triggers_b()) == SIGNS.clip(0).tolist()
 

@@ -53,7 +53,8 @@ class Trust:
 
     @classmethod
     def of(cls, found: Found, log: Log, workers: Workers) -> Self:
-        parts, events = edges_by_part(found.model, log, workers), found.shares * log.timeline.counts[:, None]
+        parts = edges_by_part(found.model, log, found.estimate.kernel_norms, workers)
+        events = found.shares * log.timeline.counts[:, None]
         edges = {pair: _Edge.of(pair, found, log, parts, events[pair]) for pair in parts.best}
         growth = growth_factor(found.model, log, found.estimate.kernel_norms)
         cross = [edge for pair, edge in edges.items() if pair[0] != pair[1]]

@@ -33,7 +33,8 @@ class Parts:
         return (self.usual[pair] < -_ABSENT) & (self.best[pair] < _NOTHING)
 
 
-def edges_by_part(model: Model, log: Log, workers: Workers) -> Parts:
+def edges_by_part(model: Model, log: Log, norms: np.ndarray, workers: Workers) -> Parts:
+    """The ``norms`` give each edge's sign, since the model may have both a response and a dip for one pair."""
     timeline = log.timeline
     inner = np.quantile(timeline.clock, np.arange(1, N_PARTS) / N_PARTS, method="lower")
     borders = np.r_[0, inner, (timeline.origins + timeline.lengths).max()]
@@ -43,7 +44,7 @@ def edges_by_part(model: Model, log: Log, workers: Workers) -> Parts:
         parts = np.searchsorted(inner, timeline.clock[log.rows.members[target]], side="right")
         split = _Split(model.intensity(log, target), np.array([t.source for t in model.equations[target].terms]), cuts)
         sources = np.flatnonzero(model.graph[target]).tolist()
-        return {(target, source): split.gains(source, parts) for source in sources}
+        return {(target, source): split.gains(source, parts, norms[target, source] < 0) for source in sources}
 
     rows = workers.map(of_target, np.flatnonzero(model.graph.any(axis=1)).tolist(), "Checking the edges")
     gains = {pair: values for row in rows for pair, values in row.items()}
@@ -59,11 +60,12 @@ class _Split:
         self.values = intensity.weights[:, None] * [rate.at_events() for rate in intensity.rates]
         self.expected = self._expected(intensity.gate)
 
-    def gains(self, source: int, parts: np.ndarray) -> np.ndarray:
+    def gains(self, source: int, parts: np.ndarray, inhibits: bool) -> np.ndarray:
         """``[(best, usual), part]``. With or without the edge, the target has a level of its own in each part."""
         gate, own = self.intensity.gate, self.sources == source
         counts, total = np.bincount(parts, minlength=N_PARTS), self.expected.sum(axis=0) + 1e-300
-        if dips := [dip for dip in gate.modulations if dip.source == source]:
+        if inhibits:
+            dips = [dip for dip in gate.modulations if dip.source == source]
             others = replace(gate, modulations=[dip for dip in gate.modulations if dip.source != source])
             logs = np.bincount(parts, np.log(replace(gate, modulations=dips).at(self.intensity.ticks)), N_PARTS)
             usual = logs - counts * np.log(total / (self._expected(others).sum(axis=0) + 1e-300))

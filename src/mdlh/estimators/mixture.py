@@ -19,7 +19,7 @@ from mdlh.search.doubts import warn_of_common_causes, warn_of_doubtful_delays, w
 from mdlh.search.found import Found, Sampled
 from mdlh.search.inference import Inference, infer
 from mdlh.search.menu import ModelOptions
-from mdlh.search.parts import LAGGED_INPUT, ROLES, VARIED_DELAYS, parts_of
+from mdlh.search.parts import LAGGED_INPUT, ROLES, VARIED_DELAYS, dips_beside, parts_of
 from mdlh.search.ties import TieChoice
 from mdlh.selection.mixture.posterior import Posterior, Rule
 from mdlh.selection.mixture.sampler import sample_posterior
@@ -56,7 +56,7 @@ class MixtureMDL(Estimator):
         By default it is learned.
     inhibition : bool, default False
         Also find edges that lower their target's rate, and refractory periods. Their kernel norms are negative.
-        Without it, `fit` raises an `InhibitionWarning` on a log that shows them clearly.
+        Without it, the model allows for the clearest but does not report them, and `fit` raises an `InhibitionWarning`.
     tie_order : {"auto", "rows", "learned"}, default "auto"
         Which of two events with one timestamp came first: the one in the earlier row, or the one whose type comes
         first in a learned order. "auto" takes the rows where their order is neither sorted by type nor random.
@@ -224,7 +224,7 @@ class MixtureMDL(Estimator):
 
 def _parts(found: Inference) -> list[str]:
     terms = [term for equation in found.model.equations for term in equation.terms]
-    parts = parts_of(terms, found.log.events.day)
+    parts = parts_of(terms, found.log.events.day) + dips_beside(found.model.equations, found.estimate.kernel_norms)
     parts += [words for role, words in ROLES.items() if (found.chances[role] > _WORTH_NAMING).any()]
     if found.has_lagged_input:
         parts.append(LAGGED_INPUT)
@@ -232,7 +232,7 @@ def _parts(found: Inference) -> list[str]:
         parts.append("a collector that polls")
     if found.half_life is None and found.model.graph.any():
         parts.append(VARIED_DELAYS)
-    return parts
+    return list(dict.fromkeys(parts))
 
 
 def _decay_of(found: Inference) -> float | np.ndarray:

@@ -73,8 +73,10 @@ def infer(
     dips = find_inhibition(found.rows, undecided, effort, workers)
     effects = (sharp or []) + dips
     acting = [effect for effect in effects if options.inhibition or effect.norm > 0]
+    # A dip that is no edge is still allowed for, like the background. Else it would hide some edges, and mimic others.
+    gating = effects if options.background else acting
     to_search_again = options if sharp is None else None
-    rows = workers.map(lambda row: _under(row, dips_on(row.target, acting), to_search_again), found.rows)
+    rows = workers.map(lambda row: _under(row, dips_on(row.target, gating), to_search_again), found.rows)
 
     is_large = sum(len(row.evidence) * len(row.fit.intensity) for row in rows) > _SMALL
     least_worth = _NEGLIGIBLE if is_large else -np.inf
@@ -93,7 +95,7 @@ def infer(
     posterior = with_effects(dependent.discounted(as_edge, rng), as_edges, rng)
 
     estimate = posterior.estimate(rule)
-    norms, (model, shares) = estimate.kernel_norms, model_of(log, bundles, dependent, estimate, acting)
+    norms, (model, shares) = estimate.kernel_norms, model_of(log, bundles, dependent, estimate, gating)
     for effect in (each for each in acting if norms[each.target, each.source] * each.norm > 0):
         delays[effect.target, effect.source] = effect.delay
     from_edges = np.where(norms > 0, shares, 0).sum(axis=1)

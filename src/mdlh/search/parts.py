@@ -17,6 +17,7 @@ _CALENDAR = {1.0: "a daily cycle", 7.0: "a weekly cycle", 365.2425: "a yearly cy
 # A level under this share of the usual one means that the logger was off, and levels within this factor are alike.
 _OFF, _ALIKE = 0.03, 1.3
 
+_PAUSES = "pauses after a type's events"
 VARIED_DELAYS = "delays that differ by edge or are not exponential"
 LAGGED_INPUT = "an input that reaches each type after a lag of its own"
 ROLES = {"common_cause": "common causes outside the log", "side_effect": "indirect dependence"}
@@ -26,6 +27,16 @@ def parts_of(terms: Iterable[Term], day: float | None) -> list[str]:
     terms = list(terms)
     names = [name for factor in _factors(terms) for name in _factor_names(factor, day)]
     return list(dict.fromkeys(names + [name for term in terms if (name := _term_name(term))]))
+
+
+def dips_beside(equations: Sequence[Equation], norms: np.ndarray) -> list[str]:
+    """Names for the dips that the model has beside the edges with these norms."""
+    return [
+        _PAUSES if dip.source == target else "dips after other types' events"
+        for target, equation in enumerate(equations)
+        for dip in equation.modulations
+        if norms[target, dip.source] >= 0
+    ]
 
 
 def periods_of(equation: Equation) -> list[float]:
@@ -44,7 +55,7 @@ def _term_name(term: Term) -> str | None:
     names = {
         Timer.name: "jobs on a timer",
         OwnRows.name: "repeated rows",
-        LastOwnRow.name: "pauses after a type's events",
+        LastOwnRow.name: _PAUSES,
         GroupAge.name: "a rate that rises with a group's age",
     }
     return names.get(term.name)
