@@ -8,6 +8,7 @@ import pytest
 from support import discover, frame_of, model_of, short_visits, tickets, trains
 
 from mdlh import InputError, MixtureMDL
+from mdlh.study.samples.messy import Size, messy_log
 
 pytestmark = pytest.mark.filterwarnings("ignore::mdlh.DecayWarning")
 
@@ -55,6 +56,14 @@ def test_sorted_or_shuffled_ties_get_a_direction_only_from_effects_in_the_next_t
     model = fit(mix(cause_and_effect(instant)).sort_values("time", kind="stable"))
     assert pairs(model) == []
     assert model.together_[["type", "other_type"]].to_numpy().tolist() == [["a", "z"]]
+
+
+@pytest.mark.parametrize("seed", [7, 12])
+def test_two_opposite_edges_on_a_coarse_clock_are_both_found(seed):
+    events, norms = messy_log(np.random.default_rng([seed, 7]), ["coarse_clock"], Size())
+    mutual = (norms * norms.T > 0) & ~np.eye(len(norms), dtype=bool)
+    assert mutual.any()
+    assert fit(events).graph_[mutual].all()
 
 
 def test_the_option_overrides_the_guess_and_the_output_says_so(tmp_path, capsys):

@@ -24,6 +24,8 @@ _EXPECTED_ANYWAY, _MERE_TIMING = 0.6, 0.6
 _LUCK = 1.0
 # Under these log odds, the ticks around a tie show no direction at all.
 _NO_PRECEDENCE = 0.5
+# A kernel that only ties call for still spills a little into later ticks. Under this share of ties, it is more.
+_MERE_TIES = 0.8
 # The priors alone leave this much doubt on the clearest edge. It is taken off, or every interval would reach 0.
 _IDLE_DOUBT = 0.03
 
@@ -52,17 +54,27 @@ def roles_of(found: Sequence[Dependence[float]], loops: np.ndarray, precedence: 
     # A dip can't be faint, since it has a least depth.
     standing_out = np.ones(len(found))
     standing_out[~is_dip] = chances_of_standing_out(pairs.loss[~is_dip] - _LUCK, len(loops) * (len(loops) - 1))
-    odds = np.zeros(len(found)) if precedence is None else precedence[pairs.source, pairs.target]
-    unclear = is_tied * np.where(odds > _NO_PRECEDENCE, expit(-2 * odds), 1.0)
+    outside = 1 - (1 - two_sided) * standing_out
+    as_edge = pairs.chance * (1 - coincidence) * (1 - side_effect) * (1 - outside)
+    unclear = np.zeros(len(found)) if precedence is None else is_tied * _chances_of_no_lead(pairs, precedence, as_edge)
 
     # Each role takes its part of what those before it have left.
     left, others = np.ones(len(found)), []
-    for chance in (coincidence, side_effect, 1 - (1 - two_sided) * standing_out, unclear):
+    for chance in (coincidence, side_effect, outside, unclear):
         others.append(left * chance)
         left = left * (1 - chance)
     doubt = 1 - left
     kept = np.clip((doubt - _IDLE_DOUBT) / (1 - _IDLE_DOUBT), 0, 1)
     return Roles(1 - kept, *(chance * kept / np.maximum(doubt, 1e-300) for chance in others))
+
+
+def _chances_of_no_lead(pairs: Dependences, precedence: np.ndarray, as_edge: np.ndarray) -> np.ndarray:
+    """Two opposite edges have no precedence either. One of them is denied the ties, and so is judged by later ticks
+    alone. If it is an edge, so is the other, provided that later ticks show that one too."""
+    odds, by_pair = precedence[pairs.source, pairs.target], np.zeros_like(precedence)
+    by_pair[pairs.target, pairs.source] = as_edge * ~pairs.is_dip
+    is_mutual = by_pair[pairs.source, pairs.target] * (pairs.tied < _MERE_TIES)
+    return np.where(odds > _NO_PRECEDENCE, expit(-2 * odds), 1.0) * (1 - is_mutual)
 
 
 def _chances_of_side_effect(pairs: Dependences) -> np.ndarray:
