@@ -47,7 +47,8 @@ def roles_of(found: Sequence[Dependence[float]], loops: np.ndarray, precedence: 
         return Roles(*np.empty((5, 0)))
     pairs = stacked(found)
     is_tied, is_dip = (pairs.tied > 0.5) & (precedence is not None), pairs.is_dip
-    coincidence, side_effect = 1 / (1 + (pairs.events / _FEW_EVENTS) ** 2), _chances_of_side_effect(pairs)
+    coincidence = 1 / (1 + (pairs.events / _FEW_EVENTS) ** 2)
+    side_effect = _chances_of_side_effect(pairs, is_tied)
     # A dependence within a tick has no sides. That of a case's next step has two if the procedure has a loop.
     is_exempt = is_tied | (pairs.next_step > 0.5) | is_dip
     two_sided = chances_of_common_cause(pairs, pairs.chance * (1 - side_effect), is_exempt, loops)
@@ -77,7 +78,15 @@ def _chances_of_no_lead(pairs: Dependences, precedence: np.ndarray, as_edge: np.
     return np.where(odds > _NO_PRECEDENCE, expit(-2 * odds), 1.0) * (1 - is_mutual)
 
 
-def _chances_of_side_effect(pairs: Dependences) -> np.ndarray:
+def _chances_of_side_effect(pairs: Dependences, is_tied: np.ndarray) -> np.ndarray:
+    """Beside a cause that is used up, or beside one in the same tick. There, an order of the types must cut every
+    cycle of edges, and other types of the tick then stand in for the cause that was cut off."""
+
+    def chance_under(bar: np.ndarray) -> np.ndarray:
+        return 1 / (1 + (pairs.loss / (bar + 1e-9)) ** 4)
+
     is_timing = (1 - pairs.next_step) / (1 + (pairs.loss / pairs.events / _EXPECTED_ANYWAY) ** 2)
-    bar = (_SIDE_EFFECT + (_MERE_TIMING - _SIDE_EFFECT) * is_timing) * pairs.used_up_loss
-    return pairs.is_step / (1 + (pairs.loss / (bar + 1e-9)) ** 4)
+    beside_used_up = chance_under((_SIDE_EFFECT + (_MERE_TIMING - _SIDE_EFFECT) * is_timing) * pairs.used_up_loss)
+    tied_losses = np.zeros(pairs.target.max() + 1)
+    np.maximum.at(tied_losses, pairs.target, pairs.loss * is_tied)
+    return np.maximum(pairs.is_step * beside_used_up, is_tied * chance_under(_SIDE_EFFECT * tied_losses[pairs.target]))
