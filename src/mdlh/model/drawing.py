@@ -16,7 +16,7 @@ class Draws:
         """About ``size`` positions in proportion to the weights, in order, and how far into its weight each falls."""
         bounds = np.append(0, weights.cumsum())
         if self.even:
-            marks = np.arange(self.rng.random(), size) * (bounds[-1] / max(size, 1e-300))
+            marks = np.arange(self.rng.random(), size) / max(size, 1e-300) * bounds[-1]
         else:
             marks = np.sort(self.rng.random(self.rng.poisson(size))) * bounds[-1]
         chosen = np.minimum(np.searchsorted(bounds, marks, side="right") - 1, len(weights) - 1)
