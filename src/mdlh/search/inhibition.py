@@ -53,8 +53,9 @@ class Effort(NamedTuple):
     events: int | None
 
 
-# The first is for dips as edges. The second costs little, and finds those that are deep enough to bend other edges.
+# For `inhibition=True`, where dips are reported as edges.
 THOROUGH = Effort(None, 40_000, (3.0, 20.0), 4, 8, 2.0, None)
+# Otherwise, only dips that are deep enough to distort the exciting edges matter, and a quick search finds those.
 GLANCE = Effort(24, 10_000, (1.0, 10.0), 1, 3, 10.0, 10_000)
 
 

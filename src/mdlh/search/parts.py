@@ -30,7 +30,7 @@ def parts_of(terms: Iterable[Term], day: float | None) -> list[str]:
 
 
 def dips_beside(equations: Sequence[Equation], norms: np.ndarray) -> list[str]:
-    """Names for the dips that the model has beside the edges with these norms."""
+    """Names for the model's dips that are not reported as edges, that is, whose kernel norm is not negative."""
     return [
         _PAUSES if dip.source == target else "dips after other types' events"
         for target, equation in enumerate(equations)

@@ -24,7 +24,8 @@ _EXPECTED_ANYWAY, _MERE_TIMING = 0.6, 0.6
 _LUCK = 1.0
 # Under these log odds, the ticks around a tie show no direction at all.
 _NO_PRECEDENCE = 0.5
-# A kernel that only ties call for still spills a little into later ticks. Under this share of ties, it is more.
+# A dependence that is only within the tick is still credited with a few later events. If under this share of its
+# events lie in their cause's tick, the later ticks show it too.
 _MERE_TIES = 0.8
 # The priors alone leave this much doubt on the clearest edge. It is taken off, or every interval would reach 0.
 _IDLE_DOUBT = 0.03
@@ -70,8 +71,12 @@ def roles_of(found: Sequence[Dependence[float]], loops: np.ndarray, precedence: 
 
 
 def _chances_of_no_lead(pairs: Dependences, precedence: np.ndarray, as_edge: np.ndarray) -> np.ndarray:
-    """Two opposite edges have no precedence either. One of them is denied the ties, and so is judged by later ticks
-    alone. If it is an edge, so is the other, provided that later ticks show that one too."""
+    """The chance that the log does not show which of the two types leads. ``as_edge`` is each dependence's chance of
+    being an edge, apart from this doubt.
+
+    If a and b excite each other, neither leads, but both are edges. The learned order gives all their ties to one, say
+    a → b, so b → a rests on later ticks alone. If that is an edge, and later ticks show a → b too, the doubt goes.
+    """
     odds, by_pair = precedence[pairs.source, pairs.target], np.zeros_like(precedence)
     by_pair[pairs.target, pairs.source] = as_edge * ~pairs.is_dip
     is_mutual = by_pair[pairs.source, pairs.target] * (pairs.tied < _MERE_TIES)
@@ -79,8 +84,11 @@ def _chances_of_no_lead(pairs: Dependences, precedence: np.ndarray, as_edge: np.
 
 
 def _chances_of_side_effect(pairs: Dependences, is_tied: np.ndarray) -> np.ndarray:
-    """Beside a cause that is used up, or beside one in the same tick. There, an order of the types must cut every
-    cycle of edges, and other types of the tick then stand in for the cause that was cut off."""
+    """A source that is weak beside its target's main cause may only tell when that cause acts.
+
+    That happens if the main cause has at most one effect. It also happens within a tick of unknown order: the learned
+    order hides one edge of every cycle, and other types of the tick then stand in for the hidden cause.
+    """
 
     def chance_under(bar: np.ndarray) -> np.ndarray:
         return 1 / (1 + (pairs.loss / (bar + 1e-9)) ** 4)
