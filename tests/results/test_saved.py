@@ -5,6 +5,7 @@ import io
 import json
 import pickle
 import zipfile
+from hashlib import sha256
 
 import numpy as np
 import pandas as pd
@@ -18,6 +19,8 @@ from mdlh.io import archive
 from mdlh.results.saved import STORED_CLASSES
 
 FORMAT_4, FORMAT_5, FORMAT_6 = (ROOT / f"tests/io/format_{version}" for version in (4, 5, 6))
+# What the release 5718750 said of each. Never regenerate them.
+ANSWERS = json.loads((ROOT / "tests/io/answers_of_saved_models.json").read_text())
 
 
 def assert_same(model, again):
@@ -48,6 +51,15 @@ def test_a_fit_with_ends_sizes_and_drivers_opens_whole(tmp_path):
         assert_same(model, again)
         pd.testing.assert_frame_equal(again.simulate("2d", 0), model.simulate("2d", 0))
     assert all(not array.dtype.hasobject for array in np.load(tmp_path / "model.npz", allow_pickle=False).values())
+
+
+@pytest.mark.parametrize("name", ANSWERS)
+def test_a_model_of_an_earlier_format_gives_the_edges_scores_and_causes_that_it_gave(name):
+    model, answers = mdlh.load(ROOT / "tests/io" / name), ANSWERS[name]
+    edges = model.edges_[["source", "target", "kernel_norm"]].to_numpy()
+    assert [[str(source), str(target), round(norm, 6)] for source, target, norm in edges] == answers["edges"]
+    assert model.score() == pytest.approx(answers["score"], rel=1e-6)
+    assert sha256(model.explain()["cause"].to_numpy("<i8").tobytes()).hexdigest() == answers["causes_sha256"]
 
 
 def test_formats_4_to_6_open_whole_and_give_the_scores_that_they_gave():
