@@ -58,9 +58,28 @@ def test_thp_follows_links():
     assert thp.fit(replace(apart, links=np.array([[0, 1]])), 4.0).graph[1, 0]
 
 
-def test_bins_hold_whole_ticks_and_silences_are_cut():
+def test_bins_hold_whole_steps_of_the_clock_and_keep_silences():
     times, types, groups = np.array([[0, 1, 1, 2, 90, 0], [0, 1, 1, 0, 1, 0], [0, 0, 0, 0, 0, 1]])
     events = Events.from_columns(times, types, groups, [100, 100], range(2))
     events = replace(events, times=events.times * 0.1, horizons=events.horizons * 0.1)
-    assert pcmci.binned(events, 0.22, 2, 99).tolist() == [[1, 2], [1, 0], [0, 0], [0, 1], [0, 0], [1, 0]]
-    assert len(pcmci.binned(events, 0.22, 2, 3)) == 3
+    bins, n_bins = pcmci.bins_of(events, 0.22)
+    assert (bins.tolist(), n_bins) == ([0, 0, 0, 1, 45, 51], 102)
+
+
+@pytest.mark.parametrize("seed", range(3))
+def test_covariances_give_the_graph_of_tigramites_own_test(seed):
+    installed("pcmci")
+    from tigramite.data_processing import DataFrame
+    from tigramite.independence_tests.parcorr import ParCorr
+    from tigramite.pcmci import PCMCI
+
+    events = paper_like(4, 1500.0, seed, kernel_norm=(0.2, 0.3))[1]
+    bins, n_bins = pcmci.bins_of(events, 1.0)
+    counts = np.zeros((n_bins, 4))
+    np.add.at(counts, (bins, events.types), 1)
+    bounds = dict.fromkeys(["max_conds_dim", "max_conds_py", "max_conds_px"], 3)
+    search = PCMCI(DataFrame(counts), ParCorr())
+    own = search.run_pcmciplus(tau_max=2, pc_alpha=0.001, contemp_collider_rule="none", **bounds)
+    norms = np.where(np.isin(own["graph"], ["-->", "o-o", "x-x"]), own["val_matrix"], 0).max(axis=2).clip(0).T
+    assert np.count_nonzero(norms) > 4
+    assert pcmci.fit(events, 1.0).kernel_norms == pytest.approx(norms)

@@ -2,7 +2,10 @@
 
 Its decay is ``speed`` times the one that methods are told, and effects travel up to ``max_hop`` links. gCastle fits
 every row again for each graph that its search looks at, which takes hours on a log of alarms. ``engine: cached`` runs
-the same search and the same EM, but fits a row only once for each set of parents; ``engine: gcastle`` changes nothing.
+the same search and the same EM, but fits a row only once for each set of parents; ``engine: gcastle`` leaves it so.
+
+gCastle takes every group to be observed from the log's first event to its last. Groups of unequal length would then
+look idle for much of the time, and all types would seem to excite each other. Here each group has its own window.
 """
 
 import copy
@@ -30,12 +33,20 @@ def fit(
 ) -> Estimate:
     from castle.algorithms import TTPM
 
-    topology, times, delta = np.zeros((len(data.horizons),) * 2, dtype=np.int8), data.times, speed * np.median(decay)
+    topology, delta = np.zeros((len(data.horizons),) * 2, dtype=np.int8), speed * float(np.median(decay))
+    starts = np.zeros(len(data.horizons))
     if data.links is not None:
         topology[tuple(data.links.T)] = topology[tuple(data.links.T[::-1])] = 1
-        times = times if data.origins is None else times + (data.origins - data.origins.min())[data.realizations]
+        starts = starts if data.origins is None else data.origins - data.origins.min()
+    times = data.times + starts[data.realizations]
+
+    class WithWindows(TTPM):
+        def _start_init(self, tensor: pd.DataFrame) -> None:
+            super()._start_init(tensor)
+            self._T, self._decay_effects = data.duration, _exposures(self, starts, starts + data.horizons)
+
     # A step of the search changes one edge, and gCastle's default of 20 steps would end it early.
-    learner = TTPM(topology, delta, max_hop=max_hop * topology.any(), penalty=penalty, max_iter=data.n_types**2)
+    learner = WithWindows(topology, delta, max_hop=max_hop * topology.any(), penalty=penalty, max_iter=data.n_types**2)
     if engine == "cached":
         learner._em = _CachedScore(learner)
     learner.learn(pd.DataFrame({"event": data.types, "timestamp": times, "node": data.realizations}))
@@ -45,6 +56,18 @@ def fit(
     graph[np.ix_(present, present)] = edges.T > 0
     norms[np.ix_(present, present)] = TTPM._em(learner, edges)[1].sum(axis=0).T / delta
     return Estimate(norms, graph)
+
+
+def _exposures(learner: Any, starts: np.ndarray, ends: np.ndarray) -> np.ndarray:
+    """``[type, hops]``: the kernels of a type's events, integrated over the windows of groups that far away."""
+    exposures, decay = np.zeros_like(learner._decay_effects), learner._delta
+    for group, events in learner.tensor.groupby("node"):
+        times, types, counts = (events[name].to_numpy() for name in ("timestamp", "event", "times"))
+        for hops in range(learner._max_hop + 1):
+            reached = list(learner._k_hop_neibors(group, hops))
+            at_start, at_end = (np.exp(-decay * (limits[reached, None] - times).clip(0)) for limits in (starts, ends))
+            np.add.at(exposures[:, hops], types, counts * (at_start - at_end).sum(axis=0) / decay)
+    return exposures
 
 
 class _CachedScore:
