@@ -60,7 +60,7 @@ reference: $(READY)
 
 # Needs uv. The file names versions only, so it installs from any index.
 pins:
-	uv pip compile pyproject.toml --extra cluster --extra hdf5 --extra templates --extra docs --extra dev --universal --python-version 3.11 --no-header --no-annotate -o envs/requirements.txt
+	uv pip compile pyproject.toml --extra cluster --extra flights --extra hdf5 --extra templates --extra docs --extra dev --universal --python-version 3.11 --no-header --no-annotate -o envs/requirements.txt
 
 # Needs uv, and the package index.
 wheels:

@@ -82,13 +82,10 @@ def public_logs() -> str:
     ]
     names_by_source: dict[tuple[str, str, str], list[str]] = {}
     for name, log in PUBLIC_LOGS.items():
-        names_by_source.setdefault((log.source.credit, log.source.repository, log.source.terms), []).append(name)
-    credits = [
-        [", ".join(names), credit, f"github.com/{repository}", terms]
-        for (credit, repository, terms), names in names_by_source.items()
-    ]
+        names_by_source.setdefault((log.source.credit, log.source.place, log.source.terms), []).append(name)
+    credits = [[", ".join(names), credit, place, terms] for (credit, place, terms), names in names_by_source.items()]
     header = ["Log", "What it is", "Origin", "Its graph is", "An edge means", "Guided the defaults"]
-    return f"{table(header, logs)}\n\n{table(['Logs', 'Credit', 'Repository', 'Terms'], credits)}"
+    return f"{table(header, logs)}\n\n{table(['Logs', 'Credit', 'Where', 'Terms'], credits)}"
 
 
 def rule_graph() -> str:

@@ -30,6 +30,9 @@ SIZES = {
     "helpdesk": (18650, 8, 9, 0),
     "chat": (1429, 25, 88, 0),
     "football": (1131, 28, 118, 0),
+    "flights": (28824, 30, 15, 0),
+    "junction": (4598, 17, 19, 0),
+    "volleyball": (2343, 14, 16, 0),
     "wireless": (34838, 18, 69, 0),
     "microwave-24": (64598, 24, 137, 0),
     "microwave-25": (48572, 25, 148, 0),
@@ -44,7 +47,7 @@ SIZES = {
 @pytest.mark.parametrize("name", PUBLIC_LOGS)
 def test_a_public_log_has_its_known_size(data_dir, tmp_path, name):
     log = PUBLIC_LOGS[name]
-    log.write([data_dir / file.name for file in log.source.files], tmp_path)
+    log.write(log.source.paths(data_dir.joinpath), tmp_path)
     options = {key: value for key, value in log.keys_of_dataset(tmp_path).items() if key in ReadOptions.model_fields}
     events = read_log(tmp_path / "events.csv", ReadOptions(**options), []).events
     truth = read_truth(tmp_path / "truth.csv", events.labels)
@@ -52,7 +55,7 @@ def test_a_public_log_has_its_known_size(data_dir, tmp_path, name):
     if log.has_causes:
         table = pd.read_csv(tmp_path / "events.csv")
         effects = table.query("cause >= 0")
-        assert len(effects) > len(table) / 2
+        assert len(effects) == len(table) / 2 if name == "flights" else len(effects) > len(table) / 2
         assert name == "receipt" or (table["time"].to_numpy()[effects["cause"]] <= effects["time"]).mean() > 0.95
     if name.endswith("0s"):
         assert (np.diff(events.types)[np.diff(events.times) == 0] >= 0).all()

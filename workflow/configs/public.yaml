@@ -19,6 +19,9 @@ datasets:
   - { public: helpdesk, held_out: true, compare: { half_life: 30.05, max_parents: 2 } }
   - { public: chat, held_out: true, compare: { half_life: 66.82, max_parents: 2 } }
   - { public: football, held_out: true, compare: { half_life: 5.122, max_parents: 2 } }
+  - { public: flights, held_out: true, compare: { half_life: 7219, max_parents: 2 } }
+  - { public: junction, held_out: true, compare: { half_life: 3.5, max_parents: 2 } }
+  - { public: volleyball, held_out: true, compare: { half_life: 1.333, max_parents: 2 } }
   - { public: wireless, held_out: true, compare: { half_life: 161.3, max_parents: 2 } }
   - { public: microwave-24, held_out: true, compare: { half_life: 13.44, max_parents: 2 } }
   - { public: microwave-25, held_out: true, compare: { half_life: 10.97, max_parents: 2 } }
@@ -57,6 +60,6 @@ methods:
     params: { speed: [1, 0.2], penalty: [BIC, AIC] }
     timeout: 200
   pcmci:
-    params: { alpha: [0.0001, 0.01], width: [3, 1] }
+    params: { alpha: [1.0e-12, 0.0001, 0.01], width: [3, 1] }
     timeout: 150
   every_edge:

@@ -30,7 +30,7 @@ def local_copy(name):
 
 
 def public_files(public):
-    return [local_copy(file.name) or DOWNLOADS / file.name for file in PUBLIC_LOGS[public].source.files]
+    return PUBLIC_LOGS[public].source.paths(lambda name: local_copy(name) or DOWNLOADS / name)
 
 
 def sample_job(setting, batch):

@@ -72,7 +72,7 @@ def _unable(plan: Plan, case: str) -> dict[str, str]:
 def _notes(public: dict[str, PublicLog]) -> list[str]:
     notes = [
         f"{name}: {log.what}; {log.origin}. Its graph is {log.graph}. "
-        f"From {log.source.credit} (github.com/{log.source.repository}; {log.source.terms})."
+        f"From {log.source.credit} ({log.source.place}; {log.source.terms})."
         + (f" Published figures are from {log.published_in}." if log.published else "")
         for name, log in public.items()
     ]

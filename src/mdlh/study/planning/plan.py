@@ -97,7 +97,7 @@ class Plan:
             mend = "These shock settings need the volatility file: fetch it yourself and set g7.volatility to its path."
             files[G7_FILE] = Download(g7.url, g7.sha256, mend)
         for dataset in self.config.datasets:
-            files |= PUBLIC_LOGS[dataset.public].downloads(self.config.download_from) if dataset.public else {}
+            files |= PUBLIC_LOGS[dataset.public].source.downloads(self.config.download_from) if dataset.public else {}
         return files
 
     def fit_job(self, method: str, setting: str, batch: str) -> FitJob:

@@ -4,6 +4,7 @@ import itertools
 import json
 from pathlib import Path
 
+import numpy as np
 import pandas as pd
 
 from mdlh.study.samples.public.entry import Tables
@@ -14,6 +15,12 @@ _FEWEST_EVENTS, _FEWEST_STEPS, _LEAST_SHARE = 20, 10, 0.1
 _FEWEST_CONTACTS = 3
 _BUSIEST_SPEAKERS = 25
 _ON_THE_BALL = ["PASS", "SHOT", "BALL LOST", "BALL OUT"]
+_BUSIEST_DESTINATIONS, _NEW_YORK_FROM_UTC = 15, -5
+# One traffic light and its four main phases. The numbers are the controller's codes for its events.
+_JUNCTION, _PHASES, _LIGHTS, _CAR_DETECTED = 452, [1, 2, 3, 4], {1: "green", 8: "yellow", 10: "red"}, 82
+_DETECTORS = {"Advance": "approach", "Stopbar Count": "stop line"}
+_TEAMS = {"*": "home", "a": "away"}
+_SKILLS = {"S": "serve", "R": "reception", "E": "set", "A": "attack", "B": "block", "D": "dig", "F": "free ball"}
 
 
 def subway(trips: Path, paths: Path, line: str, tick: int | None = None) -> Tables:
@@ -89,6 +96,55 @@ def football(table: Path) -> Tables:
     touches, passes = rows[rows["Type"].isin(_ON_THE_BALL)], rows[rows["Type"] == "PASS"]
     events = pd.DataFrame({"time": touches["Start Time [s]"], "type": touches["From"]})
     return Tables(events, _pairs(passes["From"], passes["To"], _FEWEST_CONTACTS))
+
+
+def flights(table: Path, airports: Path) -> Tables:
+    """January's departures from New York and their arrivals, in New York's time. Rows of one minute are shuffled."""
+    rows = pd.read_csv(table).query("month == 1").dropna(subset=["dep_delay", "arr_delay"])
+    rows = rows[rows["dest"].isin(rows["dest"].value_counts().index[:_BUSIEST_DESTINATIONS])].reset_index(drop=True)
+    # Planned times are local, and written as hhmm.
+    leaves, arrives = (rows[name] // 100 * 60 + rows[name] % 100 for name in ("sched_dep_time", "sched_arr_time"))
+    hours_ahead = rows["dest"].map(pd.read_csv(airports).set_index("faa")["tz"]) - _NEW_YORK_FROM_UTC
+    arrives = leaves + (arrives - 60 * hours_ahead - leaves) % (24 * 60)
+    minutes = pd.concat([leaves + rows["dep_delay"], arrives + rows["arr_delay"]])
+    times = pd.to_datetime(rows[["year", "month", "day"]]).loc[minutes.index] + pd.to_timedelta(minutes, "min")
+    departures, arrivals = "leaves for " + rows["dest"], "arrives at " + rows["dest"]
+    events = pd.DataFrame({"time": times.to_numpy(), "type": [*departures, *arrivals]})
+    parents = pd.Series(rows.index, rows.index + len(rows))
+    events = events.iloc[np.random.default_rng(0).permutation(len(events))].sort_values("time", kind="stable")
+    return Tables(_with_causes(events, parents), _pairs(departures, arrivals, 1))
+
+
+def junction(table: Path, detectors: Path) -> Tables:
+    """The lights of each phase, and the cars that its detectors count."""
+    rows, places = (pd.read_parquet(path).query(f"DeviceId == {_JUNCTION}") for path in (table, detectors))
+    lights = rows[rows["EventId"].isin(_LIGHTS) & rows["Parameter"].isin(_PHASES)]
+    lights = lights.assign(type=lights["EventId"].map(_LIGHTS) + " " + lights["Parameter"].astype(str))
+    places = places[places["Function"].isin(_DETECTORS) & places["Phase"].isin(_PHASES)]
+    cars = rows[rows["EventId"] == _CAR_DETECTED].merge(places, on="Parameter")
+    cars["type"] = cars["Function"].map(_DETECTORS) + " " + cars["Phase"].astype(str)
+    events = pd.concat([lights, cars], ignore_index=True).sort_values(["TimeStamp", "EventId"], ascending=[True, False])
+    steps = _by_rule_of_cases(events.loc[events["EventId"].isin(_LIGHTS), ["type"]].assign(group=0)).truth
+    traffic = pd.DataFrame(
+        [(f"{cause} {phase}", f"stop line {phase}") for cause in ("green", "approach") for phase in _PHASES],
+        columns=["source", "target"],
+    )
+    truth = pd.concat([steps, traffic[traffic["source"].isin(events["type"])]])
+    return Tables(events.rename(columns={"TimeStamp": "time"})[["time", "type"]], truth)
+
+
+def volleyball(*matches: Path) -> Tables:
+    """A group is a match. The case is a rally, which only the true graph knows. No player is kept."""
+    touches = []
+    for number, match in enumerate(matches):
+        lines = pd.Series(match.read_text(encoding="latin-1").partition("[3SCOUT]")[2].splitlines())
+        fields = lines.str.extract(r"^(?P<team>[*a])\d\d(?P<skill>[SREABDF])(?:[^;]*;){12}(?P<time>\d+)")
+        touches.append(fields.dropna().assign(match=number))
+    rows = pd.concat(touches, ignore_index=True)
+    types = rows["team"].map(_TEAMS) + " " + rows["skill"].map(_SKILLS)
+    rallies = pd.DataFrame({"time": rows["time"].astype(int), "type": types, "group": (rows["skill"] == "S").cumsum()})
+    cases = _by_rule_of_cases(rallies)
+    return Tables(cases.events.assign(group=rows["match"]), cases.truth)
 
 
 def _by_rule_of_cases(events: pd.DataFrame) -> Tables:

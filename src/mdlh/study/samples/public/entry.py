@@ -2,12 +2,14 @@
 
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
+from importlib.metadata import PackageNotFoundError, distribution
 from pathlib import Path
 from typing import Any, Literal
 from urllib.parse import quote
 
 import pandas as pd
 
+from mdlh.errors import InputError
 from mdlh.io.atomic import write_text
 from mdlh.study.samples.downloads import Download, require_checksum
 
@@ -44,6 +46,49 @@ class Source:
     commit: str
     files: Sequence[File]
 
+    @property
+    def place(self) -> str:
+        return f"github.com/{self.repository}"
+
+    def downloads(self, host: str) -> dict[str, Download]:
+        return {
+            file.name: Download(
+                f"{host.rstrip('/')}/{self.repository}/{self.commit}/{quote(file.path)}",
+                file.sha256,
+                f"Fetch it yourself, save it as {file.name} in some folder, and name that folder in MDLH_DATA_DIR.",
+            )
+            for file in self.files
+        }
+
+    def paths(self, fetched: Callable[[str], Path]) -> list[Path]:
+        """``fetched`` gives the place of a download, from its name."""
+        return [fetched(file.name) for file in self.files]
+
+
+@dataclass(frozen=True)
+class Package:
+    """Files that come with a Python package, which the set-up installs. They need no download."""
+
+    credit: str
+    terms: str
+    name: str
+    version: str
+    files: Sequence[File]
+
+    @property
+    def place(self) -> str:
+        return f"the Python package {self.name} {self.version}"
+
+    def downloads(self, host: str) -> dict[str, Download]:
+        return {}
+
+    def paths(self, fetched: Callable[[str], Path]) -> list[Path]:
+        try:
+            installed = distribution(self.name)
+        except PackageNotFoundError:
+            raise InputError(f"This log needs {self.place}: pip install {self.name}=={self.version}") from None
+        return [Path(str(installed.locate_file(file.path))) for file in self.files]
+
 
 @dataclass(frozen=True, kw_only=True)
 class PublicLog:
@@ -58,7 +103,7 @@ class PublicLog:
     graph: GraphOrigin
     edge: str
     guided: bool
-    source: Source
+    source: Source | Package
     convert: Callable[..., Tables]
     time_unit: str = "s"
     grouped: bool = False
@@ -66,16 +111,6 @@ class PublicLog:
     has_causes: bool = False
     published: Mapping[str, float] = field(default_factory=dict)
     published_in: str = ""
-
-    def downloads(self, host: str) -> dict[str, Download]:
-        return {
-            file.name: Download(
-                f"{host.rstrip('/')}/{self.source.repository}/{self.source.commit}/{quote(file.path)}",
-                file.sha256,
-                f"Fetch it yourself, save it as {file.name} in some folder, and name that folder in MDLH_DATA_DIR.",
-            )
-            for file in self.source.files
-        }
 
     def keys_of_dataset(self, folder: str) -> dict[str, Any]:
         """How to read what `write` puts into this folder."""
@@ -101,5 +136,5 @@ class PublicLog:
             "guided_the_defaults": self.guided,
             "credit": self.source.credit,
             "terms": self.source.terms,
-            "repository": f"github.com/{self.source.repository}",
+            "repository": self.source.place,
         }
