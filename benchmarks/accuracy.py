@@ -8,13 +8,13 @@ import sys
 import warnings
 from multiprocessing import Pool
 from pathlib import Path
-from typing import get_args
 
 import numpy as np
 from timing import SETTINGS, paper_data, show
 
 from mdlh import HawkesProcess, MixtureMDL, read_events, simulate
-from mdlh.study.samples.messy import Size, Trouble, messy_log
+from mdlh.study.samples.synthetic.draft import Size
+from mdlh.study.samples.synthetic.named import TROUBLES, messy_log
 from mdlh.study.scoring.scores import graph_scores
 
 # The defaults were developed on seeds under 2000.
@@ -26,7 +26,7 @@ def cross(matrix: np.ndarray) -> np.ndarray:
     return matrix[~np.eye(len(matrix), dtype=bool)]
 
 
-def false_edges(trouble: Trouble, replicate: int) -> int:
+def false_edges(trouble: str, replicate: int) -> int:
     size = Size(n_types=2, n_events=4000, edge_probability=0)
     events, _ = messy_log(np.random.default_rng(FIRST_SEED + replicate), [trouble], size)
     return cross(MixtureMDL().fit(events).graph_).sum()
@@ -39,7 +39,7 @@ def noise_edges(seed: int) -> float:
 
 def two_types(pool: Pool, replicates: int = 6) -> None:
     """No cross edge is true, and there are no other pairs to learn that from."""
-    counts = {t: sum(pool.starmap(false_edges, [(t, r) for r in range(replicates)])) for t in get_args(Trouble)}
+    counts = {t: sum(pool.starmap(false_edges, [(t, r) for r in range(replicates)])) for t in TROUBLES}
     show(["Trouble", f"False edges of {2 * replicates}"], list(counts.items()))
     print(f"Two short noise series: {np.mean(pool.map(noise_edges, range(200))):.1%} false cross edges.\n")
 

@@ -9,7 +9,8 @@ from mdlh import MixtureMDL
 from mdlh.checks.grades import Trust
 from mdlh.estimators.fitted import result_of
 from mdlh.selection.threads import open_workers
-from mdlh.study.samples.messy import Size, messy_log
+from mdlh.study.samples.synthetic.draft import Size
+from mdlh.study.samples.synthetic.named import messy_log
 
 SIZES = (20_000, 200_000)
 

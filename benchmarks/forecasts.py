@@ -8,7 +8,8 @@ import pandas as pd
 from timing import show
 
 from mdlh import InputError, MixtureMDL
-from mdlh.study.samples.messy import DAY, Size, messy_log
+from mdlh.study.samples.synthetic.draft import DAY, Size
+from mdlh.study.samples.synthetic.named import messy_log
 
 # The defaults were developed on seeds under 2000.
 SEED, N_LOGS = 60_000, 10

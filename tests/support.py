@@ -6,13 +6,13 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 from hypothesis import strategies as st
+from rectified import simulate_rectified
 
 from mdlh.cli import main
 from mdlh.estimators.fitted import result_of
 from mdlh.hawkes.events import Events
 from mdlh.hawkes.process import HawkesProcess, ProcessPrior
 from mdlh.hawkes.simulation import simulate, simulate_events
-from mdlh.study.samples.rectified import simulate_rectified
 
 ROOT = Path(__file__).parents[1]
 

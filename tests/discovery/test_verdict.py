@@ -18,7 +18,8 @@ from mdlh.cli import main
 from mdlh.estimators.fitted import result_of
 from mdlh.hawkes.units import in_handy_unit
 from mdlh.plots.names import fonts_for, short_names
-from mdlh.study.samples.messy import DAY, Size, messy_log
+from mdlh.study.samples.synthetic.draft import DAY, Size
+from mdlh.study.samples.synthetic.named import messy_log
 
 LONG = [f"Connection from <*> port <*> on interface {name} was closed by the remote peer after <*> s" for name in "abc"]
 

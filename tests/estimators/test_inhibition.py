@@ -4,13 +4,12 @@ from dataclasses import replace
 
 import numpy as np
 import pytest
+from rectified import both_signs, simulate_rectified
 from scipy import stats
 from support import a_excites_b_inhibits_c, a_triggers_b, events_of, model_of
 
 from mdlh import InhibitionWarning, MixtureMDL
 from mdlh.search.parts import LAGGED_INPUT
-from mdlh.study.samples.rectified import simulate_rectified
-from mdlh.study.samples.scenarios import both_signs
 
 pytestmark = pytest.mark.filterwarnings("ignore::mdlh.DecayWarning")
 

@@ -8,7 +8,8 @@ import pytest
 from support import discover, frame_of, model_of, short_visits, tickets, trains
 
 from mdlh import InputError, MixtureMDL
-from mdlh.study.samples.messy import Size, messy_log
+from mdlh.study.samples.synthetic.draft import Size
+from mdlh.study.samples.synthetic.named import messy_log
 
 pytestmark = pytest.mark.filterwarnings("ignore::mdlh.DecayWarning")
 

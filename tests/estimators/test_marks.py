@@ -10,8 +10,10 @@ from support import discover, log_with_everything
 
 import mdlh
 from mdlh import MDLH, InputError, MixtureMDL
-from mdlh.study.samples.marked import sized_log, stimulus_log, with_useless_columns
-from mdlh.study.samples.messy import Size, messy_log
+from mdlh.study.samples.synthetic.draft import Size
+from mdlh.study.samples.synthetic.generator import draw_log
+from mdlh.study.samples.synthetic.named import messy_log
+from mdlh.study.samples.synthetic.shared import Stimulus
 
 pytestmark = pytest.mark.filterwarnings("ignore::mdlh.DecayWarning")
 
@@ -74,23 +76,24 @@ def test_the_command_takes_them_too(everything, tmp_path):
 
 
 def test_a_stimulus_leaves_no_false_edge_once_it_is_given():
-    events, norms = stimulus_log(np.random.default_rng(0), SIZE)
+    log = draw_log(np.random.default_rng(0), SIZE, [Stimulus(share=0.6, is_given=True)])
+    events, norms = log.events, log.norms
     model = MixtureMDL(n_rounds=40).fit(events)
     assert model.graph_[CROSS].tolist() == (norms > 0)[CROSS].tolist()
     assert len(model.drivers_) == 3
 
 
 def test_an_edge_of_the_largest_hundredth_is_found():
-    events, norms = sized_log(np.random.default_rng(0), SIZE)
+    events, norms = messy_log(np.random.default_rng(0), ["sizes"], SIZE)
     model = MixtureMDL(n_rounds=40).fit(events)
     assert model.graph_[CROSS].tolist() == (norms > 0)[CROSS].tolist()
     assert model.size_effects_["kernel_norm"].max() > 1
 
 
 def test_useless_columns_change_nothing():
-    rng = np.random.default_rng(0)
-    events = messy_log(rng, [], replace(SIZE, n_events=4000))[0]
-    bare, burdened = (MixtureMDL(n_rounds=40).fit(each) for each in (events, with_useless_columns(rng, events)))
+    size = replace(SIZE, n_events=4000)
+    logs = [messy_log(np.random.default_rng(0), troubles, size)[0] for troubles in ([], ["useless_columns"])]
+    bare, burdened = (MixtureMDL(n_rounds=40).fit(each) for each in logs)
     assert burdened.graph_.tolist() == bare.graph_.tolist()
     assert burdened.drivers_.empty and burdened.size_effects_.empty
 

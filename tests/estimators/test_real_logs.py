@@ -15,7 +15,8 @@ from mdlh.hawkes import process
 from mdlh.methods import mixture as study_row
 from mdlh.selection.mixture import sampler
 from mdlh.selection.threads import Workers
-from mdlh.study.samples.messy import DAY, Size, messy_log
+from mdlh.study.samples.synthetic.draft import DAY, Size
+from mdlh.study.samples.synthetic.named import messy_log
 
 pytestmark = pytest.mark.filterwarnings("ignore::mdlh.DecayWarning")
 

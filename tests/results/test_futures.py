@@ -19,8 +19,9 @@ from mdlh.model.schedules import ScheduledResponse
 from mdlh.model.triggers import Rows
 from mdlh.prediction.futures import simulated
 from mdlh.prediction.uncertainty import coming_levels
-from mdlh.study.samples.messy import DAY, Size, messy_log
-from mdlh.study.samples.procedures import procedure_log
+from mdlh.study.samples.scenarios import procedure
+from mdlh.study.samples.synthetic.draft import DAY, Size
+from mdlh.study.samples.synthetic.named import messy_log
 
 pytestmark = pytest.mark.filterwarnings("ignore::mdlh.DecayWarning")
 
@@ -82,18 +83,19 @@ def test_a_fit_to_a_simulated_log_recovers_the_model_in_the_logs_own_terms():
 
 
 def test_cases_are_simulated_and_forecast_as_cases():
-    events, _ = procedure_log(np.random.default_rng(0), 4, 8640, 500, 1.0)
+    events = procedure(np.random.default_rng(0), 4, 1.0, 8640, 500).events
     model = MixtureMDL(n_rounds=20).fit(events)
     log = model.simulate(8640, 0)
-    assert log["group"].nunique() == pytest.approx(500, abs=10)
+    assert log["group"].nunique() == pytest.approx(len(events.horizons), abs=10)
     assert log["type"].value_counts().sort_index().to_numpy() == pytest.approx(events.counts, rel=0.08)
     assert model.forecast(4320)["expected"].sum() == pytest.approx(len(events.times) / 2, rel=0.08)
 
 
 def test_without_a_step_its_cases_end_as_in_the_generator(monkeypatch):
     monkeypatch.setattr("mdlh.prediction.futures._EVENTS_IN_ALL", 300_000)
-    events, chances = procedure_log(np.random.default_rng(1), 6, 8640, 1000, 1.0)
-    first = np.eye(6)[events.types[0]] * 1000
+    sample = procedure(np.random.default_rng(1), 6, 1.0, 8640, 1000)
+    events, chances = sample.events, sample.graph
+    first = np.eye(6)[events.types[0]] * len(events.horizons)
     # The likelier of two steps that compete, so that its cases could wrongly take the other.
     step = chances[:, np.count_nonzero(chances, axis=0).argmax()].argmax()
     assert np.count_nonzero(chances, axis=0).max() == 2

@@ -72,19 +72,19 @@ def test_kernels_that_a_sample_has_picked_fit_as_well_as_all(monkeypatch):
     def length(most_work):
         monkeypatch.setattr(responses, "_MOST_WORK", most_work)
         row = empty_row(2)
-        return row.length(search_row(row, [responses.Responses.of(row)]).fit)
+        return row.length(search_row(row, {"responses": responses.Responses}).fit)
 
     assert length(0) == pytest.approx(length(np.inf), abs=0.5)
 
 
 def test_a_parent_that_was_dropped_is_screened_again_however_little_the_fit_has_moved(monkeypatch):
     row = empty_row(2)
-    found = search_row(row, [responses.Responses.of(row)])
+    found = search_row(row, {"responses": responses.Responses})
     assert 1 in found.screened.parents
     monkeypatch.setattr(responses, "_STALE_AN_EVENT", np.inf)
     monkeypatch.setattr(responses, "_STALE_A_TYPE", np.inf)
     without = replace(found, fit=found.fit.changed(found.fit.sources == 1))
-    assert search_row(without, [responses.Responses.of(without)]).fit.parents == [1]
+    assert search_row(without, {"responses": responses.Responses}).fit.parents == [1]
 
 
 def test_a_load_in_half_precision_keeps_three_digits(monkeypatch):

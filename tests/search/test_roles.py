@@ -4,6 +4,7 @@ import numpy as np
 import pytest
 
 from mdlh.search.dependences import Dependence
+from mdlh.search.mechanisms import Mechanisms
 from mdlh.search.roles import roles_of
 
 NO_LOOPS = np.zeros(3, dtype=bool)
@@ -26,7 +27,7 @@ def dependence(source, target, loss, tied):
 def test_only_a_weak_source_within_a_tick_of_unknown_order_is_a_side_effect_of_a_strong_one(
     loss, tied, precedence, is_edge
 ):
-    roles = roles_of([dependence(1, 2, 3000, 0.95), dependence(0, 2, loss, tied)], NO_LOOPS, precedence)
+    roles = roles_of([dependence(1, 2, 3000, 0.95), dependence(0, 2, loss, tied)], NO_LOOPS, precedence, Mechanisms())
     assert roles.edge[0] > 0.95
     assert (roles.edge if is_edge else roles.side_effect)[1] > 0.95
     assert sum(vars(roles).values()) == pytest.approx(1)
@@ -37,5 +38,5 @@ def test_only_a_weak_source_within_a_tick_of_unknown_order_is_a_side_effect_of_a
 )
 def test_ties_without_a_lead_are_an_edge_only_if_later_ticks_show_edges_both_ways(tied, has_opposite, is_edge):
     found = [dependence(0, 1, 500, tied)] + [dependence(1, 0, 100, 0.0)] * has_opposite
-    roles = roles_of(found, NO_LOOPS, np.zeros((3, 3)))
+    roles = roles_of(found, NO_LOOPS, np.zeros((3, 3)), Mechanisms())
     assert (roles.edge if is_edge else roles.together)[0] > 0.95

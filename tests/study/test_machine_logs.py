@@ -69,7 +69,7 @@ def test_common_causes_tie_types_together_without_an_edge(trouble, fewest, most)
 
 def test_a_case_walks_once_along_the_true_edges():
     sample = scenarios.procedure(np.random.default_rng(0), 8, 1.0, HORIZON, 500)
-    walks = [sample.events.sequence(case)[1] for case in range(500)]
+    walks = [sample.events.sequence(case)[1] for case in range(len(sample.events.horizons))]
     assert len({walk[0] for walk in walks}) == 1
     assert all(len(set(walk)) == len(walk) for walk in walks)
     steps = {step for walk in walks for step in zip(walk[1:], walk[:-1], strict=True)}

@@ -11,10 +11,13 @@ from pydantic import Field, NonNegativeFloat, NonNegativeInt, PositiveFloat, Pos
 from mdlh.errors import InputError
 from mdlh.hawkes.process import HawkesProcess, ProcessPrior, spectral_radius
 from mdlh.hawkes.sample import Sample
-from mdlh.study.samples.marked import sized_log, stimulus_log, with_useless_columns
-from mdlh.study.samples.messy import Size, Trouble, background_rates, messy_log
-from mdlh.study.samples.procedures import procedure_log
-from mdlh.study.samples.rectified import simulate_rectified
+from mdlh.study.samples.synthetic.draft import Part, Size
+from mdlh.study.samples.synthetic.effects import Cases, Immigrants, Inhibition, Sizes
+from mdlh.study.samples.synthetic.generator import draw_log
+from mdlh.study.samples.synthetic.named import Trouble, parts_for
+from mdlh.study.samples.synthetic.own_past import Refractory
+from mdlh.study.samples.synthetic.recording import UselessColumns
+from mdlh.study.samples.synthetic.shared import Stimulus
 
 Probability = Annotated[float, Field(ge=0, le=1)]
 Range = tuple[PositiveFloat, PositiveFloat]
@@ -92,36 +95,35 @@ def messy(
 ) -> Sample:
     """A log with the [troubles](results.md#messy-logs) of real ones. An ordinary edge has a mean delay of 1 / decay."""
     size = Size(n_types, horizon, n_events, edge_probability, kernel_norm, loop_probability, _delay(decay), day)
-    return Sample(*messy_log(rng, troubles, size))
+    return _sample(rng, size, *parts_for(troubles))
 
 
 def procedure(
     rng: np.random.Generator, n_types: int, decay: float, horizon: float, n_cases: PositiveInt = 3000
 ) -> Sample:
     """Cases that each walk once through a branching procedure. Steps take from 0.1 to 100 times 1 / decay."""
-    return Sample(*procedure_log(rng, n_types, horizon, n_cases, _delay(decay)))
+    return _sample(rng, Size(n_types, horizon, delay=_delay(decay)), Cases(), Immigrants(number=n_cases))
 
 
 def stimulus(
     rng: np.random.Generator, n_types: int, decay: float, horizon: float, n_events: PositiveInt = 20_000
 ) -> Sample:
     """A stimulus drives half of the types, each after its own delay. The log has it as a covariate."""
-    return Sample(*stimulus_log(rng, Size(n_types, horizon, n_events, delay=_delay(decay))))
+    return _sample(rng, Size(n_types, horizon, n_events, delay=_delay(decay)), Stimulus(is_given=True))
 
 
 def sizes(
     rng: np.random.Generator, n_types: int, decay: float, horizon: float, n_events: PositiveInt = 20_000
 ) -> Sample:
     """Events have sizes. On a third of the edges, only the largest hundredth of them have an effect."""
-    return Sample(*sized_log(rng, Size(n_types, horizon, n_events, delay=_delay(decay))))
+    return _sample(rng, Size(n_types, horizon, n_events, delay=_delay(decay)), Sizes())
 
 
 def useless_columns(
     rng: np.random.Generator, n_types: int, decay: float, horizon: float, n_events: PositiveInt = 20_000
 ) -> Sample:
     """A clean log with random sizes and ten random drivers."""
-    events, norms = messy_log(rng, (), Size(n_types, horizon, n_events, delay=_delay(decay)))
-    return Sample(with_useless_columns(rng, events), norms)
+    return _sample(rng, Size(n_types, horizon, n_events, delay=_delay(decay)), UselessColumns())
 
 
 def both_signs(
@@ -138,15 +140,24 @@ def both_signs(
     day: PositiveFloat = 144.0,
 ) -> Sample:
     """Edges that add to a rate or take from it, down to 0. A type is silent for `refractory` after its own events."""
-    shape, size = (n_types, n_types), Size(n_types, horizon, delay=_delay(decay), day=day)
-    signs = (rng.random(shape) < edge_probability) * np.where(rng.random(shape) < inhibitory_share, -1, 1)
-    np.fill_diagonal(signs, 0)
-    weights = signs * rng.uniform(*weight, shape)
-    weights *= 0.8 / max(spectral_radius(weights.clip(0)), 0.8)
-    rates = background_rates(rng, troubles, size)
-    rates *= rng.uniform(*baseline, (n_types, 1)) / rates.mean(axis=1, keepdims=True)
-    events = simulate_rectified(rng, rates, weights, float(decay), float(horizon), float(refractory))
-    return Sample(events, signs - np.eye(n_types) * (refractory > 0))
+    size = Size(n_types, horizon, 0, edge_probability, weight, loop_probability=0, delay=_delay(decay), day=day)
+    immigrants = Immigrants(number=sum(baseline) / 2 * n_types * horizon, ratio=baseline[1] / baseline[0])
+    silence = [Refractory(refractory / size.delay)] if refractory else []
+    return _sample(rng, size, immigrants, Inhibition(inhibitory_share), *silence, *parts_for(troubles))
+
+
+def random_log(rng: np.random.Generator, n_types: int, decay: float) -> Sample:
+    """A [random log](benchmark.md#random-logs), whose size and troubles are drawn too. It takes no horizon."""
+    # The reader is slow to import, and only this scenario needs it.
+    from mdlh.study.samples.synthetic.random_logs import RandomLog
+
+    log = RandomLog.draw(rng, n_types)
+    return Sample(log.as_read().rescaled(_delay(decay)), log.drawn.norms)
+
+
+def _sample(rng: np.random.Generator, size: Size, *parts: Part) -> Sample:
+    log = draw_log(rng, size, parts)
+    return Sample(log.events, log.norms)
 
 
 def _delay(decay: float) -> float:
