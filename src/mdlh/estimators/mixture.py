@@ -1,6 +1,7 @@
 """The mixture code as an estimator."""
 
 import datetime
+from collections.abc import Sequence
 from dataclasses import KW_ONLY, dataclass
 from numbers import Integral
 from typing import Literal, Self, get_args
@@ -18,6 +19,7 @@ from mdlh.results.result import Result
 from mdlh.search.doubts import warn_of_common_causes, warn_of_doubtful_delays, warn_of_inhibition
 from mdlh.search.found import Found, Sampled
 from mdlh.search.inference import Inference, infer
+from mdlh.search.mechanisms import MECHANISMS, Mechanisms
 from mdlh.search.menu import ModelOptions
 from mdlh.search.parts import LAGGED_INPUT, ROLES, VARIED_DELAYS, dips_beside, parts_of
 from mdlh.search.ties import TieChoice
@@ -69,6 +71,8 @@ class MixtureMDL(Estimator):
     random_state : int, Generator or None, default 0
     n_jobs : int, optional
         Threads; -1 is all that are allowed. Results do not depend on it.
+    without : list of str, optional
+        Mechanisms of the search to take out, as `make ablation` does. docs/benchmark.md lists them.
 
     Attributes
     ----------
@@ -114,6 +118,8 @@ class MixtureMDL(Estimator):
         The order that was used; None if no two types share a timestamp, or under the paper's model.
     parts_ : list of str
         What was allowed for, such as "a daily cycle".
+    mechanisms_ : list of str
+        Those that acted in this fit. Without any other, it would be the same.
     labels_ : list
         The types, in the order of the matrices.
     converged_ : bool
@@ -139,6 +145,7 @@ class MixtureMDL(Estimator):
     n_rounds: int | None = None
     random_state: int | np.random.Generator | None = 0
     n_jobs: int | None = None
+    without: Sequence[str] = ()
 
     def _check(self, events: Events, space: ParentSpace) -> None:
         require_choice("background", self.background, get_args(BackgroundChoice))
@@ -167,7 +174,8 @@ class MixtureMDL(Estimator):
         decays = None if given is None else decay_matrix(given, events.n_types)
         shapes = self.kernels == "auto" and given is None
         longest = None if self.max_delay is None else clock.read_length("max_delay", self.max_delay)
-        return ModelOptions(self.background == "auto", shapes, decays, longest, bool(self.inhibition))
+        mechanisms = Mechanisms(frozenset([self.without] if isinstance(self.without, str) else self.without))
+        return ModelOptions(self.background == "auto", shapes, decays, longest, bool(self.inhibition), mechanisms)
 
     def _find(self, events: Events, clock: Clock, space: ParentSpace, progress: Progress) -> Found:
         given, options = self._given_decay(events), self._model_options(events, clock)
@@ -194,6 +202,7 @@ class MixtureMDL(Estimator):
             found.chances["common_cause"],
             None if not has_ties else "rows" if found.model.order.by_rows else "learned",
             sampled,
+            mechanisms=[name for name in MECHANISMS if name in options.mechanisms.acted],
         )
 
     def _select(
@@ -219,6 +228,7 @@ class MixtureMDL(Estimator):
         )
         self.kernel_norm_intervals_, self.converged_ = found.sampled.intervals.copy(), found.sampled.converged
         self.tie_order_, self.drivers_ = found.tie_order, tables.driver_table(result)
+        self.mechanisms_ = list(found.mechanisms)
         self.after_ends_, self.size_effects_ = tables.after_end_table(result), tables.size_table(result)
 
 

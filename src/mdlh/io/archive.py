@@ -17,7 +17,7 @@ import numpy as np
 from mdlh.errors import InputError
 from mdlh.io.atomic import replacing
 
-FORMAT_VERSION = 6
+FORMAT_VERSION = 7
 """The newest that can be read. A file carries the oldest version that holds it, so more releases can open it."""
 
 _DAMAGED = (OSError, ValueError, KeyError, TypeError, EOFError, RuntimeError, zipfile.BadZipFile, zlib.error)

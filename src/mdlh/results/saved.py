@@ -31,7 +31,7 @@ from mdlh.selection.comp import CompSpec, CompTable
 from mdlh.selection.parents import ParentSpace
 from mdlh.selection.result import Estimate
 
-_KIND, _VERSION = "a fitted model", 6
+_KIND, _VERSION = "a fitted model", 7
 
 _TERMS = Drive, Excess, Exponential, Factor, Kernel, Load, Modulation, Profile, Response, Strength
 _SCHEDULED = ScheduledLoad, ScheduledResponse

@@ -103,7 +103,7 @@ def _around_zero(bundle: Bundle) -> tuple[float, float, float, float]:
 def _share_as_next_step(bundle: Bundle) -> float:
     triggers = [getattr(column.term, "trigger", None) for column in bundle.columns]
     is_next = [isinstance(trigger, Rows) and trigger.lifetime == "until the next row" for trigger in triggers]
-    return float(bundle.shares @ is_next) * bundle.row.log.has_cases
+    return float(bundle.shares @ is_next) * bundle.row.prior.menu.has_cases
 
 
 def _share_in_ties(bundle: Bundle) -> float:

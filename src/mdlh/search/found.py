@@ -27,6 +27,7 @@ class Found:
     ``together`` is the chance that two types go together within a tick with no known direction, and ``common_cause``
     that their dependence comes from outside the log. ``tie_order`` is set if one was needed. A model that
     ``is_the_papers`` has a constant background and exponential kernels, and its ties do not excite each other.
+    ``mechanisms`` are those that acted in the search.
     """
 
     model: Model
@@ -40,6 +41,7 @@ class Found:
     tie_order: Literal["rows", "learned"] | None = None
     sampled: Sampled | None = None
     is_the_papers: bool = False
+    mechanisms: Sequence[str] = ()
 
     @property
     def graph(self) -> np.ndarray:

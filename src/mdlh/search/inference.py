@@ -67,10 +67,15 @@ def infer(
 ) -> Inference:
     found = survey(events, space, options, ties, workers)
     log, sharp = found.log, sharp_edges(found, workers) if options.background else None
+    mechanisms = options.mechanisms
+    if sharp and not mechanisms.use("contrasts"):
+        sharp = None
     # Sharp edges, where there are any, decide all cross pairs that the user has left open.
     undecided = (sharp is None) | np.eye(events.n_types, dtype=bool) | found.prior.menu.required
     effort = THOROUGH if options.inhibition else GLANCE
     dips = find_inhibition(found.rows, undecided, effort, workers)
+    if any(dip.probability > 0.5 for dip in dips) and not mechanisms.use("dips"):
+        dips = []
     effects = (sharp or []) + dips
     acting = [effect for effect in effects if options.inhibition or effect.norm > 0]
     # A dip that is no edge is still allowed for, like the background. Else it would hide some edges, and mimic others.
@@ -79,16 +84,16 @@ def infer(
     rows = workers.map(lambda row: _under(row, dips_on(row.target, gating), to_search_again), found.rows)
 
     is_large = sum(len(row.evidence) * len(row.fit.intensity) for row in rows) > _SMALL
-    least_worth = _NEGLIGIBLE if is_large else -np.inf
+    least_worth = _NEGLIGIBLE if is_large and mechanisms.use("short_sampling") else -np.inf
     bundles = workers.map(lambda row: bundles_of(row, least_worth, undecided[row.target]), rows, "Building the rows")
-    if events.sizes is not None:
+    if events.sizes is not None and mechanisms.use("size_laws"):
         bundles = with_size_laws(bundles, workers)
     dips = [each for each in dips if options.inhibition and each.probability > 0.5]
     roles, delays = _roles(log, bundles, dips, workers), delays_of(log, bundles, found.prior.half_life)
     as_edge = np.maximum(roles.pop("edge"), 1e-9)
     design, prices = design_of(log, bundles, delays), prices_of(log, bundles)
     may_stay_rough = 0.0
-    if n_rounds is None and design.buffer.size > _LARGE:
+    if n_rounds is None and design.buffer.size > _LARGE and mechanisms.use("short_sampling"):
         n_rounds, may_stay_rough = FEWEST_ROUNDS, _FEW_EDGES
     dependent = sample_posterior(design, space, rng, n_rounds, workers, prices, as_edge, may_stay_rough)
     as_edges = [replace(each, probability=each.probability * as_edge[each.target, each.source]) for each in acting]
@@ -130,7 +135,9 @@ def _roles(log: Log, bundles: ByRow, dips: Sequence[Effect], workers: Workers) -
     loops = np.zeros(n_types, dtype=bool)
     for row in (own[0].row for own in bundles):
         loops[row.target] = row.target in row.fit.parents
-    roles, matrices = roles_of(found, loops, None if log.order.by_rows else precedence(log.timeline, log.has_cases)), {}
+    menu = bundles[0][0].row.prior.menu
+    order = None if log.order.by_rows else precedence(log.timeline, menu.has_cases)
+    roles, matrices = roles_of(found, loops, order, menu.mechanisms), {}
     for name, chances in vars(roles).items():
         matrices[name] = np.full((n_types, n_types), float(name == "edge"))
         matrices[name][[each.target for each in found], [each.source for each in found]] = chances

@@ -1,6 +1,6 @@
 """All that an edge may be: its kernels, how long its cause lives, whether it crosses links, and at what sizes."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import NamedTuple, Self
 
 import numpy as np
@@ -9,6 +9,7 @@ from mdlh.errors import InputError
 from mdlh.model.log import Log
 from mdlh.model.responses import Response
 from mdlh.model.triggers import USED_UP, Lifetime, Rows, Scope
+from mdlh.search.mechanisms import Mechanisms
 from mdlh.search.shapes import EXPONENTIAL, SHAPES, Grid, Kernels
 from mdlh.selection.parents import ParentSpace
 
@@ -40,6 +41,7 @@ class ModelOptions:
     decay: np.ndarray | None = None
     max_delay: float | None = None
     inhibition: bool = False
+    mechanisms: Mechanisms = field(default_factory=Mechanisms)
 
     @property
     def is_the_papers(self) -> bool:
@@ -60,6 +62,8 @@ class Menu:
     optional: np.ndarray
     shapes: bool
     sizes: dict[float, np.ndarray]
+    has_cases: bool
+    mechanisms: Mechanisms
     told: np.ndarray | None = None
 
     @classmethod
@@ -72,15 +76,19 @@ class Menu:
             )
         required, optional = (mask & np.outer(timeline.counts > 0, timeline.counts > 0) for mask in space.masks())
         sizes = {} if log.events.sizes is None else _limits_of_size(log.events.sizes, log.rows.members)
-        modes = _modes(log, options.shapes, list(sizes))
+        mechanisms = options.mechanisms
+        has_cases = log.has_cases and mechanisms.use("cases")
+        modes = _modes(log, options.shapes and mechanisms.use("single_effects"), has_cases, list(sizes))
         if options.decay is None:
             kernels = Kernels.spanning(Grid.of(log, options.max_delay), SHAPES if options.shapes else [EXPONENTIAL])
-            return cls(kernels, modes, required, optional, options.shapes, sizes)
+            return cls(kernels, modes, required, optional, options.shapes, sizes, has_cases, mechanisms)
         # Decays within a hundredth of each other share a kernel.
         steps, told = np.unique(np.rint(100 * np.log(options.decay / options.decay.min())), return_inverse=True)
         half_lives = np.log(2) / (options.decay.min() * np.exp(steps / 100))
         kernels = Kernels.exponentials(Grid.of(log, options.max_delay, half_lives), half_lives)
-        return cls(kernels, modes, required, optional, False, sizes, told.reshape(required.shape))
+        return cls(
+            kernels, modes, required, optional, False, sizes, has_cases, mechanisms, told.reshape(required.shape)
+        )
 
     @property
     def allowed(self) -> np.ndarray:
@@ -99,7 +107,7 @@ class Menu:
         return Response(self.trigger(source, mode), self.kernels.grid.kernel(heights))
 
 
-def _modes(log: Log, may_be_used_up: bool, shares_by_size: list[float]) -> list[Mode]:
+def _modes(log: Log, may_be_used_up: bool, has_cases: bool, shares_by_size: list[float]) -> list[Mode]:
     """The first is the plain one. Where the log has ends, they say how long a cause lives."""
     lifetime: Lifetime = "lasting" if log.events.durations is None else "while open"
     modes = [Mode(lifetime)]
@@ -107,7 +115,7 @@ def _modes(log: Log, may_be_used_up: bool, shares_by_size: list[float]) -> list[
         modes += [Mode(lifetime, "own and linked groups"), Mode(lifetime, "linked groups")]
     if may_be_used_up and lifetime == "lasting":
         # A step of a case hands over to the next. If it could also outlive that, it would take the next one's credit.
-        modes += [Mode("until the next row")] if log.has_cases else map(Mode, USED_UP)
+        modes += [Mode("until the next row")] if has_cases else map(Mode, USED_UP)
     return modes + [Mode(lifetime, by_size=share) for share in shares_by_size]
 
 

@@ -125,11 +125,10 @@ class Hyperprior:
 
     menu: Menu
     mean_gap: float
-    has_cases: bool = False
 
     @classmethod
     def of(cls, log: Log, menu: Menu) -> "Hyperprior":
-        return cls(menu, log.timeline.duration / float(log.timeline.counts.mean()), log.has_cases)
+        return cls(menu, log.timeline.duration / float(log.timeline.counts.mean()))
 
     @property
     def before_the_data(self) -> Prior:
@@ -199,7 +198,7 @@ class Hyperprior:
     def _mode_weights(self) -> np.ndarray:
         by_size = np.array([mode.by_size != 0 for mode in self.menu.modes])
         weights = np.where(by_size, 1 / max(by_size.sum(), 1), np.where(self._lasting, _PLAIN_PAIRS, 1.0))
-        is_next_step = [self.has_cases and mode.lifetime == "until the next row" for mode in self.menu.modes]
+        is_next_step = [self.menu.has_cases and mode.lifetime == "until the next row" for mode in self.menu.modes]
         return np.where(is_next_step, _NEXT_STEP_PAIRS, weights)
 
     @cached_property

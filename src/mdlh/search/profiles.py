@@ -29,6 +29,8 @@ def with_profiles(rows: Sequence[RowSearch], workers: Workers) -> list[RowSearch
 
     everything = _tally(rows, Profile())
     chosen = choose_factors(everything, periods, total_length, sum(map(_length, rows)))
+    if chosen and not rows[0].mechanisms.use("profiles"):
+        chosen = []
     if chosen:
         shared = everything.profile(chosen)
         rows = workers.map(lambda row: _under(row, [shared]), rows)
@@ -44,7 +46,7 @@ def with_profiles(rows: Sequence[RowSearch], workers: Workers) -> list[RowSearch
         # Naming the type is part of the price.
         start = _length(row) - np.log(len(rows))
         own = choose_factors(tally, periods, lambda profile: _length(_under(row, [shared, profile])), start)
-        return _under(row, [shared, tally.profile(own)]) if own else row
+        return _under(row, [shared, tally.profile(own)]) if own and row.mechanisms.use("own_profiles") else row
 
     return workers.map(with_own, rows, "Looking for cycles and trends")
 
@@ -75,7 +77,9 @@ def _tally(rows: Sequence[RowSearch], base: Profile) -> Tally:
 def _under(row: RowSearch, profiles: Sequence[Profile]) -> RowSearch:
     """The row with these profiles in place of its own. Its long waits follow the last, if that is shorter."""
     waits = long_waits(row) & bool(profiles[-1].over_time)
-    trials = [np.zeros_like(waits), waits] if waits.any() else [waits]
+    trials = (
+        [np.zeros_like(waits), waits] if waits.any() and row.mechanisms.use("schedules") else [np.zeros_like(waits)]
+    )
     return min((_replaced(row, profiles, following) for following in trials), key=_length)
 
 

@@ -13,6 +13,7 @@ from scipy.special import expit
 from mdlh.search.common_causes import chances_of_common_cause
 from mdlh.search.dependences import Dependence, Dependences, stacked
 from mdlh.search.faint import chances_of_standing_out
+from mdlh.search.mechanisms import Mechanisms
 
 # One odd incident can leave a few events close together. At this many, a dependence is as likely that as not.
 _FEW_EVENTS = 2.5
@@ -29,6 +30,8 @@ _NO_PRECEDENCE = 0.5
 _MERE_TIES = 0.8
 # The priors alone leave this much doubt on the clearest edge. It is taken off, or every interval would reach 0.
 _IDLE_DOUBT = 0.03
+# A role with a lower probability is taken to have none.
+_NEGLIGIBLE = 0.002
 
 
 @dataclass(frozen=True, eq=False)
@@ -42,24 +45,34 @@ class Roles:
     together: np.ndarray
 
 
-def roles_of(found: Sequence[Dependence[float]], loops: np.ndarray, precedence: np.ndarray | None) -> Roles:
+def roles_of(
+    found: Sequence[Dependence[float]], loops: np.ndarray, precedence: np.ndarray | None, mechanisms: Mechanisms
+) -> Roles:
     """``loops`` says which types excite themselves. ``precedence`` is None where the rows give the order of ties."""
     if not found:
         return Roles(*np.empty((5, 0)))
     pairs = stacked(found)
     is_tied, is_dip = (pairs.tied > 0.5) & (precedence is not None), pairs.is_dip
-    coincidence = 1 / (1 + (pairs.events / _FEW_EVENTS) ** 2)
-    side_effect = _chances_of_side_effect(pairs, is_tied)
+
+    def if_on(name: str, chances: np.ndarray) -> np.ndarray:
+        chances = np.where(chances > _NEGLIGIBLE, chances, 0.0)
+        return chances if chances.any() and mechanisms.use(name) else np.zeros(len(found))
+
+    coincidence = if_on("coincidence", 1 / (1 + (pairs.events / _FEW_EVENTS) ** 2))
+    side_effect = if_on("side_effect", _chances_of_side_effect(pairs, is_tied))
     # A dependence within a tick has no sides. That of a case's next step has two if the procedure has a loop.
     is_exempt = is_tied | (pairs.next_step > 0.5) | is_dip
-    two_sided = chances_of_common_cause(pairs, pairs.chance * (1 - side_effect), is_exempt, loops)
+    two_sided = if_on(
+        "common_cause", chances_of_common_cause(pairs, pairs.chance * (1 - side_effect), is_exempt, loops)
+    )
     # A dip can't be faint, since it has a least depth.
     standing_out = np.ones(len(found))
     standing_out[~is_dip] = chances_of_standing_out(pairs.loss[~is_dip] - _LUCK, len(loops) * (len(loops) - 1))
-    outside = 1 - (1 - two_sided) * standing_out
+    outside = 1 - (1 - two_sided) * (1 - if_on("faint", 1 - standing_out))
     as_edge = pairs.chance * (1 - coincidence) * (1 - side_effect) * (1 - outside)
     unclear = np.zeros(len(found)) if precedence is None else is_tied * _chances_of_no_lead(pairs, precedence, as_edge)
 
+    unclear = if_on("together", unclear)
     # Each role takes its part of what those before it have left.
     left, others = np.ones(len(found)), []
     for chance in (coincidence, side_effect, outside, unclear):

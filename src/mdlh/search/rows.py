@@ -1,6 +1,6 @@
 """The search of one target's row: families make offers, and those that shorten its description are taken."""
 
-from collections.abc import Collection, Iterator, Sequence
+from collections.abc import Collection, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from typing import Protocol
 
@@ -12,6 +12,7 @@ from mdlh.model.profile import Profile
 from mdlh.model.schedules import ScheduledResponse
 from mdlh.model.terms import Rate, Term
 from mdlh.search.fits import Column, Fit
+from mdlh.search.mechanisms import Mechanisms
 from mdlh.search.prior import PairEvidence, Prior
 
 # Nearly all rows are settled after three.
@@ -90,6 +91,10 @@ class RowSearch:
         return abs(self.fit.nll - nll) > min(_STILL * len(self.fit.intensity), _MOST_STILL)
 
     @property
+    def mechanisms(self) -> Mechanisms:
+        return self.prior.menu.mechanisms
+
+    @property
     def long_log_price(self) -> float:
         """The nats by which a weight costs more than on a short log. A source that can't pay them is not pursued."""
         return 0.5 * max(float(np.log(len(self.fit.intensity) / _SHORT)), 0.0)
@@ -155,12 +160,15 @@ class Family(Protocol):
         """Each offer is decided before the next is asked for, so ``row.fit`` is always the current one."""
 
 
-def search_row(row: RowSearch, families: Sequence[Family]) -> RowSearch:
+def search_row(row: RowSearch, families: Mapping[str, type[Family]]) -> RowSearch:
+    """``families`` go by the names of their mechanisms."""
+    proposers = {name: family.of(row) for name, family in families.items() if name not in row.mechanisms.off}
     for _ in range(_MOST_ROUNDS):
         before = row.length(row.fit)
-        for family in families:
+        for name, family in proposers.items():
             for offer in family.propose(row):
-                row.consider(offer)
+                if row.consider(offer):
+                    row.mechanisms.use(name)
         row.prune()
         # What is left to gain would not pay for one more term.
         if before - row.length(row.fit) < 2:

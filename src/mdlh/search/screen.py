@@ -64,7 +64,7 @@ class Screen:
         """Of those in the menu."""
 
         def own(lifetime: Lifetime, by_size: float) -> Iterator[Impulses]:
-            for rows in _stretches(len(log.rows.ticks)) if lifetime not in USED_UP else _sample(log)[0]:
+            for rows in _stretches(len(log.rows.ticks)) if lifetime not in USED_UP else _sample(log, menu)[0]:
                 if by_size:
                     assert log.events.sizes is not None
                     low, high = menu.sizes[by_size][log.rows.types[rows]].T
@@ -101,7 +101,7 @@ class Screen:
                 self._heights @ total, self._heights**2 @ squares, self._heights @ expected.T
             ).T
             if self.menu.modes[mode].is_used_up:
-                gains[:, mode] += (_sample(self.log)[1] - 1)[:, None] * np.maximum(gains[:, mode] - _LUCK, 0)
+                gains[:, mode] += (_sample(self.log, self.menu)[1] - 1)[:, None] * np.maximum(gains[:, mode] - _LUCK, 0)
         if self.menu.told is None:
             return gains
         return np.take_along_axis(gains, self.menu.told[self.target][:, None, None], axis=2)
@@ -191,11 +191,13 @@ def _stretches(size: int) -> Iterator[np.ndarray]:
     return (np.arange(first, min(first + _ROWS_AT_ONCE, size)) for first in range(0, size, _ROWS_AT_ONCE))
 
 
-def _sample(log: Log) -> tuple[list[np.ndarray], np.ndarray]:
+def _sample(log: Log, menu: Menu) -> tuple[list[np.ndarray], np.ndarray]:
     """The positions of evenly spaced events of each type, in stretches, and each type's stride."""
 
     def make() -> tuple[list[np.ndarray], np.ndarray]:
         strides = 1 + log.timeline.counts // max(_MOST_CAUSES // log.timeline.n_types**2, _FEWEST_CAUSES)
+        if strides.max() > 1 and not menu.mechanisms.use("sampled_causes"):
+            strides[:] = 1
         rows = np.sort(np.concatenate([rows[::step] for rows, step in zip(log.rows.members, strides, strict=True)]))
         return [rows[part] for part in _stretches(len(rows))], strides
 

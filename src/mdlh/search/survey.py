@@ -42,15 +42,17 @@ class Survey:
 
 def search_with(row: RowSearch, options: ModelOptions) -> RowSearch:
     """With all families that the user allows. The background comes first, or slow false edges would stand for it."""
-    families: list[type[Family]] = [Starts, Repeats, Drives, Switches]
+    families: dict[str, type[Family]] = {"starts": Starts, "repeats": Repeats, "drivers": Drives, "switches": Switches}
     if options.background:
-        families += [Profiles, Ages, Timers, Recovery, Loads]
-    families += [Responses, Transits, Schedules, FixedDelays] if options.shapes else [Responses]
-    return search_row(row, [family.of(row) for family in families])
+        families |= {"backgrounds": Profiles, "ages": Ages, "timers": Timers, "pauses": Recovery, "loads": Loads}
+    families |= {"responses": Responses}
+    if options.shapes:
+        families |= {"transits": Transits, "schedules": Schedules, "fixed_delays": FixedDelays}
+    return search_row(row, families)
 
 
 def survey(events: Events, space: ParentSpace, options: ModelOptions, ties: TieChoice, workers: Workers) -> Survey:
-    log = Log.of(events, choose_order(events, ties))
+    log = Log.of(events, choose_order(events, ties, options.mechanisms))
     hyperprior = Hyperprior.of(log, Menu.of(log, space, options))
     prior = hyperprior.before_the_data
 
@@ -64,7 +66,7 @@ def survey(events: Events, space: ParentSpace, options: ModelOptions, ties: TieC
     rows = [RowSearch.empty(log, target, prior) for target in targets]
     rows = workers.map(searched, rows, "Searching for edges")
     if options.background:
-        paid_entries = [Load.name] if most_have_a_load(rows) else []
+        paid_entries = [Load.name] if most_have_a_load(rows) and options.mechanisms.use("shared_load") else []
         rows = with_profiles([replace(row, paid_entries=paid_entries) for row in rows], workers)
     prior = learned()
     rows = workers.map(lambda row: searched(without_weak_edges(row)), rows, "Searching again")
@@ -73,7 +75,7 @@ def survey(events: Events, space: ParentSpace, options: ModelOptions, ties: TieC
         rows = [replace(row, paid_entries=()) for row in rows]
         rows = workers.map(lambda row: searched(row) if has_a_load(row) else row, rows)
     if events.durations is not None:
-        rows = workers.map(lambda row: search_row(row, [AfterEnds.of(row)]), rows, "Looking after the ends")
+        rows = workers.map(lambda row: search_row(row, {"ends": AfterEnds}), rows, "Looking after the ends")
     prior = learned()
     return Survey(log, [replace(row, prior=prior) for row in rows], prior)
 

@@ -11,6 +11,7 @@ from mdlh.model.bisection import count_up_to
 from mdlh.model.cases import are_cases
 from mdlh.model.order import TieOrder, in_bunches
 from mdlh.model.timeline import Stream, Timeline, clock_resolution
+from mdlh.search.mechanisms import Mechanisms
 
 TieChoice = Literal["auto", "rows", "learned"]
 
@@ -29,14 +30,17 @@ _ENOUGH_ROWS = 200_000
 _VOID, _FEWEST_BUNCHED, _FEWEST_POLLS = 5.0, 0.02, 100
 
 
-def choose_order(events: Events, choice: TieChoice) -> TieOrder:
+def choose_order(events: Events, choice: TieChoice, mechanisms: Mechanisms) -> TieOrder:
     if choice == "rows" and events.rows is None:
         raise InputError("These events are arrays, whose ties have no order of rows. Pass a table, or drop tie_order.")
     moment = _moment(events)
+    if moment and not mechanisms.use("polls"):
+        moment = 0.0
     events = in_bunches(events, moment)
     timeline = Timeline.of(events)
     odds = precedence(timeline, are_cases(events))
-    by_rows = choice == "rows" or (choice == "auto" and events.rows is not None and _rows_tell(events, timeline, odds))
+    rows_tell = choice == "auto" and events.rows is not None and _rows_tell(events, timeline, odds)
+    by_rows = choice == "rows" or (rows_tell and mechanisms.use("row_order"))
     return TieOrder(by_rows, _ranks(odds), moment)
 
 

@@ -70,8 +70,8 @@ class Responses:
 
     def _further_terms(self, row: RowSearch) -> Iterator[Offer]:
         menu, parents = row.prior.menu, row.fit.parents
-        may_have_more = menu.shapes or menu.sizes
-        if _is_stale(row):
+        may_have_more = (menu.shapes or menu.sizes) and menu.mechanisms.use("further_terms")
+        if _is_stale(row) or (row.fit.nll != row.screened.nll and not row.mechanisms.use("reused_screens")):
             row.screened = self._screened(row)
         # A source that has become a parent since then was screened for its first term.
         spent = set(parents) - set(row.screened.parents if may_have_more else ())
@@ -153,7 +153,8 @@ class Responses:
         wanted[0] |= known[0] >= near * known[0].max()
         if known.max() < _CLEAR:
             wanted |= wanted.any(axis=1, keepdims=True)
-        if wanted.sum() * len(inverse) > _MOST_WORK and len(inverse) > 2 * _SAMPLE and wanted.sum() > 3 * _BEST_FEW:
+        is_large = wanted.sum() * len(inverse) > _MOST_WORK and len(inverse) > 2 * _SAMPLE
+        if is_large and wanted.sum() > 3 * _BEST_FEW and menu.mechanisms.use("sampled_kernels"):
             on_sample = exactly(wanted, len(inverse) // _SAMPLE)[0]
             wanted &= _best_few(known * wanted) | _best_few(on_sample)
         gains, shares = exactly(wanted)
@@ -176,7 +177,7 @@ class Responses:
         if lifetime not in USED_UP or (further and any(c.fewest for c in row.fit.columns if c.source == source)):
             return 0.0
         if lifetime == "until the next row":
-            odds = 0.0 if row.log.has_cases else _LIFT * counts[row.target]
+            odds = 0.0 if row.prior.menu.has_cases else _LIFT * counts[row.target]
             return counts[source] * odds / (odds + counts.sum() - counts[row.target])
         # A type's next event always answers its last, so that lifetime would say nothing of a cause.
         return np.inf if source == row.target else _FEWEST_ANSWERS * counts[source]

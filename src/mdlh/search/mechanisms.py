@@ -1,0 +1,65 @@
+"""The mechanisms of the default method by name, so that `make ablation` can take each out in turn."""
+
+from dataclasses import dataclass, field
+
+from mdlh.errors import InputError, listing
+
+MECHANISMS = {
+    # Kinds of term.
+    "single_effects": "A cause has at most one effect.",
+    "further_terms": "A pair has several kernels, such as a quick and a slow one.",
+    "transits": "A cause with one effect takes a least time to have it.",
+    "schedules": "A cause with one effect has it at the times of the target's profile.",
+    "fixed_delays": "An effect comes in one narrow window of lags.",
+    "repeats": "A row is repeated within one time step.",
+    "pauses": "A type's rate recovers after each of its events.",
+    "timers": "A type comes at one moment of a period.",
+    "starts": "A group begins with a certain type.",
+    "ages": "The rate rises with the age of a short group.",
+    "loads": "A type follows the recent rate of all types.",
+    "shared_load": "A load that most types have is paid for once.",
+    "profiles": "All types share cycles, trends and levels.",
+    "own_profiles": "A type has such a profile of its own.",
+    "dips": "A source lowers its target's rate.",
+    "drivers": "A type follows the level of a given driver.",
+    "switches": "A type responds to the changes of a given driver.",
+    "ends": "A type follows the given ends of another.",
+    "size_laws": "An effect grows smoothly with its cause's given size.",
+    # How the log is read.
+    "cases": "Short, ordered groups are cases, whose steps hand over to the next.",
+    "row_order": "The order of rows tells which of two tied events came first.",
+    "polls": "The rows that a collector stamps within moments are tied.",
+    # Reasons why a dependence is no edge.
+    "coincidence": "It rests on two or three events.",
+    "side_effect": "It only tells when a stronger cause acts.",
+    "common_cause": "It also shows before lag 0.",
+    "faint": "It is as weak as that between most pairs.",
+    "together": "It lies within one time step, in no known order.",
+    "contrasts": "Under an input with lags, only sharp departures from a smooth correlogram are edges.",
+    # Short cuts, which should only save time.
+    "reused_screens": "A screen of the sources serves until the fit has moved.",
+    "sampled_kernels": "Kernels are ranked on a sample of a large target's events.",
+    "sampled_causes": "Causes with one effect are screened on a sample.",
+    "short_sampling": "On a large log, the sampler gets fewer sources and rounds.",
+}
+
+
+@dataclass(frozen=True, eq=False)
+class Mechanisms:
+    """Which are ``off`` in one fit, and which have ``acted`` in it so far.
+
+    A fit in which a mechanism never acts is the same without it. That spares the ablation most of its fits.
+    """
+
+    off: frozenset[str] = frozenset()
+    acted: set[str] = field(default_factory=set)
+
+    def __post_init__(self) -> None:
+        if unknown := self.off - set(MECHANISMS):
+            raise InputError(f"There is no mechanism {min(map(str, unknown))!r}; use {listing(list(MECHANISMS), 99)}.")
+
+    def use(self, name: str) -> bool:
+        """Whether it is on. Ask only where it is about to change something, since it then counts as having acted."""
+        if name not in self.off:
+            self.acted.add(name)
+        return name not in self.off
