@@ -6,7 +6,7 @@ READY := .venv/.installed
 IN_VENV := PATH="$(CURDIR)/.venv/bin:$$PATH"
 
 .DEFAULT_GOAL := quick
-.PHONY: quick paper extended realistic public baselines setup test lint benchmark docs site reference pins wheels
+.PHONY: quick paper extended realistic public random ablation ablation-small baselines setup test lint benchmark docs site reference pins wheels
 
 # `all` is forced, so that a run with nothing to do still prints its table.
 RUN := $(IN_VENV) snakemake --cores $(CORES) --logger mdlh --forcerun all
@@ -14,7 +14,7 @@ RUN := $(IN_VENV) snakemake --cores $(CORES) --logger mdlh --forcerun all
 paper: $(READY)
 	@$(RUN)
 
-quick extended realistic public: $(READY)
+quick extended realistic public random ablation ablation-small: $(READY)
 	@$(RUN) --configfile workflow/configs/$@.yaml
 
 setup: $(READY)
@@ -54,7 +54,7 @@ docs: $(READY)
 site: $(READY)
 	$(IN_VENV) sphinx-build --quiet --fail-on-warning --fresh-env --conf-dir docs --doctree-dir .sphinx_cache . site
 
-# Copy the finished paper, extended, realistic and public runs to results/reference/, or only those in RUNS.
+# Copy the finished runs to results/reference/, or only those in RUNS.
 reference: $(READY)
 	$(IN_VENV) python tools/publish_reference.py $(RUNS)
 

@@ -17,6 +17,7 @@ include: "workflow/rules/data.smk"
 include: "workflow/rules/comp.smk"
 include: "workflow/rules/methods.smk"
 include: "workflow/rules/summaries.smk"
+include: "workflow/rules/instruments.smk"
 
 
 report: str(OVERVIEW.resolve()) if OVERVIEW.exists() else "workflow/report/workflow.rst"

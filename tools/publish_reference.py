@@ -1,4 +1,4 @@
-"""Copy the tables, figures and records of finished runs to results/reference/: the named ones, or all four."""
+"""Copy the tables, figures and records of finished runs to results/reference/: the named ones, or all."""
 
 import shutil
 import subprocess
@@ -8,7 +8,7 @@ from pathlib import Path
 from mdlh.cluster.run import OUTDATED, read_list
 
 RUNS = {"paper": ("config.yaml", ".")} | {
-    name: (f"workflow/configs/{name}.yaml", name) for name in ("extended", "realistic", "public")
+    name: (f"workflow/configs/{name}.yaml", name) for name in ("extended", "realistic", "public", "random", "ablation")
 }
 REFERENCE = Path("results/reference")
 

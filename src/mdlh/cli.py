@@ -86,6 +86,8 @@ def build_parser() -> argparse.ArgumentParser:
         command.add_argument("--seed", type=_seed, default=0, help="of the random numbers. Default: 0.")
     example.add_argument("file", type=Path, help="the CSV file to write")
     example.add_argument("--messy", action="store_true", help="with office hours and growth")
+    example.add_argument("--random", type=_seed, metavar="SEED", help="a log of `make random`, with its true edges")
+    example.add_argument("--types", type=_seed, default=6, metavar="N", help="the types of a random log. Default: 6.")
     init.add_argument("folder", type=Path, help="where to write it")
     for command, options in ((discover, DiscoverOptions), (inspect, ReadOptions), (explain, ReadOptions)):
         _add_options(command, options)
@@ -180,8 +182,15 @@ def _simulate(model: Path, duration: str, covariates: Path | None, seed: int, ou
     saved.put_out(saved.open_model(model).simulate(duration, seed, covariates=covariates), out)
 
 
-def _example(file: Path, messy: bool) -> None:
+def _example(file: Path, messy: bool, random: int | None, types: int) -> None:
     """Write a small simulated log with a known graph."""
+    if random is not None:
+        from numpy.random import default_rng
+
+        from mdlh.study.samples.synthetic.random_logs import RandomLog
+
+        print(RandomLog.draw(default_rng(random), types).write(file))
+        return
     from mdlh.discovery.example import EDGES, MESSY_EDGES, example_log, messy_example_log
     from mdlh.io.frames import write_csv
 

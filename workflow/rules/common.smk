@@ -38,6 +38,7 @@ DOWNLOADS = Path(_DOWNLOADS)
 LOGS = [name for name, case in PLAN.cases.items() if case.is_log]
 LAYOUT = layout(PLAN)
 DATASETS = {dataset.name: dataset for dataset in CONFIG.datasets}
+DISCOVERED = {name: dataset for name, dataset in DATASETS.items() if dataset.discover}
 OWN_RULES = {name: row.entry.rule for name, row in PLAN.methods.items() if row.entry.rule}
 STUDY_COMP_KEYS = {setting: key for setting, key in PLAN.comp_keys.items() if setting != G7}
 
@@ -97,8 +98,12 @@ def table(path, category):
 
 def final_outputs():
     paths = []
-    if PLAN.methods:
+    if "ablation" in PLAN.methods:
+        paths += ["tables/ablation.md"]
+    # The ablation's grid is no choice of hyperparameters, so its best point would mislead.
+    if set(PLAN.methods) - {"ablation"}:
         paths += ["tables/table1.md", "tables/table1.html", "figures/f1.png"]
+        paths += ["tables/random.md"] * bool(PLAN.random_settings)
     if PLAN.tick_checks:
         paths += ["tables/tick_check.csv"]
     if LOGS:
@@ -109,7 +114,7 @@ def final_outputs():
         paths += ["g7/edges.csv", "g7/graph.png"]
     if answer_files():
         paths += ["tables/answers.csv"]
-    for name, dataset in DATASETS.items():
+    for name, dataset in DISCOVERED.items():
         files = ["edges.csv", "summary.json"] + ["score.csv"] * bool(dataset.truth)
         paths += [f"datasets/{name}/{file}" for file in files]
     return [RUN / path for path in paths]

@@ -25,6 +25,7 @@ class Estimates:
     """Arrays are ``[replicate, grid point, target, source]``, and a failed fit's norms are NaN.
 
     ``failures`` holds the replicate, grid point and cause of each. ``seconds`` is for the whole grid.
+    ``verdicts`` is ``[replicate, grid point]``, with an empty text where there is none.
     """
 
     replicates: list[int]
@@ -34,6 +35,8 @@ class Estimates:
     kernel_norms: np.ndarray
     graphs: np.ndarray | None = None
     probabilities: np.ndarray | None = None
+    strong: np.ndarray | None = None
+    verdicts: np.ndarray | None = None
 
 
 def save_processes(path: str | Path, key: str, processes: Sequence[HawkesProcess]) -> None:
@@ -130,7 +133,8 @@ def load_graphs(path: str | Path, key: str | None = None) -> np.ndarray:
 def save_estimates(path: str | Path, key: str, estimates: Estimates) -> None:
     about = {name: value for name, value in vars(estimates).items() if isinstance(value, list)}
     arrays = {name: value for name, value in vars(estimates).items() if isinstance(value, np.ndarray)}
-    save(path, "estimates", Archive(key, about, arrays))
+    is_graded = estimates.strong is not None or estimates.verdicts is not None
+    save(path, "estimates", Archive(key, about, arrays), 7 if is_graded else 1)
 
 
 def load_estimates(path: str | Path, key: str | None = None) -> Estimates:

@@ -32,6 +32,7 @@ def write_plain_task(path: str | Path, told: Mapping[str, Any], seeds: Sequence[
     task = {"n_types": batch[0].n_types, **told, "format_version": 1, "end_time": max(e.duration for e in batch)}
     # Seeds fit in 31 bits, which every language's generator takes.
     task["seeds"] = [seed % 2**31 for seed in seeds]
+    task["end_times"] = [events.duration for events in batch]
     task["ordered"] = [events.rows is not None for events in batch]
     if any(len(events.horizons) > 1 for events in batch):
         task["group_end_times"] = [events.horizons.tolist() for events in batch]

@@ -182,4 +182,9 @@ def _checked(result: Any, n_types: int) -> Estimate:
         raise FitError(f"the kernel norms have shape {estimate.kernel_norms.shape}, not ({n_types}, {n_types})")
     if not np.isfinite(estimate.kernel_norms).all():
         raise FitError("the kernel norms hold NaN or infinity")
+    for name in ("graph", "probabilities", "strong"):
+        if getattr(estimate, name) is not None and np.shape(getattr(estimate, name)) != (n_types, n_types):
+            raise FitError(f"{name} has shape {np.shape(getattr(estimate, name))}, not ({n_types}, {n_types})")
+    if estimate.verdict not in (None, "good", "mixed", "poor"):
+        raise FitError(f"the verdict is {estimate.verdict!r}; use 'good', 'mixed' or 'poor'")
     return estimate

@@ -24,9 +24,15 @@ class Estimate:
         Without it, the study thresholds the kernel norms.
     baseline : array of shape (p,), optional
     probabilities : array of shape (p, p), optional
+    strong : boolean array of shape (p, p), optional
+        The edges that the method vouches for. Without it, they are those with a probability over 0.95.
+    verdict : {"good", "mixed", "poor"}, optional
+        How far the method trusts its graph as a whole.
     """
 
     kernel_norms: np.ndarray
     graph: np.ndarray | None = None
     baseline: np.ndarray | None = None
     probabilities: np.ndarray | None = None
+    strong: np.ndarray | None = None
+    verdict: str | None = None

@@ -21,6 +21,7 @@ from mdlh.study.samples.public.catalogue import PUBLIC_LOGS
 from mdlh.validation import Strict
 
 DOWNLOADS = "results/downloads"
+RANDOM_LOG = "random_log"
 
 Name = Annotated[str, Field(pattern=r"^[A-Za-z0-9][A-Za-z0-9_.-]*$")]
 Decay = PositiveFloat | list[list[PositiveFloat]]
@@ -32,7 +33,7 @@ class Setting(Strict):
     """One column of the table: how its data is drawn, and what the methods are told."""
 
     n_types: PositiveInt = Field(description="The paper's p. A list gives a [sweep](workflow.md#sweeps).")
-    horizon: PositiveFloat = Field(description="The paper's T, or a list.")
+    horizon: PositiveFloat | None = Field(None, description="The paper's T, or a list. Only `random_log` needs none.")
     scenario: str = Field("bernoulli", description="A built-in scenario, or `file.py:function`.")
     params: dict[str, Any] = Field({}, description="The scenario's arguments.")
     decay: Decay = Field(1.0, description="The true decay: a number, or a `[target, source]` matrix.")
@@ -41,6 +42,14 @@ class Setting(Strict):
     self_loops: SelfLoops = Field("forced", description="How selection methods treat self-loops.")
     comp_draws: PositiveInt = Field(1000, description="The paper's N.")
     diagonal: bool = Field(True, description="Whether self-loops count in the scores.")
+    replicates: PositiveInt | None = Field(None, description="Its own number of data sets, if not that of the config.")
+    blind: bool = Field(False, description="Its random logs are only for published figures, so no report names one.")
+
+    @model_validator(mode="after")
+    def _has_a_horizon(self) -> Self:
+        if (self.horizon is None) != (self.scenario == RANDOM_LOG):
+            raise ValueError("horizon is missing" if self.horizon is None else f"{RANDOM_LOG} draws its own horizon")
+        return self
 
 
 class MethodEntry(Strict):
@@ -136,6 +145,7 @@ class Dataset(DiscoverOptions):
     cause: str | None = Field(
         None, description="The column with the position of each row's true cause, or -1, to score `explain` against."
     )
+    discover: bool = Field(True, description="Run `mdlh discover` on it. Without that, it serves only `compare`.")
     held_out: bool = Field(False, description="Fit the first 70% and score the rest, beside tick's learners.")
     compare: Annotated[Comparison | None, BeforeValidator(_as_switch)] = Field(
         None, description="`true`, or the keys below, to run every method on it. Needs `truth`."

@@ -14,6 +14,7 @@ class SettingEntry(TypedDict):
 
     ``published`` is a column of the paper's Table 1, and ``elsewhere`` has F1 scores that others give for a log.
     ``unable`` says why some methods did not run. A public log is ``real`` if it is known not to be simulated.
+    Logs from one ``source`` count as one in a mean. No single log of a ``blind`` setting is named.
     """
 
     setting: str
@@ -26,6 +27,8 @@ class SettingEntry(TypedDict):
     elsewhere: dict[str, float]
     unable: dict[str, str]
     real: bool
+    source: str
+    blind: bool
 
 
 class SweepEntry(TypedDict):

@@ -40,7 +40,7 @@ def answer_files():
     wanted = {"score.csv": "truth", "explained.csv": "cause", "held_out.csv": "held_out"}
     return [
         RUN / "datasets" / name / file
-        for name, dataset in DATASETS.items()
+        for name, dataset in DISCOVERED.items()
         for file, key in wanted.items()
         if getattr(dataset, key)
     ]

@@ -45,7 +45,8 @@ def overview_figure(scores: pd.DataFrame, overall: pd.DataFrame, failures: pd.Da
     figure.align_ylabels()
     figure.supxlabel(
         "F1 (%), with the best of each row framed. A grid is shown at its best point, chosen in hindsight."
-        "\nRank 1 is best, and a method without a score ranks last. * The mean leaves out those without a score.",
+        "\nRank 1 is best, and a method without a score ranks last. * The mean leaves out those without a score."
+        "\nLogs from one source count once in the means.",
         size=8,
     )
     return figure

@@ -105,6 +105,7 @@ def fit_batch(job: FitJob, batch: Sequence[Events], inputs: Mapping[str, str] | 
         return np.array(matrices, dtype=type(blank)).reshape(len(batch), len(grid), n_types, n_types)
 
     fitted = [result for result in results if result is not None]
+    verdicts = np.array([getattr(result, "verdict", None) or "" for result in results]).reshape(len(batch), len(grid))
     return Estimates(
         replicates,
         grid,
@@ -113,6 +114,8 @@ def fit_batch(job: FitJob, batch: Sequence[Events], inputs: Mapping[str, str] | 
         stack("kernel_norms", np.nan),
         stack("graph", False) if all(result.graph is not None for result in fitted) else None,
         stack("probabilities", np.nan) if any(result.probabilities is not None for result in fitted) else None,
+        stack("strong", False) if any(result.strong is not None for result in fitted) else None,
+        verdicts if (verdicts != "").any() else None,
     )
 
 

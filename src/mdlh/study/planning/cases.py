@@ -69,7 +69,7 @@ class Case:
     def sample_job(self, batch: str) -> SampleJob:
         if self.source:
             return SampleJob(self.batch(batch), self.source)
-        assert self.setting
+        assert self.setting and self.setting.horizon
         return SampleJob(self.batch(batch), Realizations(self.generate_job(batch).key, self.setting.horizon))
 
 
@@ -85,6 +85,7 @@ def setting_case(name: str, setting: Setting, config: Config) -> Case:
     if generator.takes_horizon:
         generator = replace(generator, horizon=setting.horizon)
     if isinstance(drawn := generator.draw(0), HawkesProcess):
+        assert setting.horizon
         source, n_events = None, drawn.stationary_rates().sum() * setting.horizon
         reference, horizons = generator.prior or ProcessPrior(n_types, max_parents=1), np.array([setting.horizon])
     else:
@@ -103,7 +104,7 @@ def setting_case(name: str, setting: Setting, config: Config) -> Case:
     return Case(
         name,
         config.seed,
-        split(config.replicates, config.batch_size),
+        split(setting.replicates or config.replicates, config.batch_size),
         DataSize(n_types, float(n_events)),
         source,
         None if source else generator,

@@ -19,6 +19,7 @@ _LABELS = {
     "self_only": "Self-loops only",
     "every_edge": "Every edge",
     "ceiling": "Ceiling (knows the generator)",
+    "ablation": "Ablation",
     "follows": "Follows",
     "correlogram": "Correlogram",
     "pcmci": "PCMCI+",
@@ -55,11 +56,15 @@ def _entry(plan: Plan, case: Case, public: PublicLog | None) -> SettingEntry:
         "horizon": setting.horizon if setting else None,
         "self_loops": case.self_loops,
         "diagonal": case.diagonal,
-        "family": digest(setting.model_dump(exclude={"horizon", "comp_draws"}) if setting else case.name),
-        "published": published_column(case.prior, setting.horizon) if setting and as_published else None,
+        "family": digest(setting.model_dump(exclude={"horizon", "comp_draws", "replicates"}) if setting else case.name),
+        "published": published_column(case.prior, setting.horizon)
+        if setting and setting.horizon and as_published
+        else None,
         "elsewhere": dict(public.published) if public else {},
         "unable": _unable(plan, case.name),
         "real": bool(public and public.origin == "real"),
+        "source": public.source_name if public else case.name,
+        "blind": bool(setting and setting.blind),
     }
 
 

@@ -9,7 +9,7 @@ from typing import Any
 from mdlh.errors import InputError
 from mdlh.io.comp_tables import spec_key
 from mdlh.selection.comp import CHUNK, CompSpec
-from mdlh.study.config import Config
+from mdlh.study.config import RANDOM_LOG, Config
 from mdlh.study.fitting.batch import CompRecipe, FitJob
 from mdlh.study.jobs import split
 from mdlh.study.planning.cases import G7_CASE, Case, dataset_case, g7_case, setting_case
@@ -70,6 +70,16 @@ class Plan:
         """The study's methods that run on some case."""
         return {name: row for name, row in self._methods.items() if self.cases_of(name)}
 
+    @property
+    def random_settings(self) -> list[str]:
+        return [name for name, each in self.config.settings.items() if each.scenario == RANDOM_LOG and self.rows(name)]
+
+    @property
+    def examined_method(self) -> str | None:
+        """The one that the report on random logs shows in detail: the first of the user's own, or else the first."""
+        own = [name for name, row in self.methods.items() if row.entry.file or row.entry.rule]
+        return next(iter(own or self.methods), None)
+
     @cached_property
     def comp_specs(self) -> dict[str, CompSpec]:
         """The planned COMP table of each case that needs one."""
@@ -124,7 +134,9 @@ class Plan:
         jobs = []
         for method in (name for name, row in self.methods.items() if row.stands_for_tick):
             plain = [(case.setting, case) for case in self.cases_of(method) if case.setting and not case.source]
-            shortest = {setting.n_types: case for setting, case in sorted(plain, key=lambda pair: -pair[0].horizon)}
+            shortest = {
+                setting.n_types: case for setting, case in sorted(plain, key=lambda pair: -(pair[0].horizon or 0))
+            }
             jobs += [self.fit_job(method, shortest[p].name, shortest[p].batches[0]) for p in sorted(shortest)[:2]]
         return jobs
 
@@ -149,6 +161,8 @@ def _rows(section: str, entries: Mapping[str, Any]) -> dict[str, MethodRow]:
     for name, row in rows.items():
         with _blaming(f"{section}.{name}"):
             _ = row.grid
+            if name == "ablation" and {"without": "nothing"} not in row.grid:
+                raise InputError("params.without must list `nothing`, with which the others are compared")
             if section != "methods" and row.entry.rule:
                 raise InputError("G-7 takes built-in methods and Python files, not rules")
     return rows

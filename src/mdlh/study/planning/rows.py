@@ -57,7 +57,8 @@ class MethodRow:
         """Every combination of the listed values, checked against the method's signature."""
         model = self.method.hyperparameters() if self.method else None
         points: list[dict[str, Any]] = []
-        for block in self._blocks:
+        default = getattr(self.method.module, "DEFAULT_PARAMS", None) if self.method else None
+        for block in [default] if default and not self.entry.params else self._blocks:
             axes = [values if isinstance(values, list) else [values] for values in block.values()]
             for values in itertools.product(*axes):
                 point = dict(zip(block, values, strict=True))

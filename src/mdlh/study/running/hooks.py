@@ -13,6 +13,8 @@ from mdlh.errors import InputError
 from mdlh.study.running.overview import dataset_warnings
 
 _PLACES = {"Tables": "tables", "Figures": "figures", "G-7 edges and figures": "g7", "Your data": "datasets"}
+# The first of these that the run has made is printed.
+_PRINTED = ("ablation.md", "random.md", "table1.md")
 
 
 def start_run(workflow: Any, folder: Path) -> None:
@@ -45,5 +47,5 @@ def finish_run(folder: Path, outputs: Sequence[Path], logs: Sequence[str]) -> No
     for name, warnings in dataset_warnings([path for path in made if path.name == "summary.json"]).items():
         for warning in warnings:
             print(f"Warning on {name}: {warning}")
-    if (table := folder / "tables/table1.md") in made:
+    for table in [folder / "tables" / name for name in _PRINTED if folder / "tables" / name in made][:1]:
         print("\n" + table.read_text(encoding="utf-8"), flush=True)

@@ -45,7 +45,7 @@ class Realizations:
 @dataclass(frozen=True)
 class OwnEvents:
     generator: Generator
-    horizon: float
+    horizon: float | None
 
     def samples(self, batch: Batch, inputs: Mapping[str, str]) -> list[Sample]:
         return [self.checked(self.generator.draw(seed)) for seed in batch.seeds("process")]
@@ -60,7 +60,7 @@ class OwnEvents:
             raise InputError(f"The sample of scenario {self.generator.scenario} can't be used. {error}") from None
 
 
-def _events(given: object, n_types: int, horizon: float) -> Events:
+def _events(given: object, n_types: int, horizon: float | None) -> Events:
     """With the types numbered from 0."""
     if isinstance(given, Events):
         return given

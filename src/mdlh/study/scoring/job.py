@@ -10,7 +10,15 @@ import pandas as pd
 from mdlh.errors import FitError
 from mdlh.io.batches import Estimates, load_estimates, load_graphs
 from mdlh.study.jobs import Job
-from mdlh.study.scoring.scores import average_precision, graph_scores, graphs_of, scores_by_sign, sure_edges
+from mdlh.study.scoring.scores import (
+    SURE,
+    average_precision,
+    graph_scores,
+    graphs_of,
+    scores_by_sign,
+    sure_edges,
+    trust_scores,
+)
 
 
 @dataclass(frozen=True)
@@ -62,7 +70,15 @@ def score_batch(estimates: Estimates, truths: np.ndarray, threshold: float, diag
     ranks = np.where(signed, np.abs(norms), norms) if estimates.probabilities is None else estimates.probabilities
     stated = np.full(norms.shape, np.nan) if estimates.probabilities is None else estimates.probabilities
     wrong_sign = signed & (norms * truth < 0)
+    verdicts = np.full(norms.shape[:2], "") if estimates.verdicts is None else estimates.verdicts
+    trust = trust_scores(
+        graphs, truth, stated > SURE if estimates.strong is None else estimates.strong, verdicts == "good"
+    )
+    if estimates.strong is None and estimates.probabilities is None and estimates.verdicts is None:
+        # The method claims nothing, and so can't be surely wrong.
+        trust = dict.fromkeys(trust, np.full(verdicts.shape, np.nan))
     scores = graph_scores(graphs, truth, counted) | {
+        **trust,
         "average_precision": average_precision(ranks, truth != 0, wrong_sign),
         **sure_edges(stated, truth != 0, wrong_sign),
         "f1_transposed": graph_scores(graphs.mT, truth)["f1_off_diagonal"],
@@ -75,6 +91,7 @@ def score_batch(estimates: Estimates, truths: np.ndarray, threshold: float, diag
     frame.loc[frame["failure"] != "", list(scores)] = np.nan
     for name, edges in {"self_loops": graphs, "true_self_loops": truth}.items():
         frame[name] = np.trace((edges != 0) & counted, axis1=-2, axis2=-1).ravel()
+    frame["verdict"] = verdicts.ravel()
     frame["params"] = [json.dumps(point) for point in estimates.grid] * len(truths)
     frame["seconds"] = np.repeat(estimates.seconds, len(estimates.grid))
     return frame.reset_index()

@@ -11,6 +11,10 @@ SURE = 0.95
 """An edge with a probability over this is one that the method calls sure."""
 
 
+GOOD_ENOUGH = 70
+"""Under this F1, a good verdict is wrong."""
+
+
 def graphs_of(estimates: Estimates, threshold: float) -> np.ndarray:
     """A selection method's own graphs, or else the kernel norms over the threshold."""
     return estimates.kernel_norms > threshold if estimates.graphs is None else estimates.graphs
@@ -48,6 +52,18 @@ def sure_edges(probabilities: np.ndarray, truth: np.ndarray, wrong_sign: np.ndar
     sure = (probabilities > SURE) & ~np.eye(truth.shape[-1], dtype=bool)
     unstated = np.where(np.isnan(probabilities).all(axis=(-2, -1)), np.nan, 0)
     return {"sure_edges": _count(sure) + unstated, "sure_hits": _count(sure & truth & ~wrong_sign) + unstated}
+
+
+def trust_scores(
+    found: np.ndarray, truth: np.ndarray, strong: np.ndarray, is_good: np.ndarray
+) -> dict[str, np.ndarray]:
+    """Off the diagonal: how many edges are ``strong``, how many of those are true, and whether the answer is surely
+    wrong (100) or not (0). ``found`` and ``truth`` have signs, and ``is_good`` is the verdict on each graph."""
+    strong = strong & (found != 0) & ~np.eye(truth.shape[-1], dtype=bool)
+    n_strong, n_hits = _count(strong), _count(strong & (found == truth))
+    is_overrated = is_good & (graph_scores(found, truth)["f1_off_diagonal"] < GOOD_ENOUGH)
+    is_surely_wrong = (n_hits < n_strong) | is_overrated
+    return {"strong_edges": 1.0 * n_strong, "strong_hits": 1.0 * n_hits, "surely_wrong": 100.0 * is_surely_wrong}
 
 
 def average_precision(ranks: np.ndarray, truth: np.ndarray, wrong_sign: np.ndarray | bool = False) -> np.ndarray:

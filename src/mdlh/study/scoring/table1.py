@@ -130,7 +130,9 @@ class Table1:
     def _caption(self) -> str:
         replicates = self.results["replicates"].max()
         caption = f"Mean F1 over {replicates} replicates" if replicates > 1 else "F1"
-        if replicates > 1 and (logs := [s["setting"] for s in self.settings if s["horizon"] is None]):
+        if self.results.loc[self.results["failures"] == 0, "replicates"].loc[lambda n: n > 1].nunique() > 1:
+            caption = f"Mean F1 over up to {replicates} replicates"
+        if replicates > 1 and (logs := [s["setting"] for s in self.settings if s["n_types"] is None]):
             caption += f" (one in {', '.join(logs)})"
         without = [setting["setting"] for setting in self.settings if not setting["diagonal"]]
         caption += f", off the diagonal{self._where(without)}." if without else ", diagonal included."

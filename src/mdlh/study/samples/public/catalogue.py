@@ -50,6 +50,7 @@ _SPYCON = PublicLog(
     edge="a synapse",
     guided=True,
     source=sources.SPYCON_LONG,
+    series="spycon",
     convert=given_graphs.spycon,
 )
 
@@ -153,6 +154,7 @@ PUBLIC_LOGS = {
         what="telecom alarms on 439 linked devices",
         guided=False,
         source=sources.MICROWAVE_24,
+        series="microwave",
         published={"THP": 37.2, "PC": 22.7, "PCMCI": 32.7, "ADM4": 26.2},
         published_in=_GCASTLE_README,
     ),
@@ -161,6 +163,7 @@ PUBLIC_LOGS = {
         what="telecom alarms on 474 linked devices",
         guided=False,
         source=sources.MICROWAVE_25,
+        series="microwave",
         published={"THP": 33.9, "PC": 19.2, "PCMCI": 29.2, "ADM4": 25.2},
         published_in=_GCASTLE_README,
     ),

@@ -95,7 +95,8 @@ class PublicLog:
     """``edge`` says what the true graph takes for an edge. ``convert`` takes the paths of the source's files.
 
     A log ``guided`` the defaults if it was looked at while they were chosen, so that it is no blind test.
-    ``published`` has F1 scores, off the diagonal, from ``published_in``.
+    ``published`` has F1 scores, off the diagonal, from ``published_in``. A ``series`` joins logs that come from one
+    source in separate files.
     """
 
     what: str
@@ -111,6 +112,12 @@ class PublicLog:
     has_causes: bool = False
     published: Mapping[str, float] = field(default_factory=dict)
     published_in: str = ""
+    series: str = ""
+
+    @property
+    def source_name(self) -> str:
+        """Logs from one system, or from one simulator, share it."""
+        return self.series or self.source.files[0].name
 
     def keys_of_dataset(self, folder: str) -> dict[str, Any]:
         """How to read what `write` puts into this folder."""
@@ -130,6 +137,7 @@ class PublicLog:
         """As columns of a table."""
         return {
             "what": self.what,
+            "source": self.source_name,
             "origin": self.origin,
             "graph": self.graph,
             "edge": self.edge,
