@@ -6,8 +6,8 @@ import numpy as np
 from timing import seconds, show
 
 from mdlh import MixtureMDL
-from mdlh.checks.grades import Trust
 from mdlh.estimators.fitted import result_of
+from mdlh.inference.checks.grades import Trust
 from mdlh.selection.threads import open_workers
 from mdlh.study.samples.synthetic.draft import Size
 from mdlh.study.samples.synthetic.named import messy_log

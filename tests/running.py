@@ -10,7 +10,7 @@ import pandas as pd
 import yaml
 from support import ROOT
 
-from mdlh.discovery.example import example_log
+from mdlh.cli.example import example_log
 from mdlh.study.running.template import write_workflow
 
 TINY = {

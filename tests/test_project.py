@@ -14,27 +14,10 @@ from support import ROOT
 
 import mdlh
 from mdlh.cli import main
-from mdlh.discovery.example import EDGES, MESSY_EDGES
+from mdlh.cli.example import EDGES, MESSY_EDGES
 
-PARTS = [
-    "hawkes",
-    "model",
-    "selection",
-    "search",
-    "prediction",
-    "checks",
-    "io",
-    "cluster",
-    "reading",
-    "results",
-    "plots",
-    "report",
-    "estimators",
-    "methods",
-    "discovery",
-    "study",
-]
-LAYERS = ["errors", "validation", "memory", *PARTS, "cli", "__main__", "__init__"]
+PARTS = ["hawkes", "selection", "model", "inference", "io", "reading", "results", "report", "estimators", "methods"]
+LAYERS = ["errors", "validation", "memory", *PARTS, "study", "cli", "__main__", "__init__"]
 SAMPLED = re.compile(r"\d+\.\d+|(?<=strong )\d+")
 WITH_LONG_FITS = ["model", "columns", "tutorials/alarms", "tutorials/spikes"]
 PAGES = [ROOT / "README.md", *sorted(ROOT.glob("docs/**/*.md"))]
@@ -112,7 +95,8 @@ def test_the_command_needs_no_module_that_windows_lacks(tmp_path):
     code = """
 import sys, numba, pandas, psutil, matplotlib.pyplot
 sys.modules.update(dict.fromkeys(["fcntl", "grp", "pwd", "resource", "termios"]))
-from mdlh import cli, memory
+from mdlh import cli
+from mdlh import memory
 memory.sys = type("Windows", (), {"platform": "win32"})
 sys.exit(cli.main(["example", "log.csv"]) or cli.main(["discover", "log.csv", "--rounds", "10", "--out", "graph"]))
 """

@@ -10,7 +10,7 @@ from typing import Any
 
 from pydantic import BaseModel
 
-from mdlh.discovery.options import DiscoverOptions
+from mdlh.estimators.discovery.options import DiscoverOptions
 from mdlh.methods._contract import Method, built_in_names
 from mdlh.study import config
 from mdlh.study.samples import scenarios

@@ -5,7 +5,7 @@ import subprocess
 import sys
 from pathlib import Path
 
-from mdlh.cluster.run import OUTDATED, read_list
+from mdlh.study.cluster.run import OUTDATED, read_list
 
 RUNS = {"paper": ("config.yaml", ".")} | {
     name: (f"workflow/configs/{name}.yaml", name) for name in ("extended", "realistic", "public", "random", "ablation")

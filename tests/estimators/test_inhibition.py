@@ -9,7 +9,7 @@ from scipy import stats
 from support import a_excites_b_inhibits_c, a_triggers_b, events_of, model_of
 
 from mdlh import InhibitionWarning, MixtureMDL
-from mdlh.search.parts import LAGGED_INPUT
+from mdlh.inference.descriptions import LAGGED_INPUT
 
 pytestmark = pytest.mark.filterwarnings("ignore::mdlh.DecayWarning")
 

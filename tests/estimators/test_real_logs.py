@@ -9,11 +9,11 @@ import pytest
 from support import a_triggers_b, model_of, paper_like
 
 from mdlh import MDLH, CommonCauseWarning, HawkesProcess, InputError, MixtureMDL, ModelWarning, simulate
-from mdlh.checks.goodness import goodness_of_fit
 from mdlh.estimators import mdlh, mixture
 from mdlh.hawkes import process
+from mdlh.inference.checks.goodness import goodness_of_fit
+from mdlh.inference.sampling import sampler
 from mdlh.methods import mixture as study_row
-from mdlh.selection.mixture import sampler
 from mdlh.selection.threads import Workers
 from mdlh.study.samples.synthetic.draft import DAY, Size
 from mdlh.study.samples.synthetic.named import messy_log

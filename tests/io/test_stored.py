@@ -103,7 +103,7 @@ def test_a_change_to_the_search_remakes_only_the_samples_whose_decay_it_estimate
     monkeypatch.setattr("mdlh.io.fingerprint._IGNORED", {package / "errors.py", package / "__init__.py"})
     files = "study/samples/logged.py", "study/samples/logged_without_decay.py"
     before = list(map(fingerprint, files))
-    with (package / "search/survey.py").open("a") as file:
+    with (package / "inference/search/survey.py").open("a") as file:
         file.write("changed = True")
     assert [fingerprint(path) == old for path, old in zip(files, before, strict=True)] == [True, False]
 

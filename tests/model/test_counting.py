@@ -4,10 +4,10 @@ from hypothesis import given
 from hypothesis import strategies as st
 from support import events_of
 
-from mdlh.model.bisection import count_up_to
-from mdlh.model.correlograms import correlograms, weights_by_lag
-from mdlh.model.counting import count_by_lag
-from mdlh.model.timeline import clock_resolution
+from mdlh.model.lags.bisection import count_up_to
+from mdlh.model.lags.correlograms import correlograms, weights_by_lag
+from mdlh.model.lags.counting import count_by_lag
+from mdlh.model.time.timeline import clock_resolution
 
 SEEDS = st.integers(0, 10**6)
 

@@ -9,9 +9,9 @@ from scipy import stats
 from support import a_triggers_b, events_of, model_of, naive_nll
 
 from mdlh import InputError, MixtureMDL
+from mdlh.inference.plain import plain_model
+from mdlh.model.prediction.scoring import mean_log_likelihood
 from mdlh.model.residuals import rescaled_gaps
-from mdlh.prediction.scoring import mean_log_likelihood
-from mdlh.search.plain import plain_model
 from mdlh.selection.result import Estimate
 
 

@@ -11,16 +11,16 @@ from hypothesis import strategies as st
 from mdlh.hawkes.drivers import Drivers
 from mdlh.hawkes.events import Events
 from mdlh.model.drawing import Draws
-from mdlh.model.drives import Drive, Excess, Switch
-from mdlh.model.gates import Gate, Modulation, Strength
-from mdlh.model.load import Load
-from mdlh.model.log import Log
-from mdlh.model.order import TieOrder
-from mdlh.model.profile import Factor, Profile
-from mdlh.model.responses import Kernel, Response
-from mdlh.model.scheduled_loads import ScheduledLoad
-from mdlh.model.schedules import ScheduledResponse
-from mdlh.model.triggers import Ends, Lifetime, Rows, Timer
+from mdlh.model.terms.drives import Drive, Excess, Switch
+from mdlh.model.terms.gates import Gate, Modulation, Strength
+from mdlh.model.terms.load import Load
+from mdlh.model.terms.profile import Factor, Profile
+from mdlh.model.terms.responses import Kernel, Response
+from mdlh.model.terms.scheduled_loads import ScheduledLoad
+from mdlh.model.terms.schedules import ScheduledResponse
+from mdlh.model.terms.triggers import Ends, Lifetime, Rows, Timer
+from mdlh.model.time.log import Log
+from mdlh.model.time.order import TieOrder
 
 SEEDS = st.integers(0, 10**6)
 ORIGINS, HORIZONS, LINKS = np.array([0, 5, 12]), np.array([40, 30, 35]), np.array([[0, 1], [1, 2]])

@@ -168,7 +168,7 @@ def test_numbers_round_trip_in_any_convention(values, marks):
 
 
 def test_batches_of_rows_keep_their_lines_and_faults(tmp_path, monkeypatch):
-    monkeypatch.setattr("mdlh.reading.tables._CELLS_AT_ONCE", 4)
+    monkeypatch.setattr("mdlh.reading.files.tables._CELLS_AT_ONCE", 4)
     path = tmp_path / "log.csv"
     path.write_text("time,type\n" + "".join(f"+{k}.5,a\n\n" for k in range(10)) + "11,b,extra\n")
     with pytest.raises(InputError, match="Line 22: there are more cells"):

@@ -4,7 +4,7 @@ import pandas as pd
 from running import Project
 from support import ROOT
 
-from mdlh.discovery.options import DiscoverOptions
+from mdlh.estimators.discovery.options import DiscoverOptions
 from mdlh.reading.g7 import COUNTRIES, read_shocks, read_volatility
 from mdlh.reading.logs import read_log
 from mdlh.reading.shocks import find_shocks

@@ -10,15 +10,15 @@ from scipy import stats
 from support import a_excites_b_inhibits_c, events_of, model_of, trains
 
 from mdlh import HawkesProcess, InputError, MixtureMDL, TrustWarning, simulate
-from mdlh.discovery.example import MESSY_EDGES, messy_example_log
+from mdlh.cli.example import MESSY_EDGES, messy_example_log
 from mdlh.model.fitted import Equation
-from mdlh.model.profile import Factor, Profile
+from mdlh.model.prediction.futures import simulated
+from mdlh.model.prediction.uncertainty import coming_levels
 from mdlh.model.residuals import rescaled_gaps
-from mdlh.model.responses import Kernel
-from mdlh.model.schedules import ScheduledResponse
-from mdlh.model.triggers import Rows
-from mdlh.prediction.futures import simulated
-from mdlh.prediction.uncertainty import coming_levels
+from mdlh.model.terms.profile import Factor, Profile
+from mdlh.model.terms.responses import Kernel
+from mdlh.model.terms.schedules import ScheduledResponse
+from mdlh.model.terms.triggers import Rows
 from mdlh.study.samples.scenarios import procedure
 from mdlh.study.samples.synthetic.draft import DAY, Size
 from mdlh.study.samples.synthetic.named import messy_log
@@ -92,7 +92,7 @@ def test_cases_are_simulated_and_forecast_as_cases():
 
 
 def test_without_a_step_its_cases_end_as_in_the_generator(monkeypatch):
-    monkeypatch.setattr("mdlh.prediction.futures._EVENTS_IN_ALL", 300_000)
+    monkeypatch.setattr("mdlh.model.prediction.futures._EVENTS_IN_ALL", 300_000)
     sample = procedure(np.random.default_rng(1), 6, 1.0, 8640, 1000)
     events, chances = sample.events, sample.graph
     first = np.eye(6)[events.types[0]] * len(events.horizons)
@@ -150,7 +150,7 @@ def test_a_forecast_carries_on_a_slope_that_the_model_lacks():
 
 @pytest.mark.slow
 def test_forecast_intervals_hold_about_nine_outcomes_in_ten(monkeypatch):
-    monkeypatch.setattr("mdlh.prediction.futures._EVENTS_IN_ALL", 100_000)
+    monkeypatch.setattr("mdlh.model.prediction.futures._EVENTS_IN_ALL", 100_000)
     hits = []
     for seed in range(30):
         arrays = simulate(PROCESS, 600, seed)
@@ -162,7 +162,7 @@ def test_forecast_intervals_hold_about_nine_outcomes_in_ten(monkeypatch):
 
 @pytest.mark.parametrize(("without", "baseline", "cut"), [([0], 0.0, np.s_[0]), ([(1, 2)], 0.4, np.s_[2, 1])])
 def test_what_if_agrees_with_the_true_process(chain, without, baseline, cut, monkeypatch):
-    monkeypatch.setattr("mdlh.prediction.futures._EVENTS_IN_ALL", 500_000)
+    monkeypatch.setattr("mdlh.model.prediction.futures._EVENTS_IN_ALL", 500_000)
     norms = PROCESS.kernel_norms.copy()
     norms[cut] = 0
     changed = (

@@ -8,7 +8,7 @@ from support import a_triggers_b, frame_of, naive_nll
 
 import mdlh
 from mdlh import MDLH, InputError, MixtureMDL, ModelWarning, NotFittedError
-from mdlh.discovery.example import messy_example_log
+from mdlh.cli.example import messy_example_log
 from mdlh.hawkes.cascades import Offspring, with_offspring
 from mdlh.methods._tick import missing_tick, tick_hawkes
 

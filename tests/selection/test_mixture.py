@@ -8,11 +8,11 @@ from support import paper_like
 from mdlh.hawkes.likelihood import build_design
 from mdlh.hawkes.process import HawkesProcess, ProcessPrior
 from mdlh.hawkes.simulation import simulate_events
+from mdlh.inference.sampling import prior as model
+from mdlh.inference.sampling.posterior import best_expected_f1
+from mdlh.inference.sampling.prior import MixturePrior
+from mdlh.inference.sampling.sampler import sample_posterior
 from mdlh.methods import ceiling
-from mdlh.selection.mixture import prior as model
-from mdlh.selection.mixture.posterior import best_expected_f1
-from mdlh.selection.mixture.prior import MixturePrior
-from mdlh.selection.mixture.sampler import sample_posterior
 from mdlh.selection.parents import ParentSpace
 
 

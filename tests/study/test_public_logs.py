@@ -12,7 +12,7 @@ from support import discover
 from mdlh import InputError
 from mdlh.reading.logs import read_log
 from mdlh.reading.options import ReadOptions
-from mdlh.reading.truth import read_truth
+from mdlh.reading.side_tables.truth import read_truth
 from mdlh.study.samples import downloads
 from mdlh.study.samples.downloads import Download
 from mdlh.study.samples.public import derived_graphs

@@ -4,7 +4,7 @@ import pytest
 from running import TINY
 
 from mdlh import InputError, Sample
-from mdlh.reading.truth import read_truth
+from mdlh.reading.side_tables.truth import read_truth
 from mdlh.study.planning.plan import Plan
 from mdlh.study.samples.generators import Generator
 from mdlh.study.samples.simulated import OwnEvents

@@ -11,7 +11,7 @@ import pytest
 import yaml
 from running import TINY, Project, code_blocks
 
-from mdlh.discovery.example import EDGES, example_log
+from mdlh.cli.example import EDGES, example_log
 from mdlh.study.running.overview import overview
 
 ADDED = [yaml.safe_load(block) for block in code_blocks("docs/extending.md", "yaml")]

@@ -9,7 +9,7 @@ from running import Project, study_with_a_users_rule
 from stand_ins import calls, stand_in
 
 from mdlh import load_events
-from mdlh.discovery.example import example_log
+from mdlh.cli.example import example_log
 
 PROFILE = ("--profile", "workflow/profiles/generic", "--latency-wait", "1", "--seconds-between-status-checks", "1")
 # Jobs stay queued until they are deleted.

@@ -6,7 +6,7 @@ from pathlib import Path
 
 import yaml
 
-from mdlh.cluster.conda import pinned_environment
+from mdlh.study.cluster.conda import pinned_environment
 from mdlh.errors import InputError
 from mdlh.io.fingerprint import fingerprint
 from mdlh.study.config import DOWNLOADS as _DOWNLOADS, with_defaults

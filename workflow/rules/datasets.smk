@@ -28,7 +28,7 @@ rule discover:
     params:
         path=from_wildcards(dataset_path),
         options=from_wildcards(dataset_options),
-        code=code("discovery/run.py", "discovery/outputs.py"),
+        code=code("estimators/discovery/run.py", "estimators/discovery/outputs.py"),
     script:
         "../scripts/discover.py"
 

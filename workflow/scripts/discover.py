@@ -1,9 +1,9 @@
 from pathlib import Path
 
-from mdlh.cluster.run import granted_threads
-from mdlh.discovery.options import DiscoverOptions
-from mdlh.discovery.outputs import write_outputs
-from mdlh.discovery.run import discover
+from mdlh.estimators.discovery.options import DiscoverOptions
+from mdlh.estimators.discovery.outputs import write_outputs
+from mdlh.estimators.discovery.run import discover
+from mdlh.study.cluster.run import granted_threads
 from mdlh.study.running.logs import logging_to
 
 with logging_to(snakemake.log[0]):

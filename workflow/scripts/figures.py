@@ -1,5 +1,5 @@
 from mdlh.io.frames import read_own_csv
-from mdlh.plots.style import save_figure
+from mdlh.report.plots.style import save_figure
 from mdlh.study.figures.calibration import calibration_figure
 from mdlh.study.figures.comparison import f1_figure, paired_figure
 from mdlh.study.figures.grids import grids_figure

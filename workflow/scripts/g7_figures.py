@@ -1,6 +1,6 @@
 from mdlh.io.frames import read_own_csv
-from mdlh.plots.style import save_figure
 from mdlh.reading.g7 import read_shocks
+from mdlh.report.plots.style import save_figure
 from mdlh.study.figures.g7 import graphs_figure, shocks_figure, stability_figure
 from mdlh.study.running.logs import logging_to
 

@@ -1,7 +1,7 @@
 from pathlib import Path
 
-from mdlh.discovery.options import DiscoverOptions
-from mdlh.discovery.run import estimator_for
+from mdlh.estimators.discovery.options import DiscoverOptions
+from mdlh.estimators.discovery.run import estimator_for
 from mdlh.io.frames import write_csv
 from mdlh.reading.logs import read_log
 from mdlh.study.running.logs import logging_to

@@ -1,8 +1,8 @@
 import json
 from pathlib import Path
 
-from mdlh.cluster.run import MANIFEST, read_list
 from mdlh.io.atomic import write_text
+from mdlh.study.cluster.run import MANIFEST, read_list
 from mdlh.study.running.logs import logging_to
 from mdlh.study.running.overview import overview
 from mdlh.study.running.record import with_job_versions

@@ -13,26 +13,26 @@ import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike
 
-from mdlh.checks.grades import Trust
-from mdlh.checks.placebo import Placebo, placebo_of
 from mdlh.errors import InputError, listing
 from mdlh.estimators.doubts import doubts_on, recording, warn_if_broken, warn_of
 from mdlh.estimators.fitted import Fitted, result_of
 from mdlh.hawkes.events import Events
 from mdlh.hawkes.likelihood import Design, build_design
 from mdlh.hawkes.process import decay_matrix
+from mdlh.inference.checks.grades import Trust
+from mdlh.inference.checks.placebo import Placebo, placebo_of
+from mdlh.inference.found import Found, Sampled
+from mdlh.inference.plain import plain_model
 from mdlh.memory import require_memory
-from mdlh.model.log import Log
-from mdlh.reading.covariates import with_covariates
+from mdlh.model.time.log import Log
 from mdlh.reading.event_log import EventLog
 from mdlh.reading.in_memory import EventsLike, as_log
-from mdlh.reading.links import with_links
-from mdlh.reading.times import Clock
+from mdlh.reading.side_tables.covariates import with_covariates
+from mdlh.reading.side_tables.links import with_links
+from mdlh.reading.times.clock import Clock
 from mdlh.results import tables
 from mdlh.results.result import Result
 from mdlh.results.saved import write_fit
-from mdlh.search.found import Found, Sampled
-from mdlh.search.plain import plain_model
 from mdlh.selection.decay import estimate_decay
 from mdlh.selection.parents import Edges, ParentSpace, SelfLoops
 from mdlh.selection.result import Estimate, Progress, silent

@@ -4,13 +4,13 @@ import warnings
 from collections.abc import Iterator
 from contextlib import contextmanager
 
-from mdlh.checks.grades import Trust
 from mdlh.errors import WARNINGS, ModelWarning, TrustWarning, in_words
 from mdlh.hawkes.events import Events
+from mdlh.inference.checks.grades import Trust
+from mdlh.inference.descriptions import VARIED_DELAYS, parts_of
+from mdlh.inference.search.candidates import ModelOptions
+from mdlh.inference.search.survey import survey
 from mdlh.results.result import Doubt
-from mdlh.search.menu import ModelOptions
-from mdlh.search.parts import VARIED_DELAYS, parts_of
-from mdlh.search.survey import survey
 from mdlh.selection.parents import ParentSpace
 from mdlh.selection.threads import open_workers
 

@@ -9,7 +9,7 @@ import numpy as np
 import pandas as pd
 
 from mdlh.errors import InputError, NotFittedError
-from mdlh.prediction.scoring import mean_log_likelihood
+from mdlh.model.prediction.scoring import mean_log_likelihood
 from mdlh.reading.event_log import EventLog
 from mdlh.reading.in_memory import EventsLike
 from mdlh.results import futures, rows, tables
@@ -146,7 +146,7 @@ class Fitted:
 
     def report(self, path: str | os.PathLike) -> None:
         """Write the page that `mdlh discover` writes, with the placebo if one was run."""
-        from mdlh.report.page import write_report
+        from mdlh.report.page.data import write_report
 
         write_report(result_of(self), path)
 

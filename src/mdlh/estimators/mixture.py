@@ -13,18 +13,18 @@ from mdlh.estimators.base import Estimator, beyond_the_paper
 from mdlh.hawkes.events import Events
 from mdlh.hawkes.likelihood import Design
 from mdlh.hawkes.process import decay_matrix
-from mdlh.reading.times import Clock
+from mdlh.inference.descriptions import LAGGED_INPUT, ROLES, VARIED_DELAYS, dips_beside, parts_of
+from mdlh.inference.found import Found, Sampled
+from mdlh.inference.mechanisms import MECHANISMS, Mechanisms
+from mdlh.inference.sampling.posterior import Posterior, Rule
+from mdlh.inference.sampling.sampler import sample_posterior
+from mdlh.inference.search.candidates import ModelOptions
+from mdlh.inference.search.ties import TieChoice
+from mdlh.inference.steps import Inference, infer
+from mdlh.inference.warnings import warn_of_common_causes, warn_of_doubtful_delays, warn_of_inhibition
+from mdlh.reading.times.clock import Clock
 from mdlh.results import tables
 from mdlh.results.result import Result
-from mdlh.search.doubts import warn_of_common_causes, warn_of_doubtful_delays, warn_of_inhibition
-from mdlh.search.found import Found, Sampled
-from mdlh.search.inference import Inference, infer
-from mdlh.search.mechanisms import MECHANISMS, Mechanisms
-from mdlh.search.menu import ModelOptions
-from mdlh.search.parts import LAGGED_INPUT, ROLES, VARIED_DELAYS, dips_beside, parts_of
-from mdlh.search.ties import TieChoice
-from mdlh.selection.mixture.posterior import Posterior, Rule
-from mdlh.selection.mixture.sampler import sample_posterior
 from mdlh.selection.parents import ParentSpace
 from mdlh.selection.result import Estimate, Progress
 from mdlh.selection.threads import open_workers

@@ -37,7 +37,7 @@ def fingerprint(path: str | Path, function: str | None = None) -> str:
 
 def _counts(importer: Path, imported: Path) -> bool:
     """An estimator can show its fit, but how it does that changes no fit."""
-    return importer.parent != PACKAGE / "estimators" or imported.parent != PACKAGE / "report"
+    return importer.parent != PACKAGE / "estimators" or PACKAGE / "report" not in imported.parents
 
 
 @functools.cache

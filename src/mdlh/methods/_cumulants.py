@@ -6,7 +6,7 @@ import numpy as np
 
 from mdlh.hawkes.events import Events
 from mdlh.hawkes.jit import compiled
-from mdlh.model.timeline import clock_resolution
+from mdlh.model.time.timeline import clock_resolution
 
 
 class Cumulants(NamedTuple):

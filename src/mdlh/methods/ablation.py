@@ -10,8 +10,8 @@ from pydantic import AfterValidator
 
 from mdlh.estimators.mixture import MixtureMDL
 from mdlh.hawkes.events import Events
+from mdlh.inference.mechanisms import MECHANISMS, Mechanisms
 from mdlh.methods.mixture_default import estimate_of
-from mdlh.search.mechanisms import MECHANISMS, Mechanisms
 from mdlh.selection.result import Estimate
 
 WHOLE = "nothing"

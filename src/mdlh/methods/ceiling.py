@@ -8,7 +8,7 @@ from mdlh.hawkes.events import Events
 from mdlh.hawkes.jit import compiled
 from mdlh.hawkes.likelihood import build_design, combine, dot, sum_log
 from mdlh.hawkes.process import ProcessPrior
-from mdlh.selection.mixture.posterior import Posterior
+from mdlh.inference.sampling.posterior import Posterior
 from mdlh.selection.result import Estimate
 
 _N_DRAWS, _WARM_UP = 600, 60

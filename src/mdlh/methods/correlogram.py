@@ -10,7 +10,7 @@ import numpy as np
 from pydantic import NonNegativeFloat, PositiveFloat
 
 from mdlh.hawkes.events import Events
-from mdlh.model.timeline import Timeline
+from mdlh.model.time.timeline import Timeline
 from mdlh.selection.result import Estimate
 
 

@@ -4,8 +4,8 @@ import numpy as np
 
 from mdlh.hawkes.events import Events
 from mdlh.hawkes.likelihood import build_design
-from mdlh.selection.mixture.posterior import Rule
-from mdlh.selection.mixture.sampler import sample_posterior
+from mdlh.inference.sampling.posterior import Rule
+from mdlh.inference.sampling.sampler import sample_posterior
 from mdlh.selection.parents import ParentSpace, SelfLoops
 from mdlh.selection.result import Estimate
 

@@ -4,7 +4,7 @@ import numpy as np
 
 from mdlh.estimators.mixture import MixtureMDL
 from mdlh.hawkes.events import Events
-from mdlh.selection.mixture.posterior import Rule
+from mdlh.inference.sampling.posterior import Rule
 from mdlh.selection.parents import SelfLoops
 from mdlh.selection.result import Estimate
 

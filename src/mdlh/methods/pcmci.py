@@ -22,7 +22,7 @@ from scipy.special import stdtr
 
 from mdlh.errors import InputError
 from mdlh.hawkes.events import Events
-from mdlh.model.timeline import Timeline
+from mdlh.model.time.timeline import Timeline
 from mdlh.selection.result import Estimate
 
 EXTRA_PACKAGES = ("tigramite", "joblib")

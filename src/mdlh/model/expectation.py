@@ -10,9 +10,9 @@ from mdlh.hawkes.likelihood import Row
 from mdlh.hawkes.solver import fit_row
 from mdlh.model.drawing import Draws
 from mdlh.model.fitted import Equation
-from mdlh.model.gates import Gate
-from mdlh.model.log import Log
-from mdlh.model.terms import Rate, Term
+from mdlh.model.terms.base import Rate, Term
+from mdlh.model.terms.gates import Gate
+from mdlh.model.time.log import Log
 
 # Before a gate that is all but closed, the terms may bring any number of events. Only this many times the real ones
 # get points.

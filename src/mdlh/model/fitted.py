@@ -11,11 +11,11 @@ import numpy as np
 
 from mdlh.errors import InputError, listing
 from mdlh.hawkes.events import Events
-from mdlh.model.gates import Gate, Modulation
-from mdlh.model.log import Log
-from mdlh.model.order import TieOrder
-from mdlh.model.terms import Rate, Term
-from mdlh.model.timeline import Tick
+from mdlh.model.terms.base import Rate, Term
+from mdlh.model.terms.gates import Gate, Modulation
+from mdlh.model.time.log import Log
+from mdlh.model.time.order import TieOrder
+from mdlh.model.time.timeline import Tick
 
 
 @dataclass(frozen=True, eq=False)

@@ -11,9 +11,9 @@ import pandas as pd
 from mdlh.errors import InputError
 from mdlh.hawkes.events import Events
 from mdlh.memory import require_memory
-from mdlh.model.timeline import clock_resolution
+from mdlh.model.time.timeline import clock_resolution
 from mdlh.reading.cells import ERROR_VALUES
-from mdlh.reading.times import Clock
+from mdlh.reading.times.clock import Clock
 
 MAX_TYPES = 1000
 

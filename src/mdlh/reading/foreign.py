@@ -8,8 +8,8 @@ import pandas as pd
 import pyarrow as pa
 
 from mdlh.errors import InputError
-from mdlh.reading.columns import guess_columns
 from mdlh.reading.frames import ATTRS
+from mdlh.reading.layout.columns import guess_columns
 
 # EasyTPP's names for a sequence's times and types.
 _SEQUENCE = {"time_since_start": "time", "type_event": "type"}

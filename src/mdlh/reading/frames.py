@@ -14,7 +14,7 @@ from mdlh.hawkes.events import Events
 from mdlh.reading.event_log import EventLog
 from mdlh.reading.logs import read_log
 from mdlh.reading.options import ReadOptions
-from mdlh.reading.times import Clock
+from mdlh.reading.times.clock import Clock
 from mdlh.validation import validated
 
 ATTRS = "mdlh"

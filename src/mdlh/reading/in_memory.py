@@ -13,14 +13,14 @@ from mdlh.errors import InputError
 from mdlh.hawkes.events import Events, sorting_order
 from mdlh.reading.arrays import realizations_of
 from mdlh.reading.event_log import EventLog, with_local_time
-from mdlh.reading.far_off import are_far_off, note_on_far_off
+from mdlh.reading.files.tables import table_of_frame
 from mdlh.reading.foreign import as_frame
 from mdlh.reading.frames import ATTRS
-from mdlh.reading.links import with_links
 from mdlh.reading.logs import log_of_tables
 from mdlh.reading.options import ReadOptions
-from mdlh.reading.tables import table_of_frame
-from mdlh.reading.times import Clock
+from mdlh.reading.side_tables.links import with_links
+from mdlh.reading.times.clock import Clock
+from mdlh.reading.times.far_off import are_far_off, note_on_far_off
 
 Realization = Sequence[ArrayLike] | Mapping[Any, ArrayLike]
 EventsLike: TypeAlias = Realization | Sequence[Realization] | pd.DataFrame | Events | EventLog

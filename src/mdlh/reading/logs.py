@@ -10,23 +10,23 @@ import pandas as pd
 
 from mdlh.errors import InputError, listing
 from mdlh.reading.cells import CellError, is_empty
-from mdlh.reading.choosing import commonest, names_tested
-from mdlh.reading.columns import find_columns, guess_columns
-from mdlh.reading.containers import joint_table
-from mdlh.reading.covariates import with_covariates
 from mdlh.reading.event_log import EventLog, gather
-from mdlh.reading.formats import open_table, table_in
+from mdlh.reading.files.containers import joint_table
+from mdlh.reading.files.formats import open_table, table_in
+from mdlh.reading.files.packing import unpack
+from mdlh.reading.files.tables import EmptyTable, Hints, Table
 from mdlh.reading.labels import note_look_alikes
-from mdlh.reading.layouts import ChosenColumns, cells_of
-from mdlh.reading.links import with_links
+from mdlh.reading.layout.choosing import commonest, names_tested
+from mdlh.reading.layout.columns import find_columns, guess_columns
+from mdlh.reading.layout.layouts import ChosenColumns, cells_of
+from mdlh.reading.layout.rows import ReadRows, read_rows
+from mdlh.reading.layout.templates import templates_of
 from mdlh.reading.numbers import read_numbers
 from mdlh.reading.options import ReadOptions
-from mdlh.reading.packing import unpack
-from mdlh.reading.rows import ReadRows, read_rows
 from mdlh.reading.shocks import find_shocks, shock_events
-from mdlh.reading.tables import EmptyTable, Hints, Table
-from mdlh.reading.templates import templates_of
-from mdlh.reading.times import Clock
+from mdlh.reading.side_tables.covariates import with_covariates
+from mdlh.reading.side_tables.links import with_links
+from mdlh.reading.times.clock import Clock
 
 SINGLE_TYPE = "event"
 _FOR_ONE_FILE = {"start", "end", "links", "covariates", "top"}

@@ -6,14 +6,14 @@ from typing import Any, Self
 
 import pandas as pd
 
-from mdlh.checks.drivers import DriverCurve, driver_curves
-from mdlh.checks.evidence import Evidence, gather_evidence
-from mdlh.checks.goodness import Goodness, goodness_of_fit
-from mdlh.plots.drawing import Drawing
-from mdlh.plots.names import fonts_for
+from mdlh.inference.checks.drivers import DriverCurve, driver_curves
+from mdlh.inference.checks.evidence import Evidence, gather_evidence
+from mdlh.inference.checks.goodness import Goodness, goodness_of_fit
 from mdlh.report.advice import Command, Step, next_steps
 from mdlh.report.cascades import largest_cascades
 from mdlh.report.figures import drawing_of
+from mdlh.report.plots.drawing import Drawing
+from mdlh.report.plots.names import fonts_for
 from mdlh.report.words import notes_on_events
 from mdlh.results.result import Result
 from mdlh.results.rows import explained

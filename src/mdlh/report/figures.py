@@ -5,13 +5,13 @@ from collections.abc import Sequence
 import numpy as np
 from matplotlib.axes import Axes
 
-from mdlh.checks.correlograms import N_BINS
-from mdlh.checks.evidence import gather_evidence, ties_between
-from mdlh.checks.grades import Pair
-from mdlh.plots.drawing import Drawing, Edge
-from mdlh.plots.graph import draw_graph, graph_figure
-from mdlh.plots.names import fonts_for, short_names
-from mdlh.plots.style import styled
+from mdlh.inference.checks.correlograms import N_BINS
+from mdlh.inference.checks.evidence import gather_evidence, ties_between
+from mdlh.inference.checks.grades import Pair
+from mdlh.report.plots.drawing import Drawing, Edge
+from mdlh.report.plots.graph import draw_graph, graph_figure
+from mdlh.report.plots.names import fonts_for, short_names
+from mdlh.report.plots.style import styled
 from mdlh.results.result import Result
 from mdlh.selection.threads import Workers
 

@@ -6,9 +6,9 @@ from collections.abc import Sequence
 from tabulate import tabulate
 
 from mdlh.errors import printable
-from mdlh.plots.names import short_names
 from mdlh.report import words
 from mdlh.report.advice import Step, next_steps
+from mdlh.report.plots.names import short_names
 from mdlh.results import tables
 from mdlh.results.result import Result
 

@@ -4,12 +4,12 @@ import math
 
 import numpy as np
 
-from mdlh.checks.grades import Pair
-from mdlh.checks.parts import N_PARTS
 from mdlh.errors import in_words, listing, quoted, short_label
 from mdlh.hawkes.events import Events
-from mdlh.plots.names import short_names
+from mdlh.inference.checks.grades import Pair
+from mdlh.inference.checks.quarters import N_PARTS
 from mdlh.reading.event_log import EventLog
+from mdlh.report.plots.names import short_names
 from mdlh.results.result import Result
 from mdlh.results.tables import together_table
 

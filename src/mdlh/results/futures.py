@@ -12,11 +12,11 @@ from mdlh.errors import InputError, short_label
 from mdlh.hawkes.drivers import Drivers
 from mdlh.hawkes.events import Events
 from mdlh.memory import require_memory
-from mdlh.prediction.futures import counts_with_and_without, forecast_counts, simulated
-from mdlh.prediction.runs import UNSTABLE
-from mdlh.reading.covariates import read_drivers
+from mdlh.model.prediction.futures import counts_with_and_without, forecast_counts, simulated
+from mdlh.model.prediction.runs import UNSTABLE
 from mdlh.reading.event_log import with_local_time
 from mdlh.reading.frames import labelled, table_of_events
+from mdlh.reading.side_tables.covariates import read_drivers
 from mdlh.results.other_events import drivers_for
 from mdlh.results.result import Result
 

@@ -12,15 +12,15 @@ from mdlh.errors import InputError, ModelWarning, quoted
 from mdlh.hawkes.drivers import Drivers
 from mdlh.hawkes.events import Events
 from mdlh.hawkes.steps import Steps
-from mdlh.model.drives import driver_of
 from mdlh.model.fitted import Model
-from mdlh.model.responses import Response
-from mdlh.model.triggers import Ends, Rows
+from mdlh.model.terms.drives import driver_of
+from mdlh.model.terms.responses import Response
+from mdlh.model.terms.triggers import Ends, Rows
 from mdlh.reading.cells import CellError
-from mdlh.reading.covariates import read_drivers, require_cover
 from mdlh.reading.event_log import EventLog, with_local_time
 from mdlh.reading.in_memory import ROLES, as_log
-from mdlh.reading.links import with_links
+from mdlh.reading.side_tables.covariates import read_drivers, require_cover
+from mdlh.reading.side_tables.links import with_links
 from mdlh.results.result import Result
 
 

@@ -4,12 +4,12 @@ from collections.abc import Hashable, Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any, NamedTuple
 
-from mdlh.checks.grades import Trust
-from mdlh.checks.placebo import Placebo
 from mdlh.errors import InputError, quoted
-from mdlh.model.log import Log
+from mdlh.inference.checks.grades import Trust
+from mdlh.inference.checks.placebo import Placebo
+from mdlh.inference.found import Found
+from mdlh.model.time.log import Log
 from mdlh.reading.event_log import EventLog
-from mdlh.search.found import Found
 
 
 class Doubt(NamedTuple):

@@ -7,8 +7,8 @@ import numpy as np
 import pandas as pd
 
 from mdlh.errors import InputError, quoted
+from mdlh.model.prediction.causes import causes_of
 from mdlh.model.residuals import rescaled_gaps
-from mdlh.prediction.causes import causes_of
 from mdlh.reading.cells import CellError
 from mdlh.reading.event_log import EventLog, with_local_time
 from mdlh.reading.frames import frame_of

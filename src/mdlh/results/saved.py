@@ -3,30 +3,30 @@
 from pathlib import Path
 from typing import Any
 
-from mdlh.checks.placebo import Placebo
 from mdlh.errors import InputError
 from mdlh.hawkes.drivers import Drivers
 from mdlh.hawkes.events import Events
 from mdlh.hawkes.process import ProcessPrior
 from mdlh.hawkes.steps import Steps
+from mdlh.inference.checks.placebo import Placebo
+from mdlh.inference.found import Found, Sampled
 from mdlh.io import archive
 from mdlh.io.values import Packer, unpack
-from mdlh.model.drives import Drive, Excess, Switch
-from mdlh.model.exponentials import Exponential
 from mdlh.model.fitted import Equation, Model
-from mdlh.model.gates import Modulation, Strength
-from mdlh.model.load import Load
-from mdlh.model.order import TieOrder
-from mdlh.model.profile import Factor, Profile
-from mdlh.model.responses import Kernel, Response
-from mdlh.model.scheduled_loads import ScheduledLoad
-from mdlh.model.schedules import ScheduledResponse
-from mdlh.model.timeline import Tick
-from mdlh.model.triggers import Ends, GroupAge, GroupStart, LastOwnRow, OwnRows, Rows, Timer
+from mdlh.model.terms.drives import Drive, Excess, Switch
+from mdlh.model.terms.exponentials import Exponential
+from mdlh.model.terms.gates import Modulation, Strength
+from mdlh.model.terms.load import Load
+from mdlh.model.terms.profile import Factor, Profile
+from mdlh.model.terms.responses import Kernel, Response
+from mdlh.model.terms.scheduled_loads import ScheduledLoad
+from mdlh.model.terms.schedules import ScheduledResponse
+from mdlh.model.terms.triggers import Ends, GroupAge, GroupStart, LastOwnRow, OwnRows, Rows, Timer
+from mdlh.model.time.order import TieOrder
+from mdlh.model.time.timeline import Tick
 from mdlh.reading.event_log import EventLog
-from mdlh.reading.times import Clock
+from mdlh.reading.times.clock import Clock
 from mdlh.results.result import Doubt
-from mdlh.search.found import Found, Sampled
 from mdlh.selection.comp import CompSpec, CompTable
 from mdlh.selection.parents import ParentSpace
 from mdlh.selection.result import Estimate

@@ -8,10 +8,10 @@ import networkx as nx
 import numpy as np
 import pandas as pd
 
-from mdlh.model.drives import Drive, Switch, driver_of
-from mdlh.model.responses import Response, ResponseRate, median_lag
-from mdlh.model.terms import Rate, Term
-from mdlh.model.triggers import Ends, Rows
+from mdlh.model.terms.base import Rate, Term
+from mdlh.model.terms.drives import Drive, Switch, driver_of
+from mdlh.model.terms.responses import Response, ResponseRate, median_lag
+from mdlh.model.terms.triggers import Ends, Rows
 from mdlh.results.result import Result
 
 

@@ -14,7 +14,7 @@ from pydantic import (
     model_validator,
 )
 
-from mdlh.discovery.options import DiscoverOptions
+from mdlh.estimators.discovery.options import DiscoverOptions
 from mdlh.selection.parents import SelfLoops
 from mdlh.selection.search import Luckiness
 from mdlh.study.samples.public.catalogue import PUBLIC_LOGS

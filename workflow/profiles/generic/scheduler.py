@@ -4,7 +4,7 @@
 import sys
 from pathlib import Path
 
-from mdlh.cluster.site import main
+from mdlh.study.cluster.site import main
 
 if __name__ == "__main__":
     main(sys.argv[1:], Path(__file__).with_name("site.yaml"))

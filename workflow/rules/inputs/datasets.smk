@@ -2,8 +2,8 @@
 
 from pathlib import Path
 
-from mdlh.discovery.options import DiscoverOptions
-from mdlh.reading.packing import files_in
+from mdlh.estimators.discovery.options import DiscoverOptions
+from mdlh.reading.files.packing import files_in
 from mdlh.study.planning import resources as demands
 
 

@@ -10,7 +10,7 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 
-from mdlh.plots.style import colour_of, marker_of, styled
+from mdlh.report.plots.style import colour_of, marker_of, styled
 from mdlh.study.layout import Layout, labels_of
 
 _ANCHORS = ("mdlh", "ceiling")

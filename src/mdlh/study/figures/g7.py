@@ -7,7 +7,7 @@ import pandas as pd
 from matplotlib.colors import LinearSegmentedColormap
 from matplotlib.figure import Figure
 
-from mdlh.plots.style import colour_of, styled
+from mdlh.report.plots.style import colour_of, styled
 from mdlh.study.figures.circle import draw_on_circle
 
 _SHORT = {"United States": "US", "United Kingdom": "UK"}

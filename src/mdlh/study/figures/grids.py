@@ -9,7 +9,7 @@ from matplotlib.figure import Figure
 from matplotlib.ticker import FuncFormatter, LogLocator, NullLocator
 from pandas.api.types import is_numeric_dtype
 
-from mdlh.plots.style import colour_of, styled
+from mdlh.report.plots.style import colour_of, styled
 from mdlh.study.layout import Layout
 
 _MOST_COLUMNS = 8

@@ -6,7 +6,7 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.patches import Rectangle
 
-from mdlh.plots.style import styled
+from mdlh.report.plots.style import styled
 from mdlh.study.layout import Layout, labels_of, word_for_failure
 
 _CELL_WIDTH, _CELL_HEIGHT = 0.56, 0.25

@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 from matplotlib.figure import Figure
 
-from mdlh.plots.style import colour_of, marker_of, styled
+from mdlh.report.plots.style import colour_of, marker_of, styled
 from mdlh.study.layout import Layout, labels_of
 
 

@@ -9,8 +9,8 @@ from typing import Any
 import numpy as np
 
 from mdlh.hawkes.process import HawkesProcess, ProcessPrior, decay_matrix
+from mdlh.reading.files.packing import files_in
 from mdlh.reading.options import ReadOptions
-from mdlh.reading.packing import files_in
 from mdlh.selection.comp import CompSpec
 from mdlh.selection.parents import ParentSpace, SelfLoops
 from mdlh.selection.reference import reference_for

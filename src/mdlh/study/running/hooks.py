@@ -8,8 +8,8 @@ from contextlib import ExitStack
 from pathlib import Path
 from typing import Any
 
-from mdlh.cluster import run as guards
 from mdlh.errors import InputError
+from mdlh.study.cluster import run as guards
 from mdlh.study.running.overview import dataset_warnings
 
 _PLACES = {"Tables": "tables", "Figures": "figures", "G-7 edges and figures": "g7", "Your data": "datasets"}

@@ -29,7 +29,7 @@ class Logged(ABC):
     def samples(self, batch: Batch, inputs: Mapping[str, str]) -> list[Sample]:
         from mdlh.reading.logs import read_log
         from mdlh.reading.options import ReadOptions
-        from mdlh.reading.truth import read_truth
+        from mdlh.reading.side_tables.truth import read_truth
 
         notes: list[str] = []
         events = read_log(Path(self.path), ReadOptions(**self.options), notes).events

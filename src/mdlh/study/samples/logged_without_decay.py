@@ -17,8 +17,8 @@ class LoggedWithoutDecay(Logged):
     def decay_of(self, events: Events) -> float:
         """From the median delay of the dependences that stand out from the log's background. Under the paper's model,
         the estimate would follow cycles and trends."""
-        from mdlh.search.menu import ModelOptions
-        from mdlh.search.survey import survey, typical_delay
+        from mdlh.inference.search.candidates import ModelOptions
+        from mdlh.inference.search.survey import survey, typical_delay
         from mdlh.selection.parents import ParentSpace
         from mdlh.selection.threads import open_workers
 

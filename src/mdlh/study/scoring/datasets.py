@@ -11,9 +11,9 @@ import pandas as pd
 
 from mdlh.errors import InputError
 from mdlh.hawkes.events import Events
-from mdlh.reading.columns import find_columns
-from mdlh.reading.formats import open_table
-from mdlh.reading.truth import read_truth
+from mdlh.reading.files.formats import open_table
+from mdlh.reading.layout.columns import find_columns
+from mdlh.reading.side_tables.truth import read_truth
 from mdlh.study.scoring.scores import graph_scores
 
 

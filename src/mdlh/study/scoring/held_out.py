@@ -15,16 +15,16 @@ import pandas as pd
 from mdlh.estimators.base import Estimator
 from mdlh.estimators.fitted import result_of
 from mdlh.hawkes.events import Events
+from mdlh.inference.search.fits import Column, Fit
 from mdlh.methods._tick import missing_tick, tick_hawkes
-from mdlh.model.exponentials import Exponential
 from mdlh.model.fitted import Equation, Model
-from mdlh.model.log import Log
-from mdlh.model.order import TieOrder
-from mdlh.model.profile import Profile
-from mdlh.model.terms import Term
-from mdlh.model.timeline import fine_tick
-from mdlh.prediction.scoring import mean_log_likelihood, opening_rows
-from mdlh.search.fits import Column, Fit
+from mdlh.model.prediction.scoring import mean_log_likelihood, opening_rows
+from mdlh.model.terms.base import Term
+from mdlh.model.terms.exponentials import Exponential
+from mdlh.model.terms.profile import Profile
+from mdlh.model.time.log import Log
+from mdlh.model.time.order import TieOrder
+from mdlh.model.time.timeline import fine_tick
 
 _FITTED_SHARE = 0.7
 # Multiples of the decay of our typical edge. The exponential learner gets the best in hindsight, and the other has all.

@@ -52,8 +52,8 @@ def openssh(table: Path) -> Tables:
 
 
 def process_log(path: Path, n_cases: int | None = None) -> Tables:
-    from mdlh.reading.formats import open_table
-    from mdlh.reading.xes import ACTIVITY, CASE, TIME
+    from mdlh.reading.files.formats import open_table
+    from mdlh.reading.files.xes import ACTIVITY, CASE, TIME
 
     table = open_table(path, [])
     events = table.read([table.header.index(name) for name in (TIME, ACTIVITY, CASE)])[0]

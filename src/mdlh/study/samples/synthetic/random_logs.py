@@ -11,7 +11,7 @@ from mdlh.errors import InputError
 from mdlh.hawkes.events import Events
 from mdlh.io.frames import write_csv
 from mdlh.reading.in_memory import as_log
-from mdlh.reading.links import with_links
+from mdlh.reading.side_tables.links import with_links
 from mdlh.study.samples.synthetic.draft import DAY, Part, Size, log_uniform
 from mdlh.study.samples.synthetic.generator import PARTS, SyntheticLog, draw_log
 

@@ -1,0 +1,1 @@
+"""From files and options to a folder of results. The command and the workflow share it."""

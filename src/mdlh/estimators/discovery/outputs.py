@@ -1,0 +1,74 @@
+"""The files that `mdlh discover` writes. All are finished before any replaces an earlier one."""
+
+import json
+import tempfile
+from pathlib import Path
+
+import networkx as nx
+import pandas as pd
+
+from mdlh.errors import InputError
+from mdlh.estimators.discovery.run import Discovery
+from mdlh.io.frames import write_csv, write_rows
+from mdlh.reading.event_log import EventLog
+from mdlh.report.page import render_report
+from mdlh.report.page.data import page_of
+from mdlh.report.plots.graph import graph_figure
+from mdlh.report.plots.style import save_figure
+from mdlh.report.summary import summarize
+from mdlh.results.tables import network_of, xml_name
+
+MODEL_FILE = "model.npz"
+FILES = (
+    "edges.csv",
+    "pairs.csv",
+    "causes.csv",
+    "graph.png",
+    "graph.graphml",
+    "summary.json",
+    "report.html",
+    MODEL_FILE,
+)
+
+
+def check_destination(folder: Path, sources: list[Path]) -> None:
+    """Refuse a folder that can't take the files, before any slow work."""
+    existing = next(path for path in (folder.absolute(), *folder.absolute().parents) if path.exists())
+    try:
+        tempfile.TemporaryFile(dir=existing).close()
+    except OSError as error:
+        raise InputError(f"Nothing can be written to {folder} ({error.strerror}); choose another --out.") from None
+    inputs = {source.resolve() for source in sources}
+    if folder.resolve() in inputs:
+        raise InputError(
+            f"{folder} is the input, and the results would be read as events next time; choose another --out."
+        )
+    for path in (folder / name for name in FILES):
+        if path.is_dir() or path.resolve() in inputs:
+            raise InputError(f"{path} is a folder or the input, and would be overwritten; choose another --out.")
+
+
+def write_outputs(found: Discovery, folder: Path) -> None:
+    folder.mkdir(parents=True, exist_ok=True)
+    with tempfile.TemporaryDirectory(prefix=".draft-", dir=folder) as drafts:
+        _write(found, Path(drafts))
+        for name in FILES:
+            Path(drafts, name).replace(folder / name)
+
+
+def _write(found: Discovery, folder: Path) -> None:
+    model, content, summary = found.model, found.content, summarize(found.content)
+    log = content.result.log
+    write_csv(folder / "edges.csv", model.edges_)
+    write_csv(folder / "pairs.csv", model.pairs_)
+    write_rows(folder / "causes.csv", with_lines(content.causes, log))
+    model.save(folder / MODEL_FILE)
+    nx.write_graphml(network_of(content.result, xml_name), folder / "graph.graphml")
+    (folder / "summary.json").write_text(json.dumps(summary, indent=1, ensure_ascii=False) + "\n", encoding="utf-8")
+    save_figure(graph_figure(content.drawing, log.clock.show_briefly), [folder / "graph.png"])
+    (folder / "report.html").write_text(render_report(page_of(content, summary)), encoding="utf-8")
+
+
+def with_lines(causes: pd.DataFrame, log: EventLog) -> pd.DataFrame:
+    """With each row's line in its file, where it has one."""
+    return causes if log.lines is None else causes.assign(line=log.lines)

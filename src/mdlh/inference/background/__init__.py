@@ -1,0 +1,1 @@
+"""Cycles, trends and levels that multiply a background."""

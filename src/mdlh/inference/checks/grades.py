@@ -1,0 +1,163 @@
+"""A grade for each edge, and one verdict on the graph. docs/results.md shows how often each is right."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from typing import Literal, Self
+
+import numpy as np
+
+from mdlh.inference.checks.placebo import Placebo
+from mdlh.inference.checks.quarters import N_PARTS, Parts, edges_by_part
+from mdlh.inference.found import Found
+from mdlh.model.prediction.stability import growth_factor
+from mdlh.model.time.log import Log
+from mdlh.selection.threads import Workers
+
+Grade = Literal["strong", "fair", "weak"]
+Verdict = Literal["good", "mixed", "poor"]
+Pair = tuple[int, int]
+
+# An edge is solid with this probability and so many events, if it shows in all quarters of the log but one.
+_SURE, _ENOUGH_EVENTS = 0.95, 20
+# It is weak under this probability, with fewer events, or if it shows in fewer quarters.
+_LIKELY, _FEW_EVENTS, _FEWEST_PARTS = 0.75, 10, 2
+# On real logs, a sure edge that brings under this share of its target's events is often a side effect of another.
+_MATTERS = 0.1
+# Where a source is in this share of all ticks, so many types share each that no order of them singles out a cause.
+# That holds for an effect in the same tick, and for one in the next.
+_CROWDED, _BLURRED_TICKS = 1 / 3, 2
+# The verdict is poor unless this share of the edges is sure, and good if that share is solid.
+_SURE_FOR_MIXED, _SOLID_FOR_GOOD = 0.5, 0.6
+# With this share of the edges absent from a part of it, a log is several regimes rather than one.
+_PASSING = 0.2
+# A typical type needs so many events before an empty graph says anything. So many other dependences leave it in doubt.
+_TO_SHOW_NONE, _OTHER_DEPENDENCES = 100, 3
+# A placebo has failed if, at its rate, this share of the edges would have appeared anyway.
+_MANY_FALSE = 0.2
+
+
+@dataclass(frozen=True, eq=False)
+class Trust:
+    """``events[target, source]`` counts those that an edge brings or prevents, and ``flaws`` say why it is not strong.
+
+    ``reasons`` are for the ``verdict``. A cascade grows by the factor ``growth`` with each generation.
+    """
+
+    events: np.ndarray
+    parts: Parts
+    grades: dict[Pair, Grade]
+    flaws: dict[Pair, list[str]]
+    verdict: Verdict
+    reasons: Sequence[str]
+    growth: float
+
+    @classmethod
+    def of(cls, found: Found, log: Log, workers: Workers) -> Self:
+        parts = edges_by_part(found.model, log, found.estimate.kernel_norms, workers)
+        events = found.shares * log.timeline.counts[:, None]
+        edges = {pair: _Edge.of(pair, found, log, parts, events[pair]) for pair in parts.best}
+        growth = growth_factor(found.model, log, found.estimate.kernel_norms)
+        cross = [edge for pair, edge in edges.items() if pair[0] != pair[1]]
+        verdict, reason = _verdict_on(cross) if cross else _verdict_on_no_edges(found, log)
+        grades, flaws = ({pair: getattr(edge, name) for pair, edge in edges.items()} for name in ("grade", "flaws"))
+        trust = cls(events, parts, grades, flaws, verdict, [reason], growth)
+        if verdict == "poor":
+            trust = trust.spoiled_by(reason)
+        return trust.spoiled_by("The fitted process is unstable.") if growth >= 1 else trust
+
+    def beside(self, placebo: Placebo, found: Found) -> Self:
+        n_types, n_found = len(found.graph), int(found.cross_edges.sum())
+        n_false = len(placebo.edges) / max(placebo.n_pairs, 1) * n_types * (n_types - 1)
+        if len(placebo.edges) < 2 or not n_false > _MANY_FALSE * n_found > 0:
+            return self
+        share = f"about {min(n_false, n_found):.0f} of the {n_found} edges"
+        return self.spoiled_by(f"The placebo failed: at its rate, {share} would have appeared without any influence.")
+
+    def spoiled_by(self, reason: str) -> Self:
+        """With a poor verdict, under which no edge is strong."""
+        grades: dict[Pair, Grade] = {
+            pair: "fair" if grade == "strong" else grade for pair, grade in self.grades.items()
+        }
+        flaws = {pair: flaws or [reason] for pair, flaws in self.flaws.items()}
+        earlier = [each for each in self.reasons if self.verdict == "poor" and each != reason]
+        return replace(self, grades=grades, flaws=flaws, verdict="poor", reasons=[reason, *earlier])
+
+
+@dataclass(frozen=True)
+class _Edge:
+    """A method without probabilities vouches for no edge, so its ``probability`` is that of the gain in nats."""
+
+    probability: float
+    events: float
+    share: float
+    n_parts: int
+    is_passing: bool
+    is_crowded: bool
+
+    @classmethod
+    def of(cls, pair: Pair, found: Found, log: Log, parts: Parts, events: float) -> Self:
+        timeline, probability = log.timeline, float(found.probabilities[pair])
+        if found.sampled is None:
+            # As in BIC, with prior odds of one parent for each type.
+            price = 0.5 * np.log(max(timeline.counts[pair[0]], 1)) + np.log(timeline.n_types)
+            probability = float(0.5 + 0.5 * np.tanh((parts.usual[pair].sum() - price) / 2))
+        is_blurred = not log.order.by_rows and found.delays[pair] < _BLURRED_TICKS * timeline.tick
+        is_crowded = is_blurred and timeline.counts[pair[1]] > _CROWDED * timeline.lengths.sum()
+        is_passing = bool(parts.is_absent(pair).any())
+        return cls(probability, events, found.shares[pair], int(parts.holds(pair).sum()), is_passing, bool(is_crowded))
+
+    @property
+    def is_sure(self) -> bool:
+        return self.probability >= _SURE and self.events >= _FEW_EVENTS
+
+    @property
+    def is_solid(self) -> bool:
+        is_shown = self.events >= _ENOUGH_EVENTS and self.n_parts >= N_PARTS - 1
+        return self.is_sure and is_shown and not self.is_passing and not self.is_crowded
+
+    @property
+    def grade(self) -> Grade:
+        if self.is_solid and self.share >= _MATTERS:
+            return "strong"
+        is_weak = self.probability < _LIKELY or self.events < _FEW_EVENTS
+        return "weak" if is_weak or (self.n_parts < _FEWEST_PARTS and not self.is_passing) else "fair"
+
+    @property
+    def flaws(self) -> list[str]:
+        flaws = {
+            "The log leaves some doubt that it is an edge.": self.probability < _SURE,
+            f"It rests on only {max(self.events, 1):.0f} event(s).": self.events < _ENOUGH_EVENTS,
+            "It accounts for under a tenth of its target's events.": self.share < _MATTERS,
+            "It acts within a tick or two of the clock, which many other types share.": self.is_crowded,
+        }
+        return [text for text, applies in flaws.items() if applies]
+
+
+def _verdict_on(edges: list[_Edge]) -> tuple[Verdict, str]:
+    """From the edges between types."""
+
+    def some(count: int) -> str:
+        return "The one edge" if len(edges) == 1 else f"{count:,} of the {len(edges):,} edges"
+
+    n_sure, n_solid, n_passing, n_crowded = (
+        sum(getattr(edge, name) for edge in edges) for name in ("is_sure", "is_solid", "is_passing", "is_crowded")
+    )
+    if n_sure < _SURE_FOR_MIXED * len(edges):
+        return "poor", f"{some(len(edges) - n_sure)} may be chance, a common cause, or the work of a few events."
+    if n_passing > _PASSING * len(edges):
+        return "mixed", f"{some(n_passing)} held in only a part of the log."
+    if n_solid >= _SOLID_FOR_GOOD * len(edges):
+        return "good", f"{some(n_solid)} passed the checks: sure, seen often, and found throughout the log."
+    if 2 * n_crowded > len(edges):
+        return "mixed", f"The clock is too coarse for {some(n_crowded).lower()}."
+    return "mixed", f"{some(len(edges) - n_solid)} fell short: in some doubt, seen seldom, or not found throughout."
+
+
+def _verdict_on_no_edges(found: Found, log: Log) -> tuple[Verdict, str]:
+    counts = log.timeline.counts
+    if (typical := np.median(counts[counts > 0])) < _TO_SHOW_NONE and len(counts) > 1:
+        return "poor", f"A typical type has {typical:.0f} events, too few to show that it has no effects."
+    others = sum(float(chances.sum()) for chances in (found.common_cause, found.together) if chances is not None)
+    if others > _OTHER_DEPENDENCES:
+        return "mixed", "Several types do go together, in ways that the log can't tell from a common cause."
+    return "good", "The types behave as if they were independent, given the background."

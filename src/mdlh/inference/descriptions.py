@@ -1,0 +1,86 @@
+"""What a model allows for, in words."""
+
+import math
+from collections.abc import Iterable, Sequence
+
+import numpy as np
+
+from mdlh.hawkes.units import in_handy_unit
+from mdlh.model.fitted import Equation
+from mdlh.model.terms.base import Term
+from mdlh.model.terms.load import Load
+from mdlh.model.terms.profile import Factor, Profile
+from mdlh.model.terms.responses import Response, is_used_up
+from mdlh.model.terms.triggers import GroupAge, LastOwnRow, OwnRows, Timer
+
+_CALENDAR = {1.0: "a daily cycle", 7.0: "a weekly cycle", 365.2425: "a yearly cycle"}
+# A level under this share of the usual one means that the logger was off, and levels within this factor are alike.
+_OFF, _ALIKE = 0.03, 1.3
+
+_PAUSES = "pauses after a type's events"
+VARIED_DELAYS = "delays that differ by edge or are not exponential"
+LAGGED_INPUT = "an input that reaches each type after a lag of its own"
+ROLES = {"common_cause": "common causes outside the log", "side_effect": "indirect dependence"}
+
+
+def parts_of(terms: Iterable[Term], day: float | None) -> list[str]:
+    terms = list(terms)
+    names = [name for factor in _factors(terms) for name in _factor_names(factor, day)]
+    return list(dict.fromkeys(names + [name for term in terms if (name := _term_name(term))]))
+
+
+def dips_beside(equations: Sequence[Equation], norms: np.ndarray) -> list[str]:
+    """Names for the model's dips that are not reported as edges, that is, whose kernel norm is not negative."""
+    return [
+        _PAUSES if dip.source == target else "dips after other types' events"
+        for target, equation in enumerate(equations)
+        for dip in equation.modulations
+        if norms[target, dip.source] >= 0
+    ]
+
+
+def periods_of(equation: Equation) -> list[float]:
+    """Of its cycles and timers in the user's unit, shortest first."""
+    timers = [t.trigger.period for t in equation.terms if isinstance(t, Response) and isinstance(t.trigger, Timer)]
+    periods = sorted(timers + [factor.period for factor in _factors(equation.terms) if factor.period])
+    # A type's own cycle may only refine one that all share.
+    return [period for last, period in zip([0, *periods], periods, strict=False) if period > 1.01 * last]
+
+
+def _term_name(term: Term) -> str | None:
+    if isinstance(term, Load):
+        return "a shared load"
+    if is_used_up(term):
+        return "causes with at most one effect"
+    names = {
+        Timer.name: "jobs on a timer",
+        OwnRows.name: "repeated rows",
+        LastOwnRow.name: _PAUSES,
+        GroupAge.name: "a rate that rises with a group's age",
+    }
+    return names.get(term.name)
+
+
+def _factors(terms: Sequence[Term]) -> list[Factor]:
+    profiles = [getattr(term, name, term) for term in terms for name in ("profile", "schedule")]
+    factors = list(dict.fromkeys(f for profile in profiles if isinstance(profile, Profile) for f in profile.factors))
+    # A cycle that is a low harmonic of another only sharpens it.
+    periods = np.array([factor.period for factor in factors])
+    factors = [
+        f for f in factors if not (f.period and any(np.isclose(periods / f.period, k, 0.01).any() for k in (2, 3, 4)))
+    ]
+    return sorted(factors, key=lambda factor: (factor.kind != "cycle", factor.period))
+
+
+def _factor_names(factor: Factor, day: float | None) -> list[str]:
+    if factor.kind == "groups":
+        return ["groups of unequal activity"]
+    if factor.kind == "cycle":
+        period = factor.period
+        known = [name for days, name in _CALENDAR.items() if day and math.isclose(period, days * day, rel_tol=0.01)]
+        return known or [f"a cycle of {in_handy_unit(period, day)}{'' if day else ' time units'}"]
+    if factor.kind == "trend":
+        return ["a trend"]
+    on = factor.levels[factor.levels >= _OFF]
+    names = ["changes of level"] if len(on) == len(factor.levels) or (len(on) and on.max() > _ALIKE * on.min()) else []
+    return [*names, "stretches without events"] if len(on) < len(factor.levels) else names

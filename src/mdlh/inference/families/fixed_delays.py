@@ -1,0 +1,62 @@
+"""Effects after a fixed delay, such as a timeout: a window of lags that is narrower than any kernel of the menu."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass, field
+
+import numpy as np
+
+from mdlh.inference.search.equations import Offer, RowSearch
+from mdlh.inference.search.windows import best_window
+from mdlh.model.terms.responses import Kernel, Response
+from mdlh.model.terms.triggers import Trigger
+
+# Only a kernel whose lags vary by under this share of their mean may hide such a window. The peaked shape has 0.22.
+_NARROW = 0.35
+_MOST_PAIRS = 1_000_000
+# One pair in twenty is taken to have a fixed delay.
+_FIXED_DELAY = 3.0
+
+
+@dataclass(frozen=True)
+class FixedDelays:
+    """``zoomed`` are the triggers and lags that were searched already."""
+
+    zoomed: set[tuple[Trigger, float, float]] = field(default_factory=set)
+
+    @classmethod
+    def of(cls, row: RowSearch) -> "FixedDelays":
+        return cls()
+
+    def propose(self, row: RowSearch) -> Iterator[Offer]:
+        for term in [column.term for column in row.fit.columns if isinstance(column.term, Response)]:
+            place = term.trigger, term.kernel.edges[0], term.kernel.edges[-1]
+            if place not in self.zoomed and _is_narrow(term.kernel):
+                if offer := _zoomed(row, term):
+                    yield offer
+                else:
+                    self.zoomed.add(place)
+
+
+def _is_narrow(kernel: Kernel) -> bool:
+    masses, middles = kernel.heights * np.diff(kernel.edges), (kernel.edges[1:] + kernel.edges[:-1]) / 2
+    mean = np.average(middles, weights=masses)
+    return bool(np.average((middles / mean - 1) ** 2, weights=masses) < _NARROW**2)
+
+
+def _zoomed(row: RowSearch, term: Response) -> Offer | None:
+    """The window within the term's lags that gains most, of all widths and places."""
+    rate, effects, tick = term.on(row.log, row.target), row.log.rows.by_type[row.target], row.log.timeline.tick
+    impulses, (low, high) = rate.impulses, np.maximum(rate.edges[[0, -1]], 1)
+    firsts, ends = np.searchsorted(effects, [impulses.ticks + low, impulses.ticks + high])
+    sizes = np.maximum(np.minimum(ends, impulses.ends_among(effects)) - firsts, 0)
+    if sizes.sum() > _MOST_PAIRS:
+        return None
+    events = np.arange(sizes.sum()) + np.repeat(firsts - (sizes.cumsum() - sizes), sizes)
+    lags = effects[events] - np.repeat(impulses.ticks, sizes)
+    lives = np.sort(impulses.lives)
+    window = best_window(
+        lags, row.inverse()[events], lambda at: tick * (len(lives) - np.searchsorted(lives, at)), high - low
+    )
+    if window is None or window.gain < window.price + _FIXED_DELAY:
+        return None
+    return Offer([row.column(Response(term.trigger, window.kernel(tick)), window.price + _FIXED_DELAY)])

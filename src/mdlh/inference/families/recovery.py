@@ -1,0 +1,68 @@
+"""A type that pauses after each of its events, as a neuron or a train does: a rate that rises with the time since then.
+
+Without it, the events of any source since the target's last would tell that the pause is over, and look like a cause.
+"""
+
+from collections.abc import Iterator
+
+import numpy as np
+from scipy.optimize import isotonic_regression
+
+from mdlh.inference.search.equations import Offer, RowSearch
+from mdlh.inference.search.fits import weight_price
+from mdlh.model.terms.responses import Kernel, Response, exposure_of
+from mdlh.model.terms.triggers import LastOwnRow
+
+# The rate may step at the shortest gap and at so many quantiles, with at least so many gaps between two of them.
+_MOST_STEPS, _FEWEST_GAPS = 48, 10
+_EM_ROUNDS = 30
+# A rate that starts over this share of its usual height is no pause. It only says that the type has had an event.
+_PAUSED = 0.5
+# One that still starts over this share after so many rounds will not get there.
+_HOPELESS, _FIRST_ROUNDS = 0.9, 4
+# One type in twenty is taken to pause so, and a step takes a bit to place beside its height.
+_PAUSING, _PLACE = 3.0, 0.7
+
+
+class Recovery:
+    @classmethod
+    def of(cls, row: RowSearch) -> "Recovery":
+        return cls()
+
+    def propose(self, row: RowSearch) -> Iterator[Offer]:
+        """The rising step function of greatest likelihood beside the rest of the fit, by EM."""
+        log, impulses = row.log, LastOwnRow().impulses(row.log, row.target)
+        assert impulses.reaches is not None
+        reached = impulses.firsts[impulses.reaches]
+        gaps = log.rows.by_type[row.target][reached] - impulses.ticks[impulses.reaches]
+        n_steps = min(len(gaps) // _FEWEST_GAPS, _MOST_STEPS)
+        if n_steps < 2:
+            return
+        quantiles = np.quantile(gaps, np.arange(n_steps) / n_steps, method="lower")
+        edges = np.unique(np.r_[0, quantiles, log.timeline.lengths.max()])
+        steps, exposure = (
+            np.searchsorted(edges, gaps, side="right") - 1,
+            exposure_of(impulses, edges) * log.timeline.tick,
+        )
+        old = np.array([column.term.name == LastOwnRow.name for column in row.fit.columns])
+        rest, n_events = 1 / row.inverse(old)[reached], len(row.fit.intensity)
+        heights, share = np.full(len(exposure), 0.5 * n_events / exposure.sum()), 0.5
+
+        def at_first() -> float:
+            """The mean rate up to the first quantile. Before the shortest gap it is 0, pause or not."""
+            n_first = max(int(np.searchsorted(edges, quantiles[1])), 1)
+            return float(np.average(heights[:n_first], weights=exposure[:n_first] + 1e-300))
+
+        for done in range(_EM_ROUNDS):
+            if done == _FIRST_ROUNDS and at_first() > _HOPELESS * np.median(heights[steps]):
+                return
+            caused = np.bincount(steps, heights[steps] / (heights[steps] + (1 - share) * rest), len(exposure))
+            heights = isotonic_regression(caused / np.maximum(exposure, 1e-300), weights=exposure + 1e-300).x
+            share = caused.sum() / n_events
+        gain = np.log(heights[steps] / rest + 1 - share).sum() + (n_events - len(reached)) * np.log1p(-share)
+        levels, places = np.unique(heights, return_inverse=True)
+        price = _PAUSING + float((_PLACE + weight_price(np.bincount(places, caused, len(levels)))[1:]).sum())
+        if gain > price / 2 and at_first() < _PAUSED * np.median(heights[steps]):
+            yield Offer(
+                [row.column(Response(LastOwnRow(), Kernel(edges * log.timeline.tick, heights)), price)], share, old
+            )

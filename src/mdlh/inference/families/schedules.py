@@ -1,0 +1,53 @@
+"""Causes that wait for their one effect, which then comes at the times of the target's profile.
+
+Tickets are closed in batches, weeks after they were resolved. The calendar tells when, and the cause tells which. If
+the two could only be added, the calendar would take all the credit.
+"""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from mdlh.inference.search.equations import Offer, RowSearch
+from mdlh.inference.search.fits import Column
+from mdlh.model.terms.profile import Profile
+from mdlh.model.terms.responses import Response, is_used_up
+from mdlh.model.terms.schedules import ScheduledResponse
+
+# A term that is under so many times as high at its own events as on average is spread over time much like a background.
+_DIFFUSE = 10.0
+
+
+class Schedules:
+    """The profile is paid for already, so a term may follow it at no further price."""
+
+    @classmethod
+    def of(cls, row: RowSearch) -> "Schedules":
+        return cls()
+
+    def propose(self, row: RowSearch) -> Iterator[Offer]:
+        if not row.profiles[-1].over_time:
+            return
+        for column in [each for each in row.fit.columns if is_used_up(each.term) and type(each.term) is Response]:
+            is_own = np.array([each is column for each in row.fit.columns])
+            if is_own.any():
+                share = min(row.fit.caused[is_own].sum() / row.fit.caused.sum(), 0.999)
+                yield Offer([scheduled(row, column, row.profiles[-1])], share, is_own)
+
+
+def scheduled(row: RowSearch, column: Column, profile: Profile) -> Column:
+    term = column.term
+    assert isinstance(term, Response)
+    return row.with_term(column, ScheduledResponse(term.trigger, term.kernel, profile))
+
+
+def long_waits(row: RowSearch) -> np.ndarray:
+    """A mask of the columns whose causes wait for so much of the time that a profile could take their place."""
+
+    def is_diffuse(column: Column) -> bool:
+        if isinstance(column.term, ScheduledResponse):
+            return True
+        at_own_events = np.average(column.density, weights=column.density / row.fit.intensity + 1e-300)
+        return bool(at_own_events * row.log.timeline.duration < _DIFFUSE)
+
+    return np.array([is_used_up(column.term) and is_diffuse(column) for column in row.fit.columns])

@@ -1,0 +1,1 @@
+"""Effects that multiply a rate, and so can lower it."""

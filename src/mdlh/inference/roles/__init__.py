@@ -1,0 +1,1 @@
+"""Heuristic scores for whether a dependence is an edge."""

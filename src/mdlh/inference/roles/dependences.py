@@ -1,0 +1,170 @@
+"""What the fitted rows show about each pair that depends: how much is lost without it, and what comes before lag 0."""
+
+from collections.abc import Sequence
+from dataclasses import astuple, dataclass, replace
+from typing import Any, Generic, TypeVar
+
+import numpy as np
+from scipy.optimize import brentq
+from scipy.special import expit
+
+from mdlh.hawkes.columns import BACKGROUND
+from mdlh.inference.families.responses import Responses
+from mdlh.inference.inhibition.effects import Effect
+from mdlh.inference.search.equations import RowSearch
+from mdlh.inference.search.prior import log_factor
+from mdlh.inference.sources import Bundle
+from mdlh.model.lags.bisection import count_up_to
+from mdlh.model.lags.counting import count_by_lag
+from mdlh.model.terms.load import Load
+from mdlh.model.terms.responses import Kernel, Response, median_lag
+from mdlh.model.terms.triggers import Rows
+
+# Where a parent held more than this share of the events, the others' kernels are chosen again without it.
+_LARGE_SHARE = 0.1
+# A load that is this much slower than a dependence can't be mistaken for it.
+_MUCH_SLOWER = 8.0
+# A step of a procedure owes over half of its events to causes that are used up, and other types under a third.
+_STEP, _STEP_SPREAD = 0.45, 0.07
+# As `_around_zero` gives them: no excess on either side, with an error of one event, and no ties.
+_NO_SIDES = 0.0, 0.0, 1.0, 0.0
+
+
+Number = TypeVar("Number", float, np.ndarray)
+
+
+@dataclass(frozen=True, eq=False)
+class Dependence(Generic[Number]):
+    """What bears on whether a dependence of one type on another is an edge: numbers, or `stacked` arrays of them."""
+
+    target: Any
+    source: Any
+    chance: Number  # that there is a dependence at all
+    loss: Number  # what the row loses without it, in nats
+    events: Number  # the number that it brings or prevents; infinite if the fit lacks it, and so has not counted them
+    delay: Number
+    after: Number  # the most offspring in any window of half the delay
+    before: Number  # the excess of events in such a window just before the source's
+    error: Number  # the standard error of that excess
+    tied: Number  # the share of the offspring that lie in their cause's tick
+    used_up_loss: Number  # the greatest loss among the row's causes that have at most one effect
+    is_step: Number  # the chance that the target is a step of a procedure, which mostly has such causes
+    next_step: Number  # in a log of cases, the share of its events that it brings as the step right before them
+    load_share: Number  # the share of the row's events from a load that is not much slower than this dependence
+    is_dip: Any = False  # whether it lowers the rate
+
+
+Dependences = Dependence[np.ndarray]
+
+
+def stacked(found: Sequence[Dependence[float]]) -> Dependences:
+    return Dependence(*map(np.array, zip(*map(astuple, found), strict=True)))
+
+
+def dependences_of(row: RowSearch, bundles: Sequence[Bundle], dips: Sequence[Effect]) -> list[Dependence[float]]:
+    """Of the row's bundles and dips from other types. A pair has one sign, so a dip takes the place of its bundle."""
+    dips = [dip for dip in dips if dip.source != row.target]
+    others = (BACKGROUND, row.target, *(dip.source for dip in dips))
+    bundles = [bundle for bundle in bundles if bundle.source not in others]
+    if not bundles and not dips:
+        return []
+    (losses, used_up_loss), found = _losses_in_turn(row), []
+    shares = row.fit.caused / row.fit.caused.sum()
+    used_up = used_up_loss, float(expit((shares[row.fit.are_used_up].sum() - _STEP) / _STEP_SPREAD))
+    scales = np.array([column.term.scale if isinstance(column.term, Load) else np.inf for column in row.fit.columns])
+    for bundle in bundles:
+        source, delay = bundle.source, bundle.delay
+        loss = losses.get(source, bundle.gain)
+        chance = expit(log_factor(np.array(loss)) - bundle.price - row.prior.pair_price(row.target, source))
+        events = bundle.caused.sum() if source in losses else np.inf
+        load_share = float(shares[scales < _MUCH_SLOWER * delay].sum())
+        size = chance, loss, events, delay
+        shape = *_around_zero(bundle), *used_up, _share_as_next_step(bundle)
+        found.append(Dependence(row.target, source, *size, *shape, load_share))
+    for dip in dips:
+        size = dip.probability, dip.gain, -dip.norm * row.log.timeline.counts[dip.source], dip.delay
+        # The search for dips has looked at the other side of lag 0 already, and no dip acts within a tick.
+        shape = *_NO_SIDES, *used_up, 0.0
+        found.append(Dependence(row.target, dip.source, *size, *shape, load_share=0.0, is_dip=True))
+    return found
+
+
+def _around_zero(bundle: Bundle) -> tuple[float, float, float, float]:
+    """``after``, ``before``, ``error`` and ``tied``."""
+    row, (edges, masses) = bundle.row, bundle.by_lag
+    # Rows of one tick are before or after each other only if their order is known.
+    nearest, width = int(not row.log.order.by_rows), max(int(median_lag(edges, masses) / 2), 1)
+    below, starts = np.append(0, masses.cumsum()), np.maximum(np.append(edges, edges - width), nearest)
+    in_windows = np.interp(starts + width, edges, below) - np.interp(starts, edges, below)
+    before, error = _excess_before(row, bundle.source, nearest, width)
+    return bundle.caused.sum() * in_windows.max(), before, error, _share_in_ties(bundle)
+
+
+def _share_as_next_step(bundle: Bundle) -> float:
+    triggers = [getattr(column.term, "trigger", None) for column in bundle.columns]
+    is_next = [isinstance(trigger, Rows) and trigger.lifetime == "until the next row" for trigger in triggers]
+    return float(bundle.shares @ is_next) * bundle.row.prior.menu.has_cases
+
+
+def _share_in_ties(bundle: Bundle) -> float:
+    """Of the events that the bundle is credited with. A kernel may hold little at lag 0, and yet owe all to ties."""
+    row, in_ties = bundle.row, np.zeros(len(bundle.row.fit.intensity))
+    effects, causes = row.log.rows.by_type[row.target], row.log.rows.by_type[bundle.source]
+    if not (causes[count_up_to(causes, effects) - 1] == effects).any():
+        return 0.0
+    for column, share in zip(bundle.columns, bundle.shares, strict=True):
+        if isinstance(term := column.term, Response) and term.kernel.edges[0] == 0:
+            at_zero = replace(term, kernel=Kernel(np.array([0, row.log.timeline.tick]), term.kernel.heights[:1]))
+            in_ties += share * at_zero.on(row.log, row.target).at_events() / column.exposure
+    return float(in_ties @ row.inverse() / max(bundle.density @ row.inverse(), 1e-300))
+
+
+def _excess_before(row: RowSearch, source: int, nearest: int, width: int) -> tuple[float, float]:
+    """The events of a term that looks ahead to the source's, from ``nearest`` ticks on, and their standard error.
+
+    Such a term is no code for the events, and never enters the model.
+    """
+    log, rows = row.log, row.log.rows.members[source]
+    sources, effects = log.rows.by_type[source], log.rows.by_type[row.target]
+    counts = count_by_lag(sources, effects, np.array([1 - nearest - width, 1 - nearest]))[0].astype(float)
+    observed = np.clip(sources - log.timeline.starts[log.rows.realizations[rows]] + 1 - nearest, 0, width).astype(float)
+    if not nearest:
+        counts -= np.searchsorted(rows, log.rows.members[row.target]) - np.searchsorted(sources, effects)
+        observed -= 1 - log.phases(rows, row.target)
+    ratios = (counts * row.inverse())[counts > 0] / max(observed.sum() * log.timeline.tick, 1e-300)
+    if ratios.sum() <= 1:
+        return 0.0, float(ratios.sum() / np.sqrt(ratios @ ratios) / max(ratios.sum(), 0.5)) if len(ratios) else 1.0
+    excess = brentq(lambda events: (ratios / (1 + events * ratios)).sum() - 1, 0, len(ratios) + 1, rtol=1e-3)
+    slopes = ratios / (1 + excess * ratios)
+    return excess, float(1 / np.sqrt(slopes @ slopes))
+
+
+def _losses_in_turn(row: RowSearch) -> tuple[dict[int, float], float]:
+    """The nats that each other parent is worth when the row's parents are taken away one by one, the weakest first.
+
+    Two parents that can stand in for each other are each worth little. Here the one that stays gets the credit.
+    With them comes the greatest loss of a cause that is used up.
+    """
+    rest, losses = replace(row, evidence=dict(row.evidence)), {}
+    while others := [source for source in rest.fit.parents if source != row.target]:
+        fit = rest.fit
+        likeliest = sorted(others, key=lambda source: fit.least_losses[fit.sources == source].sum())[:2]
+        trials = {source: _without(rest, source) for source in likeliest}
+        weakest = min(trials, key=lambda source: trials[source].fit.nll)
+        rest = trials[weakest]
+        losses[weakest] = max(rest.fit.nll - fit.nll, 0.0)
+    left = rest.fit.are_used_up
+    used_up = [rest.fit.changed(left).nll - rest.fit.nll if left.any() else 0.0]
+    for source, loss in losses.items():
+        own = row.fit.sources == source
+        used_up.append(loss * row.fit.caused[own & row.fit.are_used_up].sum() / row.fit.caused[own].sum())
+    return losses, max(used_up)
+
+
+def _without(row: RowSearch, source: int) -> RowSearch:
+    own = row.fit.sources == source
+    smaller = replace(row, fit=row.fit.changed(own), evidence=dict(row.evidence))
+    if row.fit.caused[own].sum() > _LARGE_SHARE * row.fit.caused.sum() and len(smaller.fit.parents) <= 3:
+        for offer in Responses.of(row).other_kernels(smaller):
+            smaller.consider(offer)
+    return smaller

@@ -1,0 +1,1 @@
+"""The greedy search for the terms of each target's equation, by their code length."""

@@ -1,0 +1,176 @@
+"""The search of one target's row: families make offers, and those that shorten its description are taken."""
+
+from collections.abc import Collection, Iterator, Mapping, Sequence
+from dataclasses import dataclass, field, replace
+from typing import Protocol
+
+import numpy as np
+
+from mdlh.inference.mechanisms import Mechanisms
+from mdlh.inference.search.fits import Column, Fit
+from mdlh.inference.search.prior import PairEvidence, Prior
+from mdlh.model.terms.base import Rate, Term
+from mdlh.model.terms.gates import Gate
+from mdlh.model.terms.profile import Profile
+from mdlh.model.terms.schedules import ScheduledResponse
+from mdlh.model.time.log import Log
+
+# Nearly all rows are settled after three.
+_MOST_ROUNDS = 6
+# A term whose loss is surely over its price by this factor is not tried without.
+_SAFE = 2.0
+# A fit whose likelihood has moved by under so many nats an event, and so many in all, is much the same.
+_STILL, _MOST_STILL = 1e-3, 20.0
+# With more events than this, an effect that is barely seen is too small for the sampler's prior on an edge.
+_SHORT = 1000
+
+
+@dataclass(frozen=True, eq=False)
+class Offer:
+    """Columns to add, at about this ``share`` of the events, and a mask of the fit's columns that they replace."""
+
+    columns: Sequence[Column]
+    share: float = 0.05
+    replacing: np.ndarray | None = None
+
+
+@dataclass(frozen=True, eq=False)
+class Screened:
+    """What was learned of the likeliest sources at a fit with this ``nll`` and these ``parents``.
+
+    ``looks`` has exact evidence and the best shares of the events, by the source and whether it was a parent then.
+    """
+
+    nll: float = np.inf
+    parents: Sequence[int] = ()
+    rough: dict[int, PairEvidence] = field(default_factory=dict)
+    looks: dict[tuple[int, bool], tuple[PairEvidence, np.ndarray]] = field(default_factory=dict)
+
+
+@dataclass(eq=False)
+class RowSearch:
+    """``profiles`` are those that the target may use: the one that all types share, and perhaps its own.
+
+    ``evidence`` has what is known of the likeliest sources, be they in the ``fit`` or not. A ``gate`` multiplies all
+    terms alike at the events, so it acts through their exposures alone. It lets a share of them, ``passing``, through.
+    ``reviewed`` is the nll at which the parents' kernels were last compared. ``paid_entries`` names the terms
+    whose entry the log has paid for all rows.
+    """
+
+    log: Log
+    target: int
+    prior: Prior
+    fit: Fit
+    profiles: Sequence[Profile]
+    evidence: dict[int, PairEvidence] = field(default_factory=dict)
+    gate: Gate | None = None
+    passing: float = 1.0
+    screened: Screened = field(default_factory=Screened)
+    reviewed: float = np.inf
+    paid_entries: Collection[str] = ()
+
+    @classmethod
+    def empty(cls, log: Log, target: int, prior: Prior) -> "RowSearch":
+        constant, duration = Profile(), log.timeline.duration
+        column = Column(constant, np.full(log.timeline.counts[target], 1 / duration), duration)
+        return cls(log, target, prior, Fit.of([column]), [constant])
+
+    def under(self, gate: Gate) -> "RowSearch":
+        gated = replace(self, gate=gate)
+        columns = [gated.with_term(each, each.term) for each in self.fit.columns]
+        shares = [new.exposure / old.exposure for new, old in zip(columns, self.fit.columns, strict=True)]
+        passing = float(np.average(shares, weights=self.fit.caused + 1e-9))
+        return replace(gated, fit=Fit.of(columns, self.fit.caused), passing=passing)
+
+    def inverse(self, without: np.ndarray | None = None) -> np.ndarray:
+        """As `Fit.inverse`, with the gate at its mean."""
+        return self.fit.inverse(without) / self.passing
+
+    def has_moved_from(self, nll: float) -> bool:
+        """If not, what was computed at that fit still holds."""
+        return abs(self.fit.nll - nll) > min(_STILL * len(self.fit.intensity), _MOST_STILL)
+
+    @property
+    def mechanisms(self) -> Mechanisms:
+        return self.prior.menu.mechanisms
+
+    @property
+    def long_log_price(self) -> float:
+        """The nats by which a weight costs more than on a short log. A source that can't pay them is not pursued."""
+        return 0.5 * max(float(np.log(len(self.fit.intensity) / _SHORT)), 0.0)
+
+    @property
+    def schedule(self) -> Profile | None:
+        """Once a cause that waits follows a profile, all that are looked at do."""
+        terms = [column.term for column in self.fit.columns]
+        return next((term.schedule for term in terms if isinstance(term, ScheduledResponse)), None)
+
+    def length(self, fit: Fit) -> float:
+        """The code length of the target's events and of this fit, in nats."""
+        entries = sum(entry for name, entry in fit.entries.items() if name not in self.paid_entries)
+        parents = sum(self.prior.pair_price(self.target, source) for source in fit.parents)
+        return fit.nll + fit.terms_price + entries + parents
+
+    def column(self, term: Term, price: float = 0.0, rate: Rate | None = None) -> Column:
+        rate = rate or term.on(self.log, self.target)
+        exposure = rate.exposure * (self.gate.share_of(rate) if self.gate else 1.0)
+        return Column(term, rate.at_events() / max(exposure, 1e-300), exposure, price)
+
+    def with_term(self, column: Column, term: Term) -> Column:
+        """This term at the column's prices."""
+        return replace(self.column(term, column.price), fewest=column.fewest, entry=column.entry)
+
+    def consider(self, offer: Offer) -> bool:
+        return self._take(self.fit.changed(offer.replacing, offer.columns, offer.share))
+
+    def prune(self) -> None:
+        """Drop the terms that no longer pay, the weakest first."""
+        tried: set[Column] = set()
+        while True:
+            fit = self.fit
+            if fit.too_weak.any():
+                self.fit = fit.changed(fit.too_weak)
+                continue
+            stakes = np.array([column.price + column.entry + self._pair_price(column) for column in fit.columns]) + 5
+            margins = fit.least_losses / stakes
+            doubtful = [k for k in np.argsort(margins) if k and margins[k] < _SAFE and fit.columns[k] not in tried]
+            if not doubtful:
+                return
+            tried.add(fit.columns[doubtful[0]])
+            self._take(fit.changed(np.arange(len(fit.columns)) == doubtful[0]))
+
+    def _pair_price(self, column: Column) -> float:
+        return self.prior.pair_price(self.target, column.source) if column.source >= 0 else 0.0
+
+    def _take(self, fit: Fit) -> bool:
+        # The margin keeps a term from being swapped for its own copy without end.
+        if shorter := self.length(fit) < self.length(self.fit) - 0.01:
+            self.fit = fit
+        return shorter
+
+
+class Family(Protocol):
+    """A kind of term, and how to find the ones that may pay."""
+
+    @classmethod
+    def of(cls, row: RowSearch) -> "Family":
+        """For one search of this row."""
+
+    def propose(self, row: RowSearch) -> Iterator[Offer]:
+        """Each offer is decided before the next is asked for, so ``row.fit`` is always the current one."""
+
+
+def search_row(row: RowSearch, families: Mapping[str, type[Family]]) -> RowSearch:
+    """``families`` go by the names of their mechanisms."""
+    proposers = {name: family.of(row) for name, family in families.items() if name not in row.mechanisms.off}
+    for _ in range(_MOST_ROUNDS):
+        before = row.length(row.fit)
+        for name, family in proposers.items():
+            for offer in family.propose(row):
+                if row.consider(offer):
+                    row.mechanisms.use(name)
+        row.prune()
+        # What is left to gain would not pay for one more term.
+        if before - row.length(row.fit) < 2:
+            break
+    return row

@@ -1,0 +1,222 @@
+"""The rough gain of a response to each source at once, under each mode and kernel."""
+
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from dataclasses import dataclass, field
+from functools import cache, cached_property, partial
+from typing import NamedTuple, Self
+
+import numpy as np
+
+from mdlh.inference.search.candidates import Menu
+from mdlh.inference.search.gains import rough_gains
+from mdlh.model.lags.bisection import count_up_to
+from mdlh.model.lags.correlograms import correlograms, sum_over_ranges
+from mdlh.model.lags.counting import count_by_lag, exposure_by_lag
+from mdlh.model.terms.profile import Levels
+from mdlh.model.terms.triggers import USED_UP, Impulses, Lifetime, linked_impulses, row_impulses
+from mdlh.model.time.log import Log
+
+# The impulses of so many rows fit into a processor's cache.
+_ROWS_AT_ONCE = 32_768
+# A cause that is used up has an effect a fifth of the time, which shows in a sample. All pairs together screen up to so
+# many causes, and a source at least so many.
+_MOST_CAUSES, _FEWEST_CAUSES = 2_000_000, 128
+# A gain in the sample beyond these nats is no luck, and counts for the rest of the source's events too.
+_LUCK = 12.0
+# So many of the target's events give a variance to about a tenth.
+_FOR_A_VARIANCE = 256
+
+Part = Callable[[], Iterator[Impulses]]
+"""Gives the impulses of all types, a stretch of the log at a time."""
+
+
+class _Reach(NamedTuple):
+    """Which of the target's events the impulses of one part reach, at which lags. It does not depend on the fit.
+
+    ``exposure[source, bin]`` is the time for which they are alive at those lags. ``ranges`` has three arrays: a cell
+    (bin × types + source), and the first and the end of the events that one impulse reaches in it. Impulses that last
+    reach too many events to list. Only their lag 0 is in the ranges, and the rest follows from ``ticks`` and ``types``.
+    """
+
+    exposure: np.ndarray
+    ranges: Sequence[np.ndarray]
+    ticks: np.ndarray
+    types: np.ndarray
+
+
+@dataclass(frozen=True, eq=False)
+class Screen:
+    """The gains come from each source's correlogram, in which the target's events are weighted by 1 / intensity.
+
+    Its bins are twice as wide as the kernels'. Each of the ``modes`` has one or two parts: the events of the target's
+    own group, and those of linked ones. The ``plain`` part is all events of the own group, acting for good.
+    """
+
+    log: Log
+    menu: Menu
+    target: int
+    modes: Sequence[Sequence[Part]]
+    plain: Part | None = None
+    _reaches: dict[Part, _Reach] = field(default_factory=dict, repr=False)
+
+    @classmethod
+    def of_modes(cls, log: Log, menu: Menu, target: int) -> Self:
+        """Of those in the menu."""
+
+        def own(lifetime: Lifetime, by_size: float) -> Iterator[Impulses]:
+            for rows in _stretches(len(log.rows.ticks)) if lifetime not in USED_UP else _sample(log, menu)[0]:
+                if by_size:
+                    assert log.events.sizes is not None
+                    low, high = menu.sizes[by_size][log.rows.types[rows]].T
+                    rows = rows[(low < log.events.sizes[rows]) & (log.events.sizes[rows] < high)]
+                yield row_impulses(log, rows, target, lifetime)
+
+        def linked(lifetime: Lifetime) -> Iterator[Impulses]:
+            for copies in _stretches(len(log.timeline.streams[1].ticks)):
+                yield linked_impulses(log, copies, target, lifetime)
+
+        # Modes share their parts.
+        part = cache(partial)
+        modes = [
+            ([] if scope == "linked groups" else [part(own, lifetime, by_size)])
+            + ([] if scope == "own group" else [part(linked, lifetime)])
+            for lifetime, scope, by_size in menu.modes
+        ]
+        return cls(log, menu, target, modes, part(own, "lasting", 0.0))
+
+    def gains(self, inverse: np.ndarray, schedule: Levels | None = None) -> np.ndarray:
+        """``[source, mode, kernel]``. A ``schedule`` multiplies causes that are used up, and is about 1 on average."""
+        scheduled = inverse * schedule.at_rows(self.log.rows.members[self.target]) if schedule else inverse
+        weights = {
+            part: scheduled if mode.is_used_up else inverse
+            for mode, parts in zip(self.menu.modes, self.modes, strict=False)
+            for part in parts
+        }
+        sums = {part: self._sums(self._reach_of(part), weights[part]) for part in weights}
+        gains = np.empty((self.log.timeline.n_types, len(self.modes), len(self._heights)), np.float32)
+        for mode, parts in enumerate(self.modes):
+            total, squares = np.moveaxis(np.sum([sums[part] for part in parts], axis=0), 2, 0).copy()
+            expected = np.sum([self._reaches[part].exposure for part in parts], axis=0)
+            gains[:, mode] = rough_gains(
+                self._heights @ total, self._heights**2 @ squares, self._heights @ expected.T
+            ).T
+            if self.menu.modes[mode].is_used_up:
+                gains[:, mode] += (_sample(self.log, self.menu)[1] - 1)[:, None] * np.maximum(gains[:, mode] - _LUCK, 0)
+        if self.menu.told is None:
+            return gains
+        return np.take_along_axis(gains, self.menu.told[self.target][:, None, None], axis=2)
+
+    def overstatement(self, sources: np.ndarray, inverse: np.ndarray) -> np.ndarray:
+        """``[source, mode, kernel]``: the factor, from 1 up, by which these sources' bursts have raised their `gains`.
+
+        Those take the variance of the sum under a kernel to be that of a Poisson source. A sample shows the true one.
+        """
+        some, edges = slice(None, None, 1 + len(inverse) // _FOR_A_VARIANCE), self._edges[1:]
+        effects, weights = (
+            self.log.rows.by_type[self.target][some].copy(),
+            (inverse[some] / inverse.mean()).astype("f4"),
+        )
+        counts = [count_by_lag(self.log.rows.by_type[source], effects, edges) for source in sources]
+        sums = np.array(counts, np.float32).reshape(len(sources), len(edges) - 1, len(effects)) * weights
+        heights, centred = self._heights[:, 1:].astype(np.float32), sums - sums.mean(axis=2, keepdims=True)
+        variances = (heights @ (centred @ centred.transpose(0, 2, 1)) * heights).sum(axis=2)
+        factors = np.maximum(variances / (sums @ weights @ self._heights[:, 1:].T ** 2 + 1e-300), 1)
+        if self.menu.told is not None:
+            factors = np.take_along_axis(factors, self.menu.told[self.target, sources, None], axis=1)
+        return np.where([[mode.is_used_up or mode.by_size] for mode in self.menu.modes], 1, factors[:, None])
+
+    def _sums(self, reach: _Reach, inverse: np.ndarray) -> np.ndarray:
+        """``[bin, source, (Σ w, Σ w²)]``"""
+        n_types, n_bins = self.log.timeline.n_types, len(self._edges) - 1
+        cells, firsts, ends = reach.ranges
+        sums = sum_over_ranges(cells, firsts, ends, inverse, n_bins * n_types).reshape(n_bins, n_types, 2)
+        if len(reach.ticks):
+            effects = self.log.rows.by_type[self.target]
+            sums[1:] = correlograms(reach.ticks, reach.types, n_types, effects, inverse, self._edges[1:])
+        return sums
+
+    def _reach_of(self, part: Part) -> _Reach:
+        if part not in self._reaches:
+            self._reaches[part] = self._plain_reach() if part is self.plain else self._reach(part())
+        return self._reaches[part]
+
+    def _plain_reach(self) -> _Reach:
+        """Past lag 0 it is the same for all targets, so only the rows in the ticks of the target's events are read."""
+        log, rows, effects = self.log, self.log.rows, np.unique(self.log.rows.by_type[self.target])
+        exposure = log.shared(self.menu, self._lasting_exposure).copy()
+        exposure[:, 0] = log.rest_of_ticks(self.target)
+        firsts, ends = count_up_to(rows.ticks, effects - 1), count_up_to(rows.ticks, effects)
+        sizes = ends - firsts
+        tied = np.arange(sizes.sum()) + np.repeat(ends - sizes.cumsum(), sizes)
+        ranges = self._reach([row_impulses(log, tied, self.target, "lasting")]).ranges
+        return _Reach(exposure * log.timeline.tick, ranges, rows.ticks, rows.types)
+
+    def _lasting_exposure(self) -> np.ndarray:
+        rows = self.log.rows
+        lives = (self.log.ends[rows.realizations] - rows.ticks).astype(float)
+        return exposure_by_lag(rows.types, rows.n_types, np.zeros(len(lives)), lives, self._edges)
+
+    def _reach(self, stretches: Iterable[Impulses]) -> _Reach:
+        rows, effects, edges = self.log.rows, self.log.rows.by_type[self.target], self._edges
+        exposure, ranges = np.zeros((rows.n_types, len(edges) - 1)), [np.empty((3, 0), np.int32)]
+        ticks, types = [np.empty(0, np.int64)], [np.empty(0, np.int32)]
+        for impulses in stretches:
+            kinds = rows.types[impulses.rows]
+            exposure += exposure_by_lag(kinds, rows.n_types, impulses.starts, impulses.lives, edges)
+            for bins, acting, firsts, ends in _ranges(impulses, effects, edges):
+                ranges.append(np.array([bins * rows.n_types + kinds[acting], firsts, ends], np.int32))
+            if impulses.reaches is None and not impulses.closes:
+                ticks.append(impulses.ticks)
+                types.append(kinds)
+        exposure *= self.log.timeline.tick
+        return _Reach(exposure, list(np.hstack(ranges)), np.concatenate(ticks), np.concatenate(types))
+
+    @cached_property
+    def _firsts(self) -> np.ndarray:
+        """The fine bin with which each wide one begins. Lag 0 and lag 1 stay by themselves."""
+        return np.unique(np.r_[0, 1, np.arange(2, len(self.menu.kernels.grid.edges) - 1, 2)])
+
+    @cached_property
+    def _edges(self) -> np.ndarray:
+        edges = self.menu.kernels.grid.edges
+        return np.append(edges[self._firsts], edges[-1])
+
+    @cached_property
+    def _heights(self) -> np.ndarray:
+        widths = np.diff(self.menu.kernels.grid.edges)
+        return np.add.reduceat(self.menu.kernels.scaled * widths, self._firsts, axis=1) / np.diff(self._edges)
+
+
+def _stretches(size: int) -> Iterator[np.ndarray]:
+    return (np.arange(first, min(first + _ROWS_AT_ONCE, size)) for first in range(0, size, _ROWS_AT_ONCE))
+
+
+def _sample(log: Log, menu: Menu) -> tuple[list[np.ndarray], np.ndarray]:
+    """The positions of evenly spaced events of each type, in stretches, and each type's stride."""
+
+    def make() -> tuple[list[np.ndarray], np.ndarray]:
+        strides = 1 + log.timeline.counts // max(_MOST_CAUSES // log.timeline.n_types**2, _FEWEST_CAUSES)
+        if strides.max() > 1 and not menu.mechanisms.use("sampled_causes"):
+            strides[:] = 1
+        rows = np.sort(np.concatenate([rows[::step] for rows, step in zip(log.rows.members, strides, strict=True)]))
+        return [rows[part] for part in _stretches(len(rows))], strides
+
+    return log.shared("sample of causes", make)
+
+
+def _ranges(
+    impulses: Impulses, effects: np.ndarray, edges: np.ndarray
+) -> Iterator[tuple[np.ndarray | int, np.ndarray, np.ndarray, np.ndarray]]:
+    """Bins of lag, impulses, and the first and the end of the events that each reaches in its bin."""
+    if impulses.closes:
+        for step, alive, firsts, ends in impulses.reach_by_lag(effects, edges):
+            yield step, alive[ends > firsts], firsts[ends > firsts], ends[ends > firsts]
+        return
+    lags = effects.take(impulses.firsts, mode="clip") - impulses.ticks
+    if impulses.reaches is None:
+        tied = np.flatnonzero((lags == 0) & (impulses.firsts < len(effects)))
+        yield 0, tied, impulses.firsts[tied], np.searchsorted(effects, impulses.ticks[tied], side="right")
+    else:
+        acting = np.flatnonzero(impulses.reaches & (lags < edges[-1]))
+        firsts = impulses.firsts[acting]
+        yield np.searchsorted(edges, lags[acting], side="right") - 1, acting, firsts, firsts + 1

@@ -1,0 +1,168 @@
+"""A searched row as a few columns for the sampler: its background, and one for each source that may act on it."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from functools import cached_property
+
+import numpy as np
+
+from mdlh.hawkes.columns import BACKGROUND
+from mdlh.inference.search.equations import RowSearch
+from mdlh.inference.search.fits import Column, gains_of, weight_price
+from mdlh.inference.search.prior import log_factor
+from mdlh.inference.search.shapes import EXPONENTIAL
+from mdlh.model.terms.load import Load
+from mdlh.model.terms.responses import Response, ResponseRate, counts_of, median_lag
+from mdlh.model.terms.triggers import Rows
+from mdlh.model.time.cases import windows_close_with_a_row
+
+# What the other pairs teach about kernels can lower the price of a pair's own by this much at most.
+_LARGEST_DISCOUNT = 2.0
+# A kernel may reach past the end of the window. Where over half of it does, a norm is not corrected any further.
+_LEAST_OBSERVED = 0.5
+
+
+@dataclass(frozen=True, eq=False)
+class Bundle:
+    """Terms of one source in fixed proportions: as many events as each has ``caused``.
+
+    ``price`` is that of having chosen them, and ``gain`` what a single term adds to the rest of the fit. ``is_shared``
+    says that this term is the exponential of all pairs.
+    """
+
+    row: RowSearch
+    source: int
+    columns: Sequence[Column]
+    caused: np.ndarray
+    price: float = 0.0
+    gain: float = 0.0
+    is_shared: bool = False
+
+    @property
+    def shares(self) -> np.ndarray:
+        return self.caused / self.caused.sum()
+
+    @property
+    def density(self) -> np.ndarray:
+        return self.shares @ [column.density for column in self.columns]
+
+    @property
+    def unit(self) -> float:
+        """The events that a weight of 1 brings. A source's weight is its kernel norm, and the background's its rate."""
+        timeline = self.row.log.timeline
+        return timeline.duration if self.source == BACKGROUND else timeline.counts[self.source] * self._by_lag[2]
+
+    @property
+    def by_lag(self) -> tuple[np.ndarray, np.ndarray]:
+        """Bins of lag in ticks, and the share of the offspring in each."""
+        return self._by_lag[:2]
+
+    @property
+    def delay(self) -> float:
+        """The median. That of an exponential is its half-life, unless it is cut off."""
+        prior, tick = self.row.prior, self.row.log.timeline.tick
+        menu, median = prior.menu, median_lag(*self.by_lag) * tick
+        if not self.is_shared:
+            return median
+        half_life = (
+            prior.half_life if menu.told is None else menu.kernels.medians[menu.told[self.row.target, self.source]]
+        )
+        assert half_life
+        return float(-half_life * np.log2((1 + 2 ** (-(menu.kernels.grid.edges[-1] - 1) * tick / half_life)) / 2))
+
+    @cached_property
+    def _by_lag(self) -> tuple[np.ndarray, np.ndarray, float]:
+        """With the share of the offspring that fall within the window."""
+        log = self.row.log
+        rates = [column.term.on(log, self.row.target) for column in self.columns]
+        edges = np.unique(np.concatenate([rate.edges for rate in rates if isinstance(rate, ResponseRate)]))
+        masses, observed = np.zeros(len(edges) - 1), 0.0
+        for column, rate, share in zip(self.columns, rates, self.shares, strict=True):
+            assert isinstance(rate, ResponseRate)
+            offspring = _offspring_by_lag(rate, column.density / self.row.fit.intensity)
+            below = np.append(0, offspring.cumsum()) / max(offspring.sum(), 1e-300)
+            masses += share * np.diff(np.interp(edges, rate.edges, below))
+            observed += share * _observed_share(rate, self.row.prior.menu.kernels.grid.rest_of_tick)
+        return edges, masses, observed
+
+
+def _offspring_by_lag(rate: ResponseRate, chances: np.ndarray) -> np.ndarray:
+    """For each step of the kernel, on any scale. ``chances`` say how likely each event is to be one of them.
+
+    A cause that is used up shows when its effect came, even where no kernel on the menu has that shape.
+    """
+    if rate.impulses.reaches is None or not chances.any():
+        return rate.by_lag
+    events, counts = counts_of(rate.impulses, rate.log.rows.by_type[rate.target], rate.edges)
+    parts = rate.heights[:, None] * counts
+    return parts @ (chances[events] / np.maximum(parts.sum(axis=0), 1e-300))
+
+
+def _observed_share(rate: ResponseRate, rest_of_tick: float) -> float:
+    """Nothing is cut off where a cause is used up or ends, or where each window ends with its last row, as in cases."""
+    events, impulses = rate.log.events, rate.impulses
+    are_closed = rate.log.shared(windows_close_with_a_row, lambda: windows_close_with_a_row(events))
+    if impulses.reaches is not None or impulses.closes or are_closed:
+        return 1.0
+    widths = np.where(rate.edges[:-1] == 0, rest_of_tick, np.diff(rate.edges)) * rate.log.timeline.tick
+    return float(np.clip(rate.exposure / (len(impulses.ticks) * rate.heights @ widths + 1e-300), _LEAST_OBSERVED, 1))
+
+
+def bundles_of(row: RowSearch, least_worth: float, open_sources: np.ndarray | None = None) -> list[Bundle]:
+    """The loads stand apart from the rest of the background, since they trade events with the edges.
+
+    The terms of a source that is not in the mask of ``open_sources`` are known to be no edge, and join the loads.
+    """
+    fit, required = row.fit, row.prior.menu.required[row.target]
+    closed = [] if open_sources is None else np.flatnonzero(~open_sources).tolist()
+    is_load = np.array([isinstance(column.term, Load) or column.source in closed for column in fit.columns])
+    # Half an event keeps the constant in, so that no event is impossible.
+    caused = fit.caused + 0.5 * (np.arange(len(fit.columns)) == 0)
+    bundles = [
+        Bundle(row, BACKGROUND, [fit.columns[k] for k in np.flatnonzero(mask)], caused[mask])
+        for mask in ((fit.sources == BACKGROUND) & ~is_load, is_load)
+        if mask.any()
+    ]
+    for source in sorted(row.evidence):
+        log_odds = row.prior.held_out[row.target, source] - row.prior.pair_price(row.target, source)
+        if source not in closed and (
+            source in fit.sources or required[source] or log_odds > least_worth + row.long_log_price
+        ):
+            bundles.append(_of_source(row, source))
+    return [bundle for bundle in bundles if all(column.exposure > 0 for column in bundle.columns)]
+
+
+def _of_source(row: RowSearch, source: int) -> Bundle:
+    fit, prior, menu, pair = row.fit, row.prior, row.prior.menu, row.evidence[source]
+    own = np.flatnonzero(fit.sources == source)
+    columns, (mode, kernel, _) = [fit.columns[k] for k in own], prior.choose(pair)
+    if len(own) > 1:
+        price = sum(column.price for column in columns) + np.sort(weight_price(fit.information[own]))[:-1].sum()
+        return Bundle(row, source, columns, fit.caused[own], price)
+    term = columns[0].term if columns else menu.response(row.target, source, mode, kernel)
+    assert isinstance(term, Response) and isinstance(term.trigger, Rows)
+    is_shared = prior.half_life is not None and menu.told is not None
+    if prior.half_life is not None and menu.told is None and not (columns and _is_special(term)):
+        grid, is_shared = menu.kernels.grid, True
+        trigger = replace(term.trigger, lifetime=menu.modes[0].lifetime)
+        term = Response(trigger, grid.kernel(grid.heights(EXPONENTIAL, np.array([prior.half_life]))[0]))
+        mode = [menu.trigger(source, each) for each in range(len(menu.modes))].index(trigger)
+        kernel = int(np.abs(np.log(menu.kernels.medians[menu.kernels.shapes == 0] / prior.half_life)).argmin())
+    column = columns[0] if columns and columns[0].term is term else row.column(term)
+    gain = float(pair.gains[mode, kernel])
+    price = float(log_factor(np.array(gain))) - prior.held_out[row.target, source] if menu.told is None else 0.0
+    # The evidence on a source that the fit lacks may be only the screen's, which under a gate can be far too high.
+    gain, caused = (gain, fit.caused[own]) if columns else _beside(row, column)
+    return Bundle(row, source, [column], caused, max(price, -_LARGEST_DISCOUNT * is_shared), gain, is_shared)
+
+
+def _is_special(term: Response) -> bool:
+    """A term that no exponential could stand in for."""
+    return isinstance(term.trigger, Rows) and (term.trigger.lifetime != "lasting" or len(term.kernel.heights) == 1)
+
+
+def _beside(row: RowSearch, column: Column) -> tuple[float, np.ndarray]:
+    """What a column that the fit lacks would gain, and the events that it would bring: at least half of one."""
+    n_events, ratios = len(column.density), column.density / row.fit.intensity
+    gain, share = gains_of(ratios[None].astype(np.float32), np.ones(1), np.ones(n_events), n_events)[:, 0]
+    return float(gain), np.array([max(share * n_events, 0.5)])

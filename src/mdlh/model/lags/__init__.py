@@ -1,0 +1,1 @@
+"""Counting pairs of events by their lag, quickly."""

@@ -1,0 +1,182 @@
+"""Simulated logs, forecasts, and counts without some types or edges. Each takes a model and the log that it fits."""
+
+from collections.abc import Collection
+from dataclasses import replace
+
+import numpy as np
+
+from mdlh.hawkes.events import Events
+from mdlh.model.fitted import Model
+from mdlh.model.prediction.causes import parent_type
+from mdlh.model.prediction.channels import rows_behind
+from mdlh.model.prediction.runs import Runs, Situation
+from mdlh.model.prediction.scoring import opening_rows
+from mdlh.model.prediction.simulator import RowArrays
+from mdlh.model.prediction.uncertainty import coming_levels, plausible_weights
+from mdlh.model.terms.base import Term
+from mdlh.model.terms.drives import driver_of
+from mdlh.model.terms.load import Load
+from mdlh.model.terms.triggers import GroupStart, LastOwnRow
+from mdlh.model.time.log import Log
+from mdlh.model.time.timeline import Tick
+
+# The runs of a forecast have about so many events in all, which takes some seconds. Their number stays in these limits.
+_EVENTS_IN_ALL, _FEWEST_RUNS, _MOST_RUNS = 2_000_000, 60, 2000
+
+
+def simulated(model: Model, events: Events, duration: float, rng: np.random.Generator) -> Events:
+    """From the log's start, with an empty past. Groups with windows of their own, such as cases, come as they came
+    in the log, over and over, and each opens with the row that it did open with."""
+    fitted = model.read(events)
+    openings = fitted.events.taking(opening_rows(model, fitted))
+    if _share_their_end(fitted):
+        log = model.read(replace(openings, horizons=np.full(len(events.horizons), duration)))
+    else:
+        log = model.read(_repeated(openings, duration, fitted.has_cases))
+    # On a log without rows, a load brings only what it starts with.
+    fixed = [k for k, (target, term) in enumerate(model.terms) if not _is_answer(model, k) or isinstance(term, Load)]
+    share = len(log.ends) / len(fitted.ends) if fitted.has_cases else log.timeline.duration / fitted.timeline.duration
+    usual = len(events.times) * share
+    situation = Situation(
+        log, np.arange(len(log.places)), _answers(model), _emptied(log), _but_starts(model, fixed), usual
+    )
+    weights = np.concatenate([equation.weights for equation in model.equations])
+    return _as_events(Runs.of(model, fitted, situation, weights[None], rng).run()[1], log)
+
+
+def forecast_counts(model: Model, events: Events, horizon: float, rng: np.random.Generator) -> np.ndarray:
+    """``[run, type]``, over the ``horizon`` after the log's end, summed over the groups."""
+    fitted = model.read(events)
+    ends = fitted.timeline.origins + fitted.timeline.lengths
+    if not _share_their_end(fitted):
+        return _of_new_groups(model, events, horizon, rng)
+    log = model.read(replace(events, horizons=events.horizons + horizon))
+    tick = log.timeline.tick
+    now = round(float(ends.max()) * fitted.timeline.tick / tick)
+    ahead = replace(
+        _emptied(log).events,
+        origins=np.full(len(ends), log.zero + now * tick),
+        horizons=np.full(len(ends), max(horizon - tick, 0)),
+    )
+    fixed = _but_starts(model, [k for k in range(len(model.terms)) if not _is_answer(model, k)])
+    usual = len(events.times) * horizon * len(ends) / fitted.timeline.duration
+    outside = Log.of(ahead, model.order, Tick(tick, log.timeline.coarse))
+    situation = Situation(log, np.arange(len(log.places)), _answers(model), outside, fixed, usual, now)
+    weights = plausible_weights(model, fitted, _n_runs(situation), rng)
+    weights *= coming_levels(model, fitted, horizon, len(weights), rng)
+    return Runs.of(model, fitted, situation, weights, rng).run()[0]
+
+
+def counts_with_and_without(
+    model: Model,
+    events: Events,
+    types: Collection[int],
+    edges: Collection[tuple[int, int]],
+    drivers: Collection[str],
+    rng: np.random.Generator,
+) -> tuple[np.ndarray, np.ndarray]:
+    """``[run, type]`` over the log's own windows. The background stays as it was, with its loads and common causes.
+
+    To be without a driver is to have it stay at 0.
+    """
+    fitted = model.read(events)
+    replay = _replay(model, fitted)
+    runs = Runs.of(model, fitted, replay, plausible_weights(model, fitted, _n_runs(replay), rng), rng)
+    given = np.bincount(fitted.rows.types[replay.past], minlength=events.n_types)
+    kept = ~np.isin(np.arange(events.n_types), list(types))
+    changed = runs
+    if drivers and events.drivers:
+        values = events.drivers.values * [name not in drivers for name in events.drivers.names]
+        undriven = model.read(replace(events, drivers=replace(events.drivers, values=values)))
+        changed = runs.beside(
+            undriven, [k for k, (_, term) in enumerate(model.terms) if driver_of(term) in drivers], rng
+        )
+    return runs.run()[0] + given, changed.run(types, edges)[0] + given * kept
+
+
+def _of_new_groups(model: Model, events: Events, horizon: float, rng: np.random.Generator) -> np.ndarray:
+    """Groups with windows of their own, such as cases, keep arriving at their mean rate, and are like the past ones.
+
+    The events of those that begin within the horizon stand for those that earlier groups bring into it.
+    """
+    assert events.origins is not None
+    span = float((events.origins + events.horizons).max() - events.origins.min())
+    again = simulated(model, events, span, rng)
+    n_groups, n_types = len(again.horizons), events.n_types
+    by_group = np.bincount(again.realizations * n_types + again.types, minlength=n_groups * n_types)
+    by_group = by_group.reshape(n_groups, n_types)
+    # A Poisson number of each past group, at a rate that its one arrival leaves in doubt.
+    return np.array([rng.poisson(rng.exponential(horizon / span, n_groups)) @ by_group for _ in range(_MOST_RUNS)])
+
+
+def _share_their_end(log: Log) -> bool:
+    return bool(np.ptp(log.timeline.origins + log.timeline.lengths) <= 1e-3 * log.timeline.lengths.min())
+
+
+def _repeated(events: Events, duration: float, are_cases: bool) -> Events:
+    """All windows again after each span of the log, up to the ``duration``. A repeat's name has its number.
+
+    A case may take longer than it did, so each gets the longest window.
+    """
+    assert events.origins is not None
+    starts, names = events.origins - events.origins.min(), events.groups or range(len(events.horizons))
+    span = float((starts + events.horizons).max())
+    turns, groups = np.nonzero(span * np.arange(np.ceil(duration / span))[:, None] + starts < duration)
+    starts, sizes = span * turns + starts[groups], np.diff(events.offsets)[groups]
+    return replace(
+        events.taking(events.offsets[groups[sizes > 0]], np.append(0, sizes.cumsum())),
+        origins=events.origins.min() + starts,
+        horizons=np.minimum(events.horizons.max() if are_cases else events.horizons[groups], duration - starts),
+        groups=tuple(
+            f"{names[group]} ({turn + 1})" if turn else names[group] for turn, group in zip(turns, groups, strict=True)
+        ),
+        links=None,
+    )
+
+
+def _replay(model: Model, fitted: Log) -> Situation:
+    """Only edges, repeats and pauses respond, and in a case every step. All else is as the real rows had it."""
+
+    def responds(target: int, term: Term) -> bool:
+        is_step = fitted.has_cases and rows_behind(term, target) is not None
+        return is_step or parent_type(model, target, term) is not None or term.name == LastOwnRow.name
+
+    responding = {position for position, (target, term) in enumerate(model.terms) if responds(target, term)}
+    fixed = _but_starts(model, set(range(len(model.terms))) - responding)
+    return Situation(fitted, opening_rows(model, fitted), responding, fitted, fixed, len(fitted.places))
+
+
+def _n_runs(situation: Situation) -> int:
+    return int(np.clip(_EVENTS_IN_ALL / max(situation.usual, 1), _FEWEST_RUNS, _MOST_RUNS))
+
+
+def _is_answer(model: Model, position: int) -> bool:
+    """Whether the log's rows set this term off."""
+    target, term = model.terms[position]
+    return isinstance(term, Load) or rows_behind(term, target) is not None
+
+
+def _answers(model: Model) -> set[int]:
+    return {position for position in range(len(model.terms)) if _is_answer(model, position)}
+
+
+def _but_starts(model: Model, positions: Collection[int]) -> list[int]:
+    return [position for position in positions if model.terms[position][1].name != GroupStart.name]
+
+
+def _emptied(log: Log) -> Log:
+    return Log.of(log.events.taking(np.empty(0, int)), log.order, Tick(log.timeline.tick, log.timeline.coarse))
+
+
+def _as_events(rows: RowArrays, log: Log) -> Events:
+    timeline, like, order = log.timeline, log.events, np.argsort(rows.homes, kind="stable")
+    times = np.minimum((rows.ticks - timeline.origins[rows.homes]) * timeline.tick, like.horizons[rows.homes])
+    unsorted = replace(
+        like,
+        times=times,
+        types=rows.types.astype(np.int32),
+        rows=np.arange(len(times)),
+        sizes=None if like.sizes is None else rows.marks[:, 0],
+        durations=None if like.durations is None else rows.marks[:, 1] * timeline.tick,
+    )
+    return unsorted.taking(order, np.searchsorted(rows.homes[order], np.arange(len(like.horizons) + 1)))

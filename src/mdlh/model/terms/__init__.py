@@ -1,0 +1,1 @@
+"""What an intensity is made of."""

@@ -1,0 +1,167 @@
+"""Logs as servers write them: lines of one pattern, fields that a directive names, or pairs of key=value."""
+
+import itertools
+import re
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from dataclasses import dataclass, replace
+
+import pandas as pd
+
+from mdlh.errors import InputError
+from mdlh.reading.files.tables import PEEK, Faults, Hints, Table
+from mdlh.reading.options import ReadOptions
+
+Records = Iterator[tuple[int, Mapping[str, str] | None]]
+"""Each line's number with its cells by name, or with None if it can't be split."""
+
+
+@dataclass(frozen=True)
+class _Format:
+    name: str
+    pattern: str
+    type: str
+
+
+_ISO = r"\d{4}-\d\d-\d\d[T ]\d\d:\d\d:\d\d(?:[.,]\d+)?(?:Z|[+-]\d\d:?\d\d)?"
+_LEVEL = r"(?P<level>TRACE|DEBUG|INFO|NOTICE|WARN|WARNING|ERROR|SEVERE|CRITICAL|FATAL)"
+_PROGRAM = r"(?P<host>\S++) (?P<program>[^\s:\[]++)(?: [^\s:\[]++)?(?:\[(?P<pid>\d+)\])?:(?: (?P<message>.*))?"
+_FORMATS = [
+    _Format(
+        "syslog",
+        rf"(?:<\d+>)?(?P<time>[A-Z][a-z]{{2}} +\d\d? \d\d:\d\d:\d\d(?:\.\d+)?|{_ISO.replace('[T ]', 'T')}) {_PROGRAM}",
+        "program",
+    ),
+    _Format(
+        "syslog",
+        rf"<\d+>1 (?P<time>{_ISO}) (?P<host>\S++) (?P<program>\S++) (?P<pid>\S++) (?P<id>\S++) "
+        r"(?:-|(?:\[[^\]]*+\])++) ?(?P<message>.*)",
+        "program",
+    ),
+    _Format(
+        "an access log",
+        r'(?:\S++ )??(?P<host>\S++) \S++ (?P<user>\S++) \[(?P<time>\d\d/[^\]]{15,30})\] "(?:(?P<method>[A-Z]++) '
+        r'(?P<path>[^\s"?]*+))?(?:[^"\\]|\\.)*+" (?P<status>\d{3}) (?P<bytes>\d++|-)'
+        r'(?: "(?P<referrer>(?:[^"\\]|\\.)*+)" "(?P<agent>(?:[^"\\]|\\.)*+)"?)?.*',
+        "status",
+    ),
+    _Format(
+        "an application's log",
+        rf"\[?(?P<time>{_ISO})\]? ++(?:\[(?P<thread>[^\]]*+)\] ++|- (?P<logger>\S++) - )?\[?{_LEVEL}\]?"
+        r"[ :-]++(?P<message>\S+ .*)",
+        "level",
+    ),
+]
+_PAIR = re.compile(r'(?<!\S)([^\s="]++)=(?:"((?:[^"\\]|\\.)*+)"|(\S*+))')
+_LOGFMT = re.compile(r'(?:[\w.@/-]++=(?:"(?:[^"\\]|\\.)*+"|[^\s"]*+)(?: ++|$)){2,}+')
+_FIELDS = re.compile(r"#[Ff]ields(:| |\t)")
+# A stack trace belongs to the line above it.
+_CONTINUED = re.compile(r"\s|Caused by|Traceback|[\w.]+(Error|Exception)\b")
+_LINES_TO_JUDGE, _MOST_FIELDS = 200, 2000
+
+
+def server_log_table(text: str, options: ReadOptions, hints: Hints, notes: list[str]) -> Table | None:
+    """None for any other text, and where the user has asked for the words of a line by their positions."""
+    if options.pattern:
+        return _by_pattern(text, _compiled(options.pattern), {}, "the --pattern")
+    first = [line for line in text[:200_000].splitlines()[:_LINES_TO_JUDGE] if line.strip()]
+    if _has_directive(first) and not any(name.isdecimal() for name in hints.wanted):
+        return _by_directive(text)
+    if options.separator or options.header != "auto" or any(name.isdecimal() for name in hints.wanted):
+        return None
+    first = [line for line in first if not _CONTINUED.match(line) and not line.startswith("#")]
+    if first and 2 * sum(bool(_LOGFMT.fullmatch(line)) for line in first) > len(first):
+        return _table(lambda: _pairs(text), [key for _, row in _pairs(text) for key in row or ()])
+    for known in _FORMATS if first else ():
+        pattern = re.compile(known.pattern)
+        if 2 * sum(bool(pattern.fullmatch(line)) for line in first) > len(first):
+            notes.append(f"The lines were read as {known.name}, with the columns {', '.join(pattern.groupindex)}.")
+            roles = {
+                "time": "time",
+                "type": "message" if options.templates and "message" in pattern.groupindex else known.type,
+            }
+            return _by_pattern(text, pattern, roles, f"the form of {known.name}")
+    return None
+
+
+def _compiled(pattern: str) -> re.Pattern[str]:
+    example = r"such as '(?P<time>\S+ \S+) (?P<type>\w+)'"
+    try:
+        compiled = re.compile(pattern)
+    except (re.error, OverflowError, RecursionError) as error:
+        raise InputError(f"--pattern is no regular expression ({error}). Give one {example}.") from None
+    if not compiled.groupindex:
+        raise InputError(f"--pattern names no group, so there are no columns. Give one {example}.")
+    return compiled
+
+
+def _lines(text: str) -> Iterator[tuple[int, str]]:
+    lines = enumerate(text.replace("\r\n", "\n").replace("\r", "\n").split("\n"), 1)
+    return ((number, line) for number, line in lines if line.strip())
+
+
+def _by_pattern(text: str, pattern: re.Pattern[str], roles: Mapping[str, str], what: str) -> Table:
+    find = pattern.fullmatch if roles else pattern.search
+
+    def rows() -> Records:
+        for number, line in _lines(text):
+            if found := find(line):
+                yield number, found.groupdict("")
+            elif not line.startswith("#") and not _CONTINUED.match(line):
+                yield number, None
+
+    return replace(_table(rows, list(pattern.groupindex), f"it does not have {what}"), roles=roles)
+
+
+def _has_directive(first: list[str]) -> bool:
+    """Zeek and the W3C's format, which IIS writes, name their fields among other directives."""
+    directives = [line for line in first if line.startswith("#")]
+    return any(map(_FIELDS.match, directives)) and any(
+        re.match("#(Version|Software|separator|types)", d) for d in directives
+    )
+
+
+def _by_directive(text: str) -> Table:
+    """The fields may change in the course of a file."""
+
+    def split(line: str) -> list[str]:
+        return line.split("\t") if "\t" in line else line.split()
+
+    def rows() -> Records:
+        names: list[str] = []
+        for number, line in _lines(text):
+            if directive := _FIELDS.match(line):
+                names = split(line[directive.end() :].strip())
+            elif not line.startswith("#"):
+                yield number, dict(zip(names, cells, strict=True)) if len(cells := split(line)) == len(names) else None
+
+    names = [
+        name
+        for _, line in _lines(text)
+        if (found := _FIELDS.match(line))
+        for name in split(line[found.end() :].strip())
+    ]
+    return _table(rows, names, "it has not as many cells as there are fields")
+
+
+def _pairs(text: str) -> Records:
+    for number, line in _lines(text):
+        if not line.startswith("#") and not _CONTINUED.match(line):
+            yield (
+                number,
+                {key: quoted.replace('\\"', '"') or plain for key, quoted, plain in _PAIR.findall(line)} or None,
+            )
+
+
+def _table(rows: Callable[[], Records], names: Sequence[str], fault: str = "it has no key=value") -> Table:
+    header = list(dict.fromkeys(names))[:_MOST_FIELDS]
+
+    def read(positions: Sequence[int], most: int | None = None) -> tuple[pd.DataFrame, Faults]:
+        lines, cells, faults = [], [], {}
+        for number, row in itertools.islice(rows(), most):
+            lines.append(number)
+            cells.append([(row or {}).get(header[at], "").strip() for at in positions])
+            if row is None:
+                faults[number] = fault
+        return pd.DataFrame(cells, pd.Index(lines, dtype=int), list(positions), "str"), faults
+
+    return Table(header, read, peek=lambda: read(range(len(header)), PEEK)[0])

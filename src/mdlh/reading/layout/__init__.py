@@ -1,0 +1,1 @@
+"""From a table to events: which columns and rows mean what."""

@@ -1,1 +1,0 @@
-"""A file for each kind of term. Each has a `Family`, which is listed in `search/survey.py`."""

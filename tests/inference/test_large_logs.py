@@ -1,0 +1,110 @@
+"""The short cuts on large logs, each against the long way."""
+
+from dataclasses import replace
+
+import numpy as np
+import pytest
+
+from mdlh import HawkesProcess
+from mdlh.hawkes.simulation import simulate_events
+from mdlh.inference.families import responses
+from mdlh.inference.search import screen
+from mdlh.inference.search.candidates import Menu, ModelOptions
+from mdlh.inference.search.equations import RowSearch, search_row
+from mdlh.inference.search.gains import exact_gains
+from mdlh.inference.search.prior import Hyperprior
+from mdlh.model.terms import load
+from mdlh.model.terms.profile import Profile
+from mdlh.model.terms.triggers import Rows
+from mdlh.model.time.log import Log
+from mdlh.model.time.order import TieOrder
+from mdlh.selection.parents import ParentSpace
+
+# Type 0 comes in bursts and acts on nothing else. Type 1 triggers type 2.
+PROCESS = HawkesProcess([0.3, 1.0, 0.5], [[0.7, 0, 0], [0, 0, 0], [0, 0.6, 0]], 4.0)
+
+
+def empty_row(target):
+    log = Log.of(simulate_events(PROCESS, [8000.0], np.random.default_rng(0)), TieOrder.as_labelled(3))
+    menu = Menu.of(log, ParentSpace(3, None, "free"), ModelOptions())
+    return RowSearch.empty(log, target, Hyperprior.of(log, menu).before_the_data)
+
+
+def screen_of(row):
+    return screen.Screen.of_modes(row.log, row.prior.menu, row.target)
+
+
+def test_a_screen_overstates_slow_kernels_by_the_sources_fano_factor():
+    row = empty_row(1)
+    kernels, factors = row.prior.menu.kernels, screen_of(row).overstatement(np.array([0, 1]), row.inverse())[:, 0]
+    is_slow = (kernels.shapes == 0) & (kernels.medians > 8) & (kernels.medians < 16)
+    # Over long times, the counts of a Hawkes process have 1 / (1 - norm)² times the variance of Poisson's.
+    assert np.median(factors[:, is_slow], axis=1) == pytest.approx([1 / 0.3**2, 1], rel=0.35)
+    assert factors[:, kernels.medians < 1e-3].max() < 1.2
+
+
+def test_a_screen_does_not_depend_on_its_stretches_and_little_on_its_sample(monkeypatch):
+    def gains():
+        row = empty_row(2)
+        return screen_of(row).gains(row.inverse())
+
+    whole = gains()
+    monkeypatch.setattr(screen, "_ROWS_AT_ONCE", 1000)
+    assert np.allclose(gains(), whole, rtol=1e-4, atol=1e-4)
+    monkeypatch.setattr(screen, "_MOST_CAUSES", 9 * 1000)
+    sampled = gains()
+    assert sampled[1].max(axis=1) == pytest.approx(whole[1].max(axis=1), rel=0.2)
+    assert sampled[0, 1:].max() < 12
+
+
+@pytest.mark.parametrize("lifetime", ["lasting", "until answered"])
+def test_a_fifth_of_the_events_gain_a_fifth_as_much(lifetime):
+    row = empty_row(2)
+    kernels, impulses = row.prior.menu.kernels, Rows(1, lifetime).impulses(row.log, 2)
+    whole, fifth = (
+        exact_gains(row.log, 2, impulses, kernels.grid.edges, kernels.scaled, row.inverse(), stride)
+        for stride in (1, 5)
+    )
+    assert fifth[:, whole[0].argmax()] * [5, 1] == pytest.approx(whole[:, whole[0].argmax()], rel=0.2)
+
+
+def test_kernels_that_a_sample_has_picked_fit_as_well_as_all(monkeypatch):
+    def length(most_work):
+        monkeypatch.setattr(responses, "_MOST_WORK", most_work)
+        row = empty_row(2)
+        return row.length(search_row(row, {"responses": responses.Responses}).fit)
+
+    assert length(0) == pytest.approx(length(np.inf), abs=0.5)
+
+
+def test_a_parent_that_was_dropped_is_screened_again_however_little_the_fit_has_moved(monkeypatch):
+    row = empty_row(2)
+    found = search_row(row, {"responses": responses.Responses})
+    assert 1 in found.screened.parents
+    monkeypatch.setattr(responses, "_STALE_AN_EVENT", np.inf)
+    monkeypatch.setattr(responses, "_STALE_A_TYPE", np.inf)
+    without = replace(found, fit=found.fit.changed(found.fit.sources == 1))
+    assert search_row(without, {"responses": responses.Responses}).fit.parents == [1]
+
+
+def test_a_load_in_half_precision_keeps_three_digits(monkeypatch):
+    def values():
+        log = empty_row(0).log
+        return load.Load.of(log, Profile(), 0.5).on(log, 0).at_events()
+
+    exact = values()
+    monkeypatch.setattr(load, "_LONG_LOG", 0)
+    assert values() == pytest.approx(exact, rel=1.1e-3, abs=1e-8) and not np.array_equal(values(), exact)
+
+
+@pytest.mark.parametrize("by_rows", [False, True])
+def test_the_part_that_all_targets_share_equals_each_targets_own_on_a_clock_with_ties(by_rows):
+    events = simulate_events(PROCESS, [500.0, 300.0], np.random.default_rng(0))
+    log = Log.of(replace(events, times=np.floor(events.times)), TieOrder(by_rows, np.array([2, 0, 1])))
+    menu = Menu.of(log, ParentSpace(3, None, "free"), ModelOptions())
+    for target in range(3):
+        found = screen.Screen.of_modes(log, menu, target)
+        short, long = found._plain_reach(), found._reach(found.plain())
+        inverse = np.random.default_rng(target).uniform(0.5, 2, log.timeline.counts[target])
+        assert short.exposure == pytest.approx(long.exposure)
+        assert found._sums(short, inverse) == pytest.approx(found._sums(long, inverse))

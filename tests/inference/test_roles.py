@@ -1,0 +1,42 @@
+"""The roles of dependences within one tick, from made-up evidence on three types."""
+
+import numpy as np
+import pytest
+
+from mdlh.inference.mechanisms import Mechanisms
+from mdlh.inference.roles.dependences import Dependence
+from mdlh.inference.roles.probabilities import roles_of
+
+NO_LOOPS = np.zeros(3, dtype=bool)
+# The next tick clearly shows 0 before 1, and both before 2.
+IN_ORDER = 10.0 * np.array([[0, 1, 1], [-1, 0, 1], [-1, -1, 0]])
+
+
+def dependence(source, target, loss, tied):
+    """It is sure and one-sided, and its target is no step of a procedure."""
+    size = {"chance": 1.0, "loss": loss, "events": loss / 2, "delay": 1.0}
+    sides = {"after": loss / 8, "before": 0.0, "error": 1.0, "tied": tied}
+    return Dependence(target, source, **size, **sides, used_up_loss=0.0, is_step=0.0, next_step=0.0, load_share=0.0)
+
+
+@pytest.mark.parametrize(
+    ("loss", "tied", "precedence", "is_edge"),
+    [(100, 0.95, IN_ORDER, False), (1500, 0.95, IN_ORDER, True), (100, 0.1, IN_ORDER, True), (100, 0.95, None, True)],
+    ids=["weak in the tick", "strong in the tick", "weak and later", "weak, with the rows in order"],
+)
+def test_only_a_weak_source_within_a_tick_of_unknown_order_is_a_side_effect_of_a_strong_one(
+    loss, tied, precedence, is_edge
+):
+    roles = roles_of([dependence(1, 2, 3000, 0.95), dependence(0, 2, loss, tied)], NO_LOOPS, precedence, Mechanisms())
+    assert roles.edge[0] > 0.95
+    assert (roles.edge if is_edge else roles.side_effect)[1] > 0.95
+    assert sum(vars(roles).values()) == pytest.approx(1)
+
+
+@pytest.mark.parametrize(
+    ("tied", "has_opposite", "is_edge"), [(0.6, True, True), (0.95, True, False), (0.6, False, False)]
+)
+def test_ties_without_a_lead_are_an_edge_only_if_later_ticks_show_edges_both_ways(tied, has_opposite, is_edge):
+    found = [dependence(0, 1, 500, tied)] + [dependence(1, 0, 100, 0.0)] * has_opposite
+    roles = roles_of(found, NO_LOOPS, np.zeros((3, 3)), Mechanisms())
+    assert (roles.edge if is_edge else roles.together)[0] > 0.95
