@@ -10,7 +10,9 @@ from hypothesis import strategies as st
 
 from mdlh.hawkes.drivers import Drivers
 from mdlh.hawkes.events import Events
+from mdlh.inference.families.timers import Timer
 from mdlh.model.drawing import Draws
+from mdlh.model.terms.base import Lifetime
 from mdlh.model.terms.drives import Drive, Excess, Switch
 from mdlh.model.terms.gates import Gate, Modulation, Strength
 from mdlh.model.terms.load import Load
@@ -18,7 +20,7 @@ from mdlh.model.terms.profile import Factor, Profile
 from mdlh.model.terms.responses import Kernel, Response
 from mdlh.model.terms.scheduled_loads import ScheduledLoad
 from mdlh.model.terms.schedules import ScheduledResponse
-from mdlh.model.terms.triggers import Ends, Lifetime, Rows, Timer
+from mdlh.model.terms.triggers import Ends, Rows
 from mdlh.model.time.log import Log
 from mdlh.model.time.order import TieOrder
 

@@ -16,11 +16,17 @@ import mdlh
 from mdlh import MDLH, InputError, MixtureMDL
 from mdlh.cli import main
 from mdlh.io import archive
-from mdlh.results.saved import STORED_CLASSES
+from mdlh.results.migrations import migrated
+from mdlh.results.saved import stored_classes
 
 FORMAT_4, FORMAT_5, FORMAT_6 = (ROOT / f"tests/io/format_{version}" for version in (4, 5, 6))
 # What the release 5718750 said of each. Never regenerate them.
 ANSWERS = json.loads((ROOT / "tests/io/answers_of_saved_models.json").read_text())
+
+
+def objects_in(path):
+    stored = archive.load(path, "a fitted model")
+    return migrated(stored.about["objects"], stored.version)
 
 
 def assert_same(model, again):
@@ -69,8 +75,8 @@ def test_formats_4_to_6_open_whole_and_give_the_scores_that_they_gave():
             model = mdlh.load(folder / name)
             assert model.score() == pytest.approx(score, rel=1e-6)
             assert len(model.explain()) == len(model.residuals())
-            stored |= {each["class"] for each in archive.load(folder / name, "a fitted model").about["objects"]}
-    assert stored == {kind.__name__ for kind in STORED_CLASSES}
+            stored |= {each["class"] for each in objects_in(folder / name)}
+    assert stored == set(stored_classes())
     [events] = mdlh.load_events(FORMAT_4 / "events.npz")
     assert (events.sizes.tolist(), events.durations.tolist()) == ([5, 6], [0.5, np.inf])
     assert (events.drivers.names, events.utc_offsets.values.tolist()) == (("rain",), [1, 2])

@@ -13,7 +13,7 @@ from mdlh.inference.sources import Bundle
 from mdlh.model.fitted import Equation, Model
 from mdlh.model.terms.base import Term
 from mdlh.model.terms.profile import Profile
-from mdlh.model.terms.responses import Kernel, Response, is_used_up
+from mdlh.model.terms.responses import Kernel, Response
 from mdlh.model.time.log import Log
 from mdlh.model.time.timeline import Tick
 from mdlh.selection.result import Estimate
@@ -107,7 +107,7 @@ def _within_what_was_seen(term: Term, weight: float, log: Log, target: int) -> T
 
     Its kernel then ends with the longest life. On another log, a cause that outlives that simply has no effect.
     """
-    if not (isinstance(term, Response) and is_used_up(term)):
+    if not (isinstance(term, Response) and term.has_single_offspring):
         return term
     edges, heights = term.kernel.edges, term.kernel.heights
     end = (np.floor(term.trigger.impulses(log, target).lives.max()) + 1) * log.timeline.tick

@@ -8,10 +8,7 @@ import numpy as np
 from mdlh.hawkes.units import in_handy_unit
 from mdlh.model.fitted import Equation
 from mdlh.model.terms.base import Term
-from mdlh.model.terms.load import Load
-from mdlh.model.terms.profile import Factor, Profile
-from mdlh.model.terms.responses import Response, is_used_up
-from mdlh.model.terms.triggers import GroupAge, LastOwnRow, OwnRows, Timer
+from mdlh.model.terms.profile import Factor
 
 _CALENDAR = {1.0: "a daily cycle", 7.0: "a weekly cycle", 365.2425: "a yearly cycle"}
 # A level under this share of the usual one means that the logger was off, and levels within this factor are alike.
@@ -26,7 +23,7 @@ ROLES = {"common_cause": "common causes outside the log", "side_effect": "indire
 def parts_of(terms: Iterable[Term], day: float | None) -> list[str]:
     terms = list(terms)
     names = [name for factor in _factors(terms) for name in _factor_names(factor, day)]
-    return list(dict.fromkeys(names + [name for term in terms if (name := _term_name(term))]))
+    return list(dict.fromkeys(names + [name for term in terms if (name := term.describe())]))
 
 
 def dips_beside(equations: Sequence[Equation], norms: np.ndarray) -> list[str]:
@@ -41,29 +38,15 @@ def dips_beside(equations: Sequence[Equation], norms: np.ndarray) -> list[str]:
 
 def periods_of(equation: Equation) -> list[float]:
     """Of its cycles and timers in the user's unit, shortest first."""
-    timers = [t.trigger.period for t in equation.terms if isinstance(t, Response) and isinstance(t.trigger, Timer)]
+    timers = [term.repeats_after for term in equation.terms if term.repeats_after]
     periods = sorted(timers + [factor.period for factor in _factors(equation.terms) if factor.period])
     # A type's own cycle may only refine one that all share.
     return [period for last, period in zip([0, *periods], periods, strict=False) if period > 1.01 * last]
 
 
-def _term_name(term: Term) -> str | None:
-    if isinstance(term, Load):
-        return "a shared load"
-    if is_used_up(term):
-        return "causes with at most one effect"
-    names = {
-        Timer.name: "jobs on a timer",
-        OwnRows.name: "repeated rows",
-        LastOwnRow.name: _PAUSES,
-        GroupAge.name: "a rate that rises with a group's age",
-    }
-    return names.get(term.name)
-
-
 def _factors(terms: Sequence[Term]) -> list[Factor]:
-    profiles = [getattr(term, name, term) for term in terms for name in ("profile", "schedule")]
-    factors = list(dict.fromkeys(f for profile in profiles if isinstance(profile, Profile) for f in profile.factors))
+    profiles = [profile for term in terms for profile in term.profiles]
+    factors = list(dict.fromkeys(factor for profile in profiles for factor in profile.factors))
     # A cycle that is a low harmonic of another only sharpens it.
     periods = np.array([factor.period for factor in factors])
     factors = [

@@ -28,6 +28,7 @@ class Archive:
     key: str
     about: dict[str, Any]
     arrays: dict[str, np.ndarray]
+    version: int = 1
 
 
 def digest(*parts: Any) -> str:
@@ -35,8 +36,8 @@ def digest(*parts: Any) -> str:
     return hashlib.sha256(json.dumps(parts, sort_keys=True).encode()).hexdigest()[:16]
 
 
-def save(path: str | Path, kind: str, archive: Archive, version: int = 1) -> None:
-    header = {"mdlh": kind, "format_version": version, "key": archive.key, "about": archive.about}
+def save(path: str | Path, kind: str, archive: Archive) -> None:
+    header = {"mdlh": kind, "format_version": archive.version, "key": archive.key, "about": archive.about}
     members: dict[str, Any] = {"header": np.frombuffer(json.dumps(header).encode(), np.uint8), **archive.arrays}
     if any(array.dtype.hasobject for array in members.values()):
         raise TypeError("Arrays of objects would need pickle.")
@@ -63,4 +64,4 @@ def load(
         raise InputError(f"{path} holds {found}, not {kind}. {mend}")
     if key is not None and header["key"] != key:
         raise InputError(f"{path} was made for another job or under other parameters. {mend}")
-    return Archive(header["key"], header["about"], arrays)
+    return Archive(header["key"], header["about"], arrays, version)

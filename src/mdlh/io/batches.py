@@ -17,7 +17,7 @@ from mdlh.io.values import Packer, unpack
 
 _PARAMETERS = ("baseline", "kernel_norms", "decay")
 _NO_ROW = -1
-_EXTRAS, _CLASSES = ("sizes", "durations", "drivers", "utc_offsets"), (Drivers, Steps)
+_EXTRAS, _CLASSES = ("sizes", "durations", "drivers", "utc_offsets"), {"Drivers": Drivers, "Steps": Steps}
 
 
 @dataclass(frozen=True, eq=False)
@@ -85,7 +85,7 @@ def save_events(path: str | Path, key: str, batch: Sequence[Events]) -> None:
         version, packer = 4, Packer(_CLASSES)
         about |= {"extras": packer.pack(extras), "objects": packer.objects}
         arrays |= packer.arrays
-    save(path, "events", Archive(key, about, arrays), version)
+    save(path, "events", Archive(key, about, arrays, version))
 
 
 def load_events(path: str | Path, key: str | None = None) -> list[Events]:
@@ -134,7 +134,7 @@ def save_estimates(path: str | Path, key: str, estimates: Estimates) -> None:
     about = {name: value for name, value in vars(estimates).items() if isinstance(value, list)}
     arrays = {name: value for name, value in vars(estimates).items() if isinstance(value, np.ndarray)}
     is_graded = estimates.strong is not None or estimates.verdicts is not None
-    save(path, "estimates", Archive(key, about, arrays), 7 if is_graded else 1)
+    save(path, "estimates", Archive(key, about, arrays, 7 if is_graded else 1))
 
 
 def load_estimates(path: str | Path, key: str | None = None) -> Estimates:

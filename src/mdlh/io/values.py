@@ -1,11 +1,11 @@
 """Nested values as JSON and arrays, without pickle. Only the classes that the caller names can be made again.
 
-A class is stored by its name and its fields. So a stored field may gain a default, but is never renamed or dropped.
+An object is stored as the tag of its class, and its fields. So a class may be renamed, or gain an optional field.
 """
 
 import dataclasses
 import datetime
-from collections.abc import Mapping, Sequence
+from collections.abc import Mapping
 from pathlib import PurePath
 from typing import Any
 
@@ -18,8 +18,9 @@ from mdlh.errors import InputError
 class Packer:
     """An object that occurs twice is stored once, and is one object again when it is unpacked."""
 
-    def __init__(self, classes: Sequence[type]) -> None:
-        self.classes = classes
+    def __init__(self, classes: Mapping[str, type]) -> None:
+        """``classes`` go by their tags."""
+        self.tags = {kind: tag for tag, kind in classes.items()}
         self.arrays: dict[str, np.ndarray] = {}
         self.objects: list[dict[str, Any]] = []
         self._seen: dict[int, tuple[Any, dict[str, Any]]] = {}
@@ -37,7 +38,7 @@ class Packer:
             return value
         if isinstance(value, PurePath):
             return str(value)
-        if type(value) in self.classes or (isinstance(value, np.ndarray) and not value.dtype.hasobject):
+        if type(value) in self.tags or (isinstance(value, np.ndarray) and not value.dtype.hasobject):
             if id(value) not in self._seen:
                 self._seen[id(value)] = value, self._stored(value)
             return self._seen[id(value)][1]
@@ -55,13 +56,15 @@ class Packer:
             return {"array": name}
         names = getattr(value, "_fields", None) or [field.name for field in dataclasses.fields(value)]
         fields = {name: self.pack(getattr(value, name)) for name in names}
-        self.objects.append({"class": type(value).__name__, "fields": fields})
+        self.objects.append({"class": self.tags[type(value)], "fields": fields})
         return {"object": len(self.objects) - 1}
 
 
-def unpack(root: Any, objects: list[dict[str, Any]], arrays: Mapping[str, np.ndarray], classes: Sequence[type]) -> Any:
+def unpack(
+    root: Any, objects: list[dict[str, Any]], arrays: Mapping[str, np.ndarray], classes: Mapping[str, type]
+) -> Any:
     """An object refers only to those before it."""
-    by_name, made = {kind.__name__: kind for kind in classes}, list[Any]()
+    made: list[Any] = []
 
     def value_of(plain: Any) -> Any:
         if isinstance(plain, list):
@@ -81,5 +84,5 @@ def unpack(root: Any, objects: list[dict[str, Any]], arrays: Mapping[str, np.nda
         "items": lambda items: {value_of(key): value_of(item) for key, item in items},
     }
     for stored in objects:
-        made.append(by_name[stored["class"]](**{name: value_of(plain) for name, plain in stored["fields"].items()}))
+        made.append(classes[stored["class"]](**{name: value_of(plain) for name, plain in stored["fields"].items()}))
     return value_of(root)

@@ -13,7 +13,6 @@ from mdlh.hawkes.drivers import Drivers
 from mdlh.hawkes.events import Events
 from mdlh.hawkes.steps import Steps
 from mdlh.model.fitted import Model
-from mdlh.model.terms.drives import driver_of
 from mdlh.model.terms.responses import Response
 from mdlh.model.terms.triggers import Ends, Rows
 from mdlh.reading.cells import CellError
@@ -75,7 +74,7 @@ def in_known_types(result: Result, log: EventLog) -> tuple[Events, np.ndarray]:
 
 def drivers_for(result: Result, log: EventLog, given: Any, ends: np.ndarray | None) -> Drivers | None:
     """Those that are ``given``, or else the fitted ones, if the model uses any. They must cover the log."""
-    if not (used := {name for _, term in result.found.model.terms if (name := driver_of(term))}):
+    if not (used := {name for _, term in result.found.model.terms if (name := term.driver_name)}):
         return None
     drivers = result.log.events.drivers if given is None else read_drivers(log, given)
     assert drivers

@@ -3,6 +3,7 @@
 from pathlib import Path
 from typing import Any
 
+import mdlh.inference.search.survey  # noqa: F401  Its families define terms, and so their tags.
 from mdlh.errors import InputError
 from mdlh.hawkes.drivers import Drivers
 from mdlh.hawkes.events import Events
@@ -13,19 +14,17 @@ from mdlh.inference.found import Found, Sampled
 from mdlh.io import archive
 from mdlh.io.values import Packer, unpack
 from mdlh.model.fitted import Equation, Model
-from mdlh.model.terms.drives import Drive, Excess, Switch
-from mdlh.model.terms.exponentials import Exponential
+from mdlh.model.terms.base import TAGGED
+from mdlh.model.terms.drives import Excess
+from mdlh.model.terms.exponentials import Exponential  # noqa: F401  Only the paper's methods use this term.
 from mdlh.model.terms.gates import Modulation, Strength
-from mdlh.model.terms.load import Load
-from mdlh.model.terms.profile import Factor, Profile
-from mdlh.model.terms.responses import Kernel, Response
-from mdlh.model.terms.scheduled_loads import ScheduledLoad
-from mdlh.model.terms.schedules import ScheduledResponse
-from mdlh.model.terms.triggers import Ends, GroupAge, GroupStart, LastOwnRow, OwnRows, Rows, Timer
+from mdlh.model.terms.profile import Factor
+from mdlh.model.terms.responses import Kernel
 from mdlh.model.time.order import TieOrder
 from mdlh.model.time.timeline import Tick
 from mdlh.reading.event_log import EventLog
 from mdlh.reading.times.clock import Clock
+from mdlh.results.migrations import migrated
 from mdlh.results.result import Doubt
 from mdlh.selection.comp import CompSpec, CompTable
 from mdlh.selection.parents import ParentSpace
@@ -33,25 +32,49 @@ from mdlh.selection.result import Estimate
 
 _KIND, _VERSION = "a fitted model", 7
 
-_TERMS = Drive, Excess, Exponential, Factor, Kernel, Load, Modulation, Profile, Response, Strength
-_SCHEDULED = ScheduledLoad, ScheduledResponse
-_TRIGGERS = Ends, GroupAge, GroupStart, LastOwnRow, OwnRows, Rows, Switch, Timer
-_FITS = Doubt, Equation, Estimate, Found, Model, Placebo, Sampled, Tick, TieOrder
-_LOGS = Clock, Drivers, EventLog, Events, Steps
-_COMP = CompSpec, CompTable, ParentSpace, ProcessPrior
-STORED_CLASSES = [*_TERMS, *_SCHEDULED, *_TRIGGERS, *_FITS, *_LOGS, *_COMP]
+_OTHER_CLASSES: dict[str, type] = {
+    "excess": Excess,
+    "factor": Factor,
+    "kernel": Kernel,
+    "modulation": Modulation,
+    "strength": Strength,
+    "equation": Equation,
+    "model": Model,
+    "time step": Tick,
+    "tie order": TieOrder,
+    "estimate": Estimate,
+    "findings": Found,
+    "sampled": Sampled,
+    "placebo": Placebo,
+    "warning": Doubt,
+    "clock": Clock,
+    "drivers": Drivers,
+    "event log": EventLog,
+    "events": Events,
+    "steps": Steps,
+    "COMP parameters": CompSpec,
+    "COMP table": CompTable,
+    "parent space": ParentSpace,
+    "process prior": ProcessPrior,
+}
+
+
+def stored_classes() -> dict[str, type]:
+    """By their tags. Nothing else is ever built from a file."""
+    return TAGGED | _OTHER_CLASSES
 
 
 def write_fit(path: str | Path, parts: dict[str, Any]) -> None:
-    packer = Packer(STORED_CLASSES)
+    packer = Packer(stored_classes())
     about = {"parts": packer.pack(parts), "objects": packer.objects}
-    archive.save(path, _KIND, archive.Archive("", about, packer.arrays), _VERSION)
+    archive.save(path, _KIND, archive.Archive("", about, packer.arrays, _VERSION))
 
 
 def read_fit(path: str | Path) -> dict[str, Any]:
     mend = "Give a file that `save` or `mdlh discover` wrote, or fit again."
     stored = archive.load(path, _KIND, mend=mend)
     try:
-        return dict(unpack(stored.about["parts"], stored.about["objects"], stored.arrays, STORED_CLASSES))
+        objects = migrated(stored.about["objects"], stored.version)
+        return dict(unpack(stored.about["parts"], objects, stored.arrays, stored_classes()))
     except (KeyError, IndexError, TypeError, ValueError, AttributeError, RecursionError) as error:
         raise InputError(f"{path} is damaged. {mend}") from error

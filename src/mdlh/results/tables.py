@@ -9,7 +9,7 @@ import numpy as np
 import pandas as pd
 
 from mdlh.model.terms.base import Rate, Term
-from mdlh.model.terms.drives import Drive, Switch, driver_of
+from mdlh.model.terms.drives import Drive, Switch
 from mdlh.model.terms.responses import Response, ResponseRate, median_lag
 from mdlh.model.terms.triggers import Ends, Rows
 from mdlh.results.result import Result
@@ -68,7 +68,7 @@ def together_table(result: Result) -> pd.DataFrame:
 def driver_table(result: Result) -> pd.DataFrame:
     """A row for each driver and target. Where terms differ, the one with most events gives the effect and the delay."""
     rows = []
-    for target, term, rate, events in _terms(result, lambda term: driver_of(term) is not None):
+    for target, term, rate, events in _terms(result, lambda term: term.driver_name is not None):
         if isinstance(term, Drive):
             name, effect = term.excess.driver, "raises" if term.excess.sign > 0 else "lowers"
             delay = float(np.quantile(term.delays, 0.5, weights=term.shares, method="inverted_cdf"))
@@ -82,7 +82,7 @@ def driver_table(result: Result) -> pd.DataFrame:
 
 def after_end_table(result: Result) -> pd.DataFrame:
     rows = []
-    for target, term, rate, events in _terms(result, lambda term: term.name == Ends.name):
+    for target, term, rate, events in _terms(result, lambda term: term.kind == Ends.tag):
         assert isinstance(term, Response) and isinstance(term.trigger, Ends)
         share = events / result.log.events.counts[target]
         rows.append((result.labels[term.trigger.kind], result.labels[target], _delay(rate), share))

@@ -15,7 +15,6 @@ from mdlh.study.cluster.site import Site, read_site
 
 PROFILE = ROOT / "workflow/profiles/generic"
 SGE, LSF = code_blocks("docs/cluster.md", "yaml")
-# The script that the first release put into users' folders, with the change that its docs advised.
 
 
 def submitted(folder, settings, command="qsub"):

@@ -56,7 +56,7 @@ def _length(row: RowSearch) -> float:
 
 
 def _is_background(row: RowSearch) -> np.ndarray:
-    return np.array([isinstance(column.term, Profile | Load) for column in row.fit.columns])
+    return np.array([column.term.is_background for column in row.fit.columns])
 
 
 def _may_follow_a_profile(row: RowSearch) -> np.ndarray:

@@ -7,7 +7,7 @@ import numpy as np
 
 from mdlh.model.drawing import Draws
 from mdlh.model.fitted import Model
-from mdlh.model.terms.drives import Course, Drive, Excess, Switch, driver_of
+from mdlh.model.terms.drives import Course, Drive, Excess, Switch
 from mdlh.model.terms.profile import Profile
 from mdlh.model.terms.responses import Response, median_lag
 from mdlh.model.time.log import Log
@@ -34,11 +34,11 @@ class DriverCurve:
 
 def driver_curves(model: Model, log: Log) -> list[DriverCurve]:
     """One for each driver and target, by the term that brings most events."""
-    curves, pairs = [], dict.fromkeys((target, name) for target, term in model.terms if (name := driver_of(term)))
+    curves, pairs = [], dict.fromkeys((target, name) for target, term in model.terms if (name := term.driver_name))
     moments = np.sort(Profile().on(log, 0).draw(_MOMENTS * bool(pairs), Draws(np.random.default_rng(0)))[0])
     for target, name in pairs:
         intensity, terms = model.intensity(log, target), model.equations[target].terms
-        term = terms[int(np.argmax(intensity.caused * [driver_of(each) == name for each in terms]))]
+        term = terms[int(np.argmax(intensity.caused * [each.driver_name == name for each in terms]))]
         against: Literal["level", "rise", "fall"]
         if isinstance(term, Drive):
             against, delay = "level", float(np.quantile(term.delays, 0.5, weights=term.shares, method="inverted_cdf"))

@@ -5,18 +5,36 @@ event is due. Without this term, the events so far would tell the group's age, a
 """
 
 from collections.abc import Iterator
+from dataclasses import dataclass
 
 import numpy as np
 from scipy.optimize import isotonic_regression
 
 from mdlh.inference.search.equations import Offer, RowSearch
+from mdlh.model.terms.base import Offspring
 from mdlh.model.terms.responses import Kernel, Response, exposure_of
-from mdlh.model.terms.triggers import GroupAge
+from mdlh.model.terms.triggers import Impulses, Trigger, from_the_clock
 from mdlh.model.time.cases import windows_close_with_a_row
 from mdlh.model.time.log import Log
 
 # The rate may step at so many quantiles of the rows' ages. In fewer groups than this, their last rows weigh nothing.
 _STEPS, _FEWEST_GROUPS = 16, 30
+
+
+@dataclass(frozen=True)
+class GroupAge(Trigger):
+    """The start of each group's window. It lasts, so the lag from it is the group's age."""
+
+    tag = "group age"
+
+    def describe(self) -> str:
+        return "a rate that rises with a group's age"
+
+    def offspring(self, target: int, lags: np.ndarray, cumulative: np.ndarray) -> list[Offspring]:
+        return []
+
+    def impulses(self, log: Log, target: int) -> Impulses:
+        return from_the_clock(log, log.timeline.origins, np.arange(len(log.ends)), target)
 
 
 class Ages:
@@ -27,7 +45,7 @@ class Ages:
     def propose(self, row: RowSearch) -> Iterator[Offer]:
         """All types share the shape, so a row pays for its weight alone."""
         rise = row.log.shared(GroupAge, lambda: _rise_with_age(row.log))
-        if rise and not any(column.term.name == GroupAge.name for column in row.fit.columns):
+        if rise and not any(column.term.kind == GroupAge.tag for column in row.fit.columns):
             yield Offer([row.column(rise)])
 
 

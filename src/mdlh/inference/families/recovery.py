@@ -4,14 +4,17 @@ Without it, the events of any source since the target's last would tell that the
 """
 
 from collections.abc import Iterator
+from dataclasses import dataclass
 
 import numpy as np
 from scipy.optimize import isotonic_regression
 
 from mdlh.inference.search.equations import Offer, RowSearch
 from mdlh.inference.search.fits import weight_price
+from mdlh.model.terms.base import Offspring
 from mdlh.model.terms.responses import Kernel, Response, exposure_of
-from mdlh.model.terms.triggers import LastOwnRow
+from mdlh.model.terms.triggers import Impulses, Trigger, row_impulses
+from mdlh.model.time.log import Log
 
 # The rate may step at the shortest gap and at so many quantiles, with at least so many gaps between two of them.
 _MOST_STEPS, _FEWEST_GAPS = 48, 10
@@ -22,6 +25,26 @@ _PAUSED = 0.5
 _HOPELESS, _FIRST_ROUNDS = 0.9, 4
 # One type in twenty is taken to pause so, and a step takes a bit to place beside its height.
 _PAUSING, _PLACE = 3.0, 0.7
+
+
+@dataclass(frozen=True)
+class LastOwnRow(Trigger):
+    """The target's latest event, from which it recovers."""
+
+    tag = "last own event"
+
+    def describe(self) -> str:
+        return "pauses after a type's events"
+
+    @property
+    def follows_own_past(self) -> bool:
+        return True
+
+    def offspring(self, target: int, lags: np.ndarray, cumulative: np.ndarray) -> list[Offspring]:
+        return [Offspring([target], lags, cumulative, "until answered")]
+
+    def impulses(self, log: Log, target: int) -> Impulses:
+        return row_impulses(log, log.rows.members[target], target, "until answered")
 
 
 class Recovery:
@@ -44,7 +67,7 @@ class Recovery:
             np.searchsorted(edges, gaps, side="right") - 1,
             exposure_of(impulses, edges) * log.timeline.tick,
         )
-        old = np.array([column.term.name == LastOwnRow.name for column in row.fit.columns])
+        old = np.array([column.term.kind == LastOwnRow.tag for column in row.fit.columns])
         rest, n_events = 1 / row.inverse(old)[reached], len(row.fit.intensity)
         heights, share = np.full(len(exposure), 0.5 * n_events / exposure.sum()), 0.5
 

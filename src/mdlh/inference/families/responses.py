@@ -11,9 +11,10 @@ from mdlh.inference.search.fits import Column
 from mdlh.inference.search.gains import exact_gains
 from mdlh.inference.search.prior import PairEvidence
 from mdlh.inference.search.screen import Screen
+from mdlh.model.terms.base import SINGLE_OFFSPRING
 from mdlh.model.terms.profile import Levels
 from mdlh.model.terms.schedules import ScheduledResponse, levels_over_time
-from mdlh.model.terms.triggers import USED_UP, Impulses, Trigger
+from mdlh.model.terms.triggers import Impulses, Trigger
 
 # Log odds from the screen that earn a source an exact look, and from that look that earn it a fit.
 _WORTH_A_LOOK, _WORTH_A_FIT = -3.5, -1.5
@@ -174,7 +175,9 @@ class Responses:
     def _fewest(self, row: RowSearch, source: int, mode: int, further: bool) -> float:
         """The events that a cause which is used up must bring. For a further term, the first has shown that."""
         lifetime, counts = row.prior.menu.modes[mode].lifetime, row.log.timeline.counts
-        if lifetime not in USED_UP or (further and any(c.fewest for c in row.fit.columns if c.source == source)):
+        if lifetime not in SINGLE_OFFSPRING or (
+            further and any(c.fewest for c in row.fit.columns if c.source == source)
+        ):
             return 0.0
         if lifetime == "until the next row":
             odds = 0.0 if row.prior.menu.has_cases else _LIFT * counts[row.target]

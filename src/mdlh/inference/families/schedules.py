@@ -11,7 +11,7 @@ import numpy as np
 from mdlh.inference.search.equations import Offer, RowSearch
 from mdlh.inference.search.fits import Column
 from mdlh.model.terms.profile import Profile
-from mdlh.model.terms.responses import Response, is_used_up
+from mdlh.model.terms.responses import Response
 from mdlh.model.terms.schedules import ScheduledResponse
 
 # A term that is under so many times as high at its own events as on average is spread over time much like a background.
@@ -28,7 +28,9 @@ class Schedules:
     def propose(self, row: RowSearch) -> Iterator[Offer]:
         if not row.profiles[-1].over_time:
             return
-        for column in [each for each in row.fit.columns if is_used_up(each.term) and type(each.term) is Response]:
+        for column in [
+            each for each in row.fit.columns if each.term.has_single_offspring and type(each.term) is Response
+        ]:
             is_own = np.array([each is column for each in row.fit.columns])
             if is_own.any():
                 share = min(row.fit.caused[is_own].sum() / row.fit.caused.sum(), 0.999)
@@ -50,4 +52,4 @@ def long_waits(row: RowSearch) -> np.ndarray:
         at_own_events = np.average(column.density, weights=column.density / row.fit.intensity + 1e-300)
         return bool(at_own_events * row.log.timeline.duration < _DIFFUSE)
 
-    return np.array([is_used_up(column.term) and is_diffuse(column) for column in row.fit.columns])
+    return np.array([column.term.has_single_offspring and is_diffuse(column) for column in row.fit.columns])

@@ -7,8 +7,9 @@ import numpy as np
 
 from mdlh.inference.search.equations import Offer, RowSearch
 from mdlh.inference.search.windows import best_window
+from mdlh.model.terms.base import Offspring
 from mdlh.model.terms.responses import Response
-from mdlh.model.terms.triggers import Timer
+from mdlh.model.terms.triggers import Impulses, Trigger, from_the_clock
 from mdlh.model.time.log import Log
 
 # The period is looked for among the lags to so many next events, since others may fall between two runs of a job.
@@ -18,6 +19,36 @@ _TOLERANCE, _STANDS_OUT = 0.01, 4.0
 _FEWEST_RUNS, _FEWEST_TICKS, _MOST_EVENTS = 10, 4, 20_000
 # Each period costs every row a search, and each turn of it an impulse.
 _MOST_PERIODS, _MOST_TURNS_AN_EVENT = 8, 20
+
+
+@dataclass(frozen=True)
+class Timer(Trigger):
+    """The times ``phase`` + k · ``period`` on the user's clock, in every group."""
+
+    period: float
+    phase: float
+
+    tag = "timer"
+
+    def describe(self) -> str:
+        return "jobs on a timer"
+
+    @property
+    def repeats_after(self) -> float:
+        return self.period
+
+    def offspring(self, target: int, lags: np.ndarray, cumulative: np.ndarray) -> list[Offspring]:
+        return []
+
+    def impulses(self, log: Log, target: int) -> Impulses:
+        timeline = log.timeline
+        period, phase = self.period / timeline.tick, (self.phase - log.zero) / timeline.tick
+        first, last = (
+            np.ceil((at - phase) / period).astype(int) for at in (timeline.origins, timeline.origins + timeline.lengths)
+        )
+        homes = np.repeat(np.arange(len(first)), last - first)
+        turns = np.arange(len(homes)) - np.repeat((last - first).cumsum() - last, last - first)
+        return from_the_clock(log, np.floor(phase + turns * period).astype(np.int64), homes, target)
 
 
 @dataclass(frozen=True)

@@ -12,8 +12,6 @@ from mdlh.inference.search.candidates import Menu
 from mdlh.inference.search.equations import RowSearch
 from mdlh.model.lags.correlograms import sums_by_lag
 from mdlh.model.terms.gates import Strength
-from mdlh.model.terms.load import Load
-from mdlh.model.terms.profile import Profile
 from mdlh.model.terms.responses import Kernel
 from mdlh.model.time.log import Log
 
@@ -84,7 +82,7 @@ def strengths_for(row: RowSearch) -> list[Strength]:
     Each is scaled to Σ h² = Σ h over the target's events, so that counts weighted by it have Poisson noise.
     """
     fit, events = row.fit, row.log.rows.by_type[row.target]
-    used = [k for k, column in enumerate(fit.columns) if isinstance(column.term, Profile | Load)]
+    used = [k for k, column in enumerate(fit.columns) if column.term.is_background]
     level = fit.part(np.isin(np.arange(len(fit.columns)), used))
     if not level.all() or np.log(level).std() < _STEADY:
         return [Strength()]

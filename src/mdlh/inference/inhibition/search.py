@@ -9,6 +9,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from mdlh.inference.families.recovery import LastOwnRow
 from mdlh.inference.inhibition.dips import DEPTHS, DipFit, DipShapes, deepest_fit, strengths_for
 from mdlh.inference.inhibition.effects import Effect
 from mdlh.inference.search.equations import RowSearch
@@ -20,7 +21,6 @@ from mdlh.model.lags.correlograms import sums_by_lag
 from mdlh.model.lags.counting import count_by_lag
 from mdlh.model.terms.gates import Modulation, Strength
 from mdlh.model.terms.responses import median_lag
-from mdlh.model.terms.triggers import LastOwnRow
 from mdlh.selection.threads import Workers
 
 # Log odds from the screen that earn a source the exact likelihood.
@@ -95,7 +95,7 @@ class _Search:
         self.tables, self.prior, self.target, self.timeline = tables, prior, row.target, row.log.timeline
         self.excitation = {s: row.evidence[s].gains.max() for s in row.fit.parents if s != row.target}
         # A pause after the target's own events is a dip too, and the row's term for it would hide that.
-        self.fit = row.fit.changed(np.array([column.term.name == LastOwnRow.name for column in row.fit.columns]))
+        self.fit = row.fit.changed(np.array([column.term.kind == LastOwnRow.tag for column in row.fit.columns]))
         self.events = row.log.rows.by_type[row.target][: effort.events]
         self.effort, self.density = effort, float(np.clip(effort.points / len(self.events), *effort.density))
         rates = [column.term.on(row.log, row.target) for column in self.fit.columns]

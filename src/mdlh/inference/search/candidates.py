@@ -8,8 +8,9 @@ import numpy as np
 from mdlh.errors import InputError
 from mdlh.inference.mechanisms import Mechanisms
 from mdlh.inference.search.shapes import EXPONENTIAL, SHAPES, Grid, Kernels
+from mdlh.model.terms.base import SINGLE_OFFSPRING, Lifetime, Scope
 from mdlh.model.terms.responses import Response
-from mdlh.model.terms.triggers import USED_UP, Lifetime, Rows, Scope
+from mdlh.model.terms.triggers import Rows
 from mdlh.model.time.log import Log
 from mdlh.selection.parents import ParentSpace
 
@@ -29,7 +30,7 @@ class Mode(NamedTuple):
 
     @property
     def is_used_up(self) -> bool:
-        return self.lifetime in USED_UP
+        return self.lifetime in SINGLE_OFFSPRING
 
 
 @dataclass(frozen=True)
@@ -115,7 +116,7 @@ def _modes(log: Log, may_be_used_up: bool, has_cases: bool, shares_by_size: list
         modes += [Mode(lifetime, "own and linked groups"), Mode(lifetime, "linked groups")]
     if may_be_used_up and lifetime == "lasting":
         # A step of a case hands over to the next. If it could also outlive that, it would take the next one's credit.
-        modes += [Mode("until the next row")] if has_cases else map(Mode, USED_UP)
+        modes += [Mode("until the next row")] if has_cases else map(Mode, SINGLE_OFFSPRING)
     return modes + [Mode(lifetime, by_size=share) for share in shares_by_size]
 
 

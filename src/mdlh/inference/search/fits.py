@@ -12,8 +12,6 @@ from mdlh.hawkes.jit import compiled, compiled_inside
 from mdlh.hawkes.likelihood import Row, sum_log
 from mdlh.hawkes.solver import fit_row
 from mdlh.model.terms.base import Term
-from mdlh.model.terms.responses import is_used_up
-from mdlh.model.terms.triggers import GroupStart
 
 
 @dataclass(frozen=True, eq=False)
@@ -80,7 +78,7 @@ class Fit:
     @property
     def are_used_up(self) -> np.ndarray:
         """Whether each column's cause has at most one effect."""
-        return np.array([is_used_up(column.term) or column.term.name == GroupStart.name for column in self.columns])
+        return np.array([column.term.has_single_offspring or column.term.opens_groups for column in self.columns])
 
     @property
     def too_weak(self) -> np.ndarray:
@@ -95,7 +93,7 @@ class Fit:
     @property
     def entries(self) -> dict[str, float]:
         """By the name of the terms."""
-        return {column.term.name: column.entry for column in self.columns if column.entry}
+        return {column.term.kind: column.entry for column in self.columns if column.entry}
 
     def changed(self, drop: np.ndarray | None = None, add: Sequence[Column] = (), share: float = 0.0) -> "Fit":
         """The fit without the columns of a mask, and with others, which start at this share of the events."""

@@ -12,8 +12,9 @@ from mdlh.inference.search.gains import rough_gains
 from mdlh.model.lags.bisection import count_up_to
 from mdlh.model.lags.correlograms import correlograms, sum_over_ranges
 from mdlh.model.lags.counting import count_by_lag, exposure_by_lag
+from mdlh.model.terms.base import SINGLE_OFFSPRING, Lifetime
 from mdlh.model.terms.profile import Levels
-from mdlh.model.terms.triggers import USED_UP, Impulses, Lifetime, linked_impulses, row_impulses
+from mdlh.model.terms.triggers import Impulses, linked_impulses, row_impulses
 from mdlh.model.time.log import Log
 
 # The impulses of so many rows fit into a processor's cache.
@@ -64,7 +65,7 @@ class Screen:
         """Of those in the menu."""
 
         def own(lifetime: Lifetime, by_size: float) -> Iterator[Impulses]:
-            for rows in _stretches(len(log.rows.ticks)) if lifetime not in USED_UP else _sample(log, menu)[0]:
+            for rows in _stretches(len(log.rows.ticks)) if lifetime not in SINGLE_OFFSPRING else _sample(log, menu)[0]:
                 if by_size:
                     assert log.events.sizes is not None
                     low, high = menu.sizes[by_size][log.rows.types[rows]].T

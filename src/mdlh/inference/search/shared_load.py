@@ -23,7 +23,7 @@ def most_have_a_load(rows: Sequence[RowSearch]) -> bool:
 
 def without_weak_edges(row: RowSearch) -> RowSearch:
     """Under a shared load, whose events they may have taken. True ones come back in the next search."""
-    if Load.name not in row.paid_entries:
+    if Load.tag not in row.paid_entries:
         return row
     fit = row.fit
     is_weak = (fit.sources >= 0) & (fit.sources != row.target) & (fit.least_losses < _WEAK * fit.caused)

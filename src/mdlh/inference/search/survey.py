@@ -66,11 +66,11 @@ def survey(events: Events, space: ParentSpace, options: ModelOptions, ties: TieC
     rows = [RowSearch.empty(log, target, prior) for target in targets]
     rows = workers.map(searched, rows, "Searching for edges")
     if options.background:
-        paid_entries = [Load.name] if most_have_a_load(rows) and options.mechanisms.use("shared_load") else []
+        paid_entries = [Load.tag] if most_have_a_load(rows) and options.mechanisms.use("shared_load") else []
         rows = with_profiles([replace(row, paid_entries=paid_entries) for row in rows], workers)
     prior = learned()
     rows = workers.map(lambda row: searched(without_weak_edges(row)), rows, "Searching again")
-    if Load.name in rows[0].paid_entries and not most_have_a_load(rows):
+    if Load.tag in rows[0].paid_entries and not most_have_a_load(rows):
         # The loads of the first search only stood for a profile, so each row that still has one pays for it.
         rows = [replace(row, paid_entries=()) for row in rows]
         rows = workers.map(lambda row: searched(row) if has_a_load(row) else row, rows)

@@ -8,8 +8,6 @@ from mdlh.hawkes.cascades import roots_of
 from mdlh.model.fitted import Model
 from mdlh.model.prediction.scoring import opening_rows
 from mdlh.model.terms.base import Parented, Term
-from mdlh.model.terms.responses import is_used_up
-from mdlh.model.terms.triggers import OwnRows
 from mdlh.model.time.cases import LONGEST_CASE
 from mdlh.model.time.log import Log
 from mdlh.selection.threads import Workers
@@ -44,7 +42,7 @@ def _are_cases(model: Model, log: Log) -> bool:
 
     This asks the model, since the events to explain may be a single case, too few for `Log.has_cases`.
     """
-    has_steps = any(is_used_up(term) for _, term in model.terms)
+    has_steps = any(term.has_single_offspring for _, term in model.terms)
     return has_steps and LONGEST_CASE * len(opening_rows(model, log)) >= len(log.places)
 
 
@@ -53,7 +51,7 @@ def parent_type(model: Model, target: int, term: Term) -> int | None:
 
     A dependence that is no edge counts as background.
     """
-    if term.name == OwnRows.name:
+    if term.makes_copies:
         return target
     return term.source if term.source >= 0 and model.graph[target, term.source] else None
 

@@ -7,15 +7,9 @@ from typing import NamedTuple
 import numpy as np
 
 from mdlh.model.fitted import Model
-from mdlh.model.terms.base import Term
-from mdlh.model.terms.exponentials import Exponential
+from mdlh.model.terms.base import Offspring
 from mdlh.model.terms.gates import Strength
-from mdlh.model.terms.load import Load
 from mdlh.model.terms.profile import Profile, cells_of
-from mdlh.model.terms.responses import Response
-from mdlh.model.terms.scheduled_loads import ScheduledLoad
-from mdlh.model.terms.schedules import ScheduledResponse
-from mdlh.model.terms.triggers import Ends, LastOwnRow, OwnRows, Rows
 from mdlh.model.time.log import Log
 
 LASTING, UNTIL_ANSWERED, UNTIL_NEXT_ROW, WHILE_OPEN, AFTER_END = range(5)
@@ -26,8 +20,6 @@ _LIFETIMES = {"lasting": LASTING, "until answered": UNTIL_ANSWERED, "until the n
 _LIFETIMES["while open"] = WHILE_OPEN
 _SCOPES = {"own group": OWN_GROUP, "own and linked groups": OWN_AND_LINKED, "linked groups": LINKED}
 _ANY_SIZE = -np.inf, np.inf
-# An exponential is tabled at these multiples of its mean. Its density changes by a twentieth from one to the next.
-_MEANS = np.linspace(0, 20, 401)
 
 
 class PointTables(NamedTuple):
@@ -68,33 +60,16 @@ class Dips(NamedTuple):
     strengths: np.ndarray
 
 
-def rows_behind(term: Term, target: int) -> Rows | Ends | None:
-    """The rows that set a response off; None for a load, and for a term that follows the clock or a driver."""
-    if isinstance(term, Exponential):
-        return Rows(term.source, scope="own and linked groups")
-    trigger = term.trigger if isinstance(term, Response) else None
-    if isinstance(trigger, OwnRows | LastOwnRow):
-        return Rows(target, "lasting" if isinstance(trigger, OwnRows) else "until answered")
-    return trigger if isinstance(trigger, Rows | Ends) else None
-
-
 def flatten(model: Model, log: Log, responding: Collection[int]) -> tuple[Channels, Dips, PointTables]:
     """Of the terms at the ``responding`` positions, over this log's windows."""
     tables, n_types, entries = _TableMaker(log), len(model.labels), []
     for position, (target, term) in enumerate(model.terms):
-        if position not in responding:
-            continue
-        if isinstance(term, Load):
-            tabled = tables.kernel(term), tables.pace(term.profile), tables.schedule(term)
-            entries += [(j, target, position, LASTING, OWN_GROUP, *tabled, 0, *_ANY_SIZE) for j in range(n_types)]
-        elif isinstance(rows := rows_behind(term, target), Ends):
-            tabled = tables.kernel(term), NONE, NONE
-            entries.append((rows.kind, target, position, AFTER_END, OWN_GROUP, *tabled, 0, *_ANY_SIZE))
-        elif rows:
-            how = _LIFETIMES[rows.lifetime], _SCOPES[rows.scope]
-            tabled = tables.kernel(term), NONE, tables.schedule(term)
-            transit = round(rows.transit / log.timeline.tick)
-            entries.append((rows.source, target, position, *how, *tabled, transit, *(rows.sizes or _ANY_SIZE)))
+        for offspring in term.offspring(log, target) if position in responding else []:
+            lifetime = AFTER_END if offspring.from_its_end else _LIFETIMES[offspring.lifetime]
+            tabled = tables.kernel(offspring), tables.pace(offspring.pace), tables.schedule(offspring.schedule)
+            transit = round(offspring.transit / log.timeline.tick)
+            channel = target, position, lifetime, _SCOPES[offspring.scope], *tabled, transit
+            entries += [(source, *channel, *(offspring.sizes or _ANY_SIZE)) for source in offspring.sources]
     columns = np.array(sorted(entries), dtype=float).reshape(-1, 11).T.copy()
     sources, *whole = columns[:9].astype(np.int64)
     channels = Channels(np.searchsorted(sources, np.arange(n_types + 1)), *whole, *columns[9:])
@@ -123,30 +98,22 @@ class _TableMaker:
     def in_ticks(self, lags: np.ndarray) -> np.ndarray:
         return np.rint(lags / self.log.timeline.tick)
 
-    def kernel(self, term: Term) -> int:
-        """At the peak of the term's schedule."""
-        tick, peak = self.log.timeline.tick, self._schedule_of(term).max()
-        if isinstance(term, Load | Exponential):
-            mean = term.scale if isinstance(term, Load) else 1 / (term.decay * tick)
-            return self.add(mean * _MEANS, -peak * np.expm1(-_MEANS))
-        assert isinstance(term, Response)
-        edges = self.in_ticks(term.kernel.edges)
-        return self.add(edges, np.append(0, (peak * term.kernel.heights * np.diff(edges) * tick).cumsum()))
+    def kernel(self, offspring: Offspring) -> int:
+        """At the peak of its schedule."""
+        peak = offspring.schedule.usual_level(self.log).max() if offspring.schedule else 1.0
+        return self.add(
+            offspring.lags if offspring.pace else self.in_ticks(offspring.lags), peak * offspring.cumulative
+        )
 
-    def schedule(self, term: Term) -> int:
-        levels = self._schedule_of(term)
-        if len(levels) == 1:
+    def schedule(self, schedule: Profile | None) -> int:
+        if schedule is None:
             return NONE
-        width = cells_of(self.log).width
+        levels, width = schedule.usual_level(self.log), cells_of(self.log).width
         return self.add(np.arange(len(levels) + 1) * width, np.append(0, levels.cumsum()) * width / levels.max())
 
-    def _schedule_of(self, term: Term) -> np.ndarray:
-        """Its level in each cell of time, or a single 1."""
-        if isinstance(term, ScheduledResponse | ScheduledLoad):
-            return term.schedule.levels_on(self.log).levels
-        return np.ones(1)
-
-    def pace(self, profile: Profile) -> int:
+    def pace(self, profile: Profile | None) -> int:
+        if profile is None:
+            return NONE
         if profile not in self.paces:
             levels = profile.levels_on(self.log)
             borders = np.arange(levels.cells.size + 1) * levels.cells.width
@@ -160,9 +127,7 @@ class _TableMaker:
         cells = cells_of(self.log)
         level = np.zeros(cells.size)
         for term, weight in zip(strength.terms, strength.weights, strict=True):
-            assert isinstance(term, Profile | Load)
-            profile, rate = (term.profile, term.rate) if isinstance(term, Load) else (term, 1.0)
-            level += weight * rate * profile.levels_on(self.log).levels * self._schedule_of(term)
+            level += weight * term.usual_level(self.log)
         return self.add(np.arange(cells.size) * cells.width, strength.at_level(level))
 
     def joined(self) -> PointTables:

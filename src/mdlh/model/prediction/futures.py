@@ -8,15 +8,11 @@ import numpy as np
 from mdlh.hawkes.events import Events
 from mdlh.model.fitted import Model
 from mdlh.model.prediction.causes import parent_type
-from mdlh.model.prediction.channels import rows_behind
 from mdlh.model.prediction.runs import Runs, Situation
 from mdlh.model.prediction.scoring import opening_rows
 from mdlh.model.prediction.simulator import RowArrays
 from mdlh.model.prediction.uncertainty import coming_levels, plausible_weights
 from mdlh.model.terms.base import Term
-from mdlh.model.terms.drives import driver_of
-from mdlh.model.terms.load import Load
-from mdlh.model.terms.triggers import GroupStart, LastOwnRow
 from mdlh.model.time.log import Log
 from mdlh.model.time.timeline import Tick
 
@@ -34,11 +30,11 @@ def simulated(model: Model, events: Events, duration: float, rng: np.random.Gene
     else:
         log = model.read(_repeated(openings, duration, fitted.has_cases))
     # On a log without rows, a load brings only what it starts with.
-    fixed = [k for k, (target, term) in enumerate(model.terms) if not _is_answer(model, k) or isinstance(term, Load)]
+    fixed = [k for k, (target, term) in enumerate(model.terms) if term.is_background or not term.offspring(log, target)]
     share = len(log.ends) / len(fitted.ends) if fitted.has_cases else log.timeline.duration / fitted.timeline.duration
     usual = len(events.times) * share
     situation = Situation(
-        log, np.arange(len(log.places)), _answers(model), _emptied(log), _but_starts(model, fixed), usual
+        log, np.arange(len(log.places)), _set_off_by_rows(model, log), _emptied(log), _but_starts(model, fixed), usual
     )
     weights = np.concatenate([equation.weights for equation in model.equations])
     return _as_events(Runs.of(model, fitted, situation, weights[None], rng).run()[1], log)
@@ -58,10 +54,11 @@ def forecast_counts(model: Model, events: Events, horizon: float, rng: np.random
         origins=np.full(len(ends), log.zero + now * tick),
         horizons=np.full(len(ends), max(horizon - tick, 0)),
     )
-    fixed = _but_starts(model, [k for k in range(len(model.terms)) if not _is_answer(model, k)])
+    responding = _set_off_by_rows(model, log)
+    fixed = _but_starts(model, set(range(len(model.terms))) - responding)
     usual = len(events.times) * horizon * len(ends) / fitted.timeline.duration
     outside = Log.of(ahead, model.order, Tick(tick, log.timeline.coarse))
-    situation = Situation(log, np.arange(len(log.places)), _answers(model), outside, fixed, usual, now)
+    situation = Situation(log, np.arange(len(log.places)), responding, outside, fixed, usual, now)
     weights = plausible_weights(model, fitted, _n_runs(situation), rng)
     weights *= coming_levels(model, fitted, horizon, len(weights), rng)
     return Runs.of(model, fitted, situation, weights, rng).run()[0]
@@ -89,7 +86,7 @@ def counts_with_and_without(
         values = events.drivers.values * [name not in drivers for name in events.drivers.names]
         undriven = model.read(replace(events, drivers=replace(events.drivers, values=values)))
         changed = runs.beside(
-            undriven, [k for k, (_, term) in enumerate(model.terms) if driver_of(term) in drivers], rng
+            undriven, [k for k, (_, term) in enumerate(model.terms) if term.driver_name in drivers], rng
         )
     return runs.run()[0] + given, changed.run(types, edges)[0] + given * kept
 
@@ -138,8 +135,8 @@ def _replay(model: Model, fitted: Log) -> Situation:
     """Only edges, repeats and pauses respond, and in a case every step. All else is as the real rows had it."""
 
     def responds(target: int, term: Term) -> bool:
-        is_step = fitted.has_cases and rows_behind(term, target) is not None
-        return is_step or parent_type(model, target, term) is not None or term.name == LastOwnRow.name
+        is_step = fitted.has_cases and not term.is_background and bool(term.offspring(fitted, target))
+        return is_step or parent_type(model, target, term) is not None or term.follows_own_past
 
     responding = {position for position, (target, term) in enumerate(model.terms) if responds(target, term)}
     fixed = _but_starts(model, set(range(len(model.terms))) - responding)
@@ -150,18 +147,13 @@ def _n_runs(situation: Situation) -> int:
     return int(np.clip(_EVENTS_IN_ALL / max(situation.usual, 1), _FEWEST_RUNS, _MOST_RUNS))
 
 
-def _is_answer(model: Model, position: int) -> bool:
-    """Whether the log's rows set this term off."""
-    target, term = model.terms[position]
-    return isinstance(term, Load) or rows_behind(term, target) is not None
-
-
-def _answers(model: Model) -> set[int]:
-    return {position for position in range(len(model.terms)) if _is_answer(model, position)}
+def _set_off_by_rows(model: Model, log: Log) -> set[int]:
+    """The positions of those terms."""
+    return {position for position, (target, term) in enumerate(model.terms) if term.offspring(log, target)}
 
 
 def _but_starts(model: Model, positions: Collection[int]) -> list[int]:
-    return [position for position in positions if model.terms[position][1].name != GroupStart.name]
+    return [position for position in positions if not model.terms[position][1].opens_groups]
 
 
 def _emptied(log: Log) -> Log:

@@ -4,7 +4,6 @@ import numpy as np
 
 from mdlh.hawkes.process import spectral_radius
 from mdlh.model.fitted import Model
-from mdlh.model.terms.responses import is_used_up
 from mdlh.model.time.log import Log
 
 
@@ -16,7 +15,7 @@ def growth_factor(model: Model, log: Log, norms: np.ndarray) -> float:
     norms = norms.clip(0)
     for target, equation in enumerate(model.equations):
         sources = np.array([term.source for term in equation.terms])
-        are_used_up = np.array([is_used_up(term) for term in equation.terms])
+        are_used_up = np.array([term.has_single_offspring for term in equation.terms])
         if are_used_up.any():
             caused = model.intensity(log, target).caused + 1e-300
             for source in np.unique(sources[are_used_up]):

@@ -7,12 +7,10 @@ from typing import Self
 
 import numpy as np
 
-from mdlh.hawkes.columns import BACKGROUND
 from mdlh.hawkes.steps import Steps
 from mdlh.model.drawing import Draws
-from mdlh.model.terms.base import Term
-from mdlh.model.terms.responses import Response
-from mdlh.model.terms.triggers import Impulses, from_the_clock
+from mdlh.model.terms.base import Offspring, Term
+from mdlh.model.terms.triggers import Impulses, Trigger, from_the_clock
 from mdlh.model.time.log import Log
 
 
@@ -29,27 +27,47 @@ class Excess:
 
 
 @dataclass(frozen=True, eq=False)
-class Drive:
+class Drive(Term):
     """Σ_k ``shares[k]`` × excess(t - ``delays[k]``). Before its first row, a driver has that row's value."""
 
     excess: Excess
     delays: np.ndarray
     shares: np.ndarray
 
-    name, source = "driver", BACKGROUND
+    tag = "drive"
+
+    def describe(self) -> None:
+        """Drivers have a table of their own."""
+
+    @property
+    def driver_name(self) -> str:
+        return self.excess.driver
+
+    def offspring(self, log: Log, target: int) -> list[Offspring]:
+        return []
 
     def on(self, log: Log, target: int) -> "DriveRate":
         return DriveRate(Course.of(log, self.excess), target, self.delays, self.shares)
 
 
 @dataclass(frozen=True)
-class Switch:
+class Switch(Trigger):
     """A trigger: each row at which a driver rises (``sign`` 1) or falls (-1)."""
 
     driver: str
     sign: int
 
-    name, source = "switch of a driver", BACKGROUND
+    tag = "switch"
+
+    def describe(self) -> None:
+        """Drivers have a table of their own."""
+
+    @property
+    def driver_name(self) -> str:
+        return self.driver
+
+    def offspring(self, target: int, lags: np.ndarray, cumulative: np.ndarray) -> list[Offspring]:
+        return []
 
     def impulses(self, log: Log, target: int) -> Impulses:
         drivers, timeline = log.events.drivers, log.timeline
@@ -63,13 +81,6 @@ class Switch:
         first_ticks = timeline.origins[homes]
         clock = np.clip(ticks[chosen].astype(np.int64), first_ticks, first_ticks + timeline.lengths[homes] - 1)
         return from_the_clock(log, clock, homes, target)
-
-
-def driver_of(term: Term) -> str | None:
-    """The driver that a term follows, if any."""
-    if isinstance(term, Response) and isinstance(term.trigger, Switch):
-        return term.trigger.driver
-    return term.excess.driver if isinstance(term, Drive) else None
 
 
 @dataclass(frozen=True, eq=False)

@@ -1,23 +1,30 @@
 """The paper's response: Σ β exp(-β (t - s)) over a type's events s, exactly and not in steps."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 import numpy as np
 
 from mdlh.hawkes.jit import compiled
 from mdlh.model.drawing import Draws
+from mdlh.model.terms.base import Offspring, Term
 from mdlh.model.terms.triggers import Impulses, Rows
 from mdlh.model.time.log import Log
 
 
 @dataclass(frozen=True)
-class Exponential:
+class Exponential(Term):
     """Events in one tick do not excite each other. ``decay`` is β, in the user's unit of time."""
 
-    source: int
+    source: int = field()
     decay: float
 
-    name = Rows.name
+    tag = "exponential"
+
+    def describe(self) -> None:
+        """It is what every edge has, unless the log shows otherwise."""
+
+    def offspring(self, log: Log, target: int) -> list[Offspring]:
+        return [Offspring.exponential([self.source], 1 / self.decay, scope="own and linked groups")]
 
     def on(self, log: Log, target: int) -> "ExponentialRate":
         impulses = Rows(self.source, scope="own and linked groups").impulses(log, target)

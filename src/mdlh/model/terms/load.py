@@ -10,9 +10,9 @@ from typing import Self
 
 import numpy as np
 
-from mdlh.hawkes.columns import BACKGROUND
 from mdlh.hawkes.jit import compiled
 from mdlh.model.drawing import Draws
+from mdlh.model.terms.base import Offspring, Term
 from mdlh.model.terms.profile import Levels, Profile
 from mdlh.model.time.log import Log
 
@@ -21,7 +21,7 @@ _LONG_LOG = 1_000_000
 
 
 @dataclass(frozen=True)
-class Load:
+class Load(Term):
     """``scale`` is the mean age of the events in the average, in the time that passes at the ``profile``'s pace.
 
     In each group the average starts at the usual ``rate`` of events, times the group's level.
@@ -31,7 +31,20 @@ class Load:
     scale: float
     rate: float
 
-    name, source = "load", BACKGROUND
+    tag, is_background = "load", True
+
+    def describe(self) -> str:
+        return "a shared load"
+
+    @property
+    def profiles(self) -> list[Profile]:
+        return [self.profile]
+
+    def usual_level(self, log: Log) -> np.ndarray:
+        return self.rate * self.profile.usual_level(log)
+
+    def offspring(self, log: Log, target: int) -> list[Offspring]:
+        return [Offspring.exponential(range(log.timeline.n_types), self.scale, pace=self.profile)]
 
     @classmethod
     def of(cls, log: Log, profile: Profile, scale: float) -> Self:

@@ -7,8 +7,8 @@ from typing import Literal, Self
 
 import numpy as np
 
-from mdlh.hawkes.columns import BACKGROUND
 from mdlh.model.drawing import Draws
+from mdlh.model.terms.base import Offspring, Term
 from mdlh.model.time.log import Log
 from mdlh.model.time.timeline import Timeline
 
@@ -96,7 +96,7 @@ class Factor:
 
 
 @dataclass(frozen=True)
-class Profile:
+class Profile(Term):
     """The product of some factors, and of none for a constant. Equal ones share their loads on a log.
 
     The levels over time are divided by ``mean_level``, and those of the groups by ``mean_group``.
@@ -106,11 +106,20 @@ class Profile:
     mean_level: float = 1.0
     mean_group: float = 1.0
 
-    source = BACKGROUND
+    tag, is_background = "profile", True
+
+    def describe(self) -> None:
+        """Its factors are named, together with those that other terms follow."""
 
     @property
-    def name(self) -> str:
-        return "profile" if self.factors else "constant"
+    def profiles(self) -> "list[Profile]":
+        return [self]
+
+    def usual_level(self, log: Log) -> np.ndarray:
+        return self.levels_on(log).levels
+
+    def offspring(self, log: Log, target: int) -> list[Offspring]:
+        return []
 
     @property
     def over_time(self) -> tuple[Factor, ...]:

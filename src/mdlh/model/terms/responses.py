@@ -8,7 +8,8 @@ import numpy as np
 from mdlh.model.drawing import Draws
 from mdlh.model.lags.bisection import count_up_to
 from mdlh.model.lags.counting import area_before, count_by_lag, exposure_by_lag, nearest_to_peak
-from mdlh.model.terms.triggers import USED_UP, Impulses, Rows, Trigger
+from mdlh.model.terms.base import Offspring, Term
+from mdlh.model.terms.triggers import Impulses, Trigger
 from mdlh.model.time.log import Log
 
 _EVENTS_AT_ONCE = 50_000
@@ -27,28 +28,56 @@ class Kernel:
 
 
 @dataclass(frozen=True, eq=False)
-class Response:
+class Response(Term):
     trigger: Trigger
     kernel: Kernel
 
-    @property
-    def name(self) -> str:
-        return self.trigger.name
+    tag = "response"
 
     @property
-    def source(self) -> int:
+    def kind(self) -> str:
+        return self.trigger.tag
+
+    @property
+    def source(self) -> int:  # type: ignore[override]
         return self.trigger.source
+
+    def describe(self) -> str | None:
+        return self.trigger.describe()
+
+    @property
+    def repeats_after(self) -> float | None:
+        return self.trigger.repeats_after
+
+    @property
+    def driver_name(self) -> str | None:
+        return self.trigger.driver_name
+
+    @property
+    def has_single_offspring(self) -> bool:
+        return self.trigger.has_single_offspring
+
+    @property
+    def follows_own_past(self) -> bool:
+        return self.trigger.follows_own_past
+
+    @property
+    def makes_copies(self) -> bool:
+        return self.trigger.makes_copies
+
+    @property
+    def opens_groups(self) -> bool:
+        return self.trigger.opens_groups
+
+    def offspring(self, log: Log, target: int) -> list[Offspring]:
+        lags = np.rint(self.kernel.edges / log.timeline.tick) * log.timeline.tick
+        return self.trigger.offspring(target, lags, np.append(0, (self.kernel.heights * np.diff(lags)).cumsum()))
 
     def on(self, log: Log, target: int, impulses: Impulses | None = None) -> "ResponseRate":
         """Whoever has the trigger's ``impulses`` at hand can spare their making."""
         edges = np.rint(self.kernel.edges / log.timeline.tick).astype(np.int64)
         impulses = impulses or self.trigger.impulses(log, target)
         return ResponseRate(log, target, self.source, impulses, edges, self.kernel.heights)
-
-
-def is_used_up(term: object) -> bool:
-    """Whether it is a response to a type's events in which each has at most one effect."""
-    return isinstance(term, Response) and isinstance(term.trigger, Rows) and term.trigger.lifetime in USED_UP
 
 
 @dataclass(frozen=True, eq=False)

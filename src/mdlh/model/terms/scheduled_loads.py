@@ -1,11 +1,12 @@
 """A load times a type's own profile, for a type that keeps other hours than the rest but shares their busy spells."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
 
 from mdlh.model.drawing import Draws
+from mdlh.model.terms.base import Offspring
 from mdlh.model.terms.load import Load, LoadRate
 from mdlh.model.terms.profile import Levels, Profile
 from mdlh.model.terms.schedules import levels_over_time
@@ -17,6 +18,22 @@ class ScheduledLoad(Load):
     """The ``schedule`` has the factors by which the target departs from the load's own profile."""
 
     schedule: Profile
+
+    tag = "scheduled load"
+
+    @property
+    def kind(self) -> str:
+        return Load.tag
+
+    @property
+    def profiles(self) -> list[Profile]:
+        return [self.profile, self.schedule]
+
+    def usual_level(self, log: Log) -> np.ndarray:
+        return super().usual_level(log) * self.schedule.usual_level(log)
+
+    def offspring(self, log: Log, target: int) -> list[Offspring]:
+        return [replace(each, schedule=self.schedule) for each in super().offspring(log, target)]
 
     def on(self, log: Log, target: int) -> "ScheduledLoadRate":
         return ScheduledLoadRate(super().on(log, target).average, target, levels_over_time(self.schedule, log))

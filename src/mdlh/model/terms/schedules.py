@@ -6,6 +6,7 @@ from functools import cached_property
 import numpy as np
 
 from mdlh.model.drawing import Draws
+from mdlh.model.terms.base import Offspring
 from mdlh.model.terms.profile import Levels, Profile
 from mdlh.model.terms.responses import Response, ResponseRate
 from mdlh.model.terms.triggers import Impulses
@@ -17,6 +18,15 @@ class ScheduledResponse(Response):
     """The ``schedule`` counts with its levels over time. Those of its groups do not."""
 
     schedule: Profile
+
+    tag = "scheduled response"
+
+    @property
+    def profiles(self) -> list[Profile]:
+        return [self.schedule]
+
+    def offspring(self, log: Log, target: int) -> list[Offspring]:
+        return [replace(each, schedule=self.schedule) for each in super().offspring(log, target)]
 
     def on(self, log: Log, target: int, impulses: Impulses | None = None) -> "ScheduledRate":
         plain, levels = super().on(log, target, impulses), levels_over_time(self.schedule, log)

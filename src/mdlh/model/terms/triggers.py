@@ -1,22 +1,14 @@
 """What sets a response off, and for how long each occurrence can have an effect."""
 
+from abc import abstractmethod
 from collections.abc import Iterator
-from dataclasses import dataclass, replace
-from typing import Literal, Protocol
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 
-from mdlh.hawkes.columns import BACKGROUND
 from mdlh.model.lags.bisection import count_up_to
+from mdlh.model.terms.base import SINGLE_OFFSPRING, Lifetime, Offspring, Scope, Tagged
 from mdlh.model.time.log import Log
-
-Lifetime = Literal["lasting", "until answered", "until the next row", "while open"]
-"""An event acts for good; or until the target's next event, its group's next row, or its own end."""
-
-USED_UP: tuple[Lifetime, ...] = ("until answered", "until the next row")
-"""The lifetimes under which a cause has at most one effect."""
-
-Scope = Literal["own group", "own and linked groups", "linked groups"]
 
 
 @dataclass(frozen=True, eq=False)
@@ -74,31 +66,42 @@ class Impulses:
         return np.where(acts & (rows >= 0) & (keys[found] == wanted), found, -1)
 
 
-class Trigger(Protocol):
-    @property
-    def name(self) -> str: ...
+class Trigger(Tagged):
+    """What sets a `Response` off. The response answers as its trigger does."""
 
-    @property
-    def source(self) -> int: ...
-
+    @abstractmethod
     def impulses(self, log: Log, target: int) -> Impulses: ...
+
+    @abstractmethod
+    def offspring(self, target: int, lags: np.ndarray, cumulative: np.ndarray) -> list[Offspring]:
+        """As `Term.offspring`, under a kernel with this integral."""
 
 
 @dataclass(frozen=True)
-class Rows:
+class Rows(Trigger):
     """The events of one type, or those of them whose size lies strictly between two ``sizes``.
 
     A cause that is used up does not cross a link. One that lives until answered ignores the target's events during its
     ``transit``, in the user's unit of time, so its kernel must begin no earlier than that.
     """
 
-    source: int
+    source: int = field()
     lifetime: Lifetime = "lasting"
     scope: Scope = "own group"
     sizes: tuple[float, float] | None = None
     transit: float = 0.0
 
-    name = "response"
+    tag = "rows"
+
+    def describe(self) -> str | None:
+        return "causes with at most one effect" if self.has_single_offspring else None
+
+    @property
+    def has_single_offspring(self) -> bool:
+        return self.lifetime in SINGLE_OFFSPRING
+
+    def offspring(self, target: int, lags: np.ndarray, cumulative: np.ndarray) -> list[Offspring]:
+        return [Offspring([self.source], lags, cumulative, self.lifetime, self.scope, self.sizes, self.transit)]
 
     def impulses(self, log: Log, target: int) -> Impulses:
         rows = log.rows.members[self.source]
@@ -120,82 +123,21 @@ class Rows:
 
 
 @dataclass(frozen=True)
-class Ends:
+class Ends(Trigger):
     """The ends of one type's events. What merely follows an end is no effect of the event, so this is no edge."""
 
     kind: int
 
-    name, source = "end of an event", BACKGROUND
+    tag = "ends"
+
+    def describe(self) -> None:
+        """It has a table of its own."""
+
+    def offspring(self, target: int, lags: np.ndarray, cumulative: np.ndarray) -> list[Offspring]:
+        return [Offspring([self.kind], lags, cumulative, from_its_end=True)]
 
     def impulses(self, log: Log, target: int) -> Impulses:
         return end_impulses(log, log.rows.members[self.kind], target)
-
-
-@dataclass(frozen=True)
-class OwnRows:
-    """The target's own events, where they are no cause but copies of each other."""
-
-    name, source = "repeats", BACKGROUND
-
-    def impulses(self, log: Log, target: int) -> Impulses:
-        return row_impulses(log, log.rows.members[target], target, "lasting")
-
-
-@dataclass(frozen=True)
-class LastOwnRow:
-    """The target's latest event, from which it recovers."""
-
-    name, source = "recovery", BACKGROUND
-
-    def impulses(self, log: Log, target: int) -> Impulses:
-        return row_impulses(log, log.rows.members[target], target, "until answered")
-
-
-@dataclass(frozen=True)
-class Timer:
-    """The times ``phase`` + k · ``period`` on the user's clock, in every group."""
-
-    period: float
-    phase: float
-
-    name, source = "timer", BACKGROUND
-
-    def impulses(self, log: Log, target: int) -> Impulses:
-        timeline = log.timeline
-        period, phase = self.period / timeline.tick, (self.phase - log.zero) / timeline.tick
-        first, last = (
-            np.ceil((at - phase) / period).astype(int) for at in (timeline.origins, timeline.origins + timeline.lengths)
-        )
-        homes = np.repeat(np.arange(len(first)), last - first)
-        turns = np.arange(len(homes)) - np.repeat((last - first).cumsum() - last, last - first)
-        return from_the_clock(log, np.floor(phase + turns * period).astype(np.int64), homes, target)
-
-
-@dataclass(frozen=True)
-class GroupAge:
-    """The start of each group's window. It lasts, so the lag from it is the group's age."""
-
-    name, source = "age of a group", BACKGROUND
-
-    def impulses(self, log: Log, target: int) -> Impulses:
-        return from_the_clock(log, log.timeline.origins, np.arange(len(log.ends)), target)
-
-
-@dataclass(frozen=True)
-class GroupStart:
-    """The start of each group's window. It acts until the first row, which in a log of cases lies right there."""
-
-    name, source = "start of a group", BACKGROUND
-
-    def impulses(self, log: Log, target: int) -> Impulses:
-        timeline, offsets = log.timeline, log.events.offsets
-        starts = GroupAge().impulses(log, target)
-        filled = np.diff(offsets) > 0
-        if not filled.any():
-            return starts
-        rows = np.minimum(offsets[:-1], len(log.rows.ticks) - 1)
-        lives = np.where(filled, log.rows.ticks[rows] - timeline.starts + log.phases(rows, target), starts.lives)
-        return replace(starts, lives=lives, reaches=filled & (log.rows.types[rows] == target))
 
 
 def row_impulses(log: Log, rows: np.ndarray, target: int, lifetime: Lifetime, transit: int = 0) -> Impulses:
