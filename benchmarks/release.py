@@ -7,7 +7,7 @@ import subprocess
 import tarfile
 from pathlib import Path
 
-RELEASE = "414ca00"
+RELEASE = "5718750"
 ROOT = Path(__file__).parents[1]
 
 

@@ -31,6 +31,24 @@ settings:
   both_signs_changing: { <<: *log, scenario: both_signs, params: { troubles: [office_hours, growth, load] } }
   refractory: { <<: *log, scenario: both_signs, params: { refractory: 0.5 } }
 
+  # Logs that machines write. In the first three, a tick is 20 delays: a week of seconds, with delays of 50 ms.
+  same_tick: &ticks { <<: *log, horizon: 12096000, told_decay: 0.05, params: { troubles: [same_tick] } }
+  same_tick_shuffled: { <<: *ticks, params: { troubles: [same_tick, shuffled_rows] } }
+  same_tick_sorted: { <<: *ticks, params: { troubles: [same_tick, sorted_rows] } }
+  duplicates: { <<: *log, params: { troubles: [duplicates] } }
+  timers: { <<: *log, params: { troubles: [timers] } }
+  timeouts: { <<: *log, params: { troubles: [timeouts] } }
+  jitter: { <<: *log, horizon: 259200, params: { troubles: [jitter] } } # 60 days, with delays of 20 s
+  polling: { <<: *log, params: { troubles: [polling] } }
+  incidents: { <<: *log, params: { troubles: [incidents] } }
+  hidden_types: { <<: *log, params: { troubles: [hidden_types] } }
+  procedure: { <<: *log, scenario: procedure }
+
+  # Logs that know more than times and types. Only the rows of `mixture_default` use that.
+  stimulus: { <<: *log, scenario: stimulus }
+  sizes: { <<: *log, scenario: sizes }
+  useless_columns: { <<: *log, scenario: useless_columns }
+
 methods:
   mdlh:
   adm4:
@@ -51,5 +69,9 @@ methods:
   mixture:
     label: Mixture, plain
   bic:
+  follows:
+    params: { min_score: &scores [2, 3, 5, 8, 13], min_dependency: [-1, 0.1, 0.5] }
+  correlogram:
+    params: { window: [0.3, 1, 3, 10], min_score: *scores, ties: [false, true] }
 
 g7: null
