@@ -2,8 +2,6 @@
 
 import re
 from collections.abc import Sequence
-from math import inf
-from numbers import Integral, Real
 
 
 class InputError(ValueError):
@@ -54,16 +52,6 @@ WARNINGS = {
 def require_choice(name: str, value: object, allowed: Sequence[object]) -> None:
     if value not in allowed:
         raise InputError(f"{name} is {value!r}; use one of {', '.join(map(repr, allowed))}.")
-
-
-def require_count(name: str, value: object) -> None:
-    if not isinstance(value, Integral) or int(value) < 1:
-        raise InputError(f"{name} is {value!r}; give a whole number from 1 up.")
-
-
-def require_positive(name: str, value: object) -> None:
-    if isinstance(value, bool) or not isinstance(value, Real) or not 0 < float(value) < inf:
-        raise InputError(f"{name} is {value!r}; give a positive number.")
 
 
 def listing(items: Sequence[object], most: int = 30) -> str:

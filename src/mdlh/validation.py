@@ -1,12 +1,13 @@
 """Checking options and configs with pydantic, with messages that name the key and what is allowed."""
 
-from typing import Any, Literal, TypeVar, get_args, get_origin
+from typing import Annotated, Any, Literal, TypeVar, get_args, get_origin
 
-from pydantic import BaseModel, ConfigDict, ValidationError, model_validator
+from pydantic import BaseModel, ConfigDict, Field, TypeAdapter, ValidationError, model_validator
 
-from mdlh.errors import InputError
+from mdlh.errors import InputError, require_choice
 
 Model = TypeVar("Model", bound=BaseModel)
+Fraction = Annotated[float, Field(gt=0, lt=1)]
 
 
 class Strict(BaseModel):
@@ -36,6 +37,23 @@ def validated(model: type[Model], values: Any, where: str = "") -> Model:
         raise InputError("\n".join(problems.values())) from None
 
 
+def require_type(name: str, value: Any, annotation: Any) -> None:
+    """For an option in Python, where nothing is converted."""
+    # A NumPy number stands for Python's own. NumPy is not imported here, so that `mdlh --help` stays quick.
+    if getattr(value, "ndim", None) == 0 and value.dtype.kind in "biuf":
+        value = value.item()
+    if choices := choices_of(annotation):
+        return require_choice(name, value, choices)
+    try:
+        TypeAdapter(annotation, config=ConfigDict(arbitrary_types_allowed=True)).validate_python(value, strict=True)
+    except ValidationError as error:
+        raise InputError(f"{name} is {value!r}: {_as_clause(error.errors()[0]['msg'])}.") from None
+
+
+def _as_clause(message: str) -> str:
+    return message[0].lower() + message[1:]
+
+
 def choices_of(annotation: Any) -> tuple[Any, ...]:
     """The values of a `Literal`, optional or not; none for any other type."""
     return next((get_args(kind) for kind in (annotation, *get_args(annotation)) if get_origin(kind) is Literal), ())
@@ -48,4 +66,4 @@ def _describe(path: str, problem: Any, model: type[BaseModel]) -> str:
         return f"{path} is an unknown key; use {', '.join(model.model_fields) or 'no params here'}."
     if problem["type"] == "value_error":
         return f"{path or 'The config'}: {problem['ctx']['error']}."
-    return f"{path} is {problem['input']!r}: {problem['msg'][0].lower()}{problem['msg'][1:]}."
+    return f"{path} is {problem['input']!r}: {_as_clause(problem['msg'])}."

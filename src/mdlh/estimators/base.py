@@ -12,6 +12,7 @@ from typing import Any, Literal, Self
 import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike
+from pydantic import NonNegativeInt
 
 from mdlh.errors import InputError, listing
 from mdlh.estimators.doubts import doubts_on, recording, warn_if_broken, warn_of
@@ -37,12 +38,14 @@ from mdlh.selection.decay import estimate_decay
 from mdlh.selection.parents import Edges, ParentSpace, SelfLoops
 from mdlh.selection.result import Estimate, Progress, silent
 from mdlh.selection.threads import open_workers
+from mdlh.validation import require_type
 
 # What the survey of a log holds.
 _BYTES_AN_EVENT = 300
 
 Pairs = Iterable[Sequence[Hashable]] | np.ndarray
 ColumnNames = Hashable | list[Hashable] | None
+RandomState = NonNegativeInt | np.random.Generator | None
 Limit = ArrayLike | datetime.date | None
 
 
@@ -111,6 +114,7 @@ class Estimator(Fitted):
         InputError
             If the events or an argument can't be used.
         """
+        self._check_options()
         for name in [name for name in vars(self) if name.endswith("_") or name == "_result"]:
             delattr(self, name)
         columns = {"time": time, "type": type, "group": group, "count": count, "until": until, "size": size}
@@ -245,6 +249,12 @@ class Estimator(Fitted):
             raise InputError(f"There is no parameter {min(unknown)!r}; use {listing(list(self.get_params()))}.")
         vars(self).update(params)
         return self
+
+    def _check_options(self) -> None:
+        """Against their annotations, as the command checks its own. Those that name types need the log."""
+        for field in fields(self):
+            if field.name not in ("decay", "required", "forbidden"):
+                require_type(field.name, getattr(self, field.name), field.type)
 
     def _check(self, events: Events, space: ParentSpace) -> None:
         """Refuse what can be refused before the slow work."""

@@ -6,9 +6,10 @@ from dataclasses import KW_ONLY, dataclass
 from pathlib import Path
 
 import numpy as np
+from pydantic import NonNegativeInt, PositiveInt
 
-from mdlh.errors import InputError, require_count
-from mdlh.estimators.base import Estimator
+from mdlh.errors import InputError
+from mdlh.estimators.base import Estimator, RandomState
 from mdlh.hawkes.events import Events
 from mdlh.hawkes.likelihood import Design
 from mdlh.io.archive import digest
@@ -16,10 +17,11 @@ from mdlh.io.comp_tables import load_comp_table, save_comp_table, spec_key
 from mdlh.io.fingerprint import fingerprint
 from mdlh.selection.comp import CompSpec, CompTable, estimate_comp, select_by_mdl
 from mdlh.selection.parents import ParentSpace
-from mdlh.selection.priors import Prior, check_prior
+from mdlh.selection.priors import Prior
 from mdlh.selection.reference import reference_for
 from mdlh.selection.result import Estimate, Progress
 from mdlh.selection.search import Luckiness
+from mdlh.validation import Fraction
 
 
 @dataclass(eq=False)
@@ -76,21 +78,19 @@ class MDLH(Estimator):
     """
 
     _: KW_ONLY
-    max_parents: int | None = None
+    max_parents: NonNegativeInt | None = None
     luckiness: Luckiness = "uniform"
     prior: Prior = "uniform"
-    edge_probability: float = 0.3
+    edge_probability: Fraction = 0.3
     pooled: bool = False
-    n_draws: int = 1000
+    n_draws: PositiveInt = 1000
     cache_dir: str | Path | None = None
-    random_state: int | np.random.Generator | None = 0
+    random_state: RandomState = 0
 
     def _method(self) -> str:
         return "mdlh_pooled" if self.pooled else "mdlh"
 
     def _check(self, events: Events, space: ParentSpace) -> None:
-        require_count("n_draws", self.n_draws)
-        check_prior(self.prior, self.edge_probability)
         space.require_searchable(len(events.times), self.n_draws)
 
     def _may_vary_decay(self) -> bool:

@@ -3,13 +3,13 @@
 import datetime
 from collections.abc import Sequence
 from dataclasses import KW_ONLY, dataclass
-from numbers import Integral
-from typing import Literal, Self, get_args
+from typing import Annotated, Literal, Self
 
 import numpy as np
+from pydantic import Field, PositiveInt
 
-from mdlh.errors import InputError, require_choice, require_count, require_positive
-from mdlh.estimators.base import Estimator, beyond_the_paper
+from mdlh.errors import InputError
+from mdlh.estimators.base import Estimator, RandomState, beyond_the_paper
 from mdlh.hawkes.events import Events
 from mdlh.hawkes.likelihood import Design
 from mdlh.hawkes.process import decay_matrix
@@ -28,6 +28,7 @@ from mdlh.results.result import Result
 from mdlh.selection.parents import ParentSpace
 from mdlh.selection.result import Estimate, Progress
 from mdlh.selection.threads import open_workers
+from mdlh.validation import Fraction
 
 BackgroundChoice = Literal["auto", "constant"]
 KernelChoice = Literal["auto", "exponential"]
@@ -137,30 +138,21 @@ class MixtureMDL(Estimator):
     _: KW_ONLY
     background: BackgroundChoice = "auto"
     kernels: KernelChoice = "auto"
-    max_delay: float | str | datetime.timedelta | None = None
+    max_delay: Annotated[float, Field(gt=0, allow_inf_nan=False)] | str | datetime.timedelta | np.timedelta64 | None = (
+        None
+    )
     inhibition: bool = False
     tie_order: TieChoice = "auto"
     rule: Rule = "median"
-    interval: float = 0.95
-    n_rounds: int | None = None
-    random_state: int | np.random.Generator | None = 0
+    interval: Fraction = 0.95
+    n_rounds: PositiveInt | None = None
+    random_state: RandomState = 0
     n_jobs: int | None = None
-    without: Sequence[str] = ()
+    without: Sequence[str] | set[str] | str = ()
 
     def _check(self, events: Events, space: ParentSpace) -> None:
-        require_choice("background", self.background, get_args(BackgroundChoice))
-        require_choice("kernels", self.kernels, get_args(KernelChoice))
-        require_choice("tie_order", self.tie_order, get_args(TieChoice))
-        require_choice("rule", self.rule, get_args(Rule))
-        require_choice("inhibition", self.inhibition, (True, False))
-        if not isinstance(self.max_delay, str | datetime.timedelta | np.timedelta64 | None):
-            require_positive("max_delay", self.max_delay)
-        if self.n_rounds is not None:
-            require_count("n_rounds", self.n_rounds)
-        if self.n_jobs is not None and not (isinstance(self.n_jobs, Integral) and self.n_jobs):
-            raise InputError(f"n_jobs is {self.n_jobs!r}; give a number of threads, or -1 for all cores.")
-        if not 0 < self.interval < 1:
-            raise InputError(f"interval is {self.interval}; it must lie strictly between 0 and 1.")
+        if self.n_jobs == 0:
+            raise InputError("n_jobs is 0; give a number of threads, or -1 for all cores.")
 
     def _method(self) -> str:
         return "mixture"
