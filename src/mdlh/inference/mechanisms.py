@@ -13,7 +13,7 @@ MECHANISMS = {
     "fixed_delays": "An effect comes in one narrow window of lags.",
     "repeats": "A row is repeated within one time step.",
     "pauses": "A type's rate recovers after each of its events.",
-    "timers": "A type comes at one moment of a period.",
+    "timers": "A type keeps a timer or a daily timetable.",
     "starts": "A group begins with a certain type.",
     "ages": "The rate rises with the age of a short group.",
     "loads": "A type follows the recent rate of all types.",
@@ -29,6 +29,8 @@ MECHANISMS = {
     "cases": "Short, ordered groups are cases, whose steps hand over to the next.",
     "row_order": "The order of rows tells which of two tied events came first.",
     "polls": "The rows that a collector stamps within moments are tied.",
+    "bulk_imports": "An instant with far more rows than any other is left out.",
+    "own_clocks": "A type with a coarser clock than the others lies anywhere in its step.",
     # Reasons why a dependence is no edge.
     "coincidence": "It rests on two or three events.",
     "side_effect": "It only tells when a stronger cause acts.",

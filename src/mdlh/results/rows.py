@@ -38,7 +38,7 @@ def explained(result: Result, log: EventLog, workers: Workers) -> pd.DataFrame:
 
 
 def residual_table(result: Result) -> pd.DataFrame:
-    seen, values = result.on_its_clock(), np.empty(len(result.log.positions))
+    seen, values = result.on_its_clock(), np.full(len(result.log.positions), np.nan)
     for target, rows in enumerate(seen.rows.members):
         if len(rows):
             gaps = rescaled_gaps(result.found.model.intensity(seen, target), np.random.default_rng(target))

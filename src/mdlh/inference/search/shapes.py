@@ -63,7 +63,7 @@ class Grid:
         mean_gap = timeline.duration / len(log.rows.ticks)
         # A delay needs some fifty repeats to be told from a trend. With many groups, it may be as long as one.
         longest = min(window * tick / 2, max(timeline.duration / 50, 4 * mean_gap))
-        gaps = np.diff(log.rows.ticks)
+        gaps = np.diff(np.sort(np.concatenate([stream.ticks for stream in timeline.streams]), kind="stable"))
         gaps = gaps[gaps < window]
         # A shorter delay would leave too few pairs of events to be seen.
         rank = 4 + len(gaps) // 5000

@@ -1,5 +1,6 @@
 """Whether the order of a log's rows means something within a tick, and if not, an order of its types."""
 
+from dataclasses import replace
 from typing import Literal
 
 import numpy as np
@@ -8,9 +9,10 @@ from scipy.special import expit
 from mdlh.errors import InputError
 from mdlh.hawkes.events import Events
 from mdlh.inference.mechanisms import Mechanisms
+from mdlh.inference.search.clocks import largest_real_tie, length_of_polls, own_steps, precedence_across_clocks
 from mdlh.model.lags.bisection import count_up_to
 from mdlh.model.time.cases import are_cases
-from mdlh.model.time.order import TieOrder, in_bunches
+from mdlh.model.time.order import TieOrder
 from mdlh.model.time.timeline import Stream, Timeline, clock_resolution
 
 TieChoice = Literal["auto", "rows", "learned"]
@@ -26,36 +28,34 @@ _AGREEING, _MISLEADING = 1.0, 0.05
 _OPEN = 2.0
 # Ties beyond these many tell nothing more.
 _ENOUGH_ROWS = 200_000
-# Polls show as a void of this factor between the short gaps and the rest, with this share and this number on its sides.
-_VOID, _FEWEST_BUNCHED, _FEWEST_POLLS = 5.0, 0.02, 100
 
 
 def choose_order(events: Events, choice: TieChoice, mechanisms: Mechanisms) -> TieOrder:
     if choice == "rows" and events.rows is None:
         raise InputError("These events are arrays, whose ties have no order of rows. Pass a table, or drop tie_order.")
-    moment = _moment(events)
-    if moment and not mechanisms.use("polls"):
-        moment = 0.0
-    events = in_bunches(events, moment)
+    order = _with_clocks(events, mechanisms)
+    events = order.with_mended_times(events)[0]
     timeline = Timeline.of(events)
     odds = precedence(timeline, are_cases(events))
     rows_tell = choice == "auto" and events.rows is not None and _rows_tell(events, timeline, odds)
     by_rows = choice == "rows" or (rows_tell and mechanisms.use("row_order"))
-    return TieOrder(by_rows, _ranks(odds), moment)
+    return replace(order, by_rows=by_rows, ranks=_ranks(odds))
 
 
-def _moment(events: Events) -> float:
-    """The length of a collector's bunches, or 0: the gaps must have a void, and those past it lie on a clock."""
-    gaps = np.sort(events.gaps[events.gaps > 0])
-    # A bunch is at most a few hundredths of the gaps after it; a few gaps may stray into the void.
-    strays = 1 + len(gaps) // 1000
-    lower, upper = gaps[:-strays], gaps[strays:]
-    voids = np.flatnonzero(upper > _VOID * lower)
-    for place in voids[(voids > _FEWEST_BUNCHED * len(gaps)) & (voids < len(gaps) - _FEWEST_POLLS)][-1:]:
-        moment = float(np.sqrt(lower[place] * upper[place]))
-        if (step := clock_resolution(in_bunches(events, moment))) and step > moment:
-            return moment
-    return 0.0
+def _with_clocks(events: Events, mechanisms: Mechanisms) -> TieOrder:
+    """With what must be mended in the timestamps, and no order yet."""
+    order = TieOrder.as_labelled(events.n_types)
+    if (moment := length_of_polls(events)) and mechanisms.use("polls"):
+        order = replace(order, moment=moment)
+    if (largest := largest_real_tie(order.with_mended_times(events)[0])) and mechanisms.use("bulk_imports"):
+        order = replace(order, largest_tie=largest)
+    events = order.with_mended_times(events)[0]
+    if (steps := own_steps(events)).any() and mechanisms.use("own_clocks"):
+        follows = precedence_across_clocks(events, steps).sum(axis=0) > 0
+        # To the last moment of the step that the finer clock has.
+        ends = steps - (clock_resolution(events) or 1e-6 * steps)
+        order = replace(order, steps=steps, shifts=np.where(follows & (steps > 0), ends, 0))
+    return order
 
 
 def precedence(timeline: Timeline, of_cases: bool) -> np.ndarray:

@@ -10,7 +10,7 @@ import numpy as np
 
 from mdlh.hawkes.events import Events
 from mdlh.model.time.cases import are_cases
-from mdlh.model.time.order import TieOrder, in_bunches
+from mdlh.model.time.order import TieOrder
 from mdlh.model.time.timeline import Stream, Tick, Timeline
 
 Value = TypeVar("Value")
@@ -30,10 +30,10 @@ class Log:
     @classmethod
     def of(cls, events: Events, order: TieOrder, tick: Tick | None = None) -> Self:
         """Without a ``tick``, it is the one that the events show."""
-        bunched = in_bunches(events, order.moment)
-        places = order.places_in(bunched)
-        ordered = bunched if (np.diff(places) == 1).all() else bunched.taking(places)
-        return cls(ordered, places, Timeline.of(ordered, tick), order)
+        mended, places = order.with_mended_times(events)
+        in_order = order.places_in(mended)
+        ordered = mended if (np.diff(in_order) == 1).all() else mended.taking(in_order)
+        return cls(ordered, places[in_order], Timeline.of(ordered, tick), order)
 
     @property
     def rows(self) -> Stream:

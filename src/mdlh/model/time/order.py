@@ -15,15 +15,36 @@ class TieOrder:
     """``ranks`` has each type's place in the order, from 0. With ``by_rows`` they serve only between linked groups.
 
     A collector that polls stamps all that it finds within moments. Rows under ``moment`` apart then share a tick.
+    An instant with more rows than ``largest_tie``, unless that is 0, is a bulk import. It tells nothing of when its
+    events happened, and is left out.
+
+    A type may have a coarser clock than others, with its own entry in ``steps``. Its events then lie somewhere in the
+    step that begins at their timestamp. If it mostly follows the others, its entry in ``shifts`` moves them to the end.
     """
 
     by_rows: bool
     ranks: np.ndarray
     moment: float = 0.0
+    largest_tie: int = 0
+    steps: np.ndarray | None = None
+    shifts: np.ndarray | None = None
 
     @classmethod
     def as_labelled(cls, n_types: int) -> "TieOrder":
         return cls(False, np.arange(n_types))
+
+    def with_mended_times(self, events: Events) -> tuple[Events, np.ndarray]:
+        """With the position of each event among the given ones."""
+        events, places = in_bunches(events, self.moment), np.arange(len(events.times))
+        if self.largest_tie:
+            instants, sizes = sizes_of_instants(events)
+            places = np.flatnonzero(sizes[instants] <= self.largest_tie)
+            events = events.taking(places)
+        if self.shifts is not None:
+            times = np.minimum(events.times + self.shifts[events.types], events.horizons[events.realizations])
+            order = np.lexsort((times, events.realizations))
+            events, places = replace(events, times=times).taking(order), places[order]
+        return events, places
 
     def places_in(self, events: Events) -> np.ndarray:
         """The positions of the events, with those of each tick in this order."""
@@ -38,3 +59,16 @@ def in_bunches(events: Events, moment: float) -> Events:
         return events
     is_first = (np.diff(events.times, prepend=-np.inf) >= moment) | (np.diff(events.realizations, prepend=-1) != 0)
     return replace(events, times=events.times[is_first][is_first.cumsum() - 1])
+
+
+def sizes_of_instants(events: Events) -> tuple[np.ndarray, np.ndarray]:
+    """The instant of each event on the clock that the groups share, and the most rows that a group has at each."""
+    is_first = (np.diff(events.times, prepend=-np.inf) > 0) | (np.diff(events.realizations, prepend=-1) != 0)
+    ties, firsts = is_first.cumsum() - 1, np.flatnonzero(is_first)
+    if len(events.horizons) == 1:
+        return ties, np.bincount(ties)
+    times = events.times[firsts] + (0 if events.origins is None else events.origins[events.realizations[firsts]])
+    distinct, instants = np.unique(np.rint(times / (1e-13 * np.abs(times).max(initial=1e-300))), return_inverse=True)
+    sizes = np.zeros(len(distinct), int)
+    np.maximum.at(sizes, instants, np.bincount(ties))
+    return instants[ties], sizes

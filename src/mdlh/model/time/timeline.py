@@ -127,7 +127,10 @@ def clock_resolution(events: Events) -> float | None:
     short = gaps[gaps < 30 * step] / step
     on_step = np.abs(short - np.rint(short)) <= np.minimum(_SLACK * short, 0.2)
     # On a fine clock, a few gaps may be near whole numbers of the shortest by chance.
-    if (len(short) >= 12 and on_step.mean() >= 0.98) or np.abs(gaps / step - np.rint(gaps / step)).max() < 1e-6:
+    # The errors of uneven steps add up over a long gap, so the shortest gaps may also decide by themselves.
+    shortest = on_step[short < 4.5]
+    is_shown = (len(short) >= 12 and on_step.mean() >= 0.98) or (len(shortest) >= 30 and shortest.mean() >= 0.98)
+    if is_shown or np.abs(gaps / step - np.rint(gaps / step)).max() < 1e-6:
         return step
     return None
 

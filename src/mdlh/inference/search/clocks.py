@@ -1,0 +1,99 @@
+"""Timestamps that are not the moments of their events: a collector's polls, a bulk import, and a type's own clock."""
+
+import numpy as np
+
+from mdlh.hawkes.events import Events
+from mdlh.model.time.order import in_bunches, sizes_of_instants
+from mdlh.model.time.timeline import clock_resolution
+
+# Polls show as a void of this factor between the short gaps and the rest, with this share and this number on its sides.
+_VOID, _FEWEST_BUNCHED, _FEWEST_POLLS = 5.0, 0.02, 100
+# A bulk import has so many rows, and so many times as many as the instant of this rank.
+_FEWEST_IN_BULK, _BULK_FACTOR, _ORDINARY_RANK = 20, 10, 10
+# So many gaps show a type's own clock. Its shortest gap may be up to so many steps.
+_FEWEST_GAPS, _MOST_STEPS = 20, 30
+# An excess of pairs counts from so many standard errors.
+_CLEAR = 4.0
+
+
+def length_of_polls(events: Events) -> float:
+    """The length of a collector's bunches, or 0: the gaps must have a void, and those past it lie on a clock."""
+    gaps = np.sort(events.gaps[events.gaps > 0])
+    # A bunch is at most a few hundredths of the gaps after it; a few gaps may stray into the void.
+    strays = 1 + len(gaps) // 1000
+    lower, upper = gaps[:-strays], gaps[strays:]
+    voids = np.flatnonzero(upper > _VOID * lower)
+    for place in voids[(voids > _FEWEST_BUNCHED * len(gaps)) & (voids < len(gaps) - _FEWEST_POLLS)][-1:]:
+        moment = float(np.sqrt(lower[place] * upper[place]))
+        if (step := clock_resolution(in_bunches(events, moment))) and step > moment:
+            return moment
+    return 0.0
+
+
+def largest_real_tie(events: Events) -> int:
+    """The number of rows beyond which an instant is a bulk import, or 0 if the log has none."""
+    sizes = np.sort(sizes_of_instants(events)[1])[::-1]
+    if len(sizes) <= _ORDINARY_RANK:
+        return 0
+    limit = max(_FEWEST_IN_BULK, _BULK_FACTOR * int(sizes[_ORDINARY_RANK]))
+    return limit if sizes[0] > limit else 0
+
+
+def own_steps(events: Events) -> np.ndarray:
+    """For each type, the step of its clock if that is coarser than another type's and blurs their order, or else 0.
+
+    A job that runs on the minute has whole minutes too. But its times are exact, so what goes with it is not spread
+    over the minute.
+    """
+    trains = _on_one_axis(events)
+    steps = np.array([_step_of(times) for times in trains])
+    is_blurred = [
+        any(_fills_the_step(trains[kind], step, trains[other]) for other in np.flatnonzero(steps < step / 2))
+        for kind, step in enumerate(steps)
+    ]
+    return steps * is_blurred
+
+
+def precedence_across_clocks(events: Events, steps: np.ndarray) -> np.ndarray:
+    """``[a, b]``: the log odds that a comes before b within a step of the coarser one's clock; 0 on the same clock.
+
+    A cause sometimes falls into the step before its effect's, and never into the one after.
+    """
+    trains, odds = _on_one_axis(events), np.zeros((events.n_types,) * 2)
+    for coarse, fine in np.argwhere(steps[:, None] > 2 * steps):
+        before, after = (_pairs_within(trains[coarse], trains[fine], steps[coarse], k, k + 1) for k in (-1, 1))
+        if _fills_the_step(trains[coarse], steps[coarse], trains[fine]):
+            odds[fine, coarse] = (before - after) * abs(before - after) / (2 * max(before + after, 1))
+    return odds - odds.T
+
+
+def _on_one_axis(events: Events) -> list[np.ndarray]:
+    """Each type's distinct times, on the clock that the groups share."""
+    times = events.times + (0 if events.origins is None else events.origins[events.realizations])
+    order = np.argsort(events.types, kind="stable")
+    return [np.unique(part) for part in np.split(times[order], events.counts.cumsum()[:-1])]
+
+
+def _step_of(times: np.ndarray) -> float:
+    """The longest of which the shortest gaps are all whole multiples, or 0."""
+    gaps = np.diff(times)
+    gaps = np.sort(gaps[gaps > 1e-12 * np.abs(times).max(initial=0)])[: 5 * _FEWEST_GAPS]
+    for n_steps in range(1, _MOST_STEPS + 1) if len(gaps) >= _FEWEST_GAPS else ():
+        multiples = gaps / gaps[0] * n_steps
+        if np.abs(multiples - np.rint(multiples)).max() < 0.01:
+            return float(gaps[0] / n_steps)
+    return 0.0
+
+
+def _fills_the_step(stamps: np.ndarray, step: float, others: np.ndarray) -> bool:
+    """Whether the other type is frequent in both halves of the steps that begin at these stamps."""
+    early, late = (_pairs_within(stamps, others, step, start, start + 0.5) for start in (0, 0.5))
+    usual = min(_pairs_within(stamps, others, step, start, start + 4) for start in (-8, 5)) / 8
+    weaker, stronger = sorted([early - usual, late - usual])
+    return weaker > max(_CLEAR * np.sqrt(usual + 1), stronger / 3)
+
+
+def _pairs_within(stamps: np.ndarray, others: np.ndarray, step: float, start: float, end: float) -> int:
+    """The other type's events from ``start`` to ``end`` steps after a stamp. The margin allows for rounding."""
+    first, last = (np.searchsorted(others, stamps + (limit - 1e-6) * step) for limit in (start, end))
+    return int((last - first).sum())
