@@ -7,12 +7,12 @@ import pandas as pd
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
-from mdlh.reading.side_tables.truth import read_truth
 from scipy import stats
 
 import mdlh
 from mdlh.cli import main
 from mdlh.estimators.fitted import result_of
+from mdlh.reading.side_tables.truth import read_truth
 from mdlh.study.samples import scenarios
 from mdlh.study.samples.synthetic import effects, own_past, recording, shared
 from mdlh.study.samples.synthetic.draft import DAY, Size

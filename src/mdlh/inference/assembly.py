@@ -7,7 +7,6 @@ import numpy as np
 
 from mdlh.hawkes.columns import BACKGROUND, PADDING, Columns
 from mdlh.hawkes.likelihood import Design
-from mdlh.inference.inhibition.effects import Effect, dips_on
 from mdlh.inference.sampling.posterior import Posterior
 from mdlh.inference.sources import Bundle
 from mdlh.model.fitted import Equation, Model
@@ -66,9 +65,7 @@ def design_of(log: Log, bundles: ByRow, delays: np.ndarray) -> Design:
     return Design(buffer, starts, exposure, Columns(sources), np.log(2) / delays, timeline.duration)
 
 
-def model_of(
-    log: Log, bundles: ByRow, dependent: Posterior, estimate: Estimate, effects: Sequence[Effect]
-) -> tuple[Model, np.ndarray]:
+def model_of(log: Log, bundles: ByRow, dependent: Posterior, estimate: Estimate) -> tuple[Model, np.ndarray]:
     """The edges with their reported norms, the other likely dependences, and a background that brings the rest.
 
     With it comes the share of its target's events that each source brings or prevents.
@@ -95,8 +92,9 @@ def model_of(
             for column, share in zip(bundle.columns, bundle.shares, strict=True)
             if (weight := events * share / column.exposure) > 0
         ]
+        gate = row[0].row.gate
         equations[target] = Equation(
-            [term for term, _ in parts], np.array([weight for _, weight in parts]), dips_on(target, effects)
+            [term for term, _ in parts], np.array([weight for _, weight in parts]), gate.modulations if gate else []
         )
     tick = Tick(log.timeline.tick, log.timeline.coarse)
     return Model(log.events.labels, log.order, tick, equations, estimate.graph), shares

@@ -32,6 +32,8 @@ _SMALL, _NEGLIGIBLE = 1_000_000, -4.5
 # If it still has more than this, the search has left few edges in doubt. Sampling then starts short, and goes on
 # only if over this share of the edges have not settled.
 _LARGE, _FEW_EDGES = 1_000_000, 0.02
+# The nats that it takes to name a dip.
+_DIP = 6.0
 
 
 @dataclass(frozen=True, eq=False)
@@ -100,11 +102,11 @@ def infer(
     posterior = with_effects(dependent.discounted(as_edge, rng), as_edges, rng)
 
     estimate = posterior.estimate(rule)
-    norms, (model, shares) = estimate.kernel_norms, model_of(log, bundles, dependent, estimate, gating)
+    norms, (model, shares) = estimate.kernel_norms, model_of(log, bundles, dependent, estimate)
     for effect in (each for each in acting if norms[each.target, each.source] * each.norm > 0):
         delays[effect.target, effect.source] = effect.delay
     from_edges = np.where(norms > 0, shares, 0).sum(axis=1)
-    estimate = replace(estimate, baseline=events.counts * (1 - from_edges).clip(0) / log.timeline.duration)
+    estimate = replace(estimate, baseline=log.timeline.counts * (1 - from_edges).clip(0) / log.timeline.duration)
     edges = [each for each in of_sources(bundles) if model.graph[each.row.target, each.source]]
     is_shared = all(edge.is_shared for edge in edges) and not sharp and norms.min() >= 0
     chances = {role: chance * dependent.probabilities for role, chance in roles.items()}
@@ -119,6 +121,13 @@ def _under(row: RowSearch, dips: Sequence[Modulation], options: ModelOptions | N
     again = row.under(Gate(row.log, dips))
     if options:
         again = search_with(again, options)
+    at_events = np.log(Gate(row.log, dips).at(row.log.rows.by_type[row.target])).sum()
+    if (
+        options
+        and not options.inhibition
+        and again.length(again.fit) - at_events + _DIP * len(dips) > row.length(row.fit)
+    ):
+        return row
     return replace(again, prior=again.prior.holding_out(again.evidence.values()))
 
 

@@ -8,7 +8,7 @@ import numpy as np
 
 from mdlh.inference.background.factors import Tally, choose_factors
 from mdlh.inference.families.loads import load_under
-from mdlh.inference.families.schedules import long_waits, scheduled
+from mdlh.inference.families.schedules import diffuse, long_waits, scheduled
 from mdlh.inference.search.equations import RowSearch
 from mdlh.model.terms.load import Load
 from mdlh.model.terms.profile import Profile, cells_of
@@ -60,10 +60,10 @@ def _is_background(row: RowSearch) -> np.ndarray:
 
 
 def _may_follow_a_profile(row: RowSearch) -> np.ndarray:
-    """A self-loop that brings most of the events may be standing in for a strong cycle, and so may a long wait."""
+    """A self-loop that brings most of the events may be standing in for a strong cycle, and so may a slow edge."""
     is_loop = row.fit.sources == row.target
     is_busy_loop = is_loop & (row.fit.caused[is_loop].sum() > row.fit.caused.sum() / 2)
-    return _is_background(row) | is_busy_loop | long_waits(row)
+    return _is_background(row) | is_busy_loop | diffuse(row)
 
 
 def _tally(rows: Sequence[RowSearch], base: Profile) -> Tally:

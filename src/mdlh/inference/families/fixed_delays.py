@@ -28,7 +28,8 @@ class FixedDelays:
         return cls()
 
     def propose(self, row: RowSearch) -> Iterator[Offer]:
-        for term in [column.term for column in row.fit.columns if isinstance(column.term, Response)]:
+        for term in [column.term for column in row.fit.columns if column.source >= 0]:
+            assert isinstance(term, Response)
             place = term.trigger, term.kernel.edges[0], term.kernel.edges[-1]
             if place not in self.zoomed and _is_narrow(term.kernel):
                 if offer := _zoomed(row, term):

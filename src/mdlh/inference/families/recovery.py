@@ -12,7 +12,9 @@ from scipy.optimize import isotonic_regression
 from mdlh.inference.search.equations import Offer, RowSearch
 from mdlh.inference.search.fits import weight_price
 from mdlh.model.terms.base import Offspring
+from mdlh.model.terms.profile import Profile
 from mdlh.model.terms.responses import Kernel, Response, exposure_of
+from mdlh.model.terms.schedules import ScheduledResponse, exposure_under, levels_over_time
 from mdlh.model.terms.triggers import Impulses, Trigger, row_impulses
 from mdlh.model.time.log import Log
 
@@ -63,12 +65,17 @@ class Recovery:
             return
         quantiles = np.quantile(gaps, np.arange(n_steps) / n_steps, method="lower")
         edges = np.unique(np.r_[0, quantiles, log.timeline.lengths.max()])
-        steps, exposure = (
-            np.searchsorted(edges, gaps, side="right") - 1,
-            exposure_of(impulses, edges) * log.timeline.tick,
+        steps = np.searchsorted(edges, gaps, side="right") - 1
+        profile = row.profiles[-1] if row.profiles[-1].over_time else None
+        levels_on_log = levels_over_time(profile or Profile(), log)
+        exposure = (
+            exposure_under(levels_on_log, impulses, edges)
+            if profile
+            else exposure_of(impulses, edges) * log.timeline.tick
         )
         old = np.array([column.term.kind == LastOwnRow.tag for column in row.fit.columns])
-        rest, n_events = 1 / row.inverse(old)[reached], len(row.fit.intensity)
+        rest = 1 / (row.inverse(old) * levels_on_log.at_rows(log.rows.members[row.target]))[reached]
+        n_events = len(row.fit.intensity)
         heights, share = np.full(len(exposure), 0.5 * n_events / exposure.sum()), 0.5
 
         def at_first() -> float:
@@ -86,6 +93,6 @@ class Recovery:
         levels, places = np.unique(heights, return_inverse=True)
         price = _PAUSING + float((_PLACE + weight_price(np.bincount(places, caused, len(levels)))[1:]).sum())
         if gain > price / 2 and at_first() < _PAUSED * np.median(heights[steps]):
-            yield Offer(
-                [row.column(Response(LastOwnRow(), Kernel(edges * log.timeline.tick, heights)), price)], share, old
-            )
+            kernel = Kernel(edges * log.timeline.tick, heights)
+            term = ScheduledResponse(LastOwnRow(), kernel, profile) if profile else Response(LastOwnRow(), kernel)
+            yield Offer([row.column(term, price)], share, old)

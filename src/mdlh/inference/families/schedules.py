@@ -8,6 +8,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
+from mdlh.inference.families.recovery import LastOwnRow
 from mdlh.inference.search.equations import Offer, RowSearch
 from mdlh.inference.search.fits import Column
 from mdlh.model.terms.profile import Profile
@@ -44,7 +45,13 @@ def scheduled(row: RowSearch, column: Column, profile: Profile) -> Column:
 
 
 def long_waits(row: RowSearch) -> np.ndarray:
-    """A mask of the columns whose causes wait for so much of the time that a profile could take their place."""
+    """A mask of the columns that wait for their one effect, and are `diffuse`."""
+    waits = [column.term.has_single_offspring or column.term.kind == LastOwnRow.tag for column in row.fit.columns]
+    return diffuse(row) & waits
+
+
+def diffuse(row: RowSearch) -> np.ndarray:
+    """A mask of the columns that are spread over so much of the time that a profile could take their place."""
 
     def is_diffuse(column: Column) -> bool:
         if isinstance(column.term, ScheduledResponse):
@@ -52,4 +59,4 @@ def long_waits(row: RowSearch) -> np.ndarray:
         at_own_events = np.average(column.density, weights=column.density / row.fit.intensity + 1e-300)
         return bool(at_own_events * row.log.timeline.duration < _DIFFUSE)
 
-    return np.array([column.term.has_single_offspring and is_diffuse(column) for column in row.fit.columns])
+    return np.array([is_diffuse(column) for column in row.fit.columns])

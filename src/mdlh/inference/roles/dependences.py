@@ -70,7 +70,7 @@ def dependences_of(row: RowSearch, bundles: Sequence[Bundle], dips: Sequence[Eff
         return []
     (losses, used_up_loss), found = _losses_in_turn(row), []
     shares = row.fit.caused / row.fit.caused.sum()
-    used_up = used_up_loss, float(expit((shares[row.fit.are_used_up].sum() - _STEP) / _STEP_SPREAD))
+    used_up = used_up_loss, float(expit((shares[_from_single_causes(row)].sum() - _STEP) / _STEP_SPREAD))
     scales = np.array([column.term.scale if isinstance(column.term, Load) else np.inf for column in row.fit.columns])
     for bundle in bundles:
         source, delay = bundle.source, bundle.delay
@@ -87,6 +87,11 @@ def dependences_of(row: RowSearch, bundles: Sequence[Bundle], dips: Sequence[Eff
         shape = *_NO_SIDES, *used_up, 0.0
         found.append(Dependence(row.target, dip.source, *size, *shape, load_share=0.0, is_dip=True))
     return found
+
+
+def _from_single_causes(row: RowSearch) -> np.ndarray:
+    """A mask of the columns whose cause has at most one effect. A type that repeats itself is no step of a procedure."""
+    return row.fit.are_used_up & (row.fit.sources != row.target)
 
 
 def _around_zero(bundle: Bundle) -> tuple[float, float, float, float]:
@@ -153,7 +158,7 @@ def _losses_in_turn(row: RowSearch) -> tuple[dict[int, float], float]:
         weakest = min(trials, key=lambda source: trials[source].fit.nll)
         rest = trials[weakest]
         losses[weakest] = max(rest.fit.nll - fit.nll, 0.0)
-    left = rest.fit.are_used_up
+    left = _from_single_causes(rest)
     used_up = [rest.fit.changed(left).nll - rest.fit.nll if left.any() else 0.0]
     for source, loss in losses.items():
         own = row.fit.sources == source

@@ -77,7 +77,7 @@ class RowSearch:
 
     def under(self, gate: Gate) -> "RowSearch":
         gated = replace(self, gate=gate)
-        columns = [gated.with_term(each, each.term) for each in self.fit.columns]
+        columns = [gated.gated(each) for each in self.fit.columns]
         shares = [new.exposure / old.exposure for new, old in zip(columns, self.fit.columns, strict=True)]
         passing = float(np.average(shares, weights=self.fit.caused + 1e-9))
         return replace(gated, fit=Fit.of(columns, self.fit.caused), passing=passing)
@@ -103,7 +103,7 @@ class RowSearch:
     def schedule(self) -> Profile | None:
         """Once a cause that waits follows a profile, all that are looked at do."""
         terms = [column.term for column in self.fit.columns]
-        return next((term.schedule for term in terms if isinstance(term, ScheduledResponse)), None)
+        return next((term.schedule for term in terms if isinstance(term, ScheduledResponse) and term.source >= 0), None)
 
     def length(self, fit: Fit) -> float:
         """The code length of the target's events and of this fit, in nats."""
@@ -115,6 +115,11 @@ class RowSearch:
         rate = rate or term.on(self.log, self.target)
         exposure = rate.exposure * (self.gate.share_of(rate) if self.gate else 1.0)
         return Column(term, rate.at_events() / max(exposure, 1e-300), exposure, price)
+
+    def gated(self, column: Column) -> Column:
+        """A column that was made without the gate, under it."""
+        share = self.gate.share_of(column.term.on(self.log, self.target)) if self.gate else 1.0
+        return replace(column, density=column.density / share, exposure=column.exposure * share)
 
     def with_term(self, column: Column, term: Term) -> Column:
         """This term at the column's prices."""

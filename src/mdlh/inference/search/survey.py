@@ -40,14 +40,17 @@ class Survey:
     prior: Prior
 
 
-def search_with(row: RowSearch, options: ModelOptions) -> RowSearch:
+def search_with(row: RowSearch, options: ModelOptions, has_profiles: bool = True) -> RowSearch:
     """With all families that the user allows. The background comes first, or slow false edges would stand for it."""
     families: dict[str, type[Family]] = {"starts": Starts, "repeats": Repeats, "drivers": Drives, "switches": Switches}
     if options.background:
-        families |= {"backgrounds": Profiles, "ages": Ages, "timers": Timers, "pauses": Recovery, "loads": Loads}
+        families |= {"backgrounds": Profiles, "ages": Ages, "pauses": Recovery, "loads": Loads}
     families |= {"responses": Responses}
     if options.shapes:
         families |= {"transits": Transits, "schedules": Schedules, "fixed_delays": FixedDelays}
+    # A timetable could take the place of any profile, and of an edge from a type that keeps one. So it comes last.
+    if options.background and has_profiles:
+        families |= {"timers": Timers}
     return search_row(row, families)
 
 
@@ -64,7 +67,7 @@ def survey(events: Events, space: ParentSpace, options: ModelOptions, ties: TieC
 
     targets = np.flatnonzero(log.timeline.counts).tolist()
     rows = [RowSearch.empty(log, target, prior) for target in targets]
-    rows = workers.map(searched, rows, "Searching for edges")
+    rows = workers.map(lambda row: search_with(row, options, has_profiles=False), rows, "Searching for edges")
     if options.background:
         paid_entries = [Load.tag] if most_have_a_load(rows) and options.mechanisms.use("shared_load") else []
         rows = with_profiles([replace(row, paid_entries=paid_entries) for row in rows], workers)

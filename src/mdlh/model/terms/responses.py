@@ -12,7 +12,8 @@ from mdlh.model.terms.base import Offspring, Term
 from mdlh.model.terms.triggers import Impulses, Trigger
 from mdlh.model.time.log import Log
 
-_EVENTS_AT_ONCE = 50_000
+# The counts of so many events times steps of the kernel are held at once.
+_COUNTS_AT_ONCE = 4_000_000
 
 
 @dataclass(frozen=True, eq=False)
@@ -103,8 +104,9 @@ class ResponseRate:
     def at_events(self) -> np.ndarray:
         effects, scale = self.log.rows.by_type[self.target], self.heights.max()
         values = np.zeros(len(effects))
-        for first in range(0, len(effects), _EVENTS_AT_ONCE):
-            events, counts = counts_of(self.impulses, effects, self.edges, slice(first, first + _EVENTS_AT_ONCE))
+        at_once = _COUNTS_AT_ONCE // len(self.edges)
+        for first in range(0, len(effects), at_once):
+            events, counts = counts_of(self.impulses, effects, self.edges, slice(first, first + at_once))
             values[events] = scale * ((self.heights / scale).astype(np.float32) @ counts).astype(float)
         return values
 
