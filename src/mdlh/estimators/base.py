@@ -126,7 +126,7 @@ class Estimator(Fitted):
         with recording() as doubts:
             found = self._checked_find(log.events, log.clock, progress)
         result = self._result_of(log, found, progress)
-        doubts = [*doubts_on(result.trust), *doubts]
+        doubts = [*doubts_on(result.trust, result.labels), *doubts]
         self._adopt(replace(result, doubts=doubts))
         warn_of(doubts)
         return self
@@ -150,10 +150,10 @@ class Estimator(Fitted):
         seed = getattr(self, "random_state", 0)
         placebo = placebo_of(result.found, result.log.events, delays_in, np.random.default_rng(seed))
         trust = result.trust.beside(placebo, result.found)
-        new = [doubt for doubt in doubts_on(trust) if doubt not in result.doubts]
-        others = [doubt for doubt in result.doubts if doubt not in doubts_on(result.trust)]
-        self._adopt(replace(result, trust=trust, placebo=placebo, doubts=[*doubts_on(trust), *others]))
-        warn_of(new)
+        before, now = doubts_on(result.trust, result.labels), doubts_on(trust, result.labels)
+        others = [doubt for doubt in result.doubts if doubt not in before]
+        self._adopt(replace(result, trust=trust, placebo=placebo, doubts=now + others))
+        warn_of([doubt for doubt in now if doubt not in result.doubts])
         return placebo
 
     def save(self, path: str | os.PathLike) -> None:

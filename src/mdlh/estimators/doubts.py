@@ -1,7 +1,7 @@
 """The warnings of a fit. Each is kept with the result, so that the library, the command and the report agree."""
 
 import warnings
-from collections.abc import Iterator
+from collections.abc import Hashable, Iterator, Sequence
 from contextlib import contextmanager
 
 from mdlh.errors import WARNINGS, ModelWarning, TrustWarning, in_words
@@ -34,12 +34,13 @@ def warn_of(doubts: list[Doubt]) -> None:
         warnings.warn(doubt.text, WARNINGS[doubt.kind], stacklevel=3)
 
 
-def doubts_on(trust: Trust) -> list[Doubt]:
+def doubts_on(trust: Trust, labels: Sequence[Hashable]) -> list[Doubt]:
     texts = []
     if trust.growth >= 1:
         texts.append(
-            f"The fitted process is unstable: its cascades grow {trust.growth:.2f} times with each generation. "
-            "A rising trend is the usual cause, and gives false edges. Fit a steady stretch of the log."
+            f"The fitted process is unstable in {trust.unstable_among(labels)}: cascades there grow "
+            f"{trust.growth:.2f} times with each generation. A rising trend is the usual cause, and gives false edges. "
+            "Fit a steady stretch of the log."
         )
     elif trust.verdict == "poor":
         texts.append(f"The verdict on this graph is poor. {trust.reasons[0]} Take its edges as leads only.")

@@ -230,8 +230,7 @@ def _parts(found: Inference) -> list[str]:
     parts += [words for role, words in ROLES.items() if (found.chances[role] > _WORTH_NAMING).any()]
     if found.has_lagged_input:
         parts.append(LAGGED_INPUT)
-    if found.model.order.moment:
-        parts.append("a collector that polls")
+    parts += found.model.order.describe()
     if found.half_life is None and found.model.graph.any():
         parts.append(VARIED_DELAYS)
     return list(dict.fromkeys(parts))

@@ -20,6 +20,8 @@ from mdlh.model.time.cases import windows_close_with_a_row
 _LARGEST_DISCOUNT = 2.0
 # A kernel may reach past the end of the window. Where over half of it does, a norm is not corrected any further.
 _LEAST_OBSERVED = 0.5
+# From so many events on, their lags tell an edge's delay better than the menu's nearest kernel does.
+_SHOWS_ITS_DELAY = 20
 
 
 @dataclass(frozen=True, eq=False)
@@ -79,7 +81,9 @@ class Bundle:
         masses, observed = np.zeros(len(edges) - 1), 0.0
         for column, rate, share in zip(self.columns, rates, self.shares, strict=True):
             assert isinstance(rate, ResponseRate)
-            offspring = _offspring_by_lag(rate, column.density / self.row.fit.intensity)
+            offspring = rate.by_lag
+            if rate.impulses.reaches is not None or self.caused.sum() >= _SHOWS_ITS_DELAY:
+                offspring = _offspring_by_lag(rate, column.density / self.row.fit.intensity)
             below = np.append(0, offspring.cumsum()) / max(offspring.sum(), 1e-300)
             masses += share * np.diff(np.interp(edges, rate.edges, below))
             observed += share * _observed_share(rate, self.row.prior.menu.kernels.grid.rest_of_tick)
@@ -89,9 +93,9 @@ class Bundle:
 def _offspring_by_lag(rate: ResponseRate, chances: np.ndarray) -> np.ndarray:
     """For each step of the kernel, on any scale. ``chances`` say how likely each event is to be one of them.
 
-    A cause that is used up shows when its effect came, even where no kernel on the menu has that shape.
+    The events show when the effects came, even where no kernel on the menu has that shape.
     """
-    if rate.impulses.reaches is None or not chances.any():
+    if not chances.any():
         return rate.by_lag
     events, counts = counts_of(rate.impulses, rate.log.rows.by_type[rate.target], rate.edges)
     parts = rate.heights[:, None] * counts

@@ -10,7 +10,7 @@ from mdlh.inference.assembly import ByRow, delays_of, design_of, model_of, of_so
 from mdlh.inference.inhibition.contrasts import sharp_edges
 from mdlh.inference.inhibition.effects import Effect, dips_on, with_effects
 from mdlh.inference.inhibition.search import GLANCE, THOROUGH, find_inhibition
-from mdlh.inference.roles.dependences import Dependence, dependences_of
+from mdlh.inference.roles.dependences import dependences_of
 from mdlh.inference.roles.probabilities import roles_of
 from mdlh.inference.sampling.posterior import Posterior, Rule
 from mdlh.inference.sampling.sampler import FEWEST_ROUNDS, sample_posterior
@@ -19,7 +19,7 @@ from mdlh.inference.search.equations import RowSearch
 from mdlh.inference.search.size_laws import with_size_laws
 from mdlh.inference.search.survey import search_with, survey
 from mdlh.inference.search.ties import TieChoice, precedence
-from mdlh.inference.sources import Bundle, bundles_of
+from mdlh.inference.sources import bundles_of
 from mdlh.model.fitted import Model
 from mdlh.model.terms.gates import Gate, Modulation
 from mdlh.model.time.log import Log
@@ -91,13 +91,14 @@ def infer(
     if events.sizes is not None and mechanisms.use("size_laws"):
         bundles = with_size_laws(bundles, workers)
     dips = [each for each in dips if options.inhibition and each.probability > 0.5]
-    roles, delays = _roles(log, bundles, dips, workers), delays_of(log, bundles, found.prior.half_life)
-    as_edge = np.maximum(roles.pop("edge"), 1e-9)
+    delays = delays_of(log, bundles, found.prior.half_life)
     design, prices = design_of(log, bundles, delays), prices_of(log, bundles)
     may_stay_rough = 0.0
     if n_rounds is None and design.buffer.size > _LARGE and mechanisms.use("short_sampling"):
         n_rounds, may_stay_rough = FEWEST_ROUNDS, _FEW_EDGES
-    dependent = sample_posterior(design, space, rng, n_rounds, workers, prices, as_edge, may_stay_rough)
+    dependent = sample_posterior(design, space, rng, n_rounds, workers, prices, may_stay_rough)
+    roles = _roles(log, bundles, dips, dependent.probabilities, workers)
+    as_edge = np.maximum(roles.pop("edge"), 1e-9)
     as_edges = [replace(each, probability=each.probability * as_edge[each.target, each.source]) for each in acting]
     posterior = with_effects(dependent.discounted(as_edge, rng), as_edges, rng)
 
@@ -131,23 +132,16 @@ def _under(row: RowSearch, dips: Sequence[Modulation], options: ModelOptions | N
     return replace(again, prior=again.prior.holding_out(again.evidence.values()))
 
 
-def _roles(log: Log, bundles: ByRow, dips: Sequence[Effect], workers: Workers) -> dict[str, np.ndarray]:
-    """By its name, each role's chance for a dependence of the target on the source. A self-loop is an edge."""
-    n_types, required = log.timeline.n_types, bundles[0][0].row.prior.menu.required
-
-    def of_row(own: Sequence[Bundle]) -> list[Dependence[float]]:
-        row = own[0].row
-        return dependences_of(row, own, [dip for dip in dips if dip.target == row.target])
-
-    rows = workers.map(of_row, bundles, "Telling edges from other dependence")
-    found = [each for row in rows for each in row if not required[each.target, each.source]]
-    loops = np.zeros(n_types, dtype=bool)
-    for row in (own[0].row for own in bundles):
-        loops[row.target] = row.target in row.fit.parents
-    menu = bundles[0][0].row.prior.menu
+def _roles(
+    log: Log, bundles: ByRow, dips: Sequence[Effect], chances: np.ndarray, workers: Workers
+) -> dict[str, np.ndarray]:
+    """By its name, each role's chance ``[target, source]``, given a dependence. A self-loop is an edge."""
+    n_types, menu = log.timeline.n_types, bundles[0][0].row.prior.menu
+    rows = workers.map(lambda own: dependences_of(own, dips, chances), bundles, "Telling edges from other dependence")
+    found = [each for row in rows for each in row if not menu.required[each.target, each.source]]
     order = None if log.order.by_rows else precedence(log.timeline, menu.has_cases)
-    roles, matrices = roles_of(found, loops, order, menu.mechanisms), {}
-    for name, chances in vars(roles).items():
+    matrices = {}
+    for name, values in vars(roles_of(found, n_types, order, menu.mechanisms)).items():
         matrices[name] = np.full((n_types, n_types), float(name == "edge"))
-        matrices[name][[each.target for each in found], [each.source for each in found]] = chances
+        matrices[name][[each.target for each in found], [each.source for each in found]] = values
     return matrices

@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from mdlh.inference.checks.grades import Pair
+from mdlh.inference.checks.quarters import Pair
 from mdlh.results.result import Result
 
 _MOST_CASCADES, _EXAMPLES = 8, 3

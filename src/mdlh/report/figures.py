@@ -7,7 +7,7 @@ from matplotlib.axes import Axes
 
 from mdlh.inference.checks.correlograms import N_BINS
 from mdlh.inference.checks.evidence import gather_evidence, ties_between
-from mdlh.inference.checks.grades import Pair
+from mdlh.inference.checks.quarters import Pair
 from mdlh.report.plots.drawing import Drawing, Edge
 from mdlh.report.plots.graph import draw_graph, graph_figure
 from mdlh.report.plots.names import fonts_for, short_names

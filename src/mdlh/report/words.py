@@ -6,8 +6,7 @@ import numpy as np
 
 from mdlh.errors import in_words, listing, quoted, short_label
 from mdlh.hawkes.events import Events
-from mdlh.inference.checks.grades import Pair
-from mdlh.inference.checks.quarters import N_PARTS
+from mdlh.inference.checks.quarters import N_PARTS, Pair
 from mdlh.reading.event_log import EventLog
 from mdlh.report.plots.names import short_names
 from mdlh.results.result import Result
@@ -97,6 +96,8 @@ def describe_edges(result: Result) -> str:
 def describe_verdict(result: Result) -> str:
     if result.trust.verdict == "good" and not result.found.cross_edges.any():
         return "No type shows an effect on another, and the log is long enough to show a strong one."
+    if result.trust.verdict == "mixed" and not result.found.cross_edges.any():
+        return "No edge was found, but the types are not independent."
     return _VERDICTS[result.trust.verdict]
 
 
@@ -143,8 +144,9 @@ def describe_passing_edges(result: Result) -> str | None:
 
 def describe_when(result: Result, pair: Pair) -> str | None:
     """None unless the edge is clearly absent from a part of the log, and holds in another."""
-    parts, show = result.trust.parts, result.log.clock.show_time
-    if not parts.is_absent(pair).any() or not parts.holds(pair).any():
+    divisions, show = (result.trust.parts, result.trust.ends), result.log.clock.show_time
+    parts = next((each for each in divisions if each.is_absent(pair).any() and each.holds(pair).any()), None)
+    if parts is None:
         return None
     borders = parts.borders.clip(result.log.start, result.log.end)
     changes = np.flatnonzero(np.diff(np.r_[0, parts.holds(pair), 0])).reshape(-1, 2)

@@ -1,21 +1,23 @@
 """A grade for each edge, and one verdict on the graph. docs/results.md shows how often each is right."""
 
-from collections.abc import Sequence
+from collections.abc import Hashable, Sequence
 from dataclasses import dataclass, replace
 from typing import Literal, Self
 
 import numpy as np
+from scipy.special import expit
 
+from mdlh.errors import quoted
+from mdlh.inference.checks.open_questions import what_is_left_open
 from mdlh.inference.checks.placebo import Placebo
-from mdlh.inference.checks.quarters import N_PARTS, Parts, edges_by_part
+from mdlh.inference.checks.quarters import N_PARTS, Pair, Parts, edges_by_part
 from mdlh.inference.found import Found
-from mdlh.model.prediction.stability import growth_factor
+from mdlh.model.prediction.stability import growth_factors
 from mdlh.model.time.log import Log
 from mdlh.selection.threads import Workers
 
 Grade = Literal["strong", "fair", "weak"]
 Verdict = Literal["good", "mixed", "poor"]
-Pair = tuple[int, int]
 
 # An edge is solid with this probability and so many events, if it shows in all quarters of the log but one.
 _SURE, _ENOUGH_EVENTS = 0.95, 20
@@ -23,6 +25,10 @@ _SURE, _ENOUGH_EVENTS = 0.95, 20
 _LIKELY, _FEW_EVENTS, _FEWEST_PARTS = 0.75, 10, 2
 # On real logs, a sure edge that brings under this share of its target's events is often a side effect of another.
 _MATTERS = 0.1
+# So is one that gains under this share of what its source's best edge does.
+_MINOR = 0.2
+# Unstable types spoil the verdict if they have this share of the events. Otherwise only their own edges suffer.
+_MUCH_OF_THE_LOG = 0.1
 # Where a source is in this share of all ticks, so many types share each that no order of them singles out a cause.
 # That holds for an effect in the same tick, and for one in the next.
 _CROWDED, _BLURRED_TICKS = 1 / 3, 2
@@ -30,8 +36,8 @@ _CROWDED, _BLURRED_TICKS = 1 / 3, 2
 _SURE_FOR_MIXED, _SOLID_FOR_GOOD = 0.5, 0.6
 # With this share of the edges absent from a part of it, a log is several regimes rather than one.
 _PASSING = 0.2
-# A typical type needs so many events before an empty graph says anything. So many other dependences leave it in doubt.
-_TO_SHOW_NONE, _OTHER_DEPENDENCES = 100, 3
+# A typical type needs so many events before an empty graph says anything.
+_TO_SHOW_NONE = 100
 # A placebo has failed if, at its rate, this share of the edges would have appeared anyway.
 _MANY_FALSE = 0.2
 
@@ -40,30 +46,44 @@ _MANY_FALSE = 0.2
 class Trust:
     """``events[target, source]`` counts those that an edge brings or prevents, and ``flaws`` say why it is not strong.
 
-    ``reasons`` are for the ``verdict``. A cascade grows by the factor ``growth`` with each generation.
+    ``parts`` are the log's quarters, and ``ends`` its first tenth, middle and last tenth. ``reasons`` are for the
+    ``verdict``. A cascade among a type and its component grows by that type's factor in ``growths`` each generation.
     """
 
     events: np.ndarray
     parts: Parts
+    ends: Parts
     grades: dict[Pair, Grade]
     flaws: dict[Pair, list[str]]
     verdict: Verdict
     reasons: Sequence[str]
-    growth: float
+    growths: np.ndarray
 
     @classmethod
     def of(cls, found: Found, log: Log, workers: Workers) -> Self:
-        parts = edges_by_part(found.model, log, found.estimate.kernel_norms, workers)
-        events = found.shares * log.timeline.counts[:, None]
-        edges = {pair: _Edge.of(pair, found, log, parts, events[pair]) for pair in parts.best}
-        growth = growth_factor(found.model, log, found.estimate.kernel_norms)
-        cross = [edge for pair, edge in edges.items() if pair[0] != pair[1]]
-        verdict, reason = _verdict_on(cross) if cross else _verdict_on_no_edges(found, log)
+        parts, ends = edges_by_part(found.model, log, found.estimate.kernel_norms, workers)
+        growths = growth_factors(found.model, log, found.estimate.kernel_norms)
+        edges = _checked_edges(found, log, parts, ends, growths)
+        cross = [edge for (target, source), edge in edges.items() if target != source]
+        verdict, reason = _verdict_on(cross) if cross else _verdict_on_no_edges(log)
+        reasons = [reason]
+        if verdict == "good" and (open_questions := what_is_left_open(found, log)):
+            verdict, reasons = "mixed", open_questions + reasons * bool(cross)
+
         grades, flaws = ({pair: getattr(edge, name) for pair, edge in edges.items()} for name in ("grade", "flaws"))
-        trust = cls(events, parts, grades, flaws, verdict, [reason], growth)
+        trust = cls(found.shares * log.timeline.counts[:, None], parts, ends, grades, flaws, verdict, reasons, growths)
         if verdict == "poor":
             trust = trust.spoiled_by(reason)
-        return trust.spoiled_by("The fitted process is unstable.") if growth >= 1 else trust
+        if log.timeline.counts[growths >= 1].sum() > _MUCH_OF_THE_LOG * log.timeline.counts.sum():
+            trust = trust.spoiled_by(f"The fitted process is unstable in {trust.unstable_among(found.model.labels)}.")
+        return trust
+
+    @property
+    def growth(self) -> float:
+        return float(self.growths.max())
+
+    def unstable_among(self, labels: Sequence[Hashable]) -> str:
+        return quoted([labels[kind] for kind in np.flatnonzero(self.growths >= 1)])
 
     def beside(self, placebo: Placebo, found: Found) -> Self:
         n_types, n_found = len(found.graph), int(found.cross_edges.sum())
@@ -83,6 +103,31 @@ class Trust:
         return replace(self, grades=grades, flaws=flaws, verdict="poor", reasons=[reason, *earlier])
 
 
+def _checked_edges(found: Found, log: Log, parts: Parts, ends: Parts, growths: np.ndarray) -> dict[Pair, "_Edge"]:
+    timeline, gains, edges = log.timeline, np.zeros(found.graph.shape), {}
+    for pair, by_part in parts.usual.items():
+        gains[pair] = by_part.sum()
+    best_of_source = np.where(found.cross_edges, gains, 0).max(axis=0)
+    for target, source in parts.usual:
+        pair, probability = (target, source), float(found.probabilities[target, source])
+        if found.sampled is None:
+            # As in BIC, with prior odds of one parent for each type.
+            price = 0.5 * np.log(max(timeline.counts[target], 1)) + np.log(timeline.n_types)
+            probability = float(expit(gains[pair] - price))
+        is_blurred = not log.order.by_rows and found.delays[pair] < _BLURRED_TICKS * timeline.tick
+        edges[pair] = _Edge(
+            probability=probability,
+            events=found.shares[pair] * timeline.counts[target],
+            share=found.shares[pair],
+            n_parts=int(parts.holds(pair).sum()),
+            is_passing=bool(parts.is_absent(pair).any() or ends.is_absent(pair).any()),
+            is_crowded=bool(is_blurred and timeline.counts[source] > _CROWDED * timeline.lengths.sum()),
+            is_minor=bool(target != source and gains[pair] < _MINOR * best_of_source[source]),
+            is_unstable=bool(min(growths[target], growths[source]) >= 1),
+        )
+    return edges
+
+
 @dataclass(frozen=True)
 class _Edge:
     """A method without probabilities vouches for no edge, so its ``probability`` is that of the gain in nats."""
@@ -93,18 +138,8 @@ class _Edge:
     n_parts: int
     is_passing: bool
     is_crowded: bool
-
-    @classmethod
-    def of(cls, pair: Pair, found: Found, log: Log, parts: Parts, events: float) -> Self:
-        timeline, probability = log.timeline, float(found.probabilities[pair])
-        if found.sampled is None:
-            # As in BIC, with prior odds of one parent for each type.
-            price = 0.5 * np.log(max(timeline.counts[pair[0]], 1)) + np.log(timeline.n_types)
-            probability = float(0.5 + 0.5 * np.tanh((parts.usual[pair].sum() - price) / 2))
-        is_blurred = not log.order.by_rows and found.delays[pair] < _BLURRED_TICKS * timeline.tick
-        is_crowded = is_blurred and timeline.counts[pair[1]] > _CROWDED * timeline.lengths.sum()
-        is_passing = bool(parts.is_absent(pair).any())
-        return cls(probability, events, found.shares[pair], int(parts.holds(pair).sum()), is_passing, bool(is_crowded))
+    is_minor: bool
+    is_unstable: bool
 
     @property
     def is_sure(self) -> bool:
@@ -117,7 +152,7 @@ class _Edge:
 
     @property
     def grade(self) -> Grade:
-        if self.is_solid and self.share >= _MATTERS:
+        if self.is_solid and not self.flaws:
             return "strong"
         is_weak = self.probability < _LIKELY or self.events < _FEW_EVENTS
         return "weak" if is_weak or (self.n_parts < _FEWEST_PARTS and not self.is_passing) else "fair"
@@ -129,6 +164,8 @@ class _Edge:
             f"It rests on only {max(self.events, 1):.0f} event(s).": self.events < _ENOUGH_EVENTS,
             "It accounts for under a tenth of its target's events.": self.share < _MATTERS,
             "It acts within a tick or two of the clock, which many other types share.": self.is_crowded,
+            "Its source tells far more about another type, whose effect this may only be.": self.is_minor,
+            "It is part of a loop whose cascades would grow without end.": self.is_unstable,
         }
         return [text for text, applies in flaws.items() if applies]
 
@@ -153,11 +190,8 @@ def _verdict_on(edges: list[_Edge]) -> tuple[Verdict, str]:
     return "mixed", f"{some(len(edges) - n_solid)} fell short: in some doubt, seen seldom, or not found throughout."
 
 
-def _verdict_on_no_edges(found: Found, log: Log) -> tuple[Verdict, str]:
+def _verdict_on_no_edges(log: Log) -> tuple[Verdict, str]:
     counts = log.timeline.counts
     if (typical := np.median(counts[counts > 0])) < _TO_SHOW_NONE and len(counts) > 1:
         return "poor", f"A typical type has {typical:.0f} events, too few to show that it has no effects."
-    others = sum(float(chances.sum()) for chances in (found.common_cause, found.together) if chances is not None)
-    if others > _OTHER_DEPENDENCES:
-        return "mixed", "Several types do go together, in ways that the log can't tell from a common cause."
     return "good", "The types behave as if they were independent, given the background."

@@ -1,4 +1,4 @@
-"""Whether each edge holds in separate parts of the log: stretches of time with equally many events."""
+"""Whether each edge holds in separate parts of the log: its quarters by the number of events, and its two ends."""
 
 from dataclasses import dataclass, replace
 
@@ -10,7 +10,11 @@ from mdlh.model.terms.gates import Gate
 from mdlh.model.time.log import Log
 from mdlh.selection.threads import Workers
 
+Pair = tuple[int, int]
+
 N_PARTS = 4
+# An edge that began late or ended early still shows in all quarters, so this share of the log at each end is checked.
+_END = 0.1
 # An edge holds in a part that it makes so many nats likelier. It is absent from one that it makes that much less likely
 # at its usual strength, and that shows next to nothing of it.
 _HOLDS, _ABSENT, _NOTHING = 2.0, 5.0, 1.0
@@ -22,55 +26,76 @@ class Parts:
     what the edge adds to the log-likelihood, with the weight that is ``best`` there, and with its ``usual`` one."""
 
     borders: np.ndarray
-    best: dict[tuple[int, int], np.ndarray]
-    usual: dict[tuple[int, int], np.ndarray]
+    best: dict[Pair, np.ndarray]
+    usual: dict[Pair, np.ndarray]
 
-    def holds(self, pair: tuple[int, int]) -> np.ndarray:
+    def holds(self, pair: Pair) -> np.ndarray:
         return self.best[pair] > _HOLDS
 
-    def is_absent(self, pair: tuple[int, int]) -> np.ndarray:
+    def is_absent(self, pair: Pair) -> np.ndarray:
         """A part in which the source is rare shows neither this nor that the edge holds."""
         return (self.usual[pair] < -_ABSENT) & (self.best[pair] < _NOTHING)
 
 
-def edges_by_part(model: Model, log: Log, norms: np.ndarray, workers: Workers) -> Parts:
-    """The ``norms`` give each edge's sign, since the model may have both a response and a dip for one pair."""
-    timeline = log.timeline
-    inner = np.quantile(timeline.clock, np.arange(1, N_PARTS) / N_PARTS, method="lower")
-    borders = np.r_[0, inner, (timeline.origins + timeline.lengths).max()]
-    cuts = timeline.starts[:, None] + np.clip(borders - timeline.origins[:, None], 0, timeline.lengths[:, None])
+def edges_by_part(model: Model, log: Log, norms: np.ndarray, workers: Workers) -> tuple[Parts, Parts]:
+    """By the log's quarters; and by its first tenth, its middle and its last tenth.
 
-    def of_target(target: int) -> dict[tuple[int, int], np.ndarray]:
-        parts = np.searchsorted(inner, timeline.clock[log.rows.members[target]], side="right")
-        split = _Split(model.intensity(log, target), np.array([t.source for t in model.equations[target].terms]), cuts)
-        sources = np.flatnonzero(model.graph[target]).tolist()
-        return {(target, source): split.gains(source, parts, norms[target, source] < 0) for source in sources}
+    The ``norms`` give each edge's sign, since the model may have both a response and a dip for one pair.
+    """
+    divisions = _Division(log, np.arange(1, N_PARTS) / N_PARTS), _Division(log, np.array([_END, 1 - _END]))
+
+    def of_target(target: int) -> list[dict[Pair, np.ndarray]]:
+        intensity, sources = model.intensity(log, target), np.array([t.source for t in model.equations[target].terms])
+        values = intensity.weights[:, None] * [rate.at_events() for rate in intensity.rates]
+        splits = [_Split(intensity, sources, values, division) for division in divisions]
+        parents = np.flatnonzero(model.graph[target]).tolist()
+        return [{(target, k): split.gains(k, norms[target, k] < 0) for k in parents} for split in splits]
 
     rows = workers.map(of_target, np.flatnonzero(model.graph.any(axis=1)).tolist(), "Checking the edges")
-    gains = {pair: values for row in rows for pair, values in row.items()}
-    best, usual = ({pair: values[which] for pair, values in gains.items()} for which in (0, 1))
-    return Parts(log.zero + borders * timeline.tick, best, usual)
+    quarters, ends = (division.with_gains([row[k] for row in rows]) for k, division in enumerate(divisions))
+    return quarters, ends
+
+
+class _Division:
+    """The log cut at these quantiles of its events' times. ``cuts[group, border]`` are ticks."""
+
+    def __init__(self, log: Log, quantiles: np.ndarray) -> None:
+        timeline, self.log = log.timeline, log
+        self.inner = np.quantile(timeline.clock, quantiles, method="lower")
+        self.borders = np.r_[0, self.inner, (timeline.origins + timeline.lengths).max()]
+        within = np.clip(self.borders - timeline.origins[:, None], 0, timeline.lengths[:, None])
+        self.cuts = timeline.starts[:, None] + within
+
+    def parts_of(self, target: int) -> np.ndarray:
+        """For each of its events."""
+        return np.searchsorted(self.inner, self.log.timeline.clock[self.log.rows.members[target]], side="right")
+
+    def with_gains(self, by_target: list[dict[Pair, np.ndarray]]) -> Parts:
+        gains = {pair: values for row in by_target for pair, values in row.items()}
+        best, usual = ({pair: values[which] for pair, values in gains.items()} for which in (0, 1))
+        return Parts(self.log.zero + self.borders * self.log.timeline.tick, best, usual)
 
 
 class _Split:
     """A target's terms: their ``values`` at its events before the gate, and the events ``expected[term, part]``."""
 
-    def __init__(self, intensity: Intensity, sources: np.ndarray, cuts: np.ndarray) -> None:
-        self.intensity, self.sources, self.cuts = intensity, sources, cuts
-        self.values = intensity.weights[:, None] * [rate.at_events() for rate in intensity.rates]
+    def __init__(self, intensity: Intensity, sources: np.ndarray, values: np.ndarray, division: _Division) -> None:
+        self.intensity, self.sources, self.values = intensity, sources, values
+        self.cuts, self.parts = division.cuts, division.parts_of(intensity.target)
         self.expected = self._expected(intensity.gate)
 
-    def gains(self, source: int, parts: np.ndarray, inhibits: bool) -> np.ndarray:
+    def gains(self, source: int, inhibits: bool) -> np.ndarray:
         """``[(best, usual), part]``. With or without the edge, the target has a level of its own in each part."""
-        gate, own = self.intensity.gate, self.sources == source
-        counts, total = np.bincount(parts, minlength=N_PARTS), self.expected.sum(axis=0) + 1e-300
+        gate, own, parts = self.intensity.gate, self.sources == source, self.parts
+        total = self.expected.sum(axis=0) + 1e-300
+        counts = np.bincount(parts, minlength=len(total))
         if inhibits:
             dips = [dip for dip in gate.modulations if dip.source == source]
             others = replace(gate, modulations=[dip for dip in gate.modulations if dip.source != source])
-            logs = np.bincount(parts, np.log(replace(gate, modulations=dips).at(self.intensity.ticks)), N_PARTS)
+            logs = np.bincount(parts, np.log(replace(gate, modulations=dips).at(self.intensity.ticks)), len(total))
             usual = logs - counts * np.log(total / (self._expected(others).sum(axis=0) + 1e-300))
             return np.array([usual.clip(0), usual])
-        gains, (edge, rest) = np.zeros((2, N_PARTS)), (self.values[mask].sum(axis=0) for mask in (own, ~own))
+        gains, (edge, rest) = np.zeros((2, len(total))), (self.values[mask].sum(axis=0) for mask in (own, ~own))
         for part, share in enumerate(self.expected[own].sum(axis=0) / total):
             if counts[part] and 0 < share < 1:
                 # The edge's density over that of the rest.

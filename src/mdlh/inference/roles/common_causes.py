@@ -1,65 +1,47 @@
 """Whether a dependence is the trace of a cause outside the log, which shows before lag 0 as well as after it.
 
-One pair seldom shows that clearly. But a hidden cause leaves many traces that are alike in size and delay, so each
-dependence learns its prior from those that are like it.
+An opposite edge also shows before lag 0. So that side is evidence only as far as opposite edges are rare, and in a
+dense graph it is none. The powers and scales below were set on the development half of the random logs.
 """
 
 import numpy as np
-from scipy.special import ndtri
+from scipy.special import logit, ndtri
 
 from mdlh.inference.roles.dependences import Dependences
 
 # The ratio of the excess before lag 0 to that after it. An edge leaves next to none, and a common cause about as much,
 # within a factor of 2.
 _ONE_SIDED, _TWO_SIDED = np.array([0.03]), np.exp(0.7 * ndtri((np.arange(15) + 0.5) / 15))
-# A drift is the same on both sides, within a third.
-_EVEN = _TWO_SIDED**0.4
 # A larger ratio says no more. The model is never quite right, so no ratio is known better than to this share.
 _LARGEST_RATIO, _MISFIT = 4.0, 0.2
 # The share of common causes that reach one type so much later that they look like an edge.
 _LOPSIDED = 0.2
-# Of the many weak traces of a common cause, those are found whose side after lag 0 is the higher by luck. At a loss of
-# this many nats, the other side is taken to be half as high. No loss is taken as less than the second.
-_SELECTED, _SOME = 12.0, 0.3
-# Dependences are alike within these spreads of the logarithms of loss and delay. Unlike ones still count a little.
-_LIKE_IN_LOSS, _LIKE_IN_DELAY, _UNLIKE = 0.7, 2.0, 0.003
-# Before the others are heard, an edge has the weight of this many pairs, and a common cause of that many.
-_AS_EDGE, _AS_COMMON = 0.6, 0.02
-# A hidden cause also makes each of its types seem to excite itself. That is this much likelier if both do.
-_WITH_LOOPS = 4.0
-# A dependence that is so many times slower than the log's typical one doubles the weight of a common cause.
+# The prior odds of a common cause, for a typical dependence in a graph with half of all pairs.
+_PRIOR_ODDS = 0.135
+# A dependence that is so many times slower than the log's typical one is twice as likely a drift that types share.
 _SLOW = 10.0
-# A load that brings all of a type's events multiplies the weight by this, for what it can leave: up to so many nats.
-_UNDER_LOAD, _LEFT_BY_LOAD = 60.0, 20.0
-# A dependence with less of a chance has no say. The votes settle well within so many rounds.
-_LEAST_SAY, _ROUNDS = 0.02, 40
+# Of many weak traces, those are found whose side after lag 0 is high by luck: twice too high at a gain of so many nats.
+_SELECTED = 12.0
+# Gains are compared after adding the few nats that chance gives. One of `_LARGE` nats halves the odds of a mere trace.
+_BY_CHANCE, _LARGE = 4.0, 100.0
 
 
-def chances_of_common_cause(
-    pairs: Dependences, weights: np.ndarray, is_exempt: np.ndarray, loops: np.ndarray
-) -> np.ndarray:
-    """``weights`` are the chances that each is a dependence to reckon with.
+def chances_of_common_cause(pairs: Dependences, has_sides: np.ndarray, n_types: int) -> np.ndarray:
+    """For each dependence. A mask says which can show sides at all."""
+    density = (pairs.chance.sum() + 0.5) / (n_types * (n_types - 1) + 2)
+    prior_odds = _PRIOR_ODDS * np.exp(-logit(density) / 2)
+    evidence = np.where(has_sides, _evidence_from_sides(pairs, density), 1.0)
+    odds = prior_odds * evidence * _likeness_to_a_trace(pairs, density, n_types)
+    return odds / (1 + odds)
 
-    An exempt one has no common cause. If one is dwarfed by its other side, that side is the opposite pair's matter.
-    """
-    has_sides = ~is_exempt & (pairs.before - 2 * pairs.error <= _LARGEST_RATIO * pairs.after)
-    unselected = pairs.after * (1 - _SELECTED / (np.maximum(pairs.loss, _SOME) + _SELECTED))
-    one_sided, two_sided, even = (
-        np.where(has_sides, _likelihood(pairs, after, ratios), 1)
-        for after, ratios in ((pairs.after, _ONE_SIDED), (unselected, _TWO_SIDED), (unselected, _EVEN))
-    )
-    voters = np.flatnonzero(weights * has_sides > _LEAST_SAY)
-    likeness = _likeness(pairs, voters) * weights[voters]
-    alone = _AS_COMMON * np.where(loops[pairs.target] & loops[pairs.source], _WITH_LOOPS, 1 / _WITH_LOOPS)
-    as_drift = alone * _weights_of_drift(pairs) * even
-    common, n_pairs = np.full(len(weights), 0.3), len(loops) * (len(loops) - 1)
-    for _ in range(_ROUNDS):
-        # An edge has two sides too, if there is one the other way.
-        density = (weights @ (1 - common) + 1) / (n_pairs + 4)
-        as_edge = (_AS_EDGE + likeness @ (1 - common[voters])) * ((1 - density) * one_sided + density * two_sided)
-        as_common = (alone + likeness @ common[voters]) * (_LOPSIDED * one_sided + (1 - _LOPSIDED) * two_sided)
-        common = (as_common + as_drift) / (as_common + as_drift + as_edge)
-    return common * ~is_exempt
+
+def _evidence_from_sides(pairs: Dependences, density: float) -> np.ndarray:
+    """The likelihood ratio of a common cause to an edge, whose opposite is there with the graph's ``density``."""
+    one_sided = _likelihood(pairs, pairs.after, _ONE_SIDED)
+    two_sided = _likelihood(pairs, pairs.after * pairs.loss / (pairs.loss + _SELECTED), _TWO_SIDED)
+    as_common = _LOPSIDED * one_sided + (1 - _LOPSIDED) * two_sided
+    as_edge = (1 - density) * one_sided + density * two_sided
+    return as_common / as_edge
 
 
 def _likelihood(pairs: Dependences, after: np.ndarray, ratios: np.ndarray) -> np.ndarray:
@@ -70,17 +52,16 @@ def _likelihood(pairs: Dependences, after: np.ndarray, ratios: np.ndarray) -> np
     return (np.exp(-0.5 * scores**2) / spread).mean(axis=1) + 1e-300
 
 
-def _likeness(pairs: Dependences, voters: np.ndarray) -> np.ndarray:
-    """``[dependence, voter]``. The two directions of one pair show the same hump, and have no say on each other."""
-    features = np.column_stack([np.log1p(pairs.loss) / _LIKE_IN_LOSS, np.log(pairs.delay) / _LIKE_IN_DELAY])
-    likeness = np.exp(-0.5 * ((features[:, None] - features[voters]) ** 2).sum(axis=2)) + _UNLIKE
-    low, high = np.minimum(pairs.target, pairs.source), np.maximum(pairs.target, pairs.source)
-    return likeness * ((low[:, None] != low[voters]) | (high[:, None] != high[voters]))
+def _likeness_to_a_trace(pairs: Dependences, density: float, n_types: int) -> np.ndarray:
+    """A factor on the odds. Traces are slower and weaker than the log's edges, and weaker than an opposite edge that
+    spills over lag 0. A step of a procedure may take any time, and may be rare."""
+    weights, gains = pairs.chance * np.sqrt(pairs.loss) + 1e-9, pairs.loss + _BY_CHANCE
+    typical_delay = np.quantile(pairs.delay, 0.5, weights=weights, method="inverted_cdf")
+    typical_gain = np.quantile(gains, 0.5, weights=weights, method="inverted_cdf")
+    by_pair = np.zeros((n_types, n_types))
+    by_pair[pairs.target, pairs.source] = gains * ~pairs.is_dip
 
-
-def _weights_of_drift(pairs: Dependences) -> np.ndarray:
-    """Of a shared drift that the background has missed, which is never lopsided. A step may take any time, though."""
-    says = pairs.chance * np.sqrt(pairs.loss) + 1e-9
-    typical = np.quantile(pairs.delay, 0.5, weights=says, method="inverted_cdf")
-    slow = (1 - pairs.is_step) * pairs.delay / typical / _SLOW
-    return slow + _UNDER_LOAD * pairs.load_share / (1 + pairs.loss / _LEFT_BY_LOAD)
+    slow = 1 + pairs.delay / typical_delay / _SLOW
+    weak = np.sqrt(np.clip(typical_gain / gains, 1, _LARGE / _BY_CHANCE))
+    dwarfed = np.maximum(by_pair[pairs.source, pairs.target] / gains, 1)
+    return (slow * weak) ** (1 - pairs.is_step) * dwarfed ** (1 - density) / (1 + pairs.loss / _LARGE)

@@ -12,18 +12,14 @@ from mdlh.hawkes.columns import BACKGROUND
 from mdlh.inference.families.responses import Responses
 from mdlh.inference.inhibition.effects import Effect
 from mdlh.inference.search.equations import RowSearch
-from mdlh.inference.search.prior import log_factor
 from mdlh.inference.sources import Bundle
 from mdlh.model.lags.bisection import count_up_to
 from mdlh.model.lags.counting import count_by_lag
-from mdlh.model.terms.load import Load
 from mdlh.model.terms.responses import Kernel, Response, median_lag
 from mdlh.model.terms.triggers import Rows
 
 # Where a parent held more than this share of the events, the others' kernels are chosen again without it.
 _LARGE_SHARE = 0.1
-# A load that is this much slower than a dependence can't be mistaken for it.
-_MUCH_SLOWER = 8.0
 # A step of a procedure owes over half of its events to causes that are used up, and other types under a third.
 _STEP, _STEP_SPREAD = 0.45, 0.07
 # As `_around_zero` gives them: no excess on either side, with an error of one event, and no ties.
@@ -50,7 +46,6 @@ class Dependence(Generic[Number]):
     used_up_loss: Number  # the greatest loss among the row's causes that have at most one effect
     is_step: Number  # the chance that the target is a step of a procedure, which mostly has such causes
     next_step: Number  # in a log of cases, the share of its events that it brings as the step right before them
-    load_share: Number  # the share of the row's events from a load that is not much slower than this dependence
     is_dip: Any = False  # whether it lowers the rate
 
 
@@ -61,9 +56,13 @@ def stacked(found: Sequence[Dependence[float]]) -> Dependences:
     return Dependence(*map(np.array, zip(*map(astuple, found), strict=True)))
 
 
-def dependences_of(row: RowSearch, bundles: Sequence[Bundle], dips: Sequence[Effect]) -> list[Dependence[float]]:
-    """Of the row's bundles and dips from other types. A pair has one sign, so a dip takes the place of its bundle."""
-    dips = [dip for dip in dips if dip.source != row.target]
+def dependences_of(bundles: Sequence[Bundle], dips: Sequence[Effect], chances: np.ndarray) -> list[Dependence[float]]:
+    """Of one target on other types. A pair has one sign, so a dip takes the place of its bundle.
+
+    ``chances[target, source]`` are the posterior probabilities of a dependence.
+    """
+    row = bundles[0].row
+    dips = [dip for dip in dips if dip.target == row.target != dip.source]
     others = (BACKGROUND, row.target, *(dip.source for dip in dips))
     bundles = [bundle for bundle in bundles if bundle.source not in others]
     if not bundles and not dips:
@@ -71,26 +70,23 @@ def dependences_of(row: RowSearch, bundles: Sequence[Bundle], dips: Sequence[Eff
     (losses, used_up_loss), found = _losses_in_turn(row), []
     shares = row.fit.caused / row.fit.caused.sum()
     used_up = used_up_loss, float(expit((shares[_from_single_causes(row)].sum() - _STEP) / _STEP_SPREAD))
-    scales = np.array([column.term.scale if isinstance(column.term, Load) else np.inf for column in row.fit.columns])
     for bundle in bundles:
         source, delay = bundle.source, bundle.delay
         loss = losses.get(source, bundle.gain)
-        chance = expit(log_factor(np.array(loss)) - bundle.price - row.prior.pair_price(row.target, source))
         events = bundle.caused.sum() if source in losses else np.inf
-        load_share = float(shares[scales < _MUCH_SLOWER * delay].sum())
-        size = chance, loss, events, delay
+        size = chances[row.target, source], loss, events, delay
         shape = *_around_zero(bundle), *used_up, _share_as_next_step(bundle)
-        found.append(Dependence(row.target, source, *size, *shape, load_share))
+        found.append(Dependence(row.target, source, *size, *shape))
     for dip in dips:
         size = dip.probability, dip.gain, -dip.norm * row.log.timeline.counts[dip.source], dip.delay
         # The search for dips has looked at the other side of lag 0 already, and no dip acts within a tick.
         shape = *_NO_SIDES, *used_up, 0.0
-        found.append(Dependence(row.target, dip.source, *size, *shape, load_share=0.0, is_dip=True))
+        found.append(Dependence(row.target, dip.source, *size, *shape, is_dip=True))
     return found
 
 
 def _from_single_causes(row: RowSearch) -> np.ndarray:
-    """A mask of the columns whose cause has at most one effect. A type that repeats itself is no step of a procedure."""
+    """A mask of the columns whose cause has at most one effect. A type that only repeats itself is no step."""
     return row.fit.are_used_up & (row.fit.sources != row.target)
 
 

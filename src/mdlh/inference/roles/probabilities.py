@@ -46,9 +46,9 @@ class Roles:
 
 
 def roles_of(
-    found: Sequence[Dependence[float]], loops: np.ndarray, precedence: np.ndarray | None, mechanisms: Mechanisms
+    found: Sequence[Dependence[float]], n_types: int, precedence: np.ndarray | None, mechanisms: Mechanisms
 ) -> Roles:
-    """``loops`` says which types excite themselves. ``precedence`` is None where the rows give the order of ties."""
+    """``precedence`` is None where the rows give the order of ties."""
     if not found:
         return Roles(*np.empty((5, 0)))
     pairs = stacked(found)
@@ -61,13 +61,11 @@ def roles_of(
     coincidence = if_on("coincidence", 1 / (1 + (pairs.events / _FEW_EVENTS) ** 2))
     side_effect = if_on("side_effect", _chances_of_side_effect(pairs, is_tied))
     # A dependence within a tick has no sides. That of a case's next step has two if the procedure has a loop.
-    is_exempt = is_tied | (pairs.next_step > 0.5) | is_dip
-    two_sided = if_on(
-        "common_cause", chances_of_common_cause(pairs, pairs.chance * (1 - side_effect), is_exempt, loops)
-    )
+    has_sides = ~is_tied & (pairs.next_step <= 0.5)
+    two_sided = if_on("common_cause", chances_of_common_cause(pairs, has_sides, n_types) * ~is_dip)
     # A dip can't be faint, since it has a least depth.
     standing_out = np.ones(len(found))
-    standing_out[~is_dip] = chances_of_standing_out(pairs.loss[~is_dip] - _LUCK, len(loops) * (len(loops) - 1))
+    standing_out[~is_dip] = chances_of_standing_out(pairs.loss[~is_dip] - _LUCK, n_types * (n_types - 1))
     outside = 1 - (1 - two_sided) * (1 - if_on("faint", 1 - standing_out))
     as_edge = pairs.chance * (1 - coincidence) * (1 - side_effect) * (1 - outside)
     unclear = np.zeros(len(found)) if precedence is None else is_tied * _chances_of_no_lead(pairs, precedence, as_edge)

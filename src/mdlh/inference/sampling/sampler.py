@@ -25,15 +25,13 @@ def sample_posterior(
     n_rounds: int | None = None,
     workers: Workers | None = None,
     prices: np.ndarray | None = None,
-    edge_chances: np.ndarray | None = None,
     may_stay_rough: float = 0.0,
 ) -> Posterior:
     """Warm up for half of ``n_rounds``, then add stages of ``n_rounds`` while any edge is unsettled.
 
     With ``workers``, a large design is split into blocks of rows with a random stream each. The blocks
     depend on its size alone, and so the result does not depend on the number of threads.
-    ``prices`` lower single edges' prior log odds. A pair need only settle as far as it counts, by its ``edge_chances``
-    in `Posterior.discounted`, and a share of the edges ``may_stay_rough``.
+    ``prices`` lower single edges' prior log odds. A share of the edges ``may_stay_rough``.
     """
     n_blocks = int(np.clip(design.buffer.size // _BLOCK, 1, min(_MAX_BLOCKS, space.n_types))) if workers else 1
     workers = workers or Workers()
@@ -67,8 +65,7 @@ def sample_posterior(
         halves /= half * (stage + 1)
         errors = design.columns.by_source(halves.std(axis=0, ddof=1) / np.sqrt(len(halves)))
         probabilities = np.where(space.masks()[0], 1.0, design.columns.by_source(halves.mean(axis=0)))
-        are_rough = (errors if edge_chances is None else errors * edge_chances) > UNSETTLED_ABOVE
-        if are_rough.sum() <= may_stay_rough * probabilities.sum():
+        if (errors > UNSETTLED_ABOVE).sum() <= may_stay_rough * probabilities.sum():
             break
     return Posterior(probabilities, errors, np.concatenate(draws), design.columns)
 

@@ -33,6 +33,15 @@ class TieOrder:
     def as_labelled(cls, n_types: int) -> "TieOrder":
         return cls(False, np.arange(n_types))
 
+    def describe(self) -> list[str]:
+        """What a fit with it "allowed for"."""
+        mends = {
+            "a collector that polls": self.moment > 0,
+            "a bulk import, whose rows were left out": self.largest_tie > 0,
+            "types with a coarser clock than others": self.steps is not None,
+        }
+        return [words for words, applies in mends.items() if applies]
+
     def with_mended_times(self, events: Events) -> tuple[Events, np.ndarray]:
         """With the position of each event among the given ones."""
         events, places = in_bunches(events, self.moment), np.arange(len(events.times))

@@ -1,0 +1,52 @@
+"""Dependence that a fit has found and set aside. A verdict can't be good while much of it is left."""
+
+import numpy as np
+
+from mdlh.errors import short_label
+from mdlh.inference.found import Found
+from mdlh.model.terms.load import Load
+from mdlh.model.time.log import Log
+
+# What is set aside matters if it amounts to this share of the edges. Beside no edge at all, one pair is enough.
+_BESIDE_EDGES = 0.5
+# A load matters if it brings this share of the events that the edges do, and of all events.
+_LOAD_BESIDE_EDGES, _LOAD_OF_ALL = 0.5, 0.05
+
+
+def what_is_left_open(found: Found, log: Log) -> list[str]:
+    """A sentence for each kind, which names both stories."""
+    names, n_edges = list(map(short_label, found.model.labels)), found.cross_edges.sum()
+    set_aside = {
+        "{} and {} go together{}. That may be an edge, or a cause outside the log.": found.common_cause,
+        "{} and {} go together within one time step{}. Either may be the cause.": found.together,
+        "{} lowers the rate of {}{}. The graph leaves that out; see --inhibition.": _unreported_dips(found),
+    }
+    sentences = []
+    for sentence, chances in set_aside.items():
+        if chances is not None and (n_pairs := np.count_nonzero(chances > 0.5)) > _BESIDE_EDGES * n_edges:
+            target, source = np.unravel_index(chances.argmax(), chances.shape)
+            others = f" (one of {n_pairs:,} such dependences)" if n_pairs > 1 else ""
+            sentences.append(sentence.format(names[source], names[target], others))
+    from_edges = (found.shares * found.cross_edges).sum(axis=1) @ log.timeline.counts
+    if _from_loads(found, log) > max(_LOAD_BESIDE_EDGES * from_edges, _LOAD_OF_ALL * len(log.rows.ticks)):
+        sentences.append("The types rise and fall together. That may be a shared load, or edges between most pairs.")
+    return sentences
+
+
+def _unreported_dips(found: Found) -> np.ndarray:
+    """A mask ``[target, source]``. Steps of a procedure exclude each other as a matter of course."""
+    dips, is_step = np.zeros(found.graph.shape, dtype=bool), np.zeros(len(found.graph), dtype=bool)
+    for target, equation in enumerate(found.model.equations):
+        dips[target, [dip.source for dip in equation.modulations if dip.source != target]] = True
+        is_step[target] = any(term.has_single_offspring and term.source != target for term in equation.terms)
+    return dips & ~found.graph & ~is_step[:, None]
+
+
+def _from_loads(found: Found, log: Log) -> float:
+    """The number of events that they bring. A lone type's load is its own burstiness."""
+    events = 0.0
+    for target, equation in enumerate(found.model.equations):
+        are_loads = [isinstance(term, Load) for term in equation.terms]
+        if any(are_loads) and log.timeline.n_types > 1:
+            events += found.model.intensity(log, target).caused[are_loads].sum()
+    return events
