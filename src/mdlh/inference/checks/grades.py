@@ -46,7 +46,7 @@ _MANY_FALSE = 0.2
 class Trust:
     """``events[target, source]`` counts those that an edge brings or prevents, and ``flaws`` say why it is not strong.
 
-    ``parts`` are the log's quarters, and ``ends`` its first tenth, middle and last tenth. ``reasons`` are for the
+    ``parts`` are the log's quarters, and ``ends`` its beginning, middle and end. ``reasons`` are for the
     ``verdict``. A cascade among a type and its component grows by that type's factor in ``growths`` each generation.
     """
 

@@ -14,7 +14,7 @@ Pair = tuple[int, int]
 
 N_PARTS = 4
 # An edge that began late or ended early still shows in all quarters, so this share of the log at each end is checked.
-_END = 0.1
+_END = 0.05
 # An edge holds in a part that it makes so many nats likelier. It is absent from one that it makes that much less likely
 # at its usual strength, and that shows next to nothing of it.
 _HOLDS, _ABSENT, _NOTHING = 2.0, 5.0, 1.0
@@ -38,7 +38,7 @@ class Parts:
 
 
 def edges_by_part(model: Model, log: Log, norms: np.ndarray, workers: Workers) -> tuple[Parts, Parts]:
-    """By the log's quarters; and by its first tenth, its middle and its last tenth.
+    """By the log's quarters; and by its beginning, its middle and its end.
 
     The ``norms`` give each edge's sign, since the model may have both a response and a dip for one pair.
     """
