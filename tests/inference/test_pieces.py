@@ -95,10 +95,13 @@ def test_the_edges_of_a_small_dense_graph_are_not_all_faint():
     assert chances_of_standing_out(np.array([8.0, 15, 28, 30, 47, 53, 67, 40]), 20)[2:].min() > 0.97
 
 
-@pytest.mark.parametrize(("before", "is_common"), [(0.0, False), (100.0, True), (3000.0, False)])
-def test_an_excess_before_lag_0_shows_a_common_cause_unless_it_dwarfs_that_after(before, is_common):
+@pytest.mark.parametrize(("before", "n_types", "is_common"), [(0, 8, False), (100, 8, True), (100, 3, False)])
+def test_an_excess_before_lag_0_shows_a_common_cause_only_where_opposite_edges_are_rare(before, n_types, is_common):
     alike = {"chance": 1, "loss": 30, "events": 200, "delay": 1, "after": 100, "before": before, "error": 10}
-    alike |= {"tied": 0, "used_up_loss": 0, "is_step": 0, "next_step": 0, "load_share": 0}
-    pairs = Dependence(np.arange(4), np.arange(4, 8), **{name: np.full(4, float(x)) for name, x in alike.items()})
-    chances = chances_of_common_cause(pairs, np.ones(4), np.zeros(4, bool), np.ones(8, bool))
+    alike |= {"tied": 0, "used_up_loss": 0, "is_step": 0, "next_step": 0}
+    targets, sources = np.array([[0, 1, 1, 2], [1, 0, 2, 1]])
+    pairs = Dependence(
+        targets, sources, **{name: np.full(4, float(x)) for name, x in alike.items()}, is_dip=targets < 0
+    )
+    chances = chances_of_common_cause(pairs, np.full(n_types, 200.0))
     assert (chances > 0.5).tolist() == [is_common] * 4

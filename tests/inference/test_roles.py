@@ -7,7 +7,7 @@ from mdlh.inference.mechanisms import Mechanisms
 from mdlh.inference.roles.dependences import Dependence
 from mdlh.inference.roles.probabilities import roles_of
 
-NO_LOOPS = np.zeros(3, dtype=bool)
+NO_LOOPS, ONE_TICK = np.zeros(3), Mechanisms(off=frozenset({"common_cause"}))
 # The next tick clearly shows 0 before 1, and both before 2.
 IN_ORDER = 10.0 * np.array([[0, 1, 1], [-1, 0, 1], [-1, -1, 0]])
 
@@ -16,7 +16,7 @@ def dependence(source, target, loss, tied):
     """It is sure and one-sided, and its target is no step of a procedure."""
     size = {"chance": 1.0, "loss": loss, "events": loss / 2, "delay": 1.0}
     sides = {"after": loss / 8, "before": 0.0, "error": 1.0, "tied": tied}
-    return Dependence(target, source, **size, **sides, used_up_loss=0.0, is_step=0.0, next_step=0.0, load_share=0.0)
+    return Dependence(target, source, **size, **sides, used_up_loss=0.0, is_step=0.0, next_step=0.0)
 
 
 @pytest.mark.parametrize(
@@ -27,7 +27,7 @@ def dependence(source, target, loss, tied):
 def test_only_a_weak_source_within_a_tick_of_unknown_order_is_a_side_effect_of_a_strong_one(
     loss, tied, precedence, is_edge
 ):
-    roles = roles_of([dependence(1, 2, 3000, 0.95), dependence(0, 2, loss, tied)], NO_LOOPS, precedence, Mechanisms())
+    roles = roles_of([dependence(1, 2, 3000, 0.95), dependence(0, 2, loss, tied)], NO_LOOPS, precedence, ONE_TICK)
     assert roles.edge[0] > 0.95
     assert (roles.edge if is_edge else roles.side_effect)[1] > 0.95
     assert sum(vars(roles).values()) == pytest.approx(1)
@@ -38,5 +38,5 @@ def test_only_a_weak_source_within_a_tick_of_unknown_order_is_a_side_effect_of_a
 )
 def test_ties_without_a_lead_are_an_edge_only_if_later_ticks_show_edges_both_ways(tied, has_opposite, is_edge):
     found = [dependence(0, 1, 500, tied)] + [dependence(1, 0, 100, 0.0)] * has_opposite
-    roles = roles_of(found, NO_LOOPS, np.zeros((3, 3)), Mechanisms())
+    roles = roles_of(found, NO_LOOPS, np.zeros((3, 3)), ONE_TICK)
     assert (roles.edge if is_edge else roles.together)[0] > 0.95

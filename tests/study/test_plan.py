@@ -98,7 +98,7 @@ def with_setting(**keys):
         (with_setting(params={"r": 0.3}), "params.r is an unknown key; use edge_probability"),
         (with_setting(params={"kernel_norm": [1.1, 1.2]}), "unstable"),
         (with_setting(n_types=30, scenario="bounded_degree"), "too large.*max_parents"),
-        ({"methods": {"adm5": None}}, "no method 'adm5'; use one of adm4"),
+        ({"methods": {"adm5": None}}, "no method 'adm5'; use one of .*adm4"),
         ({"methods": {"ml": {"params": {"penalty": ["l3"]}}}}, "methods.ml: params.penalty is 'l3'.*'elasticnet'"),
         ({"methods": {"ml": {"params": {"C": []}}}}, "empty list"),
         ({"methods": {"aic": {"settings": ["big"]}}}, "names big; use small"),
@@ -107,7 +107,7 @@ def with_setting(**keys):
         ({"datasets": [{"name": "d", "path": "d.csv", "compare": True}]}, "compare needs a true graph"),
         ({"datasets": [{"public": "wired"}]}, "no public log 'wired'; use .*wireless"),
         ({"datasets": [{"name": "small", "public": "wireless", "compare": True}]}, "a setting and a compared data set"),
-        (with_setting(scenario="messy", params={"troubles": ["rain"]}), "'office_hours'"),
+        (with_setting(scenario="messy", params={"troubles": ["rain"]}), "no trouble .rain.; use .*office_hours"),
     ],
 )
 def test_a_bad_config_is_named_with_what_is_allowed(change, message):

@@ -17,6 +17,7 @@ settings:
   development_50: { <<: *log, n_types: 50, replicates: 4 }
 
 # The microwave sets are left out, since their graphs barely show in the times and should guide nothing.
+# So are the three largest simulated sets, which would double the time.
 # The default method is told no half-life. One is given only to spare its estimate.
 datasets:
   - { public: subway-red, compare: &any { half_life: 1 }, discover: false }
@@ -34,10 +35,7 @@ datasets:
   - { public: volleyball, compare: *any, discover: false }
   - { public: wireless, compare: *any, discover: false }
   - { public: csl2023, compare: *any, discover: false }
-  - { public: causalnet, compare: *any, discover: false }
-  - { public: spycon-long, compare: *any, discover: false }
   - { public: spycon-tiny, compare: *any, discover: false }
-  - { public: ren-20, compare: *any, discover: false }
 
 # For some mechanisms only, or several together: ablation: { params: { without: [nothing, timers, loads+ages] } }
 methods:

@@ -20,7 +20,7 @@ class CriterionSearch(Estimator):
     """
 
     _: KW_ONLY
-    criterion: Criterion | Literal["mmlh"] = "bic"
+    criterion: Literal[Criterion, "mmlh"] = "bic"
     max_parents: int | None = None
 
     def _method(self) -> str:

@@ -18,6 +18,7 @@ MECHANISMS = {
     "ages": "The rate rises with the age of a short group.",
     "loads": "A type follows the recent rate of all types.",
     "shared_load": "A load that most types have is paid for once.",
+    "dense": "Edges between most pairs are preferred to a quick load, in a log that is otherwise the paper's.",
     "profiles": "All types share cycles, trends and levels.",
     "own_profiles": "A type has such a profile of its own.",
     "dips": "A source lowers its target's rate.",

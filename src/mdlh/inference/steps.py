@@ -97,7 +97,7 @@ def infer(
     if n_rounds is None and design.buffer.size > _LARGE and mechanisms.use("short_sampling"):
         n_rounds, may_stay_rough = FEWEST_ROUNDS, _FEW_EDGES
     dependent = sample_posterior(design, space, rng, n_rounds, workers, prices, may_stay_rough)
-    roles = _roles(log, bundles, dips, dependent.probabilities, workers)
+    roles = _roles(log, bundles, dips, dependent.probabilities, found.is_clean, workers)
     as_edge = np.maximum(roles.pop("edge"), 1e-9)
     as_edges = [replace(each, probability=each.probability * as_edge[each.target, each.source]) for each in acting]
     posterior = with_effects(dependent.discounted(as_edge, rng), as_edges, rng)
@@ -133,15 +133,17 @@ def _under(row: RowSearch, dips: Sequence[Modulation], options: ModelOptions | N
 
 
 def _roles(
-    log: Log, bundles: ByRow, dips: Sequence[Effect], chances: np.ndarray, workers: Workers
+    log: Log, bundles: ByRow, dips: Sequence[Effect], chances: np.ndarray, is_clean: bool, workers: Workers
 ) -> dict[str, np.ndarray]:
     """By its name, each role's chance ``[target, source]``, given a dependence. A self-loop is an edge."""
     n_types, menu = log.timeline.n_types, bundles[0][0].row.prior.menu
     rows = workers.map(lambda own: dependences_of(own, dips, chances), bundles, "Telling edges from other dependence")
     found = [each for row in rows for each in row if not menu.required[each.target, each.source]]
     order = None if log.order.by_rows else precedence(log.timeline, menu.has_cases)
-    matrices = {}
-    for name, values in vars(roles_of(found, n_types, order, menu.mechanisms)).items():
+    loops, matrices = np.zeros(n_types), {}
+    for row in (own[0].row for own in bundles):
+        loops[row.target] = row.fit.caused[row.fit.sources == row.target].sum()
+    for name, values in vars(roles_of(found, loops, order, menu.mechanisms, is_clean)).items():
         matrices[name] = np.full((n_types, n_types), float(name == "edge"))
         matrices[name][[each.target for each in found], [each.source for each in found]] = values
     return matrices

@@ -63,7 +63,7 @@ def _may_follow_a_profile(row: RowSearch) -> np.ndarray:
     """A self-loop that brings most of the events may be standing in for a strong cycle, and so may a slow edge."""
     is_loop = row.fit.sources == row.target
     is_busy_loop = is_loop & (row.fit.caused[is_loop].sum() > row.fit.caused.sum() / 2)
-    return _is_background(row) | is_busy_loop | diffuse(row)
+    return _is_background(row) | is_busy_loop | diffuse(row) | long_waits(row)
 
 
 def _tally(rows: Sequence[RowSearch], base: Profile) -> Tally:

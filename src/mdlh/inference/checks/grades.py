@@ -32,8 +32,8 @@ _MUCH_OF_THE_LOG = 0.1
 # Where a source is in this share of all ticks, so many types share each that no order of them singles out a cause.
 # That holds for an effect in the same tick, and for one in the next.
 _CROWDED, _BLURRED_TICKS = 1 / 3, 2
-# The verdict is poor unless this share of the edges is sure, and good if that share is solid.
-_SURE_FOR_MIXED, _SOLID_FOR_GOOD = 0.5, 0.6
+# The verdict is poor unless this share of the edges is likely, and good if that share is solid.
+_LIKELY_FOR_MIXED, _SOLID_FOR_GOOD = 0.5, 0.6
 # With this share of the edges absent from a part of it, a log is several regimes rather than one.
 _PASSING = 0.2
 # A typical type needs so many events before an empty graph says anything.
@@ -142,20 +142,19 @@ class _Edge:
     is_unstable: bool
 
     @property
-    def is_sure(self) -> bool:
-        return self.probability >= _SURE and self.events >= _FEW_EVENTS
+    def is_likely(self) -> bool:
+        return self.probability >= _LIKELY and self.events >= _FEW_EVENTS
 
     @property
     def is_solid(self) -> bool:
-        is_shown = self.events >= _ENOUGH_EVENTS and self.n_parts >= N_PARTS - 1
-        return self.is_sure and is_shown and not self.is_passing and not self.is_crowded
+        is_shown = self.probability >= _SURE and self.events >= _ENOUGH_EVENTS and self.n_parts >= N_PARTS - 1
+        return is_shown and not self.is_passing and not self.is_crowded
 
     @property
     def grade(self) -> Grade:
         if self.is_solid and not self.flaws:
             return "strong"
-        is_weak = self.probability < _LIKELY or self.events < _FEW_EVENTS
-        return "weak" if is_weak or (self.n_parts < _FEWEST_PARTS and not self.is_passing) else "fair"
+        return "weak" if not self.is_likely or (self.n_parts < _FEWEST_PARTS and not self.is_passing) else "fair"
 
     @property
     def flaws(self) -> list[str]:
@@ -176,11 +175,11 @@ def _verdict_on(edges: list[_Edge]) -> tuple[Verdict, str]:
     def some(count: int) -> str:
         return "The one edge" if len(edges) == 1 else f"{count:,} of the {len(edges):,} edges"
 
-    n_sure, n_solid, n_passing, n_crowded = (
-        sum(getattr(edge, name) for edge in edges) for name in ("is_sure", "is_solid", "is_passing", "is_crowded")
+    n_likely, n_solid, n_passing, n_crowded = (
+        sum(getattr(edge, name) for edge in edges) for name in ("is_likely", "is_solid", "is_passing", "is_crowded")
     )
-    if n_sure < _SURE_FOR_MIXED * len(edges):
-        return "poor", f"{some(len(edges) - n_sure)} may be chance, a common cause, or the work of a few events."
+    if n_likely < _LIKELY_FOR_MIXED * len(edges):
+        return "poor", f"{some(len(edges) - n_likely)} may be chance, a common cause, or the work of a few events."
     if n_passing > _PASSING * len(edges):
         return "mixed", f"{some(n_passing)} held in only a part of the log."
     if n_solid >= _SOLID_FOR_GOOD * len(edges):

@@ -28,7 +28,9 @@ def what_is_left_open(found: Found, log: Log) -> list[str]:
             others = f" (one of {n_pairs:,} such dependences)" if n_pairs > 1 else ""
             sentences.append(sentence.format(names[source], names[target], others))
     from_edges = (found.shares * found.cross_edges).sum(axis=1) @ log.timeline.counts
-    if _from_loads(found, log) > max(_LOAD_BESIDE_EDGES * from_edges, _LOAD_OF_ALL * len(log.rows.ticks)):
+    has_load = _from_loads(found, log) > max(_LOAD_BESIDE_EDGES * from_edges, _LOAD_OF_ALL * len(log.rows.ticks))
+    is_complete = len(names) > 1 and found.graph.all()
+    if has_load or is_complete:
         sentences.append("The types rise and fall together. That may be a shared load, or edges between most pairs.")
     return sentences
 

@@ -16,7 +16,8 @@ from mdlh.model.terms.responses import Response
 from mdlh.model.terms.schedules import ScheduledResponse
 
 # A term that is under so many times as high at its own events as on average is spread over time much like a background.
-_DIFFUSE = 10.0
+# A cause that waits is the more peaked for ending with its effect.
+_DIFFUSE, _DIFFUSE_WAIT = 2.0, 10.0
 
 
 class Schedules:
@@ -47,16 +48,16 @@ def scheduled(row: RowSearch, column: Column, profile: Profile) -> Column:
 def long_waits(row: RowSearch) -> np.ndarray:
     """A mask of the columns that wait for their one effect, and are `diffuse`."""
     waits = [column.term.has_single_offspring or column.term.kind == LastOwnRow.tag for column in row.fit.columns]
-    return diffuse(row) & waits
+    return diffuse(row, _DIFFUSE_WAIT) & waits
 
 
-def diffuse(row: RowSearch) -> np.ndarray:
+def diffuse(row: RowSearch, peak: float = _DIFFUSE) -> np.ndarray:
     """A mask of the columns that are spread over so much of the time that a profile could take their place."""
 
     def is_diffuse(column: Column) -> bool:
         if isinstance(column.term, ScheduledResponse):
             return True
         at_own_events = np.average(column.density, weights=column.density / row.fit.intensity + 1e-300)
-        return bool(at_own_events * row.log.timeline.duration < _DIFFUSE)
+        return bool(at_own_events * row.log.timeline.duration < peak)
 
     return np.array([is_diffuse(column) for column in row.fit.columns])

@@ -11,7 +11,7 @@ import numpy as np
 from scipy.special import expit
 
 from mdlh.inference.mechanisms import Mechanisms
-from mdlh.inference.roles.common_causes import chances_of_common_cause
+from mdlh.inference.roles.common_causes import chances_in_a_clean_log, chances_of_common_cause
 from mdlh.inference.roles.dependences import Dependence, Dependences, stacked
 from mdlh.inference.roles.faint import chances_of_standing_out
 
@@ -46,9 +46,16 @@ class Roles:
 
 
 def roles_of(
-    found: Sequence[Dependence[float]], n_types: int, precedence: np.ndarray | None, mechanisms: Mechanisms
+    found: Sequence[Dependence[float]],
+    loops: np.ndarray,
+    precedence: np.ndarray | None,
+    mechanisms: Mechanisms,
+    is_clean: bool = False,
 ) -> Roles:
-    """``precedence`` is None where the rows give the order of ties."""
+    """``loops`` counts the events of each type's self-loop. ``precedence`` is None where the rows order the ties.
+
+    A log ``is_clean`` if the paper's model describes it.
+    """
     if not found:
         return Roles(*np.empty((5, 0)))
     pairs = stacked(found)
@@ -60,12 +67,16 @@ def roles_of(
 
     coincidence = if_on("coincidence", 1 / (1 + (pairs.events / _FEW_EVENTS) ** 2))
     side_effect = if_on("side_effect", _chances_of_side_effect(pairs, is_tied))
-    # A dependence within a tick has no sides. That of a case's next step has two if the procedure has a loop.
-    has_sides = ~is_tied & (pairs.next_step <= 0.5)
-    two_sided = if_on("common_cause", chances_of_common_cause(pairs, has_sides, n_types) * ~is_dip)
+    # A dependence within a tick has no sides, and spills into the other side of its opposite. That of a case's next
+    # step has two if the procedure has a loop.
+    within_a_tick = np.zeros((len(loops), len(loops)), dtype=bool)
+    within_a_tick[pairs.target, pairs.source] = is_tied & (pairs.chance > 0.5) & (pairs.tied < _MERE_TIES)
+    has_sides = ~is_tied & ~within_a_tick[pairs.source, pairs.target] & (pairs.next_step <= 0.5) & ~is_dip
+    common = (chances_in_a_clean_log if is_clean else chances_of_common_cause)(pairs, loops)
+    two_sided = if_on("common_cause", common * has_sides)
     # A dip can't be faint, since it has a least depth.
     standing_out = np.ones(len(found))
-    standing_out[~is_dip] = chances_of_standing_out(pairs.loss[~is_dip] - _LUCK, n_types * (n_types - 1))
+    standing_out[~is_dip] = chances_of_standing_out(pairs.loss[~is_dip] - _LUCK, len(loops) * (len(loops) - 1))
     outside = 1 - (1 - two_sided) * (1 - if_on("faint", 1 - standing_out))
     as_edge = pairs.chance * (1 - coincidence) * (1 - side_effect) * (1 - outside)
     unclear = np.zeros(len(found)) if precedence is None else is_tied * _chances_of_no_lead(pairs, precedence, as_edge)

@@ -25,10 +25,19 @@ from mdlh.inference.search.prior import Hyperprior, Prior
 from mdlh.inference.search.shared_load import has_a_load, most_have_a_load, without_weak_edges
 from mdlh.inference.search.ties import TieChoice, choose_order
 from mdlh.inference.sources import bundles_of
+from mdlh.model.terms.base import Term
 from mdlh.model.terms.load import Load
+from mdlh.model.terms.profile import Profile
 from mdlh.model.time.log import Log
 from mdlh.selection.parents import ParentSpace
 from mdlh.selection.threads import Workers
+
+# A load is quick if it averages over fewer than so many events of a type.
+_QUICK_LOAD = 10.0
+# Edges can only take the place of a load whose time scale is within this factor of theirs.
+_ALIKE = 3.0
+# The search leaves out the weakest edges of a dense graph, so edges may be behind a load by so many nats a type.
+_AS_GOOD = 10.0
 
 
 @dataclass(frozen=True, eq=False)
@@ -38,6 +47,25 @@ class Survey:
     log: Log
     rows: list[RowSearch]
     prior: Prior
+
+    @property
+    def terms(self) -> list[Term]:
+        return [column.term for row in self.rows for column in row.fit.columns]
+
+    @property
+    def nll(self) -> float:
+        return sum(row.fit.nll for row in self.rows)
+
+    @property
+    def is_clean(self) -> bool:
+        """Whether it is the paper's model: a constant background, and one exponential for all edges."""
+        return self.prior.half_life is not None and all(map(_is_the_papers, self.terms))
+
+
+def _is_the_papers(term: Term) -> bool:
+    if isinstance(term, Profile):
+        return not term.factors
+    return term.source >= 0 and not term.has_single_offspring
 
 
 def search_with(row: RowSearch, options: ModelOptions, has_profiles: bool = True) -> RowSearch:
@@ -55,7 +83,24 @@ def search_with(row: RowSearch, options: ModelOptions, has_profiles: bool = True
 
 
 def survey(events: Events, space: ParentSpace, options: ModelOptions, ties: TieChoice, workers: Workers) -> Survey:
+    """A quick load is much like edges between all pairs. If that is all that departs from the paper's model, and such
+    edges describe the events as well, they are preferred: the load would hide every one of them."""
     log = Log.of(events, choose_order(events, ties, options.mechanisms))
+    found = _searched(log, space, options, workers)
+    mean_gap = log.timeline.duration / log.timeline.counts.mean()
+    others = [term for term in found.terms if not _is_the_papers(term)]
+    scales = np.array([term.scale for term in others if isinstance(term, Load)])
+    if not others or len(scales) < len(others) or scales.max() > _QUICK_LOAD * mean_gap:
+        return found
+    plain = _searched(log, space, replace(options, background=False), workers)
+    if not plain.is_clean or plain.nll > found.nll + _AS_GOOD * len(found.rows):
+        return found
+    mean_delay = (plain.prior.half_life or 0.0) / np.log(2)
+    takes_its_place = 1 / _ALIKE < mean_delay / np.median(scales) < _ALIKE
+    return plain if takes_its_place and options.mechanisms.use("dense") else found
+
+
+def _searched(log: Log, space: ParentSpace, options: ModelOptions, workers: Workers) -> Survey:
     hyperprior = Hyperprior.of(log, Menu.of(log, space, options))
     prior = hyperprior.before_the_data
 
@@ -77,7 +122,7 @@ def survey(events: Events, space: ParentSpace, options: ModelOptions, ties: TieC
         # The loads of the first search only stood for a profile, so each row that still has one pays for it.
         rows = [replace(row, paid_entries=()) for row in rows]
         rows = workers.map(lambda row: searched(row) if has_a_load(row) else row, rows)
-    if events.durations is not None:
+    if log.events.durations is not None:
         rows = workers.map(lambda row: search_row(row, {"ends": AfterEnds}), rows, "Looking after the ends")
     prior = learned()
     return Survey(log, [replace(row, prior=prior) for row in rows], prior)
