@@ -11,6 +11,14 @@ class InputError(ValueError):
         super().__init__(printable(message))
 
 
+class NoEventsError(InputError):
+    """A table has no row to read."""
+
+
+class OutsideWindowError(InputError):
+    """Some events lie outside the window that was given."""
+
+
 class NotFittedError(InputError, AttributeError):
     """The estimator has no fit yet."""
 

@@ -6,8 +6,7 @@ from datetime import UTC, datetime, timedelta, timezone
 import numpy as np
 import pandas as pd
 import pytest
-from hypothesis import given
-from hypothesis import strategies as st
+from hypothesis import given, strategies as st
 from support import listed
 
 from mdlh import InputError
@@ -124,8 +123,8 @@ def test_groups_share_a_window_only_if_they_overlap(read):
         ("time,type\n01/02/2024,a\n03/02/2024,b\n", {}, "'01/02/2024'.*--date-order dmy or --date-order mdy"),
         ('time,type\n999,a\n"1,234",b\n', {}, "Line 3.*'1,234'.*--decimal"),
         ("time,type\n2024-01-01T10:00Z,a\n2024-01-01T12:00,b\n", {}, "Line 3.*--timezone"),
-        ("time,type\n1,Ошибка\n".encode("cp1251"), {}, "Line 2.*--encoding"),
-        (CLEAN.encode() + b"1400,\xff\n", {}, "Line 6 is not utf-8"),
+        ("time,type\n1,Ошибка\n".encode("cp1251"), {"encoding": "utf-8"}, "Line 2.*--encoding"),
+        (CLEAN.encode() + b"1400,\xff\n", {"encoding": "utf-8"}, "Line 6 is not utf-8"),
         (CLEAN, {"time": "when"}, "no column 'when'. The columns are: time, type"),
         ("a,b,c\n1,2,3\n", {}, "--time. The columns are: a, b, c"),
         (CLEAN, {"end": 1250}, "end 1250 is before the last event, at 1300"),

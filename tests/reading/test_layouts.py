@@ -15,8 +15,7 @@ from tempfile import TemporaryDirectory
 import numpy as np
 import openpyxl
 import pytest
-from hypothesis import event, given, settings
-from hypothesis import strategies as st
+from hypothesis import event, given, settings, strategies as st
 from support import listed
 
 from mdlh import InputError, memory

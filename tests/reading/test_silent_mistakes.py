@@ -4,8 +4,7 @@ import numpy as np
 import pandas as pd
 import pyarrow as pa
 import pytest
-from hypothesis import HealthCheck, given, settings
-from hypothesis import strategies as st
+from hypothesis import HealthCheck, given, settings, strategies as st
 from support import listed
 
 import mdlh
@@ -32,9 +31,7 @@ def times_of(log):
         (HOURS[:5], "1900-01-01 00:00:00", 1),
         (HOURS, "0001-01-01 00:00:00", 2),
         (HOURS, "9999-12-31 23:59:59", 5),
-        (HOURS, "2042-05-06 08:00:00", 1),
         ([str(1_714_000_000 + 600 * k) for k in range(72)], "0", 10),
-        (["1", "2", "3", "4"], "1e300", 1),
     ],
 )
 def test_far_off_rows_are_named_and_change_nothing(read, usual, stray, n_strays):
@@ -234,9 +231,9 @@ def test_the_columns_of_a_table_are_not_taken_for_types():
 ALARMS = table("time,type,state", "1,a,RAISED", "2,a,CLEARED", "3,b,RAISED", "4,c,ACK", "5,a,RAISED", "6,b,CLEARED")
 
 
-def test_rows_can_be_chosen_and_a_state_gets_a_note(read):
-    read(ALARMS, notes := [])
-    assert any("--where state=RAISED" in note for note in notes)
+def test_rows_can_be_chosen_and_a_type_that_is_lost_gets_a_note(read):
+    read(ALARMS, notes := [], where="state=RAISED")
+    assert "--where left no row of the type(s) c." in notes
     assert len(read(ALARMS, where="state=RAISED").times) == len(read(ALARMS, top=1).times) == 3
     assert len(read(ALARMS, where=["state=RAISED", "state=ACK", "type!=b"]).times) == 3
     with pytest.raises(InputError, match=r"No row is left.*RAISED, CLEARED, ACK"):

@@ -3,8 +3,7 @@ import tracemalloc
 from xml.sax.saxutils import quoteattr
 
 import pytest
-from hypothesis import given
-from hypothesis import strategies as st
+from hypothesis import given, strategies as st
 from support import listed
 
 from mdlh import InputError

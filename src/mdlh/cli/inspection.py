@@ -6,7 +6,7 @@ import numpy as np
 from tabulate import tabulate
 
 from mdlh.cli.terminal import say, show_log
-from mdlh.errors import printable, quoted
+from mdlh.errors import printable, quoted, short_label
 from mdlh.reading.frames import frame_of
 from mdlh.reading.logs import read_log
 from mdlh.reading.options import ReadOptions
@@ -26,6 +26,9 @@ def inspect_files(paths: list[Path], options: ReadOptions) -> None:
     counts = [[names[kind], f"{events.counts[kind]:,}"] for kind in commonest]
     title = "The types:" if len(commonest) == events.n_types else f"The commonest of {events.n_types:,} types:"
     say("", title, *_table(counts, ["type", "events"]))
+    if log.templates:
+        examples = [[short_label(text, _LONGEST_NAME) for text in each[::2]] for each in log.templates[:_MOST_TYPES]]
+        say("", *_table(examples, ["template", "example"]))
     if unused := log.columns.get("unused"):
         say("", f"Columns that were not used: {quoted(unused, 40)}.")
         say("Pass one of cases or devices as --group, one of ends as --until, and one of sizes as --size.")

@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from mdlh.errors import InputError
+from mdlh.errors import InputError, OutsideWindowError
 from mdlh.hawkes.events import Events
 from mdlh.memory import require_memory
 from mdlh.model.time.timeline import clock_resolution
@@ -26,7 +26,7 @@ class EventLog:
     has the first time in the file as it is written, and as it was read. ``columns`` names those that were used, by
     role. ``source`` names the files, ``notes`` say how they were read, and ``reading`` has the options that would
     serve for another file of the kind. The rows at the ``left_out`` places of a DataFrame or of arrays are no events,
-    and are not counted by the positions.
+    and are not counted by the positions. Each of the ``templates`` of free messages has its count and an example.
     """
 
     events: Events
@@ -42,6 +42,7 @@ class EventLog:
     notes: tuple[str, ...] = ()
     left_out: tuple[int, ...] = ()
     reading: Mapping[str, Any] = field(default_factory=dict)
+    templates: tuple[tuple[Any, ...], ...] = ()
 
     @property
     def start(self) -> float:
@@ -102,11 +103,17 @@ def gather(
 
     if (limit := clock.read_limit("start", start)) is not None:
         if limit > first:
-            raise InputError(f"The start {start} is after the first event, at {clock.show_time(first)}; move it back.")
+            raise OutsideWindowError(
+                f"The start {start} is after the first event, at {clock.show_time(first)}; move it back, or drop the "
+                "earlier rows with --since."
+            )
         spans["min"] = limit
     if (limit := clock.read_limit("end", end)) is not None:
         if limit < last:
-            raise InputError(f"The end {end} is before the last event, at {clock.show_time(last)}; move it on.")
+            raise OutsideWindowError(
+                f"The end {end} is before the last event, at {clock.show_time(last)}; move it on, or drop the later "
+                "rows with --before."
+            )
         spans["max"] = limit
     starts, horizons = spans["min"].to_numpy(), (spans["max"] - spans["min"]).to_numpy()
     if not horizons.any():

@@ -42,8 +42,9 @@ def read_events(path: str | os.PathLike | Sequence[str | os.PathLike], **options
     InputError
         If the file or an option can't be used.
     """
-    if "covariates" in options:
-        raise InputError("Covariates are no part of the events. Pass them to fit, as covariates=.")
+    for name, what in (("covariates", "Covariates"), ("observed", "Observed stretches")):
+        if name in options:
+            raise InputError(f"{what} are no part of the events. Pass them to fit, as {name}=.")
     paths = [Path(path)] if isinstance(path, str | os.PathLike) else [Path(each) for each in path]
     plain = {name: os.fspath(value) if isinstance(value, os.PathLike) else value for name, value in options.items()}
     checked = validated(ReadOptions, {name: value for name, value in plain.items() if value is not None})

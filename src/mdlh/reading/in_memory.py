@@ -9,7 +9,7 @@ import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike
 
-from mdlh.errors import InputError
+from mdlh.errors import InputError, OutsideWindowError
 from mdlh.hawkes.events import Events, sorting_order
 from mdlh.reading.arrays import realizations_of
 from mdlh.reading.event_log import EventLog, with_local_time
@@ -109,11 +109,11 @@ def _from_arrays(realizations: list[list[np.ndarray]], labels: Sequence[Hashable
     )
     for begin, finish, earliest, latest in zip(starts, ends, first, last, strict=True):
         if finish < max(latest, begin):
-            raise InputError(
+            raise OutsideWindowError(
                 f"end_time {finish:.15g} is before the last event or the start, {max(latest, begin):.15g}."
             )
         if begin > earliest:
-            raise InputError(f"start_time {begin:.15g} is after the first event, at {earliest:.15g}.")
+            raise OutsideWindowError(f"start_time {begin:.15g} is after the first event, at {earliest:.15g}.")
     if not (ends - starts).any():
         raise InputError("The window has no length; give an end_time after the events.")
     n_types = len(realizations[0])

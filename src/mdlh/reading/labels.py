@@ -20,14 +20,14 @@ def with_one_spelling(labels: pd.Series, notes: list[str]) -> pd.Series:
     return labels.replace(twins) if twins else labels
 
 
-def note_look_alikes(types: pd.Series, notes: list[str]) -> None:
+def note_look_alikes(labels: pd.Series, what: str, notes: list[str]) -> None:
     """They stay apart, since letter case can be all that tells two codes from each other."""
     first_spellings: dict[str, str] = {}
-    for label in map(str, types.unique()):
+    for label in map(str, labels.unique()):
         plain = " ".join(unicodedata.normalize("NFKC", _COLOUR_CODE.sub("", label)).casefold().split()).rstrip(".")
         if (first := first_spellings.setdefault(plain, label)) != label:
             notes.append(
-                f"The types {short_label(first)} and {short_label(label)} look alike, and were kept apart. "
+                f"The {what} {short_label(first)} and {short_label(label)} look alike, and were kept apart. "
                 "If they are one, spell them alike in the file."
             )
             return

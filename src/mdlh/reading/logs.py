@@ -1,7 +1,7 @@
 """A user's tables as one log of events."""
 
 import re
-from collections.abc import Hashable, Sequence
+from collections.abc import Sequence
 from dataclasses import replace
 from pathlib import Path, PurePath
 
@@ -12,33 +12,37 @@ from mdlh.errors import InputError, listing
 from mdlh.reading.cells import CellError, is_empty
 from mdlh.reading.event_log import EventLog, gather
 from mdlh.reading.files.containers import joint_table
-from mdlh.reading.files.formats import open_table, table_in
+from mdlh.reading.files.databases import parquet_folder_table
+from mdlh.reading.files.formats import table_in
 from mdlh.reading.files.packing import unpack
 from mdlh.reading.files.tables import EmptyTable, Hints, Table
 from mdlh.reading.labels import note_look_alikes
-from mdlh.reading.layout.choosing import commonest, names_tested
+from mdlh.reading.layout.choosing import commonest, names_tested, rows_in_time
 from mdlh.reading.layout.columns import find_columns, guess_columns
 from mdlh.reading.layout.layouts import ChosenColumns, cells_of
 from mdlh.reading.layout.rows import ReadRows, read_rows
-from mdlh.reading.layout.templates import templates_of
+from mdlh.reading.layout.states import refuse_states
+from mdlh.reading.layout.templates import Template, templates_of
 from mdlh.reading.numbers import read_numbers
 from mdlh.reading.options import ReadOptions
 from mdlh.reading.shocks import find_shocks, shock_events
 from mdlh.reading.side_tables.covariates import with_covariates
-from mdlh.reading.side_tables.links import with_links
+from mdlh.reading.side_tables.links import read_links, with_links
+from mdlh.reading.side_tables.observed import within_observed
 from mdlh.reading.times.clock import Clock
 
 SINGLE_TYPE = "event"
-_FOR_ONE_FILE = {"start", "end", "links", "covariates", "top"}
+_FOR_ONE_FILE = {"start", "end", "since", "before", "observed", "links", "covariates", "top"}
 
 
 def read_log(paths: Path | Sequence[Path], options: ReadOptions, notes: list[str]) -> EventLog:
     """What the user should know about how the files were read is added to ``notes``."""
     paths = [paths] if isinstance(paths, Path) else paths
-    members, tables = unpack(paths), {}
+    partitioned = parquet_folder_table(paths[0]) if len(paths) == 1 else None
+    members, tables = [] if partitioned else unpack(paths), {}
     named = [*options.time, *options.type, *options.group, *options.count, *options.until, *options.size]
     hints = Hints([*named, *names_tested(options)], options.header, (), options.wide, options.sheet)
-    if joint := joint_table(members, hints, notes):
+    if joint := partitioned or joint_table(members, hints, notes):
         members, tables = [], {str(paths[0]): joint}
     for member in members:
         try:
@@ -56,7 +60,7 @@ def read_log(paths: Path | Sequence[Path], options: ReadOptions, notes: list[str
     log = _read_series(tables, options, notes) if options.series else log_of_tables(tables, options, notes)
     notes[:] = dict.fromkeys(notes)
     if options.links is not None:
-        links = _read_links(Path(options.links), log.events.groups or ())
+        links = read_links(Path(options.links), log.events.groups or ())
         first = f"; the first joins {' and '.join(links[0])}." if links else "."
         notes.append(f"{len(links):,} link(s) were read{first}")
         log = replace(log, events=with_links(log.events, links))
@@ -65,7 +69,8 @@ def read_log(paths: Path | Sequence[Path], options: ReadOptions, notes: list[str
     reading = options.model_dump(include=set(ReadOptions.model_fields) - _FOR_ONE_FILE, exclude_defaults=True)
     reading |= {"date_order": log.clock.date_order} if log.clock.date_order else {}
     source = listing([path.name or path.resolve().name for path in paths], 3)
-    return replace(log, source=source, notes=tuple(notes), reading=reading)
+    log = replace(log, source=source, notes=tuple(notes), reading=reading)
+    return log if options.observed is None else within_observed(log, Path(options.observed))
 
 
 def log_of_tables(tables: dict[str, Table], options: ReadOptions, notes: list[str]) -> EventLog:
@@ -93,22 +98,26 @@ def log_of_tables(tables: dict[str, Table], options: ReadOptions, notes: list[st
     if len({(part.time.shape[1], *part.roles) for part in parts}) > 1:
         raise InputError("The files differ in their columns. Name those that all have with --time and --type.")
     read = read_rows(tables, parts, options, notes)
-    rows = read.rows
+    rows = rows_in_time(read.rows, read.clock, options, notes)
     if role == "auto" and len(parts) > 1 and "group" not in rows:
         _refuse_overlap(read, list(tables))
     rows = rows if "type" in rows else rows.assign(type=SINGLE_TYPE)
+    templates: tuple[Template, ...] = ()
     if options.templates:
-        rows = rows.assign(type=templates_of(rows["type"], notes))
+        types, templates = templates_of(rows["type"], notes)
+        rows = rows.assign(type=types)
+    if not options.no_states and not {"until", "count"} & set(rows):
+        refuse_states(next(iter(tables.values())), rows[rows["file"] == 0], parts[0].columns.get("unused", ()))
     rows = commonest(rows, options.top, notes)
     log = gather(rows, read.clock, options.start, options.end, options.group_window)
-    note_look_alikes(rows["type"], notes)
+    for role in (role for role in ("type", "group") if role in rows):
+        note_look_alikes(rows[role], f"{role}s", notes)
     if np.ptp(log.starts) or np.ptp(log.events.horizons):
         notes.append("Each group was observed over its own span; --group-window shared gives all one window.")
     # A line says little without its file, and nothing in a DataFrame.
     lines = log.lines if len(tables) == 1 and next(iter(tables.values())).row_word == "Line" else None
-    return replace(
-        log, skipped=read.skipped, first_row=read.first, lines=lines, columns=parts[0].columns, left_out=read.left_out
-    )
+    log = replace(log, skipped=read.skipped, first_row=read.first, lines=lines, left_out=read.left_out)
+    return replace(log, columns=parts[0].columns, templates=tuple(map(tuple, templates)))
 
 
 def _naming(name: str, error: InputError) -> InputError:
@@ -133,15 +142,6 @@ def _refuse_overlap(read: ReadRows, names: list[str]) -> None:
             f"{names[overlapping.idxmax()]} covers the same time as another file. If each file is an independent "
             "realization, pass --each-file group; if all are one log, pass --each-file part."
         )
-
-
-def _read_links(path: Path, groups: Sequence[Hashable]) -> list[list[str]]:
-    """The first row is a header, unless it names a group."""
-    table = open_table(path, [], "no")
-    if len(table.header) != 2:
-        raise InputError(f"{path} has {len(table.header)} column(s); give two, with two linked groups in a row.")
-    pairs = table.read([0, 1])[0].to_numpy().tolist()
-    return pairs if set(pairs[0]) & set(groups) or all(name.isdecimal() for name in pairs[0]) else pairs[1:]
 
 
 def _read_series(tables: dict[str, Table], options: ReadOptions, notes: list[str]) -> EventLog:

@@ -33,6 +33,9 @@ class ReadOptions(Strict):
     group: Columns = Field([], description="The column that marks independent realizations.")
     start: Moment = Field(None, description="The window's start, written like the times. Default: first event.")
     end: Moment = Field(None, description="The window's end. Default: last event.")
+    since: Moment = Field(None, description="Keep only the rows from this time on.")
+    before: Moment = Field(None, description="Keep only the rows before this time.")
+    observed: str | None = Field(None, description="A table with the start and the end of each recorded stretch.")
     group_window: Literal["auto", "shared", "own"] = Field(
         "auto", description="Whether groups share one window, or each has its own span; auto shares if they overlap."
     )
@@ -55,6 +58,7 @@ class ReadOptions(Strict):
         [], description="The column with each row's number of events; or one for each type, or * for all."
     )
     no_count: bool = Field(False, description="Each row is one event, although a column looks like counts.")
+    no_states: bool = Field(False, description="Each row is one event, although a column takes turns like a state.")
     single_type: bool = Field(False, description="All events are of one type.")
     templates: bool = Field(
         False, description="Group free messages into templates, which become the types. Needs Drain3."

@@ -82,15 +82,20 @@ def hdf5_table(name: str, content: bytes, hints: Hints, notes: list[str]) -> Tab
                 times, ends, ids = (
                     numbers(stored[f"units/{key}"]) for key in ("spike_times", "spike_times_index", "id")
                 )
-                quality = {"quality": stored["units/quality"].asstr()[()]} if "units/quality" in stored else {}
+                marks = stored.get("units/quality")
+                quality = {} if marks is None else {"quality": _for_arrow(numbers(marks).astype("S")).to_pylist()}
                 notes.append("The spikes of NWB's table of units were read, in seconds.")
                 return _table_of_trains(list(map(str, ids)), np.split(times, ends[:-1].astype(int)), notes, quality)
             variables: dict[str, Any] = {}
             for path, node in ((path, node) for path, node in stored.items() if not path.startswith("#")):
                 if h5py.check_ref_dtype(node.dtype):
                     cells = [file[reference] for reference in numbers(node).ravel()]
-                    variables[path] = [np.empty(0) if "MATLAB_empty" in c.attrs else numbers(c).ravel() for c in cells]
-                elif node.dtype.kind in "iuf":
+                    vectors = [np.empty(0) if "MATLAB_empty" in c.attrs else numbers(c).ravel() for c in cells]
+                    labels = (
+                        ["".join(map(chr, each.tolist())) for each in vectors] if all(map(_is_text, cells)) else None
+                    )
+                    variables[path] = np.array(labels) if labels else vectors
+                elif node.dtype.kind in "iuf" and not _is_text(node):
                     # MATLAB stores its matrices by columns.
                     variables[path] = numbers(node).T if "MATLAB_class" in node.attrs else numbers(node)
     except InputError:
@@ -98,6 +103,11 @@ def hdf5_table(name: str, content: bytes, hints: Hints, notes: list[str]) -> Tab
     except (OSError, KeyError, ValueError, TypeError, AttributeError, RuntimeError) as error:
         raise InputError(f"{name} is a damaged HDF5 file, or one without times. Export it again.") from error
     return _table_of_variables(name, variables, hints, notes)
+
+
+def _is_text(node: Any) -> bool:
+    """MATLAB stores text as its character codes."""
+    return bool(node.attrs.get("MATLAB_class") in (b"char", "char"))
 
 
 def _array(name: str, content: bytes) -> np.ndarray:
@@ -143,6 +153,8 @@ def _leaves(path: str, value: Any, depth: int = 0) -> Iterator[tuple[str, Any]]:
         yield path, value
     elif value.dtype.kind == "O" and value.size > 1 and all(_is_vector(cell, "iuf") for cell in value.ravel()):
         yield path, [cell.ravel() for cell in value.ravel()]
+    elif value.dtype.kind == "O" and value.size > 1 and all(_is_vector(cell, "U") for cell in value.ravel()):
+        yield path, np.array(["".join(cell.ravel()) for cell in value.ravel()])
 
 
 def _is_vector(value: Any, kinds: str = "iufbUSM") -> bool:
@@ -238,7 +250,7 @@ def _sorted_spikes(files: Mapping[str, Member], notes: list[str]) -> Table:
             f"{times.name} has {len(samples):,} numbers, and {units.name} {len(ids):,}. Give one for each spike."
         )
     found = re.search(
-        rb"(?m)^sample_rate\s*=\s*([1-9][0-9]{0,8}(\.[0-9]*)?([eE]\+?[0-9])?)", params.content if params else b""
+        rb"(?m)^sample_rate\s*=\s*([1-9][0-9]{0,8}(\.[0-9]*)?([eE]\+?0*[0-9])?)\b", params.content if params else b""
     )
     notes.append(
         "The spikes' times are in seconds."

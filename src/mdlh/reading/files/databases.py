@@ -43,6 +43,20 @@ def parquet_table(name: str, content: bytes, hints: Hints, notes: list[str]) -> 
     return Table(header, read, row_word="Row", peek=peek)
 
 
+def parquet_folder_table(folder: Path) -> Table | None:
+    """If it is partitioned, as Spark writes one. The names of its subfolders are then columns."""
+    if not folder.is_dir() or not any("=" in path.parent.name for path in folder.rglob("*.parquet")):
+        return None
+    import pyarrow.parquet as pq
+
+    try:
+        dataset = pq.ParquetDataset(folder)
+        require_size(str(folder), sum(rows.total_byte_size for part in dataset.fragments for rows in part.row_groups))
+        return arrow_table(str(folder), dataset.read())
+    except (pa.ArrowException, OSError) as error:
+        raise InputError(f"{folder} holds a damaged Parquet file, or one of another kind. Export it again.") from error
+
+
 def feather_table(name: str, content: bytes, hints: Hints, notes: list[str]) -> Table:
     batches, size = [], 0
     try:
@@ -77,7 +91,7 @@ def require_size(name: str, n_bytes: float) -> None:
 
 def sqlite_table(name: str, content: bytes, hints: Hints, notes: list[str]) -> Table:
     """Only stored columns of plain tables are read, from a copy in memory. Views could run any query."""
-    if (journal := Path(f"{name}-wal")).is_file() and journal.stat().st_size:
+    if (journal := Path(f"{Path(name).resolve()}-wal")).is_file() and journal.stat().st_size:
         raise InputError(
             f"{name} has rows in {journal.name}. Close the program that writes it, or export it with .backup."
         )
@@ -102,14 +116,16 @@ def sqlite_table(name: str, content: bytes, hints: Hints, notes: list[str]) -> T
     chosen = choose_table(headers, hints, notes)
 
     def read(positions: Sequence[int], most: int = -1) -> tuple[pd.DataFrame, Faults]:
-        cells = ", ".join(f"trim(coalesce(CAST({_quoted(headers[chosen][at])} AS TEXT), ''))" for at in positions)
+        cells = ", ".join(_quoted(headers[chosen][at]) for at in positions)
         rows = query(f"SELECT {cells} FROM {_quoted(chosen)} NOT INDEXED LIMIT {most}")
-        return pd.DataFrame(rows, pd.RangeIndex(1, len(rows) + 1), list(positions), "str"), {}
+        # SQLite's own cast to text keeps only 15 digits.
+        texts = [list(map(_text, row)) for row in rows]
+        return pd.DataFrame(texts, pd.RangeIndex(1, len(rows) + 1), list(positions), "str"), {}
 
     return Table(headers[chosen], read, row_word="Row", peek=lambda: read(range(len(headers[chosen])), PEEK)[0])
 
 
-def choose_table(headers: dict[str, list[str]], hints: Hints, notes: list[str]) -> str:
+def choose_table(headers: dict[str, list[str]], hints: Hints, notes: list[str], what: str = "") -> str:
     """The one that the user named, or else the first of those with most of the wanted columns, or with a time."""
     if not headers:
         raise EmptyTable
@@ -120,12 +136,17 @@ def choose_table(headers: dict[str, list[str]], hints: Hints, notes: list[str]) 
 
     def fit(name: str) -> tuple[int, ...]:
         n_wanted = len(set(map(plain_name, headers[name])) & set(map(plain_name, hints.wanted)))
-        return n_wanted, *(bool(guess_columns(headers[name], role)) for role in ("time", "type"))
+        has_roles = [bool(guess_columns(headers[name], role)) for role in ("time", "type")]
+        return n_wanted, *has_roles, len(headers[name]) > 1
 
     best = max(headers, key=fit)
     if len(headers) > 1:
-        notes.append(f"Only {best!r} was read; --sheet chooses among {listing(list(headers))}.")
+        notes.append(f"Only {what}{best!r} was read; --sheet chooses among {listing(list(headers))}.")
     return best
+
+
+def _text(value: object) -> str:
+    return "" if value is None else (value.decode(errors="replace") if isinstance(value, bytes) else str(value)).strip()
 
 
 def _quoted(name: str) -> str:

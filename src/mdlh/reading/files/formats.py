@@ -13,14 +13,13 @@ from typing import Any
 
 from mdlh.errors import InputError, listing
 from mdlh.reading.files.containers import hdf5_table, matlab_table, numpy_table
-from mdlh.reading.files.databases import feather_table, parquet_table, sqlite_table
+from mdlh.reading.files.databases import choose_table, feather_table, parquet_table, sqlite_table
 from mdlh.reading.files.packing import Member, is_workbook, unpack
 from mdlh.reading.files.records import is_json, json_table
 from mdlh.reading.files.server_logs import server_log_table
 from mdlh.reading.files.tables import EmptyTable, HeaderChoice, Hints, Rows, Table, table_of
 from mdlh.reading.files.text import decode, require_short_lines, text_table, tidy_text
 from mdlh.reading.files.xes import is_xes, xes_table
-from mdlh.reading.layout.columns import plain_name
 from mdlh.reading.options import ReadOptions
 
 _BINARY = {
@@ -104,11 +103,7 @@ def _workbook(path: str, content: bytes, hints: Hints, notes: list[str]) -> Tabl
     if not filled:
         raise EmptyTable
     tables = {name: table_of(partial(rows_of, name), hints, None, "Row") for name in filled}
-    found = {name: set(map(plain_name, table.header)) for name, table in tables.items()}
-    best = max(filled, key=lambda name: (len(found[name] & set(map(plain_name, hints.wanted))), len(found[name]) > 1))
-    if len(filled) > 1:
-        notes.append(f"Only the sheet {best!r} was read; --sheet chooses among {listing(filled)}.")
-    return tables[best]
+    return tables[choose_table({name: table.header for name, table in tables.items()}, hints, notes, "the sheet ")]
 
 
 def _cell_text(value: Any) -> str:

@@ -27,6 +27,8 @@ _DECODER = json.JSONDecoder(parse_float=str, parse_int=str, parse_constant=lambd
 _SEQUENCE = "sequence"
 _EASY_TPP = {"time": "time_since_start", "type": "type_event"}
 _MOST_KEYS = 10_000
+# journalctl writes this as a list of bytes if it has a control character.
+_JOURNAL_MESSAGE = "MESSAGE"
 
 
 def is_json(text: str) -> bool:
@@ -72,6 +74,8 @@ def _table(name: str, numbers: list[int], records: list[dict[str, Any]], faults:
         values: list[Any] = records[:most]
         for key in paths[position]:
             values = [value.get(key) if type(value) is dict else None for value in values]
+        if paths[position] == (_JOURNAL_MESSAGE,):
+            return [bytes(map(int, each)).decode(errors="replace") if _are_bytes(each) else each for each in values]
         return values
 
     def as_text(columns: dict[int, list[Any]], index: Sequence[int]) -> pd.DataFrame:
@@ -98,6 +102,10 @@ def _table(name: str, numbers: list[int], records: list[dict[str, Any]], faults:
         return as_text({position: column(position, PEEK) for position in range(len(paths))}, numbers[:PEEK])
 
     return Table([_text(".".join(path)) for path in paths], read, row_word=row_word, peek=peek)
+
+
+def _are_bytes(value: Any) -> bool:
+    return type(value) is list and all(type(each) is str and each.isdecimal() and int(each) < 256 for each in value)
 
 
 def _are_sequences(record: dict[str, Any]) -> bool:
@@ -197,6 +205,11 @@ def _arrays_in(value: dict[str, Any], above: str) -> Iterator[tuple[str, list[An
     for key, inner in value.items():
         if type(inner) is list and inner and type(inner[0]) in (dict, list):
             yield above + key, inner
+            # As the spans within each trace.
+            for name in dict.fromkeys(name for item in _objects(inner[:100]) for name in item):
+                lists = [item[name] for item in _objects(inner) if type(item.get(name)) is list]
+                if above.count(".") < DEEPEST and (joined := _objects([each for part in lists for each in part])):
+                    yield from _arrays_in({name: joined}, f"{above}{key}.")
         elif type(inner) is dict and above.count(".") < DEEPEST:
             yield from _arrays_in(inner, f"{above}{key}.")
 

@@ -1,9 +1,11 @@
 """Logs as servers write them: lines of one pattern, fields that a directive names, or pairs of key=value."""
 
+import csv
 import itertools
 import re
-from collections.abc import Callable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
+from typing import Any
 
 import pandas as pd
 
@@ -46,7 +48,7 @@ _FORMATS = [
     ),
     _Format(
         "an application's log",
-        rf"\[?(?P<time>{_ISO})\]? ++(?:\[(?P<thread>[^\]]*+)\] ++|- (?P<logger>\S++) - )?\[?{_LEVEL}\]?"
+        rf"\[?(?P<time>{_ISO})\]? ++(?:\[(?P<thread>[^\]]*+)\] ++|- (?P<logger>\S++) - |- )?\[?{_LEVEL}\]?"
         r"[ :-]++(?P<message>\S+ .*)",
         "level",
     ),
@@ -54,15 +56,18 @@ _FORMATS = [
 _PAIR = re.compile(r'(?<!\S)([^\s="]++)=(?:"((?:[^"\\]|\\.)*+)"|(\S*+))')
 _LOGFMT = re.compile(r'(?:[\w.@/-]++=(?:"(?:[^"\\]|\\.)*+"|[^\s"]*+)(?: ++|$)){2,}+')
 _FIELDS = re.compile(r"#[Ff]ields(:| |\t)")
-# A stack trace belongs to the line above it.
-_CONTINUED = re.compile(r"\s|Caused by|Traceback|[\w.]+(Error|Exception)\b")
+# A stack trace belongs to the line above it, and the remarks of journalctl to none.
+_CONTINUED = re.compile(r"\s|-- .* --$|Caused by|Traceback|[\w.]+(Error|Exception)\b")
+_REPEATED = re.compile(r"message repeated ([0-9]+) times")
 _LINES_TO_JUDGE, _MOST_FIELDS = 200, 2000
+# No sound pattern takes so many seconds for one line.
+_LONGEST_MATCH = 2.0
 
 
 def server_log_table(text: str, options: ReadOptions, hints: Hints, notes: list[str]) -> Table | None:
     """None for any other text, and where the user has asked for the words of a line by their positions."""
     if options.pattern:
-        return _by_pattern(text, _compiled(options.pattern), {}, "the --pattern")
+        return _by_users_pattern(text, options.pattern)
     first = [line for line in text[:200_000].splitlines()[:_LINES_TO_JUDGE] if line.strip()]
     if _has_directive(first) and not any(name.isdecimal() for name in hints.wanted):
         return _by_directive(text)
@@ -75,23 +80,38 @@ def server_log_table(text: str, options: ReadOptions, hints: Hints, notes: list[
         pattern = re.compile(known.pattern)
         if 2 * sum(bool(pattern.fullmatch(line)) for line in first) > len(first):
             notes.append(f"The lines were read as {known.name}, with the columns {', '.join(pattern.groupindex)}.")
+            if repeats := _REPEATED.findall(text):
+                notes.append(
+                    f"{len(repeats):,} line(s) say that a message was repeated, {sum(map(int, repeats)):,} times in "
+                    "all. Each counts as one event, since the log does not have their times."
+                )
             roles = {
                 "time": "time",
                 "type": "message" if options.templates and "message" in pattern.groupindex else known.type,
             }
-            return _by_pattern(text, pattern, roles, f"the form of {known.name}")
+            table = _by_pattern(text, pattern.fullmatch, pattern.groupindex, f"the form of {known.name}")
+            return replace(table, roles=roles)
     return None
 
 
-def _compiled(pattern: str) -> re.Pattern[str]:
+def _by_users_pattern(text: str, pattern: str) -> Table:
+    import regex
+
     example = r"such as '(?P<time>\S+ \S+) (?P<type>\w+)'"
     try:
-        compiled = re.compile(pattern)
-    except (re.error, OverflowError, RecursionError) as error:
+        compiled = regex.compile(pattern)
+    except (regex.error, OverflowError, RecursionError) as error:
         raise InputError(f"--pattern is no regular expression ({error}). Give one {example}.") from None
     if not compiled.groupindex:
         raise InputError(f"--pattern names no group, so there are no columns. Give one {example}.")
-    return compiled
+
+    def find(line: str) -> Any:
+        try:
+            return compiled.search(line, timeout=_LONGEST_MATCH)
+        except TimeoutError:
+            raise InputError("--pattern backtracks without end. Avoid a repeat within a repeat, as in (a+)+.") from None
+
+    return _by_pattern(text, find, sorted(compiled.groupindex, key=compiled.groupindex.get), "the --pattern")
 
 
 def _lines(text: str) -> Iterator[tuple[int, str]]:
@@ -99,9 +119,7 @@ def _lines(text: str) -> Iterator[tuple[int, str]]:
     return ((number, line) for number, line in lines if line.strip())
 
 
-def _by_pattern(text: str, pattern: re.Pattern[str], roles: Mapping[str, str], what: str) -> Table:
-    find = pattern.fullmatch if roles else pattern.search
-
+def _by_pattern(text: str, find: Callable[[str], Any], names: Iterable[str], what: str) -> Table:
     def rows() -> Records:
         for number, line in _lines(text):
             if found := find(line):
@@ -109,7 +127,7 @@ def _by_pattern(text: str, pattern: re.Pattern[str], roles: Mapping[str, str], w
             elif not line.startswith("#") and not _CONTINUED.match(line):
                 yield number, None
 
-    return replace(_table(rows, list(pattern.groupindex), f"it does not have {what}"), roles=roles)
+    return _table(rows, list(names), f"it does not have {what}")
 
 
 def _has_directive(first: list[str]) -> bool:
@@ -122,8 +140,11 @@ def _has_directive(first: list[str]) -> bool:
 
 def _by_directive(text: str) -> Table:
     """The fields may change in the course of a file."""
+    has_commas = bool(re.search(r"(?m)^#Fields: ?\S+,\S+\s*$", text))
 
     def split(line: str) -> list[str]:
+        if has_commas:
+            return next(csv.reader([line]))
         return line.split("\t") if "\t" in line else line.split()
 
     def rows() -> Records:

@@ -11,7 +11,7 @@ from typing import Any, Literal
 import numpy as np
 import pandas as pd
 
-from mdlh.errors import InputError
+from mdlh.errors import NoEventsError
 from mdlh.reading.cells import as_text
 from mdlh.reading.layout.columns import guess_columns, plain_name
 from mdlh.reading.times.numeric_times import looks_like_time
@@ -29,7 +29,7 @@ _OVERFULL = "there are more cells than columns (text or a number with the separa
 HeaderChoice = Literal["auto", "yes", "no"]
 
 
-class EmptyTable(InputError):
+class EmptyTable(NoEventsError):
     def __init__(self) -> None:
         super().__init__("The table is empty.")
 

@@ -1,13 +1,14 @@
 """Delimited text as people save it: any common encoding and separator."""
 
-import codecs
 import itertools
 import re
 import unicodedata
 from collections import Counter
 from collections.abc import Sequence
 from dataclasses import replace
+from functools import cache
 
+import chardet
 import pandas as pd
 
 from mdlh.errors import InputError
@@ -20,37 +21,24 @@ from mdlh.reading.options import ReadOptions
 from mdlh.reading.times.forms import match_form
 from mdlh.reading.times.numeric_times import looks_like_time
 
-_MARKS = {
-    codecs.BOM_UTF32_LE: "utf-32",
-    codecs.BOM_UTF32_BE: "utf-32",
-    codecs.BOM_UTF16_LE: "utf-16",
-    codecs.BOM_UTF16_BE: "utf-16",
-}
 _SEPARATORS = "\t;|, "
 # No text has this character, so it leaves every line whole.
 _ONE_COLUMN = "\x1f"
 
 
 def decode(content: bytes, encoding: str | None, notes: list[str]) -> str:
-    """A legacy code page can't be told for sure, so a guess is noted and a doubtful one refused."""
-    guessed = encoding or _unicode_encoding(content)
+    name = encoding or chardet.detect(content, max_bytes=len(content) or 1)["encoding"] or "utf-8"
     try:
-        text = content.decode(guessed)
-    except (LookupError, TypeError):
+        text = content.decode(name)
+    except LookupError:
         raise InputError(f"There is no encoding {encoding!r}; try --encoding cp1252, cp1250 or utf-8.") from None
     except UnicodeDecodeError as error:
         line = content.count(b"\n", 0, error.start) + 1
-        # Western European text has accents here and there. Other scripts have runs of high bytes, and
-        # UTF-8 with a stray byte still has whole characters.
-        doubtful = re.search(rb"[\x80-\xff]{3}|[\x00\x81\x8d\x8f\x90\x9d]|[\xc2-\xc5][\x80-\xbf]", content)
-        if encoding or guessed != "utf-8" or doubtful:
-            raise InputError(
-                f"Line {line} is not {guessed} text. Mend it, or name the file's encoding, such as --encoding cp1251."
-            ) from None
-        notes.append(f"Line {line} is not UTF-8, so the file was read as cp1252. If labels look wrong, use --encoding.")
-        text = content.decode("cp1252")
+        raise InputError(f"Line {line} is not {name} text. Mend it, or name the file's --encoding.") from None
     if "\0" in text.rstrip("\0"):
         raise InputError("The file is not text. Save it as CSV, TSV, xlsx or Parquet.")
+    if not encoding and not text.isascii() and not name.lower().startswith("utf"):
+        notes.append(f"The file is not UTF-8, and was read as {name}. If labels look wrong, use --encoding.")
     return tidy_text(text).rstrip("\0\x1a")
 
 
@@ -116,22 +104,14 @@ def _find_separator(text: str, hints: Hints) -> str:
         if is_date or (is_name and not re.search("[\t;|,]", heading) and (" " not in heading or ":" in lines[1])):
             return _ONE_COLUMN
 
-    def agreement(separator: str) -> int:
-        rows = itertools.islice(Splitter(text[:200_000], separator).rows(), 200)
-        widths = Counter(len(cells) for _, cells in rows if len(cells) > 1)
-        return max(widths.values(), default=0)
+    @cache
+    def agreement(separator: str) -> float:
+        """The share of the rows that have the usual number of cells."""
+        rows = [cells for _, cells in itertools.islice(Splitter(text[:200_000], separator).rows(), 200) if any(cells)]
+        widths = Counter(len(cells) for cells in rows if len(cells) > 1)
+        return max(widths.values(), default=0) / max(len(rows), 1)
 
     # Dates and titles hold spaces, so those separate columns only where nothing else does.
     best = max(_SEPARATORS[:-1], key=agreement)
     best = best if 2 * agreement(best) >= agreement(" ") else " "
-    return best if 4 * agreement(best) >= min(len(lines), 200) else _ONE_COLUMN
-
-
-def _unicode_encoding(content: bytes) -> str:
-    for mark, encoding in _MARKS.items():
-        if content.startswith(mark):
-            return encoding
-    for start, encoding in ((1, "utf-16-le"), (0, "utf-16-be")):
-        if (half := content[start:2000:2]).count(0) > len(half) / 2:
-            return encoding
-    return "utf-8"
+    return best if 4 * agreement(best) >= 1 else _ONE_COLUMN

@@ -1,28 +1,16 @@
 """Keeping only some rows: by a column's values, or the commonest types. A test's text is compared, never evaluated."""
 
-import re
-import shlex
 from collections.abc import Sequence
 from typing import Any, NamedTuple
 
+import numpy as np
 import pandas as pd
 
-from mdlh.errors import InputError, quoted
+from mdlh.errors import InputError, NoEventsError, quoted
 from mdlh.reading.cells import as_text
-from mdlh.reading.files.tables import Table
 from mdlh.reading.layout.columns import find_columns
 from mdlh.reading.options import ReadOptions
-
-# The words by which logs say that something begins, and that it is over.
-_RAISED = re.compile(
-    "raised?|set|on|active|activated|alarm|alm|open(ed)?|start(ed)?|begin|firing|triggered|problem|down|in|came"
-    "|occur(red)?"
-)
-_CLEARED = re.compile(
-    "clear(ed)?|reset|off|inactive|deactivated|normal|rtn|ok|closed?|end(ed)?|stop(ped)?|resolved|recover(ed|y)|up|out"
-    "|went|gone|completed?|finished"
-)
-_MOST_STATES = 5
+from mdlh.reading.times.clock import Clock
 
 
 class _Test(NamedTuple):
@@ -62,7 +50,20 @@ def chosen_rows(text: pd.DataFrame, header: Sequence[Any], options: ReadOptions,
     return text[kept] if tests else text
 
 
-def is_clear(text: pd.DataFrame, header: Sequence[Any], options: ReadOptions) -> pd.Series:
+def rows_in_time(rows: pd.DataFrame, clock: Clock, options: ReadOptions, notes: list[str]) -> pd.DataFrame:
+    since, before = clock.read_limit("start", options.since), clock.read_limit("end", options.before)
+    if since is None and before is None:
+        return rows
+    kept = rows["time"].between(-np.inf if since is None else since, np.inf if before is None else before, "left")
+    if not kept.any():
+        span = " to ".join(clock.show_time(time) for time in (rows["time"].min(), rows["time"].max()))
+        raise NoEventsError(f"--since and --before leave no row. The log runs from {span}.")
+    notes.append(f"--since and --before kept {kept.sum():,} of {len(kept):,} rows.")
+    return rows[kept]
+
+
+def states_of(text: pd.DataFrame, header: Sequence[Any], options: ReadOptions) -> dict[str, pd.Series]:
+    """The cells of the column that --clear names, and a mask of those that do clear."""
     if options.until:
         raise InputError("Both --until and --clear give the events' ends. Drop one.")
     test = _Test.of(options.clear or "", "--clear")
@@ -70,22 +71,7 @@ def is_clear(text: pd.DataFrame, header: Sequence[Any], options: ReadOptions) ->
     marked = (cells == test.value) != test.is_negated
     if marked.all() or not marked.any():
         raise InputError(f"--clear marks {'every' if marked.all() else 'no'} row. The column has {_values(cells)}.")
-    return marked
-
-
-def note_states(table: Table, used: Sequence[int], notes: list[str]) -> None:
-    """A column that says whether a row raises or clears would make each alarm seem to trigger itself."""
-    for at, cells in table.first_rows.items():
-        spellings = {str(value).casefold(): value for value in cells.unique()[:10]}
-        raised, cleared = (
-            [spellings[word] for word in spellings if words.fullmatch(word)] for words in (_RAISED, _CLEARED)
-        )
-        if at not in used and raised and cleared and len(spellings) <= _MOST_STATES:
-            keep, pair = (shlex.quote(f"{table.header[at]}={words[0]}") for words in (raised, cleared))
-            notes.append(
-                f"The column {table.header[at]!r} looks like a state, and its {raised[0]} and {cleared[0]} rows count "
-                f"as the same event. Keep the first with --where {keep}, or pair them with --clear {pair}."
-            )
+    return {"state": cells, "clear": marked}
 
 
 def commonest(rows: pd.DataFrame, n_types: int | None, notes: list[str]) -> pd.DataFrame:

@@ -55,7 +55,8 @@ def time_and_type(
         if len(rest()) != 1:
             raise InputError(
                 f"Which column holds the time? Name it with --time. The columns are: {_shown(header)}. "
-                "If each column holds the times of one type, pass --wide; if each line does, --by-line."
+                "If each column holds the times of one type, pass --wide; if each line does, --by-line. Lines of free "
+                "text need a --pattern."
             )
         found["time"] = rest()
     if not found["type"] and kind is not None:

@@ -5,12 +5,12 @@ from typing import Any
 
 import pandas as pd
 
-from mdlh.errors import InputError
+from mdlh.errors import InputError, quoted
 from mdlh.reading.cells import is_empty
 from mdlh.reading.event_log import join_columns
 from mdlh.reading.files.tables import Faults, Table
-from mdlh.reading.layout.choosing import chosen_rows, columns_tested, is_clear, note_states
-from mdlh.reading.layout.columns import find_columns, guess_columns, is_named_like_a_count, time_and_type
+from mdlh.reading.layout.choosing import chosen_rows, columns_tested, states_of
+from mdlh.reading.layout.columns import find_columns, guess_columns, is_named_like_a_count, plain_name, time_and_type
 from mdlh.reading.layout.counts import (
     blanks_as_zero,
     count_columns,
@@ -27,9 +27,9 @@ from mdlh.reading.times.timestamps import halves_of_a_time, with_other_half
 
 @dataclass(frozen=True, eq=False)
 class ChosenColumns:
-    """``time`` may have several columns. ``roles`` has those of "type", "group", "count", "until", "size" and "clear"
-    that the table has, with NaN where a cell is missing. Both are indexed by line, which repeats if a line holds
-    several types. ``columns`` has the names of the columns by role, and of those that are "unused"."""
+    """``time`` may have several columns. ``roles`` has those of "type", "group", "count", "until", "size", "state"
+    and "clear" that the table has, with NaN where a cell is missing. Both are indexed by line, which repeats if a line
+    holds several types. ``columns`` has the names of the columns by role, and of those that are "unused"."""
 
     time: pd.DataFrame
     roles: pd.DataFrame
@@ -63,14 +63,15 @@ def cells_of(table: Table, options: ReadOptions, notes: list[str]) -> ChosenColu
         names = [" and ".join(repr(header[column]) for column in columns) for columns in (time, kind)]
         notes.append(f"Times come from {names[0]}" + (f", and types from {names[1]}." if kind else "."))
     text, faults = table.read(sorted({*time, *kind, *taken}))
-    note_states(table, [*time, *kind, *taken], notes)
-    text = chosen_rows(text, header, options, notes)
+    everything, text = text, chosen_rows(text, header, options, notes)
+    if options.where and len(kind) == 1 and (lost := sorted(set(everything[kind[0]]) - set(text[kind[0]]) - {""})):
+        notes.append(f"--where left no row of the type(s) {quoted(lost)}.")
     roles = pd.DataFrame(
         {name: join_columns(text[at], " / ") for name, at in (("type", kind), ("group", group)) if at}, index=text.index
     )
     roles = roles.assign(**{role: text[at[0]] for role, at in marks.items() if at})
     if options.clear:
-        roles["clear"] = is_clear(text, header, options)
+        roles = roles.assign(**states_of(text, header, options))
     if not count and not options.no_count and not (options.until or options.size):
         if kind and not options.type:
             refuse_raster(header[kind[0]], text[time[0]], text[kind[0]])
@@ -87,6 +88,8 @@ def cells_of(table: Table, options: ReadOptions, notes: list[str]) -> ChosenColu
         roles = pd.concat(roles.assign(count=cells, **name) for cells, name in zip(counts, named, strict=True))
         times = pd.concat([times] * len(count))
     used = {"time": time, "type": kind, "group": group, "count": count} | marks
+    if count and (lasts := [name for name in header if plain_name(name).startswith("last")]):
+        notes.append(f"Each row's events are put at its one time, although {lasts[0]!r} may say that they span more.")
     used["unused"] = [at for at, name in enumerate(header) if name != "" and at not in text.columns]
     return ChosenColumns(times, roles, {role: [header[k] for k in at] for role, at in used.items() if at}, faults)
 

@@ -1,17 +1,36 @@
 """What a table knows of each event besides its time and type: its end, and its size."""
 
+import re
 from dataclasses import replace
 
 import numpy as np
 import pandas as pd
 
 from mdlh.errors import InputError
+from mdlh.hawkes.units import SECONDS
 from mdlh.reading.cells import CellError, as_text, is_empty
 from mdlh.reading.numbers import read_numbers
 from mdlh.reading.times.clock import Clock
 
 # In seconds, a number of this size is a Unix time and no duration.
 _TWENTY_YEARS = 6.3e8
+# What systems write for an end that has not come.
+_NEVER = "0001-01-01|9999-12-31"
+_UNITS = {
+    "ns": "ns|nanos|nanoseconds?",
+    "us": "us|usecs?|micros|microseconds?",
+    "ms": "ms|msecs?|millis|milliseconds?",
+    "s": "s|secs?|seconds?",
+    "min": "mins?|minutes?",
+    "h": "h|hrs?|hours?",
+    "d": "days?",
+}
+
+
+def unit_in_name(name: str) -> str | None:
+    """As in duration_ms, durationMs or "Duration (min)"."""
+    words = re.findall("[A-Z]?[a-z]+|[A-Z]+", name)[-1:]
+    return next((unit for unit, forms in _UNITS.items() for word in words if re.fullmatch(forms, word.lower())), None)
 
 
 def read_values(cells: pd.Series, decimal: str | None, separator: str | None) -> pd.Series:
@@ -23,11 +42,11 @@ def read_values(cells: pd.Series, decimal: str | None, separator: str | None) ->
 
 
 def read_durations(
-    cells: pd.Series, times: pd.Series, clock: Clock, separator: str | None, notes: list[str]
+    cells: pd.Series, times: pd.Series, clock: Clock, separator: str | None, unit: str | None, notes: list[str]
 ) -> pd.Series:
     """From a column of ends or of durations, in the unit of the ``times``. They are infinite where a cell is empty,
-    and NaN where it can't be read."""
-    filled = cells[~is_empty(cells)]
+    and NaN where it can't be read. Plain numbers are in the ``unit``, if one is known."""
+    filled = cells[~is_empty(cells) & ~as_text(cells).str.match(_NEVER)]
     if filled.empty:
         raise InputError("The column of ends is empty, so every event would still be open. Drop --until (until=).")
     values, own = _read_like(filled, clock, separator)
@@ -42,17 +61,16 @@ def read_durations(
         )
     else:
         lengths, what = _as_lengths(values, own, clock), "durations"
+        if unit and not own.is_duration and clock.unit in SECONDS:
+            lengths = lengths * SECONDS[unit] / SECONDS[clock.unit]
     # A row without a time is refused for that.
     lengths = lengths.mask(starts.isna(), 0)
-    if (early := lengths < -1e-9 * np.abs(starts).clip(upper=1)).any():
-        row = early.idxmax()
-        problem = "end {!r} is before its start" if what == "ends" else "duration {!r} is negative"
-        raise CellError(
-            row, f"the {problem.format(as_text(cells)[row])}. Mend it, or leave it empty for an open event."
-        )
     if not own.has_dates:
-        notes.append(f"The column of --until was read as {what}" + (f", in {clock.unit}." if clock.unit else "."))
-    return lengths.clip(lower=0).reindex(cells.index, fill_value=np.inf)
+        shown = unit if clock.unit and unit and what == "durations" and not own.is_duration else clock.unit
+        notes.append(f"The column of --until was read as {what}" + (f", in {shown}." if shown else "."))
+    # Rounding may put an end just before its start.
+    lengths = lengths.mask(lengths.between(-1e-9 * np.abs(starts).clip(upper=1), 0), 0)
+    return lengths.reindex(cells.index, fill_value=np.inf)
 
 
 def _read_like(cells: pd.Series, clock: Clock, separator: str | None) -> tuple[pd.Series, Clock]:
@@ -82,22 +100,3 @@ def _as_lengths(values: pd.Series, own: Clock, clock: Clock) -> pd.Series:
     if own.is_duration and clock.day is None:
         raise CellError(values.index[0], "the duration has a unit, but the times have none. Give their --time-unit.")
     return values * clock.day / 86400 if own.is_duration and clock.day else values
-
-
-def paired(rows: pd.DataFrame, is_clear: pd.Series, notes: list[str]) -> pd.DataFrame:
-    """The other rows, each with the time until the next clear of its type and group in ``until``."""
-    ordered = rows.assign(clear=rows["time"].where(is_clear), is_clear=is_clear).sort_values(["time", "is_clear"])
-    keys = [name for name in ("type", "group") if name in rows]
-    # Where a clear shares its timestamp with a raise, it ends an earlier raise if one is open, and else that one.
-    alike = ordered.groupby(keys, observed=True) if keys else ordered.groupby(np.zeros(len(ordered)))
-    was_open = alike["is_clear"].shift(2).eq(False) & alike["time"].shift(2).lt(ordered["time"])
-    is_swapped = ordered["is_clear"] & alike["time"].shift().eq(ordered["time"]) & was_open
-    ordered = ordered.assign(rank=np.where(is_swapped, -1, ordered["is_clear"])).sort_values(["time", "rank"])
-    alike = ordered.groupby(keys, observed=True) if keys else ordered.groupby(np.zeros(len(ordered)))
-    until = (alike["clear"].bfill() - ordered["time"]).fillna(np.inf)
-    n_alone = int((ordered["is_clear"] & ~alike["is_clear"].shift().eq(False)).sum())
-    notes.append(
-        f"{(~is_clear).sum():,} rows were paired with their clears; {np.isinf(until).sum():,} are still open."
-        + f" {n_alone:,} clear(s) ended nothing." * (n_alone > 0)
-    )
-    return rows.assign(until=until)[~is_clear]

@@ -1,22 +1,25 @@
 """The cells of all files as values. The times are read together, and a row that lacks a value is refused or skipped."""
 
+import re
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
 import numpy as np
 import pandas as pd
 
-from mdlh.errors import InputError
+from mdlh.errors import InputError, NoEventsError
 from mdlh.reading.cells import CellError, as_text
 from mdlh.reading.files.tables import Table
 from mdlh.reading.labels import with_one_spelling
 from mdlh.reading.layout.layouts import ChosenColumns
-from mdlh.reading.layout.marks import paired, read_durations, read_values
+from mdlh.reading.layout.marks import read_durations, read_values, unit_in_name
+from mdlh.reading.layout.states import paired
 from mdlh.reading.numbers import read_numbers
 from mdlh.reading.options import ReadOptions
 from mdlh.reading.times.clock import Clock
 from mdlh.reading.times.durations import across_midnights
 from mdlh.reading.times.far_off import are_far_off, note_on_far_off
+from mdlh.reading.times.forms import match_form
 
 
 @dataclass(frozen=True, eq=False)
@@ -39,12 +42,12 @@ def read_rows(
     source = _Source(tables, parts)
     written = pd.concat([part.roles for part in parts], ignore_index=True)
     if written.index.empty:
-        raise InputError(
+        raise NoEventsError(
             f"No row is left. {' '.join(notes[-2:])}" if options.where else "There are no events below the header."
         )
     try:
         times, clock, far_off = _times(source, written, options)
-        rows = _values(written, times, clock, source.table.separator, options, notes)
+        rows = _values(written, times, clock, source, options, notes)
     except CellError as error:
         raise InputError(f"{source.place(error.row)}: {error.problem}") from None
     notes += clock.notes
@@ -56,7 +59,7 @@ def read_rows(
         raise InputError("No row can be used. Check the columns.")
     first = source.time_as_written(kept.index[0]), float(kept["time"].iloc[0])
     if "clear" in kept:
-        kept = paired(kept.drop(columns="clear"), kept["clear"], notes)
+        kept = paired(kept, notes)
     is_row_for_row = source.table.index is not None and "count" not in kept
     return ReadRows(kept, clock, int(bad.sum()), first, tuple(np.flatnonzero(far_off & is_row_for_row).tolist()))
 
@@ -67,6 +70,7 @@ class _Source:
     def __init__(self, tables: dict[str, Table], parts: Sequence[ChosenColumns]) -> None:
         self.names, self.table = list(tables), next(iter(tables.values()))
         self.time_name = str(parts[0].columns.get("time", [""])[0])
+        self.end_name = str(parts[0].columns.get("until", [""])[0])
         self.stamps = pd.concat([part.time for part in parts], ignore_index=True)
         self.lines = np.concatenate([part.time.index for part in parts])
         self.files = np.repeat(np.arange(len(parts)), [len(part.time) for part in parts])
@@ -98,9 +102,9 @@ def _times(source: _Source, roles: pd.DataFrame, options: ReadOptions) -> tuple[
 
 
 def _values(
-    written: pd.DataFrame, times: pd.Series, clock: Clock, separator: str | None, options: ReadOptions, notes: list[str]
+    written: pd.DataFrame, times: pd.Series, clock: Clock, source: _Source, options: ReadOptions, notes: list[str]
 ) -> pd.DataFrame:
-    rows = written.copy(deep=False)
+    rows, separator = written.copy(deep=False), source.table.separator
     rows.insert(0, "time", times)
     for role in (name for name in ("type", "group") if name in rows):
         rows[role] = with_one_spelling(rows[role], notes)
@@ -110,7 +114,13 @@ def _values(
     if "size" in rows:
         rows["size"] = read_values(rows["size"], options.decimal, separator)
     if "until" in rows:
-        rows["until"] = read_durations(rows["until"], times, clock, separator, notes)
+        unit = unit_in_name(source.end_name) or (options.time_unit if clock.has_dates else None)
+        rows["until"] = read_durations(rows["until"], times, clock, separator, unit, notes)
+        if (is_early := rows["until"] < 0).any() and not options.skip_bad_rows:
+            end = as_text(written["until"])[is_early.idxmax()]
+            problem = f"duration {end!r} is negative" if end.startswith("-") else f"end {end!r} is before its start"
+            raise CellError(is_early.idxmax(), f"the {problem}. Mend it, or leave it empty for an open event.")
+        rows["until"] = rows["until"].mask(is_early)
     return rows
 
 
@@ -129,13 +139,15 @@ def _refuse_or_note(
         cause = source.faults[row]
     elif role == "time" and stamp:
         cause, mend = f"the time {stamp!r} can't be read", "Mend it or give its --time-format"
+        if re.search(r"[0-9][-/. ]+[^\W\d_]{3,}\.?[-/ ]+[0-9]", stamp) and not match_form(re.sub("[0-9]", "0", stamp)):
+            mend = "Months are read in English only. Write them so, or as numbers"
         cause += "".join(f". {note.rstrip('.')}" for note in clock.notes if note.startswith(repr(stamp)))
     elif role == "count":
         cause = "the count is no whole number from 0 up"
     elif role == "size":
         cause, mend = f"the size {as_text(written[role])[row]!r} is no number", "Mend it (write 0 for no size)"
     elif role == "until":
-        cause = f"the end {as_text(written[role])[row]!r} can't be read"
+        cause = f"the end {as_text(written[role])[row]!r} can't be read, or is too early"
         mend = "Write it like the times or as a duration (leave it empty for an open event)"
     else:
         cause = f"the {role} is missing"

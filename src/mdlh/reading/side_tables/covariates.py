@@ -9,15 +9,18 @@ import pandas as pd
 
 from mdlh.errors import InputError, listing
 from mdlh.hawkes.drivers import Drivers
-from mdlh.reading.cells import CellError, as_text
+from mdlh.reading.cells import CellError, as_text, is_empty
 from mdlh.reading.event_log import EventLog
 from mdlh.reading.files.formats import open_table
 from mdlh.reading.files.tables import Table, table_of_frame
-from mdlh.reading.layout.columns import guess_columns, plain_name
+from mdlh.reading.layout.columns import plain_name
 from mdlh.reading.layout.marks import read_values
+from mdlh.reading.times.timestamps import halves_of_a_time
 
 # A series of so many rows has stopped early if the rest of the window is that many times its longest step.
 _ENOUGH_ROWS, _LONGEST_STEPS = 10, 3.0
+# A few times may come twice, as at the end of summer time. At this share, the rows are of several series.
+_MANY_REPEATS = 0.1
 
 
 def with_covariates(log: EventLog, given: Any) -> EventLog:
@@ -33,7 +36,7 @@ def read_drivers(log: EventLog, given: Any) -> Drivers:
         return given
     if not isinstance(given, pd.DataFrame | str | Path):
         raise InputError("covariates must be a DataFrame, with a column `time` and a column for each driver.")
-    table = table_of_frame(given) if isinstance(given, pd.DataFrame) else open_table(Path(given), [])
+    table = table_of_frame(given) if isinstance(given, pd.DataFrame) else open_table(Path(given), ["time"])
     try:
         return _drivers(table, log)
     except CellError as error:
@@ -69,7 +72,8 @@ def require_cover(drivers: Drivers, log: EventLog, starts: np.ndarray, ends: np.
 
 def _drivers(table: Table, log: EventLog) -> Drivers:
     time, group = (_column(table, [role, *log.columns.get(role, [])]) for role in ("time", "group"))
-    time = time or guess_columns(table.header, "time")
+    time = halves_of_a_time(table, group) or time
+    hours = [at for at in _column(table, ["hour", "hr", "hh"]) if at not in time]
     chosen = [at for at, name in enumerate(table.header) if name != "" and at not in time + group]
     if not time or not chosen:
         raise InputError(
@@ -83,6 +87,9 @@ def _drivers(table: Table, log: EventLog) -> Drivers:
     if cells.empty:
         raise InputError("The covariates have no rows.")
     times, own = log.clock.afresh().read(cells[time], table.separator, str(table.header[time[0]]))
+    if hours and own.day and (times % own.day == 0).all():
+        times += read_values(cells[hours[0]], None, table.separator) * own.day / 24
+        chosen.remove(hours[0])
     if times.isna().any():
         row = times.isna().idxmax()
         raise CellError(
@@ -90,6 +97,18 @@ def _drivers(table: Table, log: EventLog) -> Drivers:
         )
     times = log.clock.converted(times, own, times.index[0], "time")
     values = pd.DataFrame({at: read_values(cells[at], log.clock.decimal, table.separator) for at in chosen})
+    # A column of remarks is mostly empty, or never says the same twice.
+    texts = [cells[at][~is_empty(cells[at])] for at in chosen]
+    are_remarks = values.isna().all() & np.array([len(text) < len(cells) / 2 or text.is_unique for text in texts])
+    values = values if are_remarks.all() else values.loc[:, ~are_remarks]
+    series, groups = np.zeros(len(times), dtype=int), None
+    if group:
+        series, written = pd.factorize(as_text(cells[group[0]]))
+        known = {str(name): name for name in log.events.groups or range(len(log.starts))}
+        groups = tuple(known.get(name, name) for name in written)
+    # Where a cell is empty, the last value holds.
+    held = values.loc[times.sort_values(kind="stable").index].groupby(pd.Series(series, times.index)).ffill()
+    values = values.mask(cells[values.columns].apply(is_empty), held)
     for at in values.columns[values.isna().any()]:
         row = values[at].isna().idxmax()
         raise CellError(
@@ -97,13 +116,15 @@ def _drivers(table: Table, log: EventLog) -> Drivers:
             f"{as_text(cells[at])[row]!r} in {table.header[at]!r} is no number. Fill it in; for categories, give a "
             "column of 0 and 1 for each.",
         )
-    series, groups = np.zeros(len(times), dtype=int), None
-    if group:
-        series, written = pd.factorize(as_text(cells[group[0]]))
-        known = {str(name): name for name in log.events.groups or range(len(log.starts))}
-        groups = tuple(known.get(name, name) for name in written)
+    distinct = values.assign(time=times, series=series).drop_duplicates()
+    if (is_again := distinct.duplicated(["time", "series"])).mean() > _MANY_REPEATS:
+        raise CellError(
+            is_again.idxmax(),
+            "its time comes twice, with other values. Give one row for each time, with a column for each driver; or "
+            "name the column that tells the rows apart `group`, as the events' groups.",
+        )
     order, offsets = np.lexsort((times, series)), np.append(0, np.bincount(series).cumsum())
-    names = tuple(str(table.header[at]) for at in chosen)
+    names = tuple(str(table.header[at]) for at in values.columns)
     return Drivers(names, times.to_numpy()[order], values.to_numpy()[order], offsets, groups)
 
 

@@ -1,6 +1,8 @@
 """Pairs of groups that touch, as a user gives them."""
 
+from collections.abc import Hashable, Sequence
 from dataclasses import replace
+from pathlib import Path
 from typing import Any
 
 import numpy as np
@@ -8,6 +10,7 @@ import pandas as pd
 
 from mdlh.errors import InputError, listing
 from mdlh.hawkes.events import Events
+from mdlh.reading.files.formats import open_table
 
 
 def with_links(events: Events, links: Any) -> Events:
@@ -30,3 +33,28 @@ def with_links(events: Events, links: Any) -> Events:
         pairs.append(sorted(places[end] for end in ends))
     distinct = np.unique(np.array(pairs, dtype=int).reshape(-1, 2), axis=0)
     return replace(events, links=distinct[distinct[:, 0] != distinct[:, 1]])
+
+
+def read_links(path: Path, groups: Sequence[Hashable]) -> list[list[str]]:
+    """From the two columns that name groups most often. The first row is a header, unless it names a group."""
+    table = open_table(path, [], "no")
+    if len(table.header) < 2:
+        raise InputError(f"{path} has one column; give two, with two linked groups in a row.")
+    cells = table.read(range(len(table.header)))[0]
+    # pandas writes its index first, under an empty name.
+    cells = cells.iloc[:, 1:] if len(table.header) > 2 and cells.iloc[0, 0] == "" else cells
+    pairs = cells[sorted(cells.isin(groups).sum().nlargest(2).index)]
+    first = pairs.iloc[0].tolist()
+    if first == ["0", "1"] and {"0", "1"} <= set(groups) and not _goes_on(pairs):
+        raise InputError(
+            f"Line {pairs.index[0]} of {path} is 0,1: a link, or the header that pandas writes. Put a header such as "
+            "`from,to` above it if it is a link, and in its place if not."
+        )
+    is_numbering = first == ["0", "1"] and not set(first) <= set(groups)
+    has_header = is_numbering or not (set(first) & set(groups) or all(map(str.isdecimal, first)))
+    return pairs.iloc[int(has_header) :].to_numpy().tolist()
+
+
+def _goes_on(pairs: pd.DataFrame) -> bool:
+    """From 0,1 to 1,2, as along a chain or a ring, where the first row is plainly a link."""
+    return len(pairs) == 1 or pairs.iloc[1].tolist() == ["1", "2"]

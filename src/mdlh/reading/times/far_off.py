@@ -1,4 +1,4 @@
-"""Rows whose time lies far from all others, such as a placeholder of 1970. One makes a log a single burst."""
+"""Rows whose time is a placeholder far from all others, such as 1970. One makes a log a single burst."""
 
 import numpy as np
 import pandas as pd
@@ -6,10 +6,8 @@ import pandas as pd
 from mdlh.hawkes.units import SECONDS
 from mdlh.reading.times.clock import Clock
 
-# A gap is far at this many times the span of the rest. In a log of a few rows, a long gap says less.
-_FAR, _FAR_FOR_FEW, _FEW_ROWS, _FEWEST_ROWS = 20.0, 1e4, 50, 4
-# At most this share of the rows can be far off, unless they are placeholders.
-_STRAYS = 0.02
+# It takes so many other rows to show that a placeholder is far off.
+_FEWEST_OTHERS = 3
 # What systems write for "no date", to within a day. They are far off beyond the span of the rest.
 _PLACEHOLDERS = ["0001-01-01", "1601-01-01", "1753-01-01", "1899-12-30", "1900-01-01", "1904-01-01", "1970-01-01"]
 _PLACEHOLDERS += ["1980-01-01", "2000-01-01", "2099-12-31", "2999-12-31", "9999-12-31"]
@@ -20,19 +18,7 @@ _UNIX_TIMES = 6.3e8
 def are_far_off(times: np.ndarray, clock: Clock, has_start: bool, has_end: bool) -> np.ndarray:
     """NaN is not. A limit that the user gave vouches for the rows on its side."""
     is_early = times < pd.Series(times).median()
-    far_off = _far_placeholders(times, clock) & np.where(is_early, not has_start, not has_end)
-    ordered = np.sort(times[np.isfinite(times) & ~far_off])
-    if len(ordered) <= _FEWEST_ROWS:
-        return far_off
-    most, factor = max(int(_STRAYS * len(ordered)), 1), _FAR if len(ordered) >= _FEW_ROWS else _FAR_FOR_FEW
-    core = ordered[most:-most] if len(ordered) >= _FEWEST_ROWS + 2 * most else ordered[1:-1]
-    far_gaps = np.flatnonzero(np.diff(ordered) > factor * np.ptp(core)) if np.ptp(core) else np.empty(0, int)
-    early, late = far_gaps[far_gaps < most], far_gaps[far_gaps >= len(ordered) - 1 - most]
-    if len(early) and not has_start:
-        far_off |= times <= ordered[early.max()]
-    if len(late) and not has_end:
-        far_off |= times > ordered[late.min()]
-    return far_off
+    return _far_placeholders(times, clock) & np.where(is_early, not has_start, not has_end)
 
 
 def note_on_far_off(place: str, written: str, n_rows: int) -> str:
@@ -52,6 +38,6 @@ def _far_placeholders(times: np.ndarray, clock: Clock) -> np.ndarray:
     else:
         suspect = np.isin(times, (0, -1)) & (times[times > 0].min(initial=np.inf) > _UNIX_TIMES)
     rest = times[np.isfinite(times) & ~suspect]
-    if not suspect.any() or len(rest) < max(_FEWEST_ROWS - 1, suspect.sum()):
+    if not suspect.any() or len(rest) < max(_FEWEST_OTHERS, suspect.sum()):
         return np.zeros(len(times), dtype=bool)
     return suspect & (np.maximum(rest.min() - times, times - rest.max()) > max(np.ptp(rest), 30 * SECONDS["d"]))

@@ -41,7 +41,7 @@ _WITHOUT_YEAR = [
     (rf"(?P<day>\d\d?){_TH}[-/ ]*{_MONTH}", "fixed"),
     (r"(?P<a>\d\d?)[-/.](?P<b>\d\d?)\.?", "yearless"),
 ]
-_HALF = r"(?: ?(?P<half>[ap])\.?m\.?)"
+_HALF = r"(?: ?(?P<half>[ap])(?:\. ?)?m\.?)"
 _SECONDS = r"(?P<second>\d\d?)(?:[.,](?P<fraction>\d+)|[:](?P<after_colon>\d+))?"
 _CLOCKS = [
     rf"(?P<hour>\d\d?):(?P<minute>\d\d?)(?::{_SECONDS})?{_HALF}?",
@@ -52,7 +52,7 @@ _CLOCKS = [
     r"(?P<run>\d{1,9})(?:[.,](?P<fraction>\d+))?",
 ]
 _OFFSET = r"(?P<sign>[-+−])(?P<zone_hours>\d\d?)(?::?(?P<zone_minutes>\d\d))?"
-_ZONE = rf"(?: ?(?:(?:UTC|GMT|Z)? ?{_OFFSET}(?: ?\(?[a-z][a-z ]+\)?| ?\[.+\])?|\(?(?P<zone>[a-z]{{1,5}})\)?))?"
+_ZONE = rf"(?: Uhr| ?(?:(?:UTC|GMT|Z)? ?{_OFFSET}(?: ?\(?[a-z][a-z ]+\)?| ?\[.+\])?|\(?(?P<zone>[a-z]{{1,5}})\)?))?"
 _BETWEEN = "(?:[-T_:@,]|,? (?:at |- |@ )?)"
 _ALL_DIGITS = [
     (r"(?P<digits>\d{8})(?P<run>\d\d|\d{4}|\d{6}|\d{9})(?:[.,](?P<fraction>\d+))?" + _ZONE, "long"),
@@ -126,6 +126,8 @@ def _forms() -> list[tuple[str, str]]:
     time_first = [(f"{_CLOCKS[0]}{_ZONE},? (?:on )?{_WEEKDAY}{date}", family) for date, family in _DATES[:-2]]
     # As `date` and C's asctime write it.
     year_last = [(rf"{date} {_CLOCKS[0]}{_ZONE} (?P<year>\d{{4}})", family) for date, family in _WITHOUT_YEAR[:2]]
+    # As git writes it.
+    year_last += [(rf"{_WITHOUT_YEAR[0][0]} {_CLOCKS[0]} (?P<year>\d{{4}}) {_OFFSET}", "fixed")]
     return plain + _ALL_DIGITS + year_last + yearless + timed + time_first
 
 

@@ -33,6 +33,9 @@ def halves_of_a_time(table: Table, taken: Sequence[int]) -> list[int]:
     if len(time) == 2 and time[1] == time[0] + 2 and calendar[2] == time[0] + 1 and kinds.get(time[0]) == "word":
         # Where a syslog was cut into columns, the one called Date may hold only the month, and the next the day.
         time = [time[0], time[0] + 1, time[1]]
+    elif len(time) == 2 and calendar[1] == time[0] - 1 and kinds.get(calendar[1]) == "word":
+        # Or it holds only the day, after the month.
+        time = [calendar[1], *time]
     elif len(by_names) >= 3 and (not time or [kinds.get(at) for at in time] == ["clock"]):
         time = by_names[:3] + (time or by_names[3:])
     elif len(time) < 2 and (not time or kinds.get(time[0]) in ("date", "clock")):
@@ -42,10 +45,13 @@ def halves_of_a_time(table: Table, taken: Sequence[int]) -> list[int]:
 
 
 def with_other_half(table: Table, time: list[int], taken: Sequence[int], notes: list[str]) -> list[int]:
-    """The user's own columns, with a note if they seem to be only a part of the time."""
+    """The user's own columns, with a note if they seem to be only a part of the time. A calendar is joined."""
     kinds = _kinds(table, taken)
     lacking = {"date": "clock", "clock": "date"}.get(kinds.get(time[0], "")) if len(time) == 1 else None
     others = [at for at, kind in kinds.items() if kind == lacking][:1] + _further_parts(table, time, kinds)
+    if not others and lacking == "date" and time[0] in (whole := halves_of_a_time(table, taken)) and whole != time:
+        notes.append(f"The time was joined from {listing([repr(table.header[at]) for at in whole])}.")
+        return whole
     if others:
         names = listing([repr(table.header[at]) for at in others])
         notes.append(f"The time seems to go on in {names}. To join columns, repeat --time for each, the date first.")
@@ -54,6 +60,9 @@ def with_other_half(table: Table, time: list[int], taken: Sequence[int], notes: 
 
 def joined(parts: list[pd.Series], is_formatted: bool) -> pd.Series:
     """With blanks between them, but a fraction of a second after a point. A row that lacks a part is empty."""
+    if len(parts) == len(_CALENDAR):
+        # Old catalogues leave the seconds out where they are not known.
+        parts = [*parts[:-1], parts[-1].replace("", "0")]
     missing = np.any([part == "" for part in parts], axis=0)
     text, *rest = parts
     if not is_formatted:

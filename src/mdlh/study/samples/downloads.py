@@ -5,8 +5,12 @@ import http.client
 import time
 import urllib.error
 import urllib.request
+from contextlib import suppress
 from dataclasses import dataclass
 from pathlib import Path
+
+from urllib3 import Retry
+from urllib3.exceptions import InvalidHeader
 
 from mdlh.errors import InputError
 from mdlh.io.atomic import replacing
@@ -14,6 +18,7 @@ from mdlh.study.jobs import Job
 
 # Seconds to wait before each further try. A host that limits its rate, or a dropped line, is usually back by then.
 PAUSES = (1.0, 4.0, 15.0)
+_LONGEST_PAUSE = 300.0
 
 
 @dataclass(frozen=True)
@@ -40,7 +45,14 @@ class Download(Job):
                 if not pauses or _is_final(error):
                     tries = f" in {len(PAUSES) + 1} tries" if not pauses else ""
                     raise InputError(f"{self.url} can't be downloaded{tries} ({error}). {self.mend}") from error
-            time.sleep(pauses.pop(0))
+                time.sleep(max(pauses.pop(0), _pause_asked_for(error)))
+
+
+def _pause_asked_for(error: Exception) -> float:
+    asked = error.headers.get("Retry-After") if isinstance(error, urllib.error.HTTPError) else None
+    with suppress(InvalidHeader):
+        return min(Retry().parse_retry_after(asked or "0"), _LONGEST_PAUSE)
+    return 0.0
 
 
 def _is_final(error: Exception) -> bool:
