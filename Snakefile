@@ -3,7 +3,7 @@
 
 from snakemake.utils import min_version
 
-from mdlh.study.running.hooks import finish_run, start_run
+from mdlh.study.running.hooks import fail_run, finish_run, plan_run, start_run
 
 min_version("9.27")
 
@@ -40,9 +40,16 @@ rule all:
         RUN / "run.json",
 
 
+plan_run(workflow, RUN, [*final_outputs(), RUN / "run.json"])
+
+
 onstart:
     start_run(workflow, RUN)
 
 
 onsuccess:
-    finish_run(RUN, final_outputs(), log)
+    finish_run(workflow, RUN, final_outputs(), log, CONFIG.reference is not None)
+
+
+onerror:
+    fail_run(workflow, RUN)

@@ -9,7 +9,7 @@ import yaml
 from mdlh.study.cluster.conda import pinned_environment
 from mdlh.errors import InputError
 from mdlh.io.fingerprint import fingerprint
-from mdlh.study.config import DOWNLOADS as _DOWNLOADS, with_defaults
+from mdlh.study.config import DOWNLOADS as _DOWNLOADS, with_defaults, with_suite
 from mdlh.study.planning import resources as demands
 from mdlh.study.planning.cases import G7_CASE as G7
 from mdlh.study.planning.layout import label_of, layout
@@ -27,7 +27,7 @@ except InputError as error:
 
 try:
     _DEFAULTS = yaml.safe_load((ROOT / "config.yaml").read_text(encoding="utf-8"))
-    PLAN = Plan(with_defaults(config, _DEFAULTS))
+    PLAN = Plan(with_defaults(with_suite(config, ROOT), _DEFAULTS))
 except (InputError, yaml.YAMLError) as error:
     sys.exit(f"The config can't be used. {error}")
 
@@ -102,7 +102,7 @@ def final_outputs():
         paths += ["tables/ablation.md"]
     # The ablation's grid is no choice of hyperparameters, so its best point would mislead.
     if set(PLAN.methods) - {"ablation"}:
-        paths += ["tables/table1.md", "tables/table1.html", "figures/f1.png"]
+        paths += ["tables/comparison.md", "tables/table1.md", "tables/table1.html", "figures/f1.png"]
         paths += ["tables/random.md"] * bool(PLAN.random_settings)
     if PLAN.tick_checks:
         paths += ["tables/tick_check.csv"]

@@ -8,6 +8,7 @@ rule score:
     output:
         scores=RUN / "scores/{method}/scores.npz",
         calibration=RUN / "scores/{method}/calibration.npz",
+        curves=RUN / "scores/{method}/curves.npz",
     log:
         RUN / "logs/score/{method}.log",
     benchmark:
@@ -20,17 +21,22 @@ rule score:
         runtime=minutes(score_demand),
     params:
         job=job(PLAN.score_job),
-        code=code("study/scoring/job.py"),
+        code=code("study/scoring/job.py") + [metric.code for metric in PLAN.metrics],
     script:
         "../scripts/score.py"
 
 
 rule tables:
-    """Choose grid points, and write the paper's Table 1 and the tables behind it."""
+    """Choose grid points, and write the results table, the paper's Table 1, and the tables behind them."""
     input:
         scores=expand(RUN / "scores/{method}/scores.npz", method=PLAN.methods),
         calibration=expand(RUN / "scores/{method}/calibration.npz", method=PLAN.methods),
+        curves=expand(RUN / "scores/{method}/curves.npz", method=PLAN.methods),
     output:
+        comparison=table("tables/comparison.csv", "Tables"),
+        comparison_markdown=RUN / "tables/comparison.md",
+        comparison_latex=RUN / "tables/comparison.tex",
+        precision_recall=RUN / "tables/precision_recall.csv",
         scores=table("tables/scores.csv", "Tables"),
         table1_csv=table("tables/table1.csv", "Tables"),
         table1_markdown=RUN / "tables/table1.md",
@@ -57,7 +63,7 @@ rule tables:
     params:
         input_keys=score_keys(),
         layout=LAYOUT,
-        code=code("study/scoring/tables.py", "study/scoring/table1.py"),
+        code=code("study/scoring/tables.py", "study/scoring/table1.py", "study/scoring/comparison.py"),
     script:
         "../scripts/tables.py"
 
@@ -88,7 +94,7 @@ rule describe_datasets:
 
 
 rule figures:
-    """Draw F1, the overview, the paired differences, the sweeps, the grids and the calibration."""
+    """Draw the figures that this config has something to show in."""
     input:
         scores=RUN / "tables/scores.csv",
         overall=RUN / "tables/overall.csv",
@@ -97,6 +103,8 @@ rule figures:
         paired=RUN / "tables/paired.csv",
         grid=RUN / "tables/grid.csv",
         calibration=RUN / "tables/calibration.csv",
+        comparison=RUN / "tables/comparison.csv",
+        precision_recall=RUN / "tables/precision_recall.csv",
     output:
         **study_figures(),
     log:
@@ -111,9 +119,7 @@ rule figures:
         runtime=minutes(),
     params:
         layout=LAYOUT,
-        code=code(
-            *(f"study/figures/{name}.py" for name in ("comparison", "overview", "grids", "calibration", "sweeps"))
-        ),
+        code=code(*(f"study/figures/{name}.py" for name in ("merits", "overview", "grids", "calibration", "sweeps"))),
     script:
         "../scripts/figures.py"
 
@@ -160,5 +166,6 @@ rule record:
         runtime=minutes(),
     params:
         record=launch_record(CONFIG.model_dump(mode="json"), ROOT),
+        method_code={name: row.code for name, row in PLAN.methods.items()},
     script:
         "../scripts/record.py"

@@ -10,6 +10,6 @@ from mdlh.study.running.record import with_job_versions
 with logging_to(snakemake.log[0]):
     folder = Path(snakemake.output.record).parent
     logs = [path for path in read_list(folder / MANIFEST) or folder.glob("logs/**/*") if path.suffix == ".log"]
-    record = with_job_versions(snakemake.params.record, logs)
+    record = with_job_versions(snakemake.params.record, logs) | {"method_code": snakemake.params.method_code}
     write_text(snakemake.output.record, json.dumps(record, indent=1) + "\n")
     write_text(snakemake.output.overview, overview(record, [Path(file) for file in snakemake.input]))

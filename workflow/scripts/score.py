@@ -4,6 +4,6 @@ from mdlh.study.scoring.job import ScoreJob
 
 with logging_to(snakemake.log[0]):
     job = ScoreJob.from_plain(snakemake.params.job)
-    scores, calibration = job.run(snakemake.input.graphs, snakemake.input.estimates)
-    save_frame(snakemake.output.scores, job.key, scores)
-    save_frame(snakemake.output.calibration, job.key, calibration)
+    tables = job.run(snakemake.input.graphs, snakemake.input.estimates)
+    for name, table in zip(("scores", "calibration", "curves"), tables, strict=True):
+        save_frame(snakemake.output[name], job.key, table)

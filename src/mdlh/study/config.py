@@ -1,8 +1,10 @@
 """The workflow's config. docs/config.md is generated from these models."""
 
 from collections.abc import Mapping
-from typing import Annotated, Any, Self
+from pathlib import Path
+from typing import Annotated, Any, Literal, Self
 
+import yaml
 from pydantic import (
     BeforeValidator,
     Field,
@@ -22,6 +24,8 @@ from mdlh.validation import Strict
 
 DOWNLOADS = "results/downloads"
 RANDOM_LOG = "random_log"
+_LABEL = "Its name in tables and figures. `$…$` is mathematics."
+_SUITES = {"paper": "config.yaml", "random": "workflow/configs/random.yaml", "public": "workflow/configs/public.yaml"}
 
 Name = Annotated[str, Field(pattern=r"^[A-Za-z0-9][A-Za-z0-9_.-]*$")]
 Decay = PositiveFloat | list[list[PositiveFloat]]
@@ -44,6 +48,7 @@ class Setting(Strict):
     diagonal: bool = Field(True, description="Whether self-loops count in the scores.")
     replicates: PositiveInt | None = Field(None, description="Its own number of data sets, if not that of the config.")
     blind: bool = Field(False, description="Its random logs are only for published figures, so no report names one.")
+    label: str | None = Field(None, description=_LABEL)
 
     @model_validator(mode="after")
     def _has_a_horizon(self) -> Self:
@@ -61,7 +66,7 @@ class MethodEntry(Strict):
     params: dict[str, Any] | list[dict[str, Any]] = Field(
         {}, description="Hyperparameters; lists become the grid. A list of mappings joins several grids."
     )
-    label: str | None = Field(None, description="Its name in tables and figures.")
+    label: str | None = Field(None, description=_LABEL)
     settings: list[str] | None = Field(None, description="Run on these settings and data sets only.")
     timeout: PositiveFloat | None = Field(
         None,
@@ -75,6 +80,26 @@ class MethodEntry(Strict):
         if self.rule and self.timeout:
             raise ValueError("a rule runs a whole batch, and takes no timeout; limit it in the rule's own command")
         return self
+
+
+class MetricEntry(Strict):
+    """A metric of your own. `file.py:function` alone stands for an entry."""
+
+    function: str = Field(pattern=r"\.py:\w+$", description="`file.py:function`")
+    higher_is_better: bool = Field(True, description="Which end is the best.")
+    label: str | None = Field(None, description="Its name in the table's caption.")
+
+
+def _as_metric(value: Any) -> Any:
+    return {"function": value} if isinstance(value, str) else value
+
+
+def _by_name(value: Any) -> Any:
+    """A list of metrics is named by their functions."""
+    return {str(each).rpartition(":")[2]: each for each in value} if isinstance(value, list) else value
+
+
+Metrics = Annotated[dict[Name, Annotated[MetricEntry, BeforeValidator(_as_metric)]], BeforeValidator(_by_name)]
 
 
 class Comp(Strict):
@@ -135,6 +160,7 @@ class Dataset(DiscoverOptions):
     """A file of your own events. Beside these keys it takes each option of `mdlh discover`."""
 
     name: Name = Field(description="Results go to `datasets/<name>/`.")
+    label: str | None = Field(None, description=_LABEL)
     path: str = Field(description="The table of events, or a folder of them.")
     truth: str | None = Field(
         None, description="A table of true edges, with the columns `source`, `target` and perhaps `sign` (1 or -1)."
@@ -178,6 +204,15 @@ class Config(Strict):
     comp: Comp = Field(Comp(), description="See below.")
     settings: dict[Name, Setting] = Field({}, description="Settings by name.")
     methods: dict[Name, MethodEntry] = Field({}, description="Methods by name.")
+    suite: Literal["paper", "random", "public"] | None = Field(
+        None, description="Add the settings or the logs of a standard run. Its methods are not added."
+    )
+    reference: str | None = Field(None, description="The method that the others are compared with. Default: `mdlh`.")
+    metrics: Metrics = Field({}, description="Your own metrics by name. See below.")
+    headline: str = Field("f1", description="The metric of the results table: a column of `scores.csv`, or your own.")
+    tuning: Literal["best_mean", "cross_validated"] = Field(
+        "best_mean", description="How the results table and the figures choose a method's grid point."
+    )
     g7: G7 | None = Field(None, description="See below; `null` leaves it out.")
     datasets: list[Dataset] = Field([], description="See below.")
     download_from: str = Field(
@@ -207,6 +242,21 @@ class Config(Strict):
         if len({dataset.name for dataset in self.datasets}) < len(self.datasets):
             raise ValueError("two datasets have one name")
         return self
+
+
+def with_suite(given: Mapping[str, Any], root: Path) -> dict[str, Any]:
+    """With the settings and the data sets of the suite that it names, and no G-7 study unless it asks for one."""
+    if (name := str(given.get("suite"))) not in _SUITES:
+        return dict(given)
+    suite = yaml.safe_load((root / _SUITES[name]).read_text(encoding="utf-8"))
+    only_compared = {"discover": False, "held_out": False, "cause": None}
+    datasets = [dataset | only_compared for dataset in suite.get("datasets", []) if dataset.get("compare")]
+    added = {
+        "settings": (suite.get("settings") or {}) | (given.get("settings") or {}),
+        "datasets": datasets + (given.get("datasets") or []),
+    }
+    sizes = {key: suite[key] for key in ("replicates", "batch_size") if key in suite}
+    return {"g7": None, "name": f"{name}_suite"} | sizes | dict(given) | added
 
 
 def with_defaults(given: Mapping[str, Any], defaults: Mapping[str, Any]) -> dict[str, Any]:

@@ -1,6 +1,9 @@
 """How tables and figures name and order a run's settings and methods. It is plain, so that a rule can be given it."""
 
+import re
 from typing import Any, TypedDict
+
+from mdlh.errors import InputError
 
 
 class MethodLabel(TypedDict):
@@ -18,6 +21,7 @@ class SettingEntry(TypedDict):
     """
 
     setting: str
+    label: str
     n_types: int | None
     horizon: float | None
     self_loops: str
@@ -39,9 +43,20 @@ class SweepEntry(TypedDict):
     values: dict[str, Any]
 
 
-class Layout(TypedDict):
-    """``notes`` are sentences for the table's caption."""
+class MetricLabel(TypedDict):
+    name: str
+    title: str
+    higher_is_better: bool
 
+
+class Layout(TypedDict):
+    """``notes`` are sentences for Table 1's caption. ``metrics`` are the user's own. The rest is as in the config."""
+
+    name: str
+    reference: str
+    headline: MetricLabel
+    tuning: str
+    metrics: list[str]
     methods: list[MethodLabel]
     settings: list[SettingEntry]
     sweeps: list[SweepEntry]
@@ -50,6 +65,41 @@ class Layout(TypedDict):
 
 def labels_of(layout: Layout) -> dict[str, str]:
     return {method["method"]: method["label"] for method in layout["methods"]}
+
+
+def setting_labels(layout: Layout) -> dict[str, str]:
+    return {entry["setting"]: entry["label"] for entry in layout["settings"]}
+
+
+def split_mathematics(label: str) -> list[tuple[str, bool]]:
+    """Its parts, each with whether it is mathematics. As in Pandoc, "$5 to $9" has none."""
+    return [(part, place % 2 == 1) for place, part in enumerate(re.split(r"(\$(?!\s)[^$]+(?<!\s)\$(?!\d))", label))]
+
+
+def for_figures(layout: Layout) -> Layout:
+    """With each dollar sign of a label that opens no mathematics escaped, as Matplotlib wants it."""
+
+    def escaped(entry: Any) -> Any:
+        parts = split_mathematics(entry["label"])
+        return entry | {
+            "label": "".join(part if is_formula else part.replace("$", r"\$") for part, is_formula in parts)
+        }
+
+    return layout | {
+        "methods": list(map(escaped, layout["methods"])),
+        "settings": list(map(escaped, layout["settings"])),
+    }
+
+
+def require_mathematics(label: str) -> None:
+    """What Matplotlib can draw is also what LaTeX may safely be given."""
+    for formula in (part for part, is_mathematics in split_mathematics(label) if is_mathematics):
+        from matplotlib.mathtext import MathTextParser
+
+        try:
+            MathTextParser("path").parse(formula)
+        except ValueError:
+            raise InputError(f"label: {formula} in {label!r} is no formula that Matplotlib can draw; mend it") from None
 
 
 def word_for_failure(cause: str) -> str:

@@ -16,7 +16,7 @@ def dataset_files(dataset):
 
 
 def dataset_side_tables(dataset):
-    return [path for path in (DATASETS[dataset].links, DATASETS[dataset].covariates) if path]
+    return [path for name in ("links", "covariates", "observed") if (path := getattr(DATASETS[dataset], name))]
 
 
 def dataset_threads(dataset):

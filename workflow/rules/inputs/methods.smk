@@ -77,7 +77,10 @@ def study_figures():
     wanted = {
         "f1": True,
         "overview": len(rows) > 1 and len({entry["family"] for entry in LAYOUT["settings"]}) > 2,
-        "paired": "mdlh" in rows and len(rows) > 1 and bool(CONFIG.settings),
+        "paired": PLAN.reference in rows and len(rows) > 1 and bool(CONFIG.settings),
+        "ranks": len(rows) > 1 and len({entry["source"] for entry in LAYOUT["settings"]}) > 2,
+        "precision_recall": True,
+        "run_time": True,
         "sweeps": bool(LAYOUT["sweeps"]),
         "grids": any(len(row.grid) > 1 for row in rows.values()),
         "calibration": any(row.source in ("mixture", "mixture_default", "ceiling") for row in rows.values()),

@@ -53,8 +53,6 @@ _STYLE: dict[Any, Any] = {
     "savefig.dpi": 150,
     "savefig.bbox": "tight",
     "pdf.fonttype": 42,
-    # Labels are the user's text, and a pair of dollar signs in one is not mathematics.
-    "text.parse_math": False,
 }
 
 
@@ -75,16 +73,15 @@ def _look(method: str, among: Iterable[str]) -> tuple[str, str]:
 
 
 @contextmanager
-def styled() -> Iterator[None]:
-    """Use as ``@styled()`` on each function that draws or renders."""
-    with matplotlib.rc_context(_STYLE), warnings.catch_warnings():
+def styled(with_mathematics: bool = False) -> Iterator[None]:
+    """Use as ``@styled()`` on each function that draws or renders. In a log's labels, a dollar sign is only text."""
+    with matplotlib.rc_context(_STYLE | {"text.parse_math": with_mathematics}), warnings.catch_warnings():
         warnings.filterwarnings("ignore", "Glyph .* missing from font")
         yield
 
 
-@styled()
-def save_figure(figure: Figure, paths: Iterable[str | Path]) -> None:
+def save_figure(figure: Figure, paths: Iterable[str | Path], with_mathematics: bool = False) -> None:
     """The suffix decides the format. A PDF gets no date, so equal figures are equal files."""
     for path in paths:
-        with replacing(path) as draft:
+        with replacing(path) as draft, styled(with_mathematics):
             figure.savefig(draft, metadata={"CreationDate": None} if draft.suffix == ".pdf" else None)

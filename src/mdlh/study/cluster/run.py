@@ -12,6 +12,7 @@ from mdlh.errors import InputError, listing
 from mdlh.io.atomic import write_text
 from mdlh.study.cluster.ledger import FOLDER_VARIABLE, Ledger
 from mdlh.study.cluster.lock import locked
+from mdlh.study.running.checksums import CHECKSUMS
 
 MANIFEST, OUTDATED, _REPLACED = "manifest.txt", "outdated.txt", ".replaced"
 _SECONDS_TO_LEAVE = 120
@@ -80,7 +81,7 @@ def drop_replaced(folder: Path) -> None:
 def write_manifest(folder: Path, files: Iterable[Path]) -> None:
     """Lists the files of the config as it is now, and beside them those that are left from another."""
     current = {path for path in files if folder in path.parents}
-    own = {folder / MANIFEST, folder / OUTDATED}
+    own = {folder / MANIFEST, folder / OUTDATED, folder / CHECKSUMS}
     present = (path for path in folder.rglob("*") if path.is_file() and path not in own)
     visible = [path for path in present if not any(part.startswith(".") for part in path.relative_to(folder).parts)]
     outdated = [path for path in visible if current.isdisjoint([path, *path.parents])]

@@ -12,7 +12,7 @@ from mdlh.study.layout import Layout, labels_of
 _FEWEST_PAIRS = 10
 
 
-@styled()
+@styled(with_mathematics=True)
 def calibration_figure(calibration: pd.DataFrame, layout: Layout) -> Figure:
     labels = labels_of(layout)
     settings = list(calibration.groupby("setting", sort=False))

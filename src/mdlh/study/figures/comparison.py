@@ -1,4 +1,4 @@
-"""Figures that compare methods: F1, and paired differences from MDLH."""
+"""Figures that compare methods: F1, and paired differences from the reference."""
 
 import math
 from typing import Any
@@ -11,9 +11,9 @@ from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 
 from mdlh.report.plots.style import colour_of, marker_of, styled
-from mdlh.study.layout import Layout, labels_of
+from mdlh.study.layout import Layout, labels_of, setting_labels
+from mdlh.study.scoring.statistics import half_width
 
-_ANCHORS = ("mdlh", "ceiling")
 _TUNINGS = {
     "best_mean": ("grid point with the best mean", 0.0, "full"),
     "cross_validated": ("chosen on other replicates", 0.25, "none"),
@@ -21,7 +21,7 @@ _TUNINGS = {
 }
 
 
-@styled()
+@styled(with_mathematics=True)
 def f1_figure(replicates: pd.DataFrame, layout: Layout) -> Figure:
     """F1 against T where settings differ in T alone, and otherwise a panel for each setting."""
     settings = pd.DataFrame(layout["settings"])
@@ -32,12 +32,14 @@ def f1_figure(replicates: pd.DataFrame, layout: Layout) -> Figure:
     others = [method for method in labels if method not in paper]
     groups = {"The paper's methods": paper, "Others, beside MDLH": others}
     groups = {title: names for title, names in groups.items() if set(names) - {"ceiling"}} or {"": others}
+    if layout["reference"] != "mdlh":
+        groups = {"": list(labels)}
     families = list(replicates.merge(settings, on="setting").groupby("family", sort=False))
 
     figure = Figure(figsize=(2.2 + 3.3 * len(families), 0.3 + 3.2 * len(groups)))
     panels = figure.subplots(len(groups), len(families), sharey="row", squeeze=False)
     for row, (title, names) in zip(panels, groups.items(), strict=True):
-        shown = [method for method in labels if method in names or method in _ANCHORS]
+        shown = [method for method in labels if method in names or method in ("mdlh", "ceiling")]
         for axes, (_, family) in zip(row, families, strict=True):
             _draw_lines(axes, family[family["method"].isin(shown)], labels)
             alike = [part for _, part in families if part["n_types"].iloc[0] == family["n_types"].iloc[0]]
@@ -50,15 +52,16 @@ def f1_figure(replicates: pd.DataFrame, layout: Layout) -> Figure:
     return figure
 
 
-@styled()
+@styled(with_mathematics=True)
 def paired_figure(differences: pd.DataFrame, layout: Layout) -> Figure:
-    labels = {method: label for method, label in labels_of(layout).items() if method != "mdlh"}
-    figure, panels = _setting_panels(layout, labels, "F1 less MDLH's (points)")
+    reference, all_labels = layout["reference"], labels_of(layout)
+    labels = {method: label for method, label in all_labels.items() if method != reference}
+    figure, panels = _setting_panels(layout, labels, f"F1 less that of {all_labels[reference]} (points)")
     for axes in panels.values():
-        axes.axvline(0, color=colour_of("mdlh"), linewidth=1)
+        axes.axvline(0, color=colour_of(reference, all_labels), linewidth=1)
     for result in differences.itertuples():
         _, shift, fill = _TUNINGS.get(result.tuning, _TUNINGS["best_mean"])
-        row, colour = list(labels).index(result.method) + shift, colour_of(result.method, labels)
+        row, colour = list(labels).index(result.method) + shift, colour_of(result.method, all_labels)
         panels[result.setting].plot([result.lower, result.upper], [row, row], color=colour, linewidth=1)
         panels[result.setting].plot(result.difference, row, "o", color=colour, fillstyle=fill, markersize=4)
     handles = [
@@ -80,7 +83,7 @@ def _f1_by_setting(replicates: pd.DataFrame, layout: Layout) -> Figure:
             "marker": marker_of(method, labels),
             "markersize": 5,
         }
-        panels[setting].errorbar(f1.mean(), list(labels).index(method), xerr=1.96 * np.nan_to_num(f1.sem()), **style)
+        panels[setting].errorbar(f1.mean(), list(labels).index(method), xerr=np.nan_to_num(half_width(f1)), **style)
         panels[setting].set_xlim(-4, 104)
     notes = ["Means over replicates. Lines are 95% intervals."] * bool(replicates["replicate"].any())
     for entry in (entry for entry in layout["settings"] if entry["elsewhere"]):
@@ -99,7 +102,7 @@ def _draw_lines(axes: Axes, family: pd.DataFrame, labels: dict[str, str]) -> Non
             scores.assign(horizon=scores["horizon"] + gap * (index - (len(methods) - 1) / 2)),
             x="horizon",
             y="f1",
-            errorbar=("se", 1.96),
+            errorbar=lambda f1: f1.mean() + half_width(f1) * np.array([-1, 1]),
             err_style="bars",
             err_kws={"elinewidth": 0.9},
             markeredgewidth=0,
@@ -122,13 +125,13 @@ def _line_style(method: str, labels: dict[str, str]) -> dict[str, Any]:
 
 def _setting_panels(layout: Layout, labels: dict[str, str], measure: str) -> tuple[Figure, dict[str, Axes]]:
     """A panel for each setting, with a row for each method."""
-    names = [setting["setting"] for setting in layout["settings"]]
+    names = setting_labels(layout)
     n_columns = min(len(names), 3 if len(names) < 10 else 4)
     n_rows = math.ceil(len(names) / n_columns)
     figure = Figure(figsize=(2 + 2.8 * n_columns, 0.5 + n_rows * (0.9 + 0.23 * len(labels))))
     grid = figure.subplots(n_rows, n_columns, sharey=True, squeeze=False).ravel()
     for axes, name in zip(grid, names, strict=False):
-        axes.set(title=name, xlabel=measure, ylim=(len(labels) - 0.4, -0.6))
+        axes.set(title=names[name], xlabel=measure, ylim=(len(labels) - 0.4, -0.6))
         axes.set_yticks(range(len(labels)), list(labels.values()))
         axes.grid()
     for axes in grid[len(names) :]:

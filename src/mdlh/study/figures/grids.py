@@ -10,15 +10,15 @@ from matplotlib.ticker import FuncFormatter, LogLocator, NullLocator
 from pandas.api.types import is_numeric_dtype
 
 from mdlh.report.plots.style import colour_of, styled
-from mdlh.study.layout import Layout
+from mdlh.study.layout import Layout, labels_of, setting_labels
 
 _MOST_COLUMNS = 8
 _DASHES = ["-", "--", ":", "-.", (0, (5, 1, 1, 1, 1, 1))]
 
 
-@styled()
+@styled(with_mathematics=True)
 def grids_figure(grid: pd.DataFrame, summary: pd.DataFrame, layout: Layout) -> Figure:
-    """A panel for each method and setting, with MDLH's F1 for reference. Many settings run down the page."""
+    """A panel for each method and setting, with the reference's F1. Many settings run down the page."""
     methods = [method for method in layout["methods"] if (grid["method"] == method["method"]).any()]
     names = [method["method"] for method in layout["methods"]]
     settings = [setting["setting"] for setting in layout["settings"]]
@@ -26,7 +26,7 @@ def grids_figure(grid: pd.DataFrame, summary: pd.DataFrame, layout: Layout) -> F
     n_rows, n_columns = (len(methods), len(settings))[:: -1 if turned else 1]
     figure = Figure(figsize=(2.2 + 1.9 * n_columns, 0.5 + (1.3 if turned else 1.7) * n_rows))
     panels = figure.subplots(n_rows, n_columns, sharey=True, squeeze=False)
-    reference = summary[summary["method"] == "mdlh"].groupby("setting")["f1"].first()
+    reference = summary[summary["method"] == layout["reference"]].groupby("setting")["f1"].first()
     for own, method in zip(panels.T if turned else panels, methods, strict=True):
         handles: dict[str, Any] = {}
         for axes, setting in zip(own, settings, strict=True):
@@ -34,14 +34,19 @@ def grids_figure(grid: pd.DataFrame, summary: pd.DataFrame, layout: Layout) -> F
             if not points.empty:
                 _draw_grid(axes, points, colour_of(method["method"], names))
             if setting in reference:
-                axes.axhline(reference[setting], color=colour_of("mdlh"), linewidth=0.8, label="MDLH")
+                axes.axhline(
+                    reference[setting],
+                    color="#0072B2",
+                    linewidth=0.8,
+                    label=f"{labels_of(layout)[layout['reference']]}, as reported",
+                )
             axes.set_ylim(0, 100)
             axes.grid(axis="y")
             handles |= {label: handle for handle, label in zip(*axes.get_legend_handles_labels(), strict=True)}
         if handles:
             side, place = ("upper center", (0.5, -0.5)) if turned else ("center left", (1, 0.5))
             own[-1].legend(handles.values(), handles, loc=side, bbox_to_anchor=place, fontsize=8)
-    down, across = ([method["label"] for method in methods], settings)[:: -1 if turned else 1]
+    down, across = ([method["label"] for method in methods], setting_labels(layout).values())[:: -1 if turned else 1]
     for axes, title in zip(panels[0], across, strict=True):
         axes.set_title(title)
     for axes, title in zip(panels[:, 0], down, strict=True):

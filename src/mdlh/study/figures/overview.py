@@ -7,21 +7,20 @@ from matplotlib.figure import Figure
 from matplotlib.patches import Rectangle
 
 from mdlh.report.plots.style import styled
-from mdlh.study.layout import Layout, labels_of, word_for_failure
+from mdlh.study.layout import Layout, labels_of, setting_labels, word_for_failure
 
 _CELL_WIDTH, _CELL_HEIGHT = 0.56, 0.25
 # Past this F1, a cell is too dark for black text.
 _DARK = 60
 
 
-@styled()
+@styled(with_mathematics=True)
 def overview_figure(scores: pd.DataFrame, overall: pd.DataFrame, failures: pd.DataFrame, layout: Layout) -> Figure:
     """Methods stand in the order of their mean rank. Where some logs are real, they form a block of their own."""
     labels, by_scope = labels_of(layout), overall.set_index(["scope", "method"])
     ranked = by_scope.loc["all"].sort_values("mean_rank", kind="stable").index
     methods = [*ranked, *(method for method in labels if method not in ranked)]
-    shown = scores[scores["tuning"].isin(["none", "best_mean"])]
-    f1 = shown.pivot(index="setting", columns="method", values="f1").reindex(columns=methods)
+    f1 = scores.pivot(index="setting", columns="method", values="f1").reindex(columns=methods)
     blanks = _words_for_blanks(failures, layout)
 
     real = [entry["setting"] for entry in layout["settings"] if entry["real"]]
@@ -34,6 +33,7 @@ def overview_figure(scores: pd.DataFrame, overall: pd.DataFrame, failures: pd.Da
     panels = figure.subplots(len(heights), sharex=True, height_ratios=heights)
     for axes, (title, names) in zip(panels, blocks.items(), strict=False):
         _draw_scores(axes, f1.reindex(names), blanks)
+        axes.set_yticks(range(len(names)), [setting_labels(layout)[name] for name in names])
         axes.set_ylabel(title, weight="bold")
     _draw_text(panels[-1], means)
     for axes in panels:
@@ -43,8 +43,9 @@ def overview_figure(scores: pd.DataFrame, overall: pd.DataFrame, failures: pd.Da
     panels[0].tick_params(labeltop=True)
     panels[0].set_xticks(range(len(methods)), names, rotation=40, ha="left", rotation_mode="anchor")
     figure.align_ylabels()
+    how = "in hindsight" if layout["tuning"] == "best_mean" else "on the other replicates, if there are any"
     figure.supxlabel(
-        "F1 (%), with the best of each row framed. A grid is shown at its best point, chosen in hindsight."
+        f"F1 (%), with the best of each row framed. A grid is shown at its best point, chosen {how}."
         "\nRank 1 is best, and a method without a score ranks last. * The mean leaves out those without a score."
         "\nLogs from one source count once in the means.",
         size=8,
@@ -70,7 +71,6 @@ def _means(by_scope: pd.DataFrame, methods: list[str], with_real: bool) -> dict[
 
 def _draw_scores(axes: Axes, f1: pd.DataFrame, blanks: dict[tuple[str, str], str]) -> None:
     axes.imshow(f1.to_numpy(dtype=float), cmap="Blues", vmin=0, vmax=100, aspect="auto")
-    axes.set_yticks(range(len(f1)), f1.index)
     for row, (setting, values) in enumerate(f1.iterrows()):
         for column, (method, value) in enumerate(values.items()):
             if np.isnan(value):

@@ -9,9 +9,10 @@ from matplotlib.figure import Figure
 
 from mdlh.report.plots.style import colour_of, marker_of, styled
 from mdlh.study.layout import Layout, labels_of
+from mdlh.study.scoring.statistics import half_width
 
 
-@styled()
+@styled(with_mathematics=True)
 def sweeps_figure(replicates: pd.DataFrame, layout: Layout) -> Figure:
     """A panel for each sweep. Values stand evenly apart, in the config's order, since they need not be numbers."""
     sweeps, labels = layout["sweeps"], labels_of(layout)
@@ -22,11 +23,11 @@ def sweeps_figure(replicates: pd.DataFrame, layout: Layout) -> Figure:
     for axes, sweep in zip(panels, sweeps, strict=False):
         settings = list(sweep["values"])
         for method, own in replicates[replicates["setting"].isin(settings)].groupby("method", sort=False):
-            f1 = own.groupby("setting")["f1"].agg(["mean", "sem"]).reindex(settings)
+            f1 = own.groupby("setting")["f1"].agg(["mean", half_width]).reindex(settings)
             places = np.arange(len(settings)) + 0.015 * (list(labels).index(method) - len(labels) / 2)
             look: dict[str, Any] = {"color": colour_of(method, labels), "marker": marker_of(method, labels)}
             handles[method] = axes.errorbar(
-                places, f1["mean"], 1.96 * f1["sem"].fillna(0), linewidth=1.1, markersize=5, **look
+                places, f1["mean"], f1["half_width"].fillna(0), linewidth=1.1, markersize=5, **look
             )
         axes.set(title=sweep["title"], xlabel=sweep["axis"], ylabel="F1 (%)")
         axes.set_xticks(range(len(settings)), list(map(str, sweep["values"].values())))

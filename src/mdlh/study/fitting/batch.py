@@ -60,15 +60,25 @@ class FitJob(Job):
         return np.array(self.decay) if isinstance(self.decay, list) else self.decay
 
 
-def fit_batch(job: FitJob, batch: Sequence[Events], inputs: Mapping[str, str] | None = None) -> Estimates:
-    """``inputs`` has the paths of the ``comp`` table and the true ``graphs``, for a method that needs them."""
+def fit_batch(
+    job: FitJob, batch: Sequence[Events], inputs: Mapping[str, str] | None = None, only: Sequence[int] | None = None
+) -> Estimates:
+    """``inputs`` has the paths of the ``comp`` table and the true ``graphs``, for a method that needs them.
+
+    With ``only``, just the replicates at those positions are fitted.
+    """
+    places = range(len(batch)) if only is None else only
+    job = replace(job, batch=replace(job.batch, replicates=[job.batch.replicates[place] for place in places]))
+    batch = [batch[place] for place in places]
     method = Method.find(job.source, (name for point in job.grid for name in point))
     grid, n_types, replicates = job.grid, batch[0].n_types, job.batch.replicates
     context, seeds = _context(job, method.needs, n_types, inputs or {}), job.batch.seeds("fit")
 
     def run(index: int) -> Iterable[Estimate | Exception]:
         try:
-            task = _completed(Task(batch[index], seed=seeds[index], **context), job, method.needs, index, inputs or {})
+            task = _completed(
+                Task(batch[index], seed=seeds[index], **context), job, method.needs, places[index], inputs or {}
+            )
         except InputError as error:
             return [error] * len(grid)
         return method.run(task, grid)

@@ -8,6 +8,7 @@ from mdlh.study.planning.plan import Plan
 from mdlh.study.planning.rows import MethodRow
 from mdlh.study.samples.public.catalogue import PUBLIC_LOGS
 from mdlh.study.samples.public.entry import PublicLog
+from mdlh.study.scoring.metrics import LOWER_IS_BETTER, TITLES
 from mdlh.study.scoring.published import TABLE_1, published_column
 from mdlh.study.scoring.tuning import CRITERIA
 
@@ -39,7 +40,17 @@ def layout(plan: Plan) -> Layout:
         labels["ic"] = _LABELS["ic"]
     order = [name for name in TABLE_1 if name in labels] + [name for name in labels if name not in TABLE_1]
     public = {d.name: PUBLIC_LOGS[d.public] for d in plan.config.datasets if d.public and d.name in logs}
+    config, own = plan.config, plan.config.metrics.get(plan.config.headline)
     return {
+        "name": config.name,
+        "reference": plan.reference,
+        "headline": {
+            "name": config.headline,
+            "title": (own.label or config.headline) if own else TITLES[config.headline],
+            "higher_is_better": own.higher_is_better if own else config.headline not in LOWER_IS_BETTER,
+        },
+        "tuning": config.tuning,
+        "metrics": list(config.metrics),
         "methods": [{"method": name, "label": labels[name], "in_paper": name in TABLE_1} for name in order],
         "settings": [_entry(plan, case, public.get(name)) for name, case in plan.compared.items() if plan.rows(name)],
         "sweeps": [sweep for sweep in plan.sweeps if any(map(plan.rows, sweep["values"]))],
@@ -52,11 +63,14 @@ def _entry(plan: Plan, case: Case, public: PublicLog | None) -> SettingEntry:
     as_published = setting and setting.decay == 1 and case.decay == 1 and case.diagonal
     return {
         "setting": case.name,
+        "label": (setting or next(each for each in plan.config.datasets if each.name == case.name)).label or case.name,
         "n_types": setting.n_types if setting else None,
         "horizon": setting.horizon if setting else None,
         "self_loops": case.self_loops,
         "diagonal": case.diagonal,
-        "family": digest(setting.model_dump(exclude={"horizon", "comp_draws", "replicates"}) if setting else case.name),
+        "family": digest(
+            setting.model_dump(exclude={"horizon", "comp_draws", "replicates", "label"}) if setting else case.name
+        ),
         "published": published_column(case.prior, setting.horizon)
         if setting and setting.horizon and as_published
         else None,

@@ -12,12 +12,14 @@ from mdlh.selection.comp import CHUNK, CompSpec
 from mdlh.study.config import RANDOM_LOG, Config
 from mdlh.study.fitting.batch import CompRecipe, FitJob
 from mdlh.study.jobs import split
+from mdlh.study.layout import require_mathematics
 from mdlh.study.planning.cases import G7_CASE, Case, dataset_case, g7_case, setting_case
 from mdlh.study.planning.rows import MethodRow
 from mdlh.study.planning.sweeps import expand_sweeps
 from mdlh.study.samples.downloads import Download
 from mdlh.study.samples.public.catalogue import PUBLIC_LOGS
-from mdlh.study.scoring.job import Part, ScoreJob
+from mdlh.study.scoring.job import OTHER_COLUMNS, Part, ScoreJob
+from mdlh.study.scoring.metrics import TITLES, OwnMetric
 from mdlh.validation import validated
 
 G7_FILE = "ddly-data.csv"
@@ -39,6 +41,12 @@ class Plan:
                 self._add(dataset_case(dataset, config))
         if config.g7:
             self._add(g7_case(config.g7, config))
+        self.metrics = [OwnMetric(name, entry.function) for name, entry in config.metrics.items()]
+        self._check_comparison()
+
+    @property
+    def reference(self) -> str:
+        return self.config.reference or "mdlh"
 
     @property
     def compared(self) -> dict[str, Case]:
@@ -147,7 +155,22 @@ class Plan:
             for batch in case.batches
             for job in [self.fit_job(method, case.name, batch)]
         ]
-        return ScoreJob(method, self.config.threshold, parts)
+        return ScoreJob(method, self.config.threshold, parts, self.metrics)
+
+    def _check_comparison(self) -> None:
+        config = self.config
+        if config.reference is not None and config.reference not in self.methods:
+            raise InputError(f"reference: {config.reference!r} is no method of this run; use {', '.join(self.methods)}")
+        if config.headline not in (names := [*TITLES, *config.metrics]):
+            raise InputError(f"headline: there is no metric {config.headline!r}; use {', '.join(names)}")
+        for metric in self.metrics:
+            with _blaming(f"metrics.{metric.name}"):
+                if metric.name in {*TITLES, *OTHER_COLUMNS}:
+                    raise InputError("a column of the scores has this name already; choose another")
+                metric.try_out()
+        entries: list[Any] = [*config.methods.values(), *config.settings.values(), *config.datasets]
+        for label in (entry.label for entry in entries if entry.label):
+            require_mathematics(label)
 
     def _add(self, case: Case) -> None:
         self.cases[case.name] = case

@@ -34,6 +34,8 @@ def expand_sweeps(config: Mapping[str, Any]) -> tuple[dict[str, Any], list[Sweep
             params = {key: value for key, value in point.items() if key not in _SIZES}
             sizes = {key: value for key, value in point.items() if key in _SIZES}
             settings[member] = setting | sizes | {"params": setting.get("params", {}) | params} if point else setting
+            if point and isinstance(label := setting.get("label"), str):
+                settings[member]["label"] = f"{label}, " + ", ".join(f"{key} {value}" for key, value in point.items())
         for axis in axes:
             lines: dict[str, dict[str, Any]] = {}
             for member, point in zip(members[name], points, strict=True):

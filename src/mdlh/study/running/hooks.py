@@ -10,11 +10,26 @@ from typing import Any
 
 from mdlh.errors import InputError
 from mdlh.study.cluster import run as guards
+from mdlh.study.running.checksums import record_results, stale_results
 from mdlh.study.running.overview import dataset_warnings
 
 _PLACES = {"Tables": "tables", "Figures": "figures", "G-7 edges and figures": "g7", "Your data": "datasets"}
-# The first of these that the run has made is printed.
-_PRINTED = ("ablation.md", "random.md", "table1.md")
+
+
+def plan_run(workflow: Any, folder: Path, outputs: Sequence[Path]) -> None:
+    """Before Snakemake plans its jobs: it is told to make again what the results' own checksums show to be stale."""
+    settings = workflow.dag_settings
+    if not workflow.is_main_process or settings is None or settings.targets - {"all"}:
+        return
+    try:
+        stale = stale_results(workflow, folder, outputs)
+    except InputError as error:
+        sys.exit(str(error))
+    settings.forcerun = frozenset(settings.forcerun) | set(map(str, stale))
+
+
+def fail_run(workflow: Any, folder: Path) -> None:
+    record_results(workflow, folder, lambda job: workflow.dag.finished(job) and workflow.dag.needrun(job))
 
 
 def start_run(workflow: Any, folder: Path) -> None:
@@ -33,9 +48,11 @@ def start_run(workflow: Any, folder: Path) -> None:
         guards.write_manifest(folder, map(Path, files))
 
 
-def finish_run(folder: Path, outputs: Sequence[Path], logs: Sequence[str]) -> None:
-    """The table comes last, where the eye falls."""
+def finish_run(workflow: Any, folder: Path, outputs: Sequence[Path], logs: Sequence[str], is_own_study: bool) -> None:
+    """The first of the printed tables that the run has made comes last, where the eye falls."""
     guards.drop_replaced(folder)
+    record_results(workflow, folder, lambda job: True)
+    printed = ("ablation.md", "random.md", "comparison.md" if is_own_study else "table1.md")
     made = [path for path in outputs if path.exists()]
     for what, name in _PLACES.items():
         if any(folder / name in path.parents for path in made):
@@ -47,5 +64,5 @@ def finish_run(folder: Path, outputs: Sequence[Path], logs: Sequence[str]) -> No
     for name, warnings in dataset_warnings([path for path in made if path.name == "summary.json"]).items():
         for warning in warnings:
             print(f"Warning on {name}: {warning}")
-    for table in [folder / "tables" / name for name in _PRINTED if folder / "tables" / name in made][:1]:
+    for table in [folder / "tables" / name for name in printed if folder / "tables" / name in made][:1]:
         print("\n" + table.read_text(encoding="utf-8"), flush=True)

@@ -6,6 +6,7 @@ from pathlib import Path
 from mdlh.errors import InputError, listing
 
 _PARTS = ("Snakefile", "config.yaml", "workflow", "profiles", "envs")
+_STARTERS = {name: name for name in ("README.md", "my_method.py", "my_study.yaml")} | {"gitignore": ".gitignore"}
 
 
 def write_workflow(folder: Path) -> None:
@@ -13,7 +14,7 @@ def write_workflow(folder: Path) -> None:
     package = Path(__file__).parents[2]
     # A wheel carries a copy of the workflow; an editable install stands in its checkout.
     source = package / "_workflow" if (package / "_workflow").is_dir() else package.parents[1]
-    if taken := [part for part in _PARTS if (folder / part).exists()]:
+    if taken := [part for part in (*_PARTS, *_STARTERS.values()) if (folder / part).exists()]:
         raise InputError(f"{folder} already has {listing(taken)}; choose an empty folder.")
     folder.mkdir(parents=True, exist_ok=True)
     for part in _PARTS:
@@ -23,3 +24,6 @@ def write_workflow(folder: Path) -> None:
             )
         else:
             shutil.copyfile(source / part, folder / part)
+    for name, place in _STARTERS.items():
+        (folder / "workflow/starter" / name).replace(folder / place)
+    (folder / "workflow/starter").rmdir()

@@ -1,11 +1,13 @@
-"""From estimates to graphs, and from graphs to scores. All scores are percentages, over the last two axes."""
+"""From estimates to graphs, and from graphs to scores. All but SHD are percentages, over the last two axes."""
 
 import numpy as np
 import pandas as pd
+from scipy.stats import rankdata
 
 from mdlh.io.batches import Estimates
 
-METRICS = ["f1", "f1_off_diagonal", "precision", "recall", "false_positive_rate", "average_precision"]
+METRICS = ["f1", "f1_off_diagonal", "precision", "recall", "false_positive_rate", "average_precision", "auroc", "shd"]
+RECALLS = np.arange(5, 101, 5)
 BY_SIGN = ["f1_excitatory", "f1_inhibitory", "false_inhibitory_rate"]
 SURE = 0.95
 """An edge with a probability over this is one that the method calls sure."""
@@ -74,6 +76,31 @@ def average_precision(ranks: np.ndarray, truth: np.ndarray, wrong_sign: np.ndarr
     as_high, hits_as_high = _count_as_high(ranks), _count_as_high(np.where(hits, ranks, -np.inf))
     n_true = _count(truth & cross)
     return 100 * (hits * hits_as_high / as_high).sum(axis=-1) / np.where(n_true > 0, n_true, np.nan)
+
+
+def auroc(ranks: np.ndarray, truth: np.ndarray) -> np.ndarray:
+    """Off the diagonal: the chance that a true edge ranks above an absent one, where a tie counts half. NaN without
+    both kinds."""
+    cross = ~np.eye(truth.shape[-1], dtype=bool)
+    places, true = rankdata(np.nan_to_num(ranks[..., cross]), axis=-1), truth[..., cross]
+    n_true, n_absent = true.sum(axis=-1), (~true).sum(axis=-1)
+    wins = (places * true).sum(axis=-1) - n_true * (n_true + 1) / 2
+    return 100 * wins / np.where(n_true * n_absent > 0, n_true * n_absent, np.nan)
+
+
+def hamming_distance(found: np.ndarray, truth: np.ndarray, counted: np.ndarray) -> np.ndarray:
+    """The ordered pairs on which two graphs differ. Cycles are allowed, so a reversed edge counts twice."""
+    return 1.0 * _count((found != truth) & counted)
+
+
+def precision_by_recall(ranks: np.ndarray, truth: np.ndarray) -> np.ndarray:
+    """Off the diagonal, along a last axis for `RECALLS`: the best precision with at least that recall."""
+    cross = ~np.eye(truth.shape[-1], dtype=bool)
+    ranks, true = np.nan_to_num(ranks[..., cross]), truth[..., cross]
+    hits, n_true = true * _count_as_high(np.where(true, ranks, -np.inf)), true.sum(axis=-1, keepdims=True)
+    precisions = 100 * hits / _count_as_high(ranks)
+    best = [(precisions * (100 * hits >= recall * n_true)).max(axis=-1, initial=0) for recall in RECALLS]
+    return np.where(n_true > 0, np.stack(best, axis=-1), np.nan)
 
 
 def _count_as_high(values: np.ndarray) -> np.ndarray:

@@ -3,18 +3,17 @@
 import html
 import itertools
 import math
-import re
 from collections.abc import Iterable, Mapping
 
 import pandas as pd
 from tabulate import tabulate
 
 from mdlh.study.layout import Layout, SettingEntry, word_for_failure
+from mdlh.study.scoring.comparison import as_latex, label_as_latex
 from mdlh.study.scoring.published import TABLE_1
 from mdlh.study.scoring.tuning import HEADLINE
 
 _DIVIDER = "Not in the paper"
-_LATEX = {"\\": r"\textbackslash{}", "^": r"\^{}", "~": r"\~{}", "†": r"$^\dagger$", "‡": r"$^\ddagger$", "–": "--"}
 # With more settings than this, and than methods, each setting gets a row.
 _MOST_COLUMNS = 8
 _VERBS = {"n/a": "can't take", "timeout": "ran out of time on", "failed": "failed on"}
@@ -53,16 +52,16 @@ class Table1:
 
     def latex(self) -> str:
         """Needs the booktabs package."""
-        names, blocks = ["", *(setting["setting"] for setting in self.settings)], self._blocks()
+        names, blocks = ["", *(setting["label"] for setting in self.settings)], self._blocks()
         if self._is_long:
             names, *rows = self._turned([names, *(row for _, block in blocks for row in block)])
             blocks = [("", rows)]
         lines = [r"\toprule", *self._latex_sizes()]
         if self._is_long or any(setting["published"] is None for setting in self.settings):
-            lines.append(_line(map(_escape, names)))
+            lines.append(_line(map(label_as_latex, names)))
         for title, block in blocks:
-            lines += [r"\midrule", *(_line(map(_escape, row)) for row in [[title]] * bool(title) + block)]
-        caption = _escape(" ".join([self._caption(), *self._notes()]))
+            lines += [r"\midrule", *(_line(map(label_as_latex, row)) for row in [[title]] * bool(title) + block)]
+        caption = as_latex(" ".join([self._caption(), *self._notes()]))
         opening = [r"\begin{table}", r"\centering\small", rf"\caption{{{caption}}}"]
         closing = [r"\bottomrule", r"\end{tabular}", r"\end{table}", ""]
         return "\n".join([*opening, rf"\begin{{tabular}}{{{'l' * len(names)}}}", *lines, *closing])
@@ -72,7 +71,7 @@ class Table1:
         return len(self.settings) > max(_MOST_COLUMNS, len(self.methods))
 
     def _rows(self, title_format: str) -> list[list[str]]:
-        rows = [["F1 (%)", *(setting["setting"] for setting in self.settings)]]
+        rows = [["F1 (%)", *(setting["label"] for setting in self.settings)]]
         for title, block in self._blocks():
             rows += [[title_format.format(title)]] * bool(title and not self._is_long) + block
         return self._turned(rows)
@@ -163,7 +162,3 @@ class Table1:
 
 def _line(cells: Iterable[str]) -> str:
     return " & ".join(cells) + r" \\"
-
-
-def _escape(text: str) -> str:
-    return re.sub(r"[\\^~†‡–&%$#_{}]", lambda found: _LATEX.get(found[0], "\\" + found[0]), text)

@@ -5,7 +5,7 @@ import pandas as pd
 
 CRITERIA = ["aic", "bic", "hq"]
 HEADLINE = ["none", "best_mean"]
-"""The tunings that Table 1 and the figures show."""
+"""The tunings that Table 1 shows."""
 
 
 def with_best_criterion(scores: pd.DataFrame) -> pd.DataFrame:
@@ -20,6 +20,13 @@ def with_best_criterion(scores: pd.DataFrame) -> pd.DataFrame:
         method="ic",
     )
     return pd.concat([scores, best], ignore_index=True)
+
+
+def as_chosen(tuned: pd.DataFrame, tuning: str) -> pd.DataFrame:
+    """The rows of one tuning. Those of the best mean stand in where a method has no such rows, as on a single log."""
+    is_chosen = tuned["tuning"] == tuning
+    has_it = is_chosen.groupby([tuned["setting"], tuned["method"]]).transform("any").astype(bool)
+    return tuned[is_chosen | (~has_it & tuned["tuning"].isin(HEADLINE))]
 
 
 def choose_points(f1: np.ndarray) -> dict[str, np.ndarray]:
