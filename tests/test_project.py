@@ -1,6 +1,7 @@
 """The docs' examples and links, and the direction of imports."""
 
 import ast
+import json
 import os
 import re
 import subprocess
@@ -70,10 +71,26 @@ def test_the_tutorial_on_a_method_runs_and_writes_the_files_it_names(tmp_path):
     project, page = Project(tmp_path), "docs/tutorials/method.md"
     for name, language in (("excess.py", "python"), ("mine.yaml", "yaml")):
         (tmp_path / name).write_text(*code_blocks(page, language))
-    subprocess.run(*code_blocks(page, "sh"), shell=True, cwd=tmp_path, env=project.environment, check=True)
+    subprocess.run(["bash", "-ec", *code_blocks(page, "sh")], cwd=tmp_path, env=project.environment, check=True)
     named = re.findall(r"^\| `(\S+)`", (ROOT / page).read_text(), re.MULTILINE)
-    assert [(tmp_path / "results/mine" / name).exists() for name in named] == [True] * 3
+    assert [(tmp_path / "results/mine" / name).exists() for name in named] == [True] * 7
     assert pd.read_csv(tmp_path / "results/mine/tables/scores.csv").groupby("method")["f1"].max()["excess"] > 60
+
+
+@pytest.mark.slow
+def test_the_tutorial_on_a_nightly_check_flags_the_storm(tmp_path, monkeypatch, capsys):
+    monkeypatch.chdir(tmp_path)
+    page = "docs/tutorials/nightly.md"
+    setup, ordinary, storm, *others = "".join(code_blocks(page, "sh")).strip().split("\nmdlh check")
+    assert [main(line.split()[1:]) for line in setup.splitlines()] == [0, 0]
+    exec(*code_blocks(page, "python"), {})
+    assert main(["check", *ordinary.split()]) == 0
+    storm, *others = storm.splitlines()
+    assert main(["check", *storm.split()]) == 3
+    flagged = [each for each in json.loads(Path("check.json").read_text())["types"] if each["unusual"]]
+    assert {"error"} <= {each["type"] for each in flagged} <= {"error", "alert"}
+    assert [main(line.split()[1:]) for line in others] == [0] * 3
+    assert "0 of 4 edges changed" in capsys.readouterr().out
 
 
 def test_the_public_names_exist_and_are_documented():

@@ -7,8 +7,7 @@ import warnings
 import numpy as np
 import pandas as pd
 import pytest
-from hypothesis import given
-from hypothesis import strategies as st
+from hypothesis import given, strategies as st
 from support import a_excites_b_inhibits_c, a_triggers_b, discover, frame_of, write_log
 
 import mdlh

@@ -1,7 +1,6 @@
 import numpy as np
 import pytest
-from hypothesis import given
-from hypothesis import strategies as st
+from hypothesis import given, strategies as st
 from support import awkward_events, naive_nll, paper_like
 
 from mdlh.hawkes.likelihood import build_design, sum_log

@@ -40,7 +40,7 @@ def main(arguments: Sequence[str] | None = None) -> int:
         sys.stdout.reconfigure(errors="replace")
     given = vars(build_parser().parse_args(arguments))
     try:
-        given.pop("run")(**given)
+        return given.pop("run")(**given) or 0
     except BrokenPipeError:
         # The reader, such as `head`, has seen enough.
         os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
@@ -60,13 +60,14 @@ def build_parser() -> argparse.ArgumentParser:
     parser.add_argument("--version", action="version", version=f"mdlh {version('mdlh')}")
     commands = parser.add_subparsers(required=True, metavar="COMMAND")
 
-    def add(name: str, run: Callable[..., None]) -> argparse.ArgumentParser:
+    def add(name: str, run: Callable[..., int | None]) -> argparse.ArgumentParser:
         command = commands.add_parser(name, help=run.__doc__, description=run.__doc__)
         command.set_defaults(run=run)
         return command
 
     discover, inspect = add("discover", _discover), add("inspect", _inspect)
     explain, forecast, simulate = add("explain", _explain), add("forecast", _forecast), add("simulate", _simulate)
+    check, compare = add("check", _check), add("compare", _compare)
     example, init = add("example", _example), add("init", _init)
     for command in (discover, inspect):
         command.add_argument("file", type=Path, nargs="+", help=_FILES)
@@ -77,6 +78,16 @@ def build_parser() -> argparse.ArgumentParser:
     for command in (explain, forecast, simulate):
         command.add_argument("model", type=Path, help="a saved model, or the folder of `mdlh discover`")
         command.add_argument("--out", type=Path, metavar="FILE", help="the CSV file to write. Default: the terminal.")
+    check.usage = "mdlh check MODEL FILE... [--since TIME] [--before TIME] [options] [--json FILE]"
+    check.add_argument("model", type=Path, help="a saved model, or the folder of `mdlh discover`")
+    check.add_argument("file", type=Path, nargs="+", help="the events to check, read like the fitted ones")
+    check.add_argument("--json", "--out", dest="out", type=Path, metavar="FILE", help="also write the table as JSON")
+    for name in ("before", "after"):
+        compare.add_argument(name, type=Path, help="a saved model, or the folder of `mdlh discover`")
+    compare.add_argument("--out", type=Path, default=Path(), metavar="DIR", help="for changes.csv and changes.png")
+    for command in (discover, explain, forecast, simulate, check, compare):
+        command.add_argument("--force", action="store_true", help="replace files that mdlh did not write")
+    explain.add_argument("--line", type=_seed, metavar="N", help="show only the chain of causes that led to this line")
     explain.add_argument("file", type=Path, nargs="*", help="other events, read like the fitted ones. Default: those.")
     forecast.add_argument("--horizon", required=True, help="how far ahead, in the unit of the times or like 7d")
     forecast.add_argument("--interval", type=float, default=0.9, help="the level of the intervals. Default: 0.9.")
@@ -88,8 +99,11 @@ def build_parser() -> argparse.ArgumentParser:
     example.add_argument("--messy", action="store_true", help="with office hours and growth")
     example.add_argument("--random", type=_seed, metavar="SEED", help="a log of `make random`, with its true edges")
     example.add_argument("--types", type=_seed, default=6, metavar="N", help="the types of a random log. Default: 6.")
+    verify = add("verify", _verify)
+    verify.add_argument("folder", type=Path, help="a run's results, such as results/paper")
+    verify.add_argument("--rerun", type=_seed, default=0, metavar="N", help="also repeat so many fits, drawn at random")
     init.add_argument("folder", type=Path, help="where to write it")
-    for command, options in ((discover, DiscoverOptions), (inspect, ReadOptions), (explain, ReadOptions)):
+    for command, options in ((discover, DiscoverOptions), *((each, ReadOptions) for each in (inspect, explain, check))):
         _add_options(command, options)
     return parser
 
@@ -128,7 +142,7 @@ def _add_options(command: argparse.ArgumentParser, options: type[ReadOptions]) -
         section.add_argument(f"--{name.replace('_', '-')}", **details)
 
 
-def _discover(file: list[Path], out: Path, **given: Any) -> None:
+def _discover(file: list[Path], out: Path, force: bool, **given: Any) -> None:
     """Find the causal graph of a log of events."""
     options = _checked(DiscoverOptions, given)
     collect_garbage_less_often()
@@ -140,7 +154,8 @@ def _discover(file: list[Path], out: Path, **given: Any) -> None:
         from mdlh.estimators.discovery.outputs import check_destination, write_outputs
         from mdlh.estimators.discovery.run import discover
 
-        check_destination(out, [*file, *(Path(name) for name in (options.links, options.covariates) if name)])
+        side_tables = [Path(name) for name in (options.links, options.covariates, options.observed) if name]
+        check_destination(out, [*file, *side_tables], force)
         found = discover(file, options, out, ProgressBars(), show_log)
     write_outputs(found, out)
     show_result(found.content, out)
@@ -155,31 +170,56 @@ def _inspect(file: list[Path], **given: Any) -> None:
     inspect_files(file, options)
 
 
-def _explain(model: Path, file: list[Path], out: Path | None, **given: Any) -> None:
+def _explain(model: Path, file: list[Path], line: int | None, out: Path | None, force: bool, **given: Any) -> None:
     """Give each event's likeliest cause, and the root of its cascade."""
     _checked(ReadOptions, given)
 
-    from mdlh.cli import saved
+    from mdlh.cli import monitoring, saved
 
-    saved.refuse_overwriting(out, [model, *file])
-    saved.put_out(saved.explain_files(saved.open_model(model), file, given), out)
+    saved.refuse_overwriting(out, [model, *file], fitted := saved.open_model(model), force)
+    causes = saved.explain_files(fitted, file, given)
+    if line is None:
+        saved.put_out(causes, out)
+    elif out:
+        saved.put_out(saved.chain_to_line(fitted, causes, line).fillna({"delay": ""}), out)
+    else:
+        monitoring.show_table(saved.chain_to_line(fitted, causes, line))
 
 
-def _forecast(model: Path, horizon: str, interval: float, covariates: Path | None, seed: int, out: Path | None) -> None:
+def _check(model: Path, file: list[Path], out: Path | None, force: bool, **given: Any) -> int:
+    """Say whether a stretch of events is unusual under a saved model. If so, the exit code is 3."""
+    _checked(ReadOptions, given)
+
+    from mdlh.cli import monitoring, saved
+
+    saved.refuse_overwriting(out, [model, *file], fitted := saved.open_model(model), force)
+    return monitoring.check_files(fitted, file, given, out)
+
+
+def _compare(before: Path, after: Path, out: Path, force: bool) -> None:
+    """Say which edges changed between two saved models, and draw them."""
+    from mdlh.cli import monitoring, saved
+
+    monitoring.compare_fits(saved.open_model(before), saved.open_model(after), out, force)
+
+
+def _forecast(
+    model: Path, horizon: str, interval: float, covariates: Path | None, seed: int, out: Path | None, force: bool
+) -> None:
     """Give each type's expected count after the log's end, with an interval."""
     from mdlh.cli import saved
 
-    saved.refuse_overwriting(out, [model, covariates])
-    table = saved.open_model(model).forecast(horizon, interval=interval, covariates=covariates, random_state=seed)
+    saved.refuse_overwriting(out, [model, covariates], fitted := saved.open_model(model), force)
+    table = fitted.forecast(horizon, interval=interval, covariates=covariates, random_state=seed)
     saved.put_out(table.round(2), out)
 
 
-def _simulate(model: Path, duration: str, covariates: Path | None, seed: int, out: Path | None) -> None:
+def _simulate(model: Path, duration: str, covariates: Path | None, seed: int, out: Path | None, force: bool) -> None:
     """Draw a new log from a saved model."""
     from mdlh.cli import saved
 
-    saved.refuse_overwriting(out, [model, covariates])
-    saved.put_out(saved.open_model(model).simulate(duration, seed, covariates=covariates), out)
+    saved.refuse_overwriting(out, [model, covariates], fitted := saved.open_model(model), force)
+    saved.put_out(fitted.simulate(duration, seed, covariates=covariates), out)
 
 
 def _example(file: Path, messy: bool, random: int | None, types: int) -> None:
@@ -207,4 +247,14 @@ def _init(folder: Path) -> None:
 
     write_workflow(folder)
     print(f"Wrote the workflow to {folder}. There, `snakemake --cores N` runs the paper's experiment;")
-    print("add `--configfile workflow/configs/quick.yaml` for a run of a few minutes.")
+    print("add `--configfile my_study.yaml` for a small study of an example method, which README.md explains.")
+
+
+def _verify(folder: Path, rerun: int) -> int:
+    """Check that a study's results are whole, and belong to their config."""
+    from mdlh.study.running.verify import differences
+
+    found = differences(folder, rerun)
+    repeated = " The repeated fits agree." if rerun else ""
+    print(printable("\n".join(found)) or f"{folder} is whole, and belongs to its config.{repeated}")
+    return int(bool(found))

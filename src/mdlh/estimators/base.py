@@ -30,6 +30,7 @@ from mdlh.reading.event_log import EventLog
 from mdlh.reading.in_memory import EventsLike, as_log
 from mdlh.reading.side_tables.covariates import with_covariates
 from mdlh.reading.side_tables.links import with_links
+from mdlh.reading.side_tables.observed import within_observed
 from mdlh.reading.times.clock import Clock
 from mdlh.results import tables
 from mdlh.results.result import Result
@@ -71,6 +72,7 @@ class Estimator(Fitted):
         until: ColumnNames = None,
         size: ColumnNames = None,
         covariates: pd.DataFrame | None = None,
+        observed: ArrayLike | pd.DataFrame | None = None,
         progress: Progress = silent,
     ) -> Self:
         """Find the graph, and set the attributes that end in ``_``.
@@ -102,6 +104,8 @@ class Estimator(Fitted):
         covariates : DataFrame, optional
             Drivers outside the log: a column ``time``, perhaps the column of groups, and a column for each driver,
             whose value holds until the next row.
+        observed : pairs of a start and an end, or DataFrame, optional
+            The stretches that were recorded, such as trials. Each is a realization, and other events are left out.
         progress : callable, optional
             Called with a stage's name, the steps done and the steps in all.
 
@@ -123,6 +127,8 @@ class Estimator(Fitted):
             log = replace(log, events=with_links(log.events, links))
         if covariates is not None:
             log = with_covariates(log, covariates)
+        if observed is not None:
+            log = within_observed(log, observed)
         with recording() as doubts:
             found = self._checked_find(log.events, log.clock, progress)
         result = self._result_of(log, found, progress)
@@ -249,6 +255,11 @@ class Estimator(Fitted):
             raise InputError(f"There is no parameter {min(unknown)!r}; use {listing(list(self.get_params()))}.")
         vars(self).update(params)
         return self
+
+    def __sklearn_tags__(self) -> Any:
+        from sklearn.utils import Tags, TargetTags
+
+        return Tags(estimator_type=None, target_tags=TargetTags(required=False))
 
     def _check_options(self) -> None:
         """Against their annotations, as the command checks its own. Those that name types need the log."""

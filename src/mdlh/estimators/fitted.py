@@ -8,12 +8,14 @@ import networkx as nx
 import numpy as np
 import pandas as pd
 
-from mdlh.errors import InputError, NotFittedError
+from mdlh.errors import InputError, NotFittedError, OutsideWindowError
 from mdlh.model.prediction.scoring import mean_log_likelihood
 from mdlh.reading.event_log import EventLog
 from mdlh.reading.in_memory import EventsLike
 from mdlh.results import futures, rows, tables
-from mdlh.results.other_events import in_known_types, read_like
+from mdlh.results.kernels import kernel_table
+from mdlh.results.monitoring.changes import change_table
+from mdlh.results.other_events import in_known_types, is_empty, read_like
 from mdlh.results.result import Result
 from mdlh.selection.threads import open_workers
 
@@ -65,10 +67,59 @@ class Fitted:
         DataFrame
             A row for each event in the order of the input, with its ``time``, ``type`` and any ``group``. ``cause`` is
             the position of the likeliest parent row, or -1 for the background, and ``probability`` the chance of that.
-            ``root`` is the position of the row that began the cascade. Arrays count one after another.
+            ``root`` is the position of the row that began the cascade. Arrays count one after another. Events that
+            follow the fitted log have it as their past, and a parent there is -1 too.
         """
         with open_workers(result_of(self).options.get("n_jobs")) as workers:
             return rows.explained(result_of(self), self._read(events, end_time, reading), workers)
+
+    def chain(self, row: int, events: EventsLike | None = None, end_time: Any = None, **reading: Any) -> pd.DataFrame:
+        """What led to the event at this position: its likeliest causes, from the root on.
+
+        Each step has its ``time`` and ``type``, its ``delay`` after the step before, and the ``probability`` that this
+        was its cause. A long run of one type's events is one step, whose length is in ``repeats``.
+        """
+        return rows.chain_table(self.explain(events, end_time, **reading), row)
+
+    def check(
+        self, events: EventsLike, end_time: Any = None, *, start_time: Any = None, **reading: Any
+    ) -> pd.DataFrame:
+        """Whether the stretch from ``start_time`` to ``end_time`` is unusual; by default, that of the events.
+
+        Events before it are its past, and so is the fitted log if the stretch follows that. The other arguments are
+        those of `score`.
+
+        Returns
+        -------
+        DataFrame
+            For each ``type``: the ``observed`` count, and that ``expected`` given the causes that occurred, which may
+            ordinarily run from ``lower`` to ``upper``. The ``p_value`` is for its count, its densest burst and its
+            longest silence together. If it is ``unusual``, ``what`` says how, and ``since`` and ``until`` say when.
+        """
+        from mdlh.results.monitoring.unusual import check_table
+
+        result = result_of(self)
+        # Groups with windows of their own, such as cases, keep them.
+        limits = (start_time, end_time) if not np.ptp(result.log.starts) or is_empty(events) else (None, None)
+        try:
+            log = self._read(events, limits[1], reading | {"start_time": limits[0]})
+        except OutsideWindowError:
+            log = self._read(events, None, reading)
+        start, end = result.log.clock.read_limit("start", start_time), result.log.clock.read_limit("end", end_time)
+        start, end = log.start if start is None else start, log.end if end is None else end
+        if end <= start:
+            raise InputError("The stretch ends before it starts. Give an end_time after the start_time.")
+        return check_table(result, log, start, end)
+
+    def kernel(self, source: Hashable, target: Hashable) -> pd.DataFrame:
+        """An edge's kernel: at each ``lag``, the ``value`` of one event's effects for a unit of time, with a 95% band
+        from ``lower`` to ``upper``. Its integral is the kernel norm. Lags are in the log's unit: seconds, for dates."""
+        result = result_of(self)
+        return kernel_table(result, result.position_of(source), result.position_of(target))
+
+    def goodness_of_fit(self) -> pd.DataFrame:
+        """For each ``type``, the Kolmogorov–Smirnov test of its `residuals`, and whether it ``fits_badly``."""
+        return rows.goodness_table(result_of(self))
 
     def simulate(self, duration: Any, random_state: RandomState = None, *, covariates: Any = None) -> pd.DataFrame:
         """A new log from the model, which `fit` takes as it is.
@@ -144,6 +195,19 @@ class Fitted:
         result = result_of(self)
         return plot_pair(result, result.position_of(source), result.position_of(target), ax)
 
+    def plot_kernel(self, source: Hashable, target: Hashable, ax: "Axes | None" = None) -> "Axes":
+        """Draw an edge's `kernel` with its band, on logarithmic axes where the lags span several orders."""
+        from mdlh.report.figures import plot_kernel
+
+        result = result_of(self)
+        return plot_kernel(result, result.position_of(source), result.position_of(target), ax)
+
+    def plot_residuals(self, ax: "Axes | None" = None) -> "Axes":
+        """Draw a QQ plot of each type's `residuals`."""
+        from mdlh.report.figures import plot_residuals
+
+        return plot_residuals(result_of(self), ax)
+
     def report(self, path: str | os.PathLike) -> None:
         """Write the page that `mdlh discover` writes, with the placebo if one was run."""
         from mdlh.report.page.data import write_report
@@ -163,6 +227,22 @@ class Fitted:
             return result.log
         start, links, covariates = (reading.pop(name, None) for name in ("start_time", "links", "covariates"))
         return read_like(result, events, start, end_time, reading, links, covariates)
+
+
+def compare(before: Fitted, after: Fitted) -> pd.DataFrame:
+    """What changed between two fits, such as of two periods or conditions.
+
+    Returns
+    -------
+    DataFrame
+        For each edge of either fit, the clearest change first: its ``source`` and ``target``, its kernel norm
+        ``before`` and ``after``, and a ``p_value`` that allows for the number of edges. The ``change`` is "appeared",
+        "vanished", "stronger", "weaker", "slower", "faster" or "same". An edge that one fit merely missed is "same".
+        ``delay_before`` and ``delay_after`` are NaN where a fit lacks the edge.
+    """
+    if not isinstance(before, Fitted) or not isinstance(after, Fitted):
+        raise InputError("compare takes two fitted models. Fit each log first, or open saved ones with mdlh.load.")
+    return change_table(result_of(before), result_of(after))
 
 
 def result_of(estimator: Fitted) -> Result:

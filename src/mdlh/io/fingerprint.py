@@ -11,7 +11,7 @@ from pathlib import Path
 
 PACKAGE = Path(__file__).parents[1]
 # These decide no result, and nearly everything imports them.
-_IGNORED = {PACKAGE / "errors.py", PACKAGE / "__init__.py"}
+_IGNORED = {PACKAGE / "errors.py", PACKAGE / "__init__.py", PACKAGE / "__init__.pyi"}
 _TEMPLATES = (".html", ".css", ".js")
 
 
@@ -49,6 +49,8 @@ def _read(path: Path, source: bytes, function: str | None) -> tuple[str, list[Pa
     for node in ast.walk(tree):
         if isinstance(node, ast.Import):
             names += [alias.name for alias in node.names]
+        elif isinstance(node, ast.ImportFrom) and node.level and path.parent == PACKAGE:
+            names += [f"mdlh.{node.module}"]
         elif isinstance(node, ast.ImportFrom) and node.module:
             names += [node.module, *(f"{node.module}.{alias.name}" for alias in node.names)]
         elif isinstance(node, ast.Module | ast.ClassDef | ast.FunctionDef) and ast.get_docstring(node):
@@ -59,7 +61,7 @@ def _read(path: Path, source: bytes, function: str | None) -> tuple[str, list[Pa
     for parts in (name.split(".") for name in names):
         if parts[0] == "mdlh" or PACKAGE not in path.parents:
             module = (PACKAGE.parent if parts[0] == "mdlh" else path.parent).joinpath(*parts)
-            files += [module.with_suffix(".py"), module / "__init__.py"]
+            files += [module.with_suffix(".py"), module / "__init__.py", module / "__init__.pyi"]
     return "\n".join(imports + [text for text in statements if text not in imports]), files
 
 

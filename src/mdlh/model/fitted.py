@@ -4,7 +4,7 @@ rate_i(t) = gate_i(t) × Σ_terms weight × term(t)
 """
 
 from collections.abc import Hashable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
@@ -72,6 +72,10 @@ class Intensity:
     def caused(self) -> np.ndarray:
         """The number of events that each term is expected to bring."""
         return self.weights * [rate.exposure * self.gate.share_of(rate) for rate in self.rates]
+
+    def only(self, mask: Sequence[bool]) -> "Intensity":
+        """With the other terms at a weight of 0."""
+        return replace(self, weights=self.weights * mask)
 
     def at_events(self) -> np.ndarray:
         return self.weights @ [rate.at_events() for rate in self.rates] * self.gate.at(self.ticks)

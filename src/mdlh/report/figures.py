@@ -1,4 +1,4 @@
-"""A fit's graph, and the evidence on one pair, on Matplotlib's axes."""
+"""A fit's graph, the evidence on one pair, a kernel and the residuals, on Matplotlib's axes."""
 
 from collections.abc import Sequence
 
@@ -7,11 +7,14 @@ from matplotlib.axes import Axes
 
 from mdlh.inference.checks.correlograms import N_BINS
 from mdlh.inference.checks.evidence import gather_evidence, ties_between
+from mdlh.inference.checks.goodness import goodness_of_fit
 from mdlh.inference.checks.quarters import Pair
+from mdlh.report.plots.diagnostics import draw_kernel, draw_residuals
 from mdlh.report.plots.drawing import Drawing, Edge
 from mdlh.report.plots.graph import draw_graph, graph_figure
 from mdlh.report.plots.names import fonts_for, short_names
 from mdlh.report.plots.style import styled
+from mdlh.results.kernels import kernel_table
 from mdlh.results.result import Result
 from mdlh.selection.threads import Workers
 
@@ -60,4 +63,24 @@ def plot_pair(result: Result, source: int, target: int, axes: Axes | None) -> Ax
     axes.set_title(title, family=fonts_for([title])[0])
     axes.set(xlabel=f"Lag from the source's event{f' ({unit})' if unit else ''}", ylabel="Events of the target")
     axes.legend()
+    return axes
+
+
+@styled()
+def plot_kernel(result: Result, source: int, target: int, axes: Axes | None) -> Axes:
+    from matplotlib import pyplot
+
+    table, names = kernel_table(result, source, target), short_names(result.labels)
+    axes = axes or pyplot.subplots(figsize=(6, 3.4))[1]
+    unit = result.log.clock.handy_unit(result.found.delays[target, source])
+    draw_kernel(axes, table, f"{names[source]} → {names[target]}", unit)
+    return axes
+
+
+@styled()
+def plot_residuals(result: Result, axes: Axes | None) -> Axes:
+    from matplotlib import pyplot
+
+    axes = axes or pyplot.subplots(figsize=(4.5, 4.2))[1]
+    draw_residuals(axes, goodness_of_fit(result.found.model, result.on_its_clock(), Workers()), result.labels)
     return axes

@@ -13,7 +13,6 @@ from mdlh.hawkes.drivers import Drivers
 from mdlh.hawkes.events import Events
 from mdlh.memory import require_memory
 from mdlh.model.prediction.futures import counts_with_and_without, forecast_counts, simulated
-from mdlh.model.prediction.runs import UNSTABLE
 from mdlh.reading.event_log import with_local_time
 from mdlh.reading.frames import labelled, table_of_events
 from mdlh.reading.side_tables.covariates import read_drivers
@@ -26,8 +25,7 @@ _BYTES_AN_EVENT, _MOST_DAYS = 100, 200 * 365
 def simulated_table(result: Result, duration: Any, covariates: Any, rng: np.random.Generator) -> pd.DataFrame:
     log = result.log
     length = _length(result, "duration", duration)
-    if result.trust.growth >= 1:
-        raise InputError(UNSTABLE)
+    _require_stable(result)
     drivers = drivers_for(result, log, covariates, None)
     # The fit's own drivers are known only as far as its window went.
     if drivers and covariates is None and log.start + length > max(log.end, drivers.times.max()) + 0.02 * length:
@@ -46,6 +44,7 @@ def forecast_table(
 ) -> pd.DataFrame:
     log, levels = result.log, _levels(interval)
     length, drivers = _length(result, "horizon", horizon), log.events.drivers
+    _require_stable(result)
     if covariates is not None and drivers:
         drivers = _continued(drivers, read_drivers(log, covariates))
     counts = forecast_counts(result.found.model, _reaching(result, log.end + length, drivers), length, rng)
@@ -57,11 +56,20 @@ def what_if_table(result: Result, without: Any, interval: float, rng: np.random.
     """A run's change is a share of its own count, and is applied to the count that was observed."""
     levels, observed = _levels(interval), result.log.events.counts
     types, edges, drivers = _removed(result, without)
+    _require_stable(result)
     usual, changed = counts_with_and_without(result.found.model, result.log.events, types, edges, drivers, rng)
     lower, upper = np.quantile(observed * (changed - usual) / np.maximum(usual, 1), levels, axis=0)
     change = observed * (changed - usual).sum(axis=0) / np.maximum(usual.sum(axis=0), 1)
     lower[types] = upper[types] = change[types] = -observed[types]
     return _by_type(result).assign(observed=observed, change=change, lower=lower, upper=upper)
+
+
+def _require_stable(result: Result) -> None:
+    if result.trust.growth >= 1:
+        raise InputError(
+            f"The fitted process is unstable in {result.trust.unstable_among(result.labels)}: events there multiply "
+            "without end. A rising trend is the usual cause. Fit a steady stretch of the log, or leave those types out."
+        )
 
 
 def _removed(result: Result, without: Any) -> tuple[list[int], set[tuple[int, int]], set[str]]:

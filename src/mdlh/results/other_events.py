@@ -1,7 +1,7 @@
 """Other events than the fitted ones, in the model's own types and on its clock."""
 
 import warnings
-from collections.abc import Mapping
+from collections.abc import Mapping, Sized
 from dataclasses import replace
 from typing import Any
 
@@ -22,12 +22,17 @@ from mdlh.reading.side_tables.covariates import read_drivers, require_cover
 from mdlh.reading.side_tables.links import with_links
 from mdlh.results.result import Result
 
+# Events follow the fitted log if they begin within this share of its span after it. That share of it is their past.
+_SHORT_GAP, _PAST = 0.02, 0.1
+
 
 def read_like(
     result: Result, events: Any, start: Any, end: Any, columns: Mapping[str, Any], links: Any, covariates: Any
 ) -> EventLog:
     """Columns that are not named are those of the fit, if the table has them. So are the links and the drivers."""
     fitted = result.log
+    if is_empty(events):
+        return _silence(result, start, end, covariates)
     if isinstance(events, pd.DataFrame):
         present = [*events.columns, *events.index.names]
         same = {
@@ -51,7 +56,7 @@ def read_like(
     )
 
 
-def in_known_types(result: Result, log: EventLog) -> tuple[Events, np.ndarray]:
+def in_known_types(result: Result, log: EventLog, warn: bool = True) -> tuple[Events, np.ndarray]:
     """The events of the types that the fit has seen, and their positions among all. The rest get a warning."""
     labels, counts = result.labels, result.log.events.counts
     places = {label: place for place, label in enumerate(labels) if counts[place]}
@@ -60,9 +65,9 @@ def in_known_types(result: Result, log: EventLog) -> tuple[Events, np.ndarray]:
     codes = np.array([places.get(label, places.get(str(label), -1)) for label in log.events.labels], dtype=np.int32)
     kept = np.flatnonzero(codes[log.events.types] >= 0)
     unseen = [label for label, code, n in zip(log.events.labels, codes, log.events.counts, strict=True) if code < 0 < n]
-    if not len(kept):
+    if unseen and warn and not len(kept):
         raise InputError(f"The model knows none of the types {quoted(unseen)}. Give events of {quoted(labels)}.")
-    if unseen:
+    if unseen and warn:
         n_left_out = len(log.events.types) - len(kept)
         message = (
             f"The model has not seen {quoted(unseen)}, so {n_left_out:,} event(s) were left out. Fit again with them."
@@ -70,6 +75,48 @@ def in_known_types(result: Result, log: EventLog) -> tuple[Events, np.ndarray]:
         warnings.warn(message, ModelWarning, stacklevel=4)
     events = log.events.taking(kept)
     return replace(events, types=codes[events.types], labels=labels), kept
+
+
+def with_its_past(result: Result, events: Events, start: float, end: float) -> tuple[Events, np.ndarray]:
+    """The events up to ``end``, in windows that reach from ``start`` or earlier, and each one's position among those
+    given. Where they follow the fitted log, its last events come before them, at the position -1.
+
+    Groups with windows of their own, such as cases, have no past, and stay as they are.
+    """
+    fitted, log = result.log.events, result.log
+    assert events.origins is not None
+    if np.ptp(log.starts) or np.ptp(fitted.horizons) or (fitted.groups is None) != (events.groups is None):
+        return events, np.arange(len(events.times))
+    begin, span = min(start, float(events.origins.min())), log.end - log.start
+    follows = log.start < begin < log.end + _SHORT_GAP * span
+    old_times, new_times = log.start + fitted.times, events.origins[events.realizations] + events.times
+    origin = max(begin - _PAST * span, log.start) if follows else begin
+    old, new = np.flatnonzero((old_times >= origin) & (old_times < begin)), np.flatnonzero(new_times <= end)
+
+    # A group that the fit has seen is still watched, although it may be silent.
+    old_names, new_names = (each.groups or range(len(each.horizons)) for each in (fitted, events))
+    names = tuple(dict.fromkeys([*new_names, *old_names]))
+    places = np.array([names.index(name) for name in old_names])
+    homes = np.append(places[fitted.realizations[old]], events.realizations[new])
+    times = np.append(old_times[old], new_times[new]) - origin
+    order = np.lexsort((times, homes))
+    columns: dict[str, Any] = dict.fromkeys(("rows", "sizes", "durations")) | {
+        name: np.append(getattr(fitted, name)[old], getattr(events, name)[new])[order]
+        for name in ("types", "sizes", "durations")
+        if getattr(events, name) is not None and getattr(fitted, name) is not None
+    }
+    joined = replace(
+        events,
+        times=times[order],
+        offsets=np.searchsorted(homes[order], np.arange(len(names) + 1)),
+        horizons=np.full(len(names), end - origin),
+        origins=np.full(len(names), origin),
+        groups=events.groups and names,
+        links=events.links if fitted.links is None else np.sort(places[fitted.links]),
+        utc_offsets=log.clock.utc_offsets(origin, end) if log.clock.timezone else events.utc_offsets,
+        **columns,
+    )
+    return joined, np.append(np.full(len(old), -1), new)[order]
 
 
 def drivers_for(result: Result, log: EventLog, given: Any, ends: np.ndarray | None) -> Drivers | None:
@@ -86,6 +133,31 @@ def drivers_for(result: Result, log: EventLog, given: Any, ends: np.ndarray | No
         advice = " These are the covariates of the fit; give those for this time." * (given is None)
         raise InputError(f"{error}{advice}") from None
     return drivers
+
+
+def is_empty(events: Any) -> bool:
+    if isinstance(events, pd.DataFrame):
+        return events.index.empty
+    trains = list(events.values()) if isinstance(events, dict) else events
+    return isinstance(trains, list | tuple) and all(isinstance(each, Sized) and not len(each) for each in trains)
+
+
+def _silence(result: Result, start: Any, end: Any, covariates: Any) -> EventLog:
+    """A window without events, in the fitted log's groups if those share their window."""
+    fitted = result.log
+    first, last = fitted.clock.read_limit("start", start), fitted.clock.read_limit("end", end)
+    if first is None and not fitted.clock.has_dates:
+        first = 0.0
+    if first is None or last is None or last <= first:
+        raise InputError("There are no events, so the window is not known. Give a start_time, and a later end_time.")
+    size, is_shared = len(fitted.starts), not np.ptp(fitted.starts)
+    starts = np.full(size if is_shared else 1, first)
+    events = fitted.events.taking(np.empty(0, int), np.zeros(len(starts) + 1, int))
+    events = replace(events, origins=starts, horizons=last - starts)
+    events = events if is_shared else replace(events, groups=None, links=None)
+    log = with_local_time(EventLog(events, starts, fitted.clock, np.empty(0, int), np.empty(0)))
+    drivers = drivers_for(result, log, covariates, np.full(len(starts), last))
+    return replace(log, events=replace(log.events, drivers=drivers))
 
 
 def _on_the_clock(log: EventLog, fitted: EventLog) -> EventLog:

@@ -1,32 +1,46 @@
 """What a model says of each row of a log, and of any moment in it."""
 
 from dataclasses import replace
+from numbers import Integral
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
 from mdlh.errors import InputError, quoted
+from mdlh.inference.checks.goodness import goodness_of_fit
 from mdlh.model.prediction.causes import causes_of
 from mdlh.model.residuals import rescaled_gaps
+from mdlh.model.time.cases import are_cases
 from mdlh.reading.cells import CellError
 from mdlh.reading.event_log import EventLog, with_local_time
-from mdlh.reading.frames import frame_of
-from mdlh.results.other_events import in_known_types
+from mdlh.reading.frames import frame_of, labelled
+from mdlh.results.other_events import in_known_types, with_its_past
 from mdlh.results.result import Result
 from mdlh.selection.threads import Workers
 
 _TIMES_AT_ONCE = 1_000_000
+# So many rows of one type, each caused by the last, are one step of a chain.
+_LONG_RUN = 3
 
 
 def explained(result: Result, log: EventLog, workers: Workers) -> pd.DataFrame:
     """A row that was left out, or whose type the model has not seen, is its own root, with no probability."""
+    model, size = result.found.model, len(log.positions)
     events, kept = in_known_types(result, log)
-    seen, size = result.found.model.read(events), len(log.positions)
-    causes, positions = causes_of(result.found.model, seen, workers), log.positions[kept[seen.places]]
+    places = np.arange(len(kept))
+    if log is not result.log and log.start > result.log.start:
+        events, places = with_its_past(result, events, log.start, log.end)
+    seen = model.read(events)
+    # The rows of the past are not in the table, so a cascade is followed back only as far as its first row here.
+    places = places[seen.places]
+    positions, is_given = log.positions[kept[places]], places >= 0
+    causes = causes_of(model, seen, are_cases(result.log.events), workers)
+    causes = replace(causes, parents=np.where((causes.parents >= 0) & is_given[causes.parents], causes.parents, -1))
     parents, chances, roots = np.full(size, -1), np.full(size, np.nan), np.arange(size)
-    parents[positions] = np.where(causes.parents < 0, -1, positions[causes.parents])
-    chances[positions], roots[positions] = causes.probabilities, positions[causes.roots]
+    parents[positions[is_given]] = np.where(causes.parents < 0, -1, positions[causes.parents])[is_given]
+    chances[positions[is_given]] = causes.probabilities[is_given]
+    roots[positions[is_given]] = positions[causes.roots][is_given]
     table = _rows_of(log).assign(cause=parents, probability=chances, root=roots)
     if not log.left_out:
         return table
@@ -37,6 +51,23 @@ def explained(result: Result, log: EventLog, workers: Workers) -> pd.DataFrame:
     return table.fillna({"cause": -1, "root": pd.Series(everything)}).astype({"cause": int, "root": int})
 
 
+def chain_table(causes: pd.DataFrame, row: int) -> pd.DataFrame:
+    """From the table of `explained`: the chain from the root to this row, indexed by each step's first row."""
+    if isinstance(row, bool) or not isinstance(row, Integral) or not 0 <= row < len(causes):
+        raise InputError(f"There is no row {row!r}. Give a position from 0 to {len(causes) - 1:,}.")
+    parents, rows = causes["cause"].to_numpy(), [int(row)]
+    while parents[rows[-1]] >= 0:
+        rows.append(int(parents[rows[-1]]))
+    chain = causes.iloc[rows[::-1]].drop(columns=["cause", "root"])
+    chain = chain.assign(delay=chain["time"].diff(), row=rows[::-1])
+    runs = chain["type"].ne(chain["type"].shift()).cumsum()
+    # A short run stays as it is, since each of its rows may matter.
+    is_long = runs.map(runs.value_counts()) >= _LONG_RUN
+    steps = (~(is_long & runs.eq(runs.shift()))).cumsum()
+    first_of_step = chain[~steps.duplicated()].assign(repeats=steps.value_counts().sort_index().to_numpy())
+    return first_of_step.set_index("row")
+
+
 def residual_table(result: Result) -> pd.DataFrame:
     seen, values = result.on_its_clock(), np.full(len(result.log.positions), np.nan)
     for target, rows in enumerate(seen.rows.members):
@@ -44,6 +75,13 @@ def residual_table(result: Result) -> pd.DataFrame:
             gaps = rescaled_gaps(result.found.model.intensity(seen, target), np.random.default_rng(target))
             values[result.log.positions[seen.places[rows]]] = gaps
     return _rows_of(result.log).assign(residual=values)
+
+
+def goodness_table(result: Result) -> pd.DataFrame:
+    goodness = goodness_of_fit(result.found.model, result.on_its_clock(), Workers())
+    types = labelled(result.labels, np.arange(len(result.labels)))
+    tests = {"ks_distance": goodness.distances, "p_value": goodness.p_values, "fits_badly": goodness.poor}
+    return pd.DataFrame({"type": types, "events": result.log.events.counts} | tests)
 
 
 def intensity_table(result: Result, times: Any, group: Any) -> pd.DataFrame:

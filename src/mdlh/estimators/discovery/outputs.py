@@ -10,6 +10,7 @@ import pandas as pd
 from mdlh.errors import InputError
 from mdlh.estimators.discovery.run import Discovery
 from mdlh.io.frames import write_csv, write_rows
+from mdlh.io.ownership import is_ours, note_as_ours, refuse_replacing
 from mdlh.reading.event_log import EventLog
 from mdlh.report.page import render_report
 from mdlh.report.page.data import page_of
@@ -18,7 +19,7 @@ from mdlh.report.plots.style import save_figure
 from mdlh.report.summary import summarize
 from mdlh.results.tables import network_of, xml_name
 
-MODEL_FILE = "model.npz"
+MODEL_FILE, _TEMPLATES = "model.npz", "templates.csv"
 FILES = (
     "edges.csv",
     "pairs.csv",
@@ -31,7 +32,7 @@ FILES = (
 )
 
 
-def check_destination(folder: Path, sources: list[Path]) -> None:
+def check_destination(folder: Path, sources: list[Path], force: bool) -> None:
     """Refuse a folder that can't take the files, before any slow work."""
     existing = next(path for path in (folder.absolute(), *folder.absolute().parents) if path.exists())
     try:
@@ -46,14 +47,23 @@ def check_destination(folder: Path, sources: list[Path]) -> None:
     for path in (folder / name for name in FILES):
         if path.is_dir() or path.resolve() in inputs:
             raise InputError(f"{path} is a folder or the input, and would be overwritten; choose another --out.")
+    if not force and not _holds_results_from_elsewhere(folder):
+        refuse_replacing(folder / name for name in (*FILES, _TEMPLATES))
+
+
+def _holds_results_from_elsewhere(folder: Path) -> bool:
+    """Such as from another machine, whose files this one has not noted."""
+    summary = folder / "summary.json"
+    is_whole = all((folder / name).is_file() for name in FILES)
+    return is_whole and b'"mdlh":' in summary.read_bytes()[:100] and not is_ours(summary)
 
 
 def write_outputs(found: Discovery, folder: Path) -> None:
     folder.mkdir(parents=True, exist_ok=True)
     with tempfile.TemporaryDirectory(prefix=".draft-", dir=folder) as drafts:
         _write(found, Path(drafts))
-        for name in FILES:
-            Path(drafts, name).replace(folder / name)
+        for draft in sorted(Path(drafts).iterdir()):
+            note_as_ours(draft.replace(folder / draft.name))
 
 
 def _write(found: Discovery, folder: Path) -> None:
@@ -62,6 +72,8 @@ def _write(found: Discovery, folder: Path) -> None:
     write_csv(folder / "edges.csv", model.edges_)
     write_csv(folder / "pairs.csv", model.pairs_)
     write_rows(folder / "causes.csv", with_lines(content.causes, log))
+    if log.templates:
+        write_csv(folder / _TEMPLATES, pd.DataFrame(log.templates, columns=["template", "events", "example"]))
     model.save(folder / MODEL_FILE)
     nx.write_graphml(network_of(content.result, xml_name), folder / "graph.graphml")
     (folder / "summary.json").write_text(json.dumps(summary, indent=1, ensure_ascii=False) + "\n", encoding="utf-8")

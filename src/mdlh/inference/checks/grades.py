@@ -83,7 +83,7 @@ class Trust:
         return float(self.growths.max())
 
     def unstable_among(self, labels: Sequence[Hashable]) -> str:
-        return quoted([labels[kind] for kind in np.flatnonzero(self.growths >= 1)])
+        return quoted([labels[kind] for kind in np.flatnonzero(self.growths >= 1).tolist()])
 
     def beside(self, placebo: Placebo, found: Found) -> Self:
         n_types, n_found = len(found.graph), int(found.cross_edges.sum())

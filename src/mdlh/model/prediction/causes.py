@@ -6,9 +6,7 @@ import numpy as np
 
 from mdlh.hawkes.cascades import roots_of
 from mdlh.model.fitted import Model
-from mdlh.model.prediction.scoring import opening_rows
 from mdlh.model.terms.base import Parented, Term
-from mdlh.model.time.cases import LONGEST_CASE
 from mdlh.model.time.log import Log
 from mdlh.selection.threads import Workers
 
@@ -25,9 +23,10 @@ class Causes:
         return roots_of(self.parents)
 
 
-def causes_of(model: Model, log: Log, workers: Workers) -> Causes:
+def causes_of(model: Model, log: Log, of_cases: bool, workers: Workers) -> Causes:
+    """``of_cases`` says so of the fitted log, since the events to explain may be too few to show it."""
     parents, probabilities = np.full(len(log.places), -1), np.ones(len(log.places))
-    are_cases = _are_cases(model, log)
+    are_cases = of_cases and any(term.has_single_offspring for _, term in model.terms)
 
     def fill(target: int) -> None:
         rows = log.rows.members[target]
@@ -35,15 +34,6 @@ def causes_of(model: Model, log: Log, workers: Workers) -> Causes:
 
     workers.map(fill, np.flatnonzero(log.timeline.counts).tolist(), "Finding each event's cause")
     return Causes(parents, probabilities)
-
-
-def _are_cases(model: Model, log: Log) -> bool:
-    """Whether the groups are short, open with their first row, and go from step to step.
-
-    This asks the model, since the events to explain may be a single case, too few for `Log.has_cases`.
-    """
-    has_steps = any(term.has_single_offspring for _, term in model.terms)
-    return has_steps and LONGEST_CASE * len(opening_rows(model, log)) >= len(log.places)
 
 
 def parent_type(model: Model, target: int, term: Term) -> int | None:

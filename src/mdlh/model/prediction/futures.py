@@ -18,6 +18,9 @@ from mdlh.model.time.timeline import Tick
 
 # The runs of a forecast have about so many events in all, which takes some seconds. Their number stays in these limits.
 _EVENTS_IN_ALL, _FEWEST_RUNS, _MOST_RUNS = 2_000_000, 60, 2000
+_EVENTS_AT_ONCE = 2_500_000
+# Groups follow each other, as days do, if their windows add up to this share of the log's span, or to that at most.
+_MOST_OF_THE_SPAN, _ALL_OF_THE_SPAN = 0.8, 1.05
 
 
 def simulated(model: Model, events: Events, duration: float, rng: np.random.Generator) -> Events:
@@ -43,12 +46,15 @@ def simulated(model: Model, events: Events, duration: float, rng: np.random.Gene
 def forecast_counts(model: Model, events: Events, horizon: float, rng: np.random.Generator) -> np.ndarray:
     """``[run, type]``, over the ``horizon`` after the log's end, summed over the groups."""
     fitted = model.read(events)
-    ends = fitted.timeline.origins + fitted.timeline.lengths
     if not _share_their_end(fitted):
-        return _of_new_groups(model, events, horizon, rng)
+        if not _follow_each_other(fitted):
+            return _of_new_groups(model, events, horizon, rng)
+        events = _last_group(events)
+    current = model.read(events).timeline
+    ends = current.origins + current.lengths
     log = model.read(replace(events, horizons=events.horizons + horizon))
     tick = log.timeline.tick
-    now = round(float(ends.max()) * fitted.timeline.tick / tick)
+    now = round(float(ends.max()) * current.tick / tick)
     ahead = replace(
         _emptied(log).events,
         origins=np.full(len(ends), log.zero + now * tick),
@@ -56,12 +62,12 @@ def forecast_counts(model: Model, events: Events, horizon: float, rng: np.random
     )
     responding = _set_off_by_rows(model, log)
     fixed = _but_starts(model, set(range(len(model.terms))) - responding)
-    usual = len(events.times) * horizon * len(ends) / fitted.timeline.duration
+    usual = len(fitted.places) * horizon * len(ends) / fitted.timeline.duration
     outside = Log.of(ahead, model.order, Tick(tick, log.timeline.coarse))
     situation = Situation(log, np.arange(len(log.places)), responding, outside, fixed, usual, now)
     weights = plausible_weights(model, fitted, _n_runs(situation), rng)
     weights *= coming_levels(model, fitted, horizon, len(weights), rng)
-    return Runs.of(model, fitted, situation, weights, rng).run()[0]
+    return np.vstack([Runs.of(model, fitted, situation, part, rng).run()[0] for part in _batches(weights, situation)])
 
 
 def counts_with_and_without(
@@ -94,16 +100,39 @@ def counts_with_and_without(
 def _of_new_groups(model: Model, events: Events, horizon: float, rng: np.random.Generator) -> np.ndarray:
     """Groups with windows of their own, such as cases, keep arriving at their mean rate, and are like the past ones.
 
-    The events of those that begin within the horizon stand for those that earlier groups bring into it.
+    A group that reaches into the horizon may have begun at any time before, and brings only that part of its events.
     """
     assert events.origins is not None
     span = float((events.origins + events.horizons).max() - events.origins.min())
     again = simulated(model, events, span, rng)
-    n_groups, n_types = len(again.horizons), events.n_types
-    by_group = np.bincount(again.realizations * n_types + again.types, minlength=n_groups * n_types)
-    by_group = by_group.reshape(n_groups, n_types)
-    # A Poisson number of each past group, at a rate that its one arrival leaves in doubt.
-    return np.array([rng.poisson(rng.exponential(horizon / span, n_groups)) @ by_group for _ in range(_MOST_RUNS)])
+    lengths, times = again.horizons, again.times + np.append(0, (again.horizons + 1).cumsum())[again.realizations]
+    by_type, counts = [times[again.types == kind] for kind in range(events.n_types)], []
+    for _ in range(_MOST_RUNS):
+        # A Poisson number of each past group, at a rate that its one arrival leaves in doubt.
+        groups = np.repeat(np.arange(len(lengths)), rng.poisson(rng.exponential((lengths + horizon) / span)))
+        ages = rng.uniform(-horizon, lengths[groups]) + np.array([[0], [horizon]])
+        limits = np.append(0, (lengths + 1).cumsum())[groups] + ages.clip(0, lengths[groups] + 0.5)
+        counts.append([np.diff(np.searchsorted(own, limits), axis=0).sum() for own in by_type])
+    return np.array(counts)
+
+
+def _follow_each_other(log: Log) -> bool:
+    timeline = log.timeline
+    share = timeline.lengths.sum() / (timeline.origins + timeline.lengths).max()
+    return not log.has_cases and bool(_MOST_OF_THE_SPAN < share < _ALL_OF_THE_SPAN)
+
+
+def _last_group(events: Events) -> Events:
+    assert events.origins is not None
+    last = int((events.origins + events.horizons).argmax())
+    rows = np.arange(events.offsets[last], events.offsets[last + 1])
+    return replace(
+        events.taking(rows, np.array([0, len(rows)])),
+        horizons=events.horizons[[last]],
+        origins=events.origins[[last]],
+        groups=(events.groups[last] if events.groups else last,),
+        links=None,
+    )
 
 
 def _share_their_end(log: Log) -> bool:
@@ -145,6 +174,11 @@ def _replay(model: Model, fitted: Log) -> Situation:
 
 def _n_runs(situation: Situation) -> int:
     return int(np.clip(_EVENTS_IN_ALL / max(situation.usual, 1), _FEWEST_RUNS, _MOST_RUNS))
+
+
+def _batches(weights: np.ndarray, situation: Situation) -> list[np.ndarray]:
+    """Of runs whose events fit into memory together."""
+    return np.array_split(weights, min(int(len(weights) * situation.usual / _EVENTS_AT_ONCE) + 1, len(weights)))
 
 
 def _set_off_by_rows(model: Model, log: Log) -> set[int]:

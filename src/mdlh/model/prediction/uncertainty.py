@@ -55,7 +55,13 @@ def coming_levels(model: Model, log: Log, horizon: float, size: int, rng: np.ran
     means = np.maximum(1 + scores * variances * ahead, _LOWEST)[drawn]
     variances = (variances * ahead**2)[drawn] + 1e-12
     levels = rng.gamma(means**2 / variances, variances / means)
-    return np.column_stack([levels[:, k] if isinstance(term, Profile) else np.ones(size) for k, term in model.terms])
+    factors = np.ones((size, len(model.terms)))
+    for position, (target, term) in enumerate(model.terms):
+        if isinstance(term, Profile):
+            factors[:, position] = levels[:, target]
+            for changes in (factor for factor in term.factors if factor.kind == "changes"):
+                factors[:, position] *= changes.ahead_over_expected(horizon, size, rng)
+    return factors
 
 
 def _shapes_of_drift(horizon: float) -> np.ndarray:

@@ -91,8 +91,21 @@ class Factor:
             half = max(len(self.levels) // 2, 1)
             growth = np.clip(last / self.levels[-half], 1 / _MOST_GROWTH, _MOST_GROWTH)
             return last * growth ** -np.expm1(-ahead / half)
-        held = np.logical_and.accumulate(self.levels[::-1] == last).sum()
-        return self.levels.mean() + (last - self.levels.mean()) * held / (held + ahead)
+        return self.levels.mean() + (last - self.levels.mean()) * self._held / (self._held + ahead)
+
+    def ahead_over_expected(self, horizon: float, size: int, rng: np.random.Generator) -> np.ndarray:
+        """Of changes: draws of the mean level over the ``horizon`` after the last step, divided by its expectation.
+
+        The last level may well hold throughout, so a type that has fallen silent may stay so.
+        """
+        holds_for = self._held * self.step * rng.pareto(1, size)
+        levels = self.levels.mean() + (self.levels[-1] - self.levels.mean()) * np.minimum(holds_for / horizon, 1)
+        return levels / levels.mean()
+
+    @property
+    def _held(self) -> int:
+        """The steps for which the last level has held."""
+        return int(np.logical_and.accumulate(self.levels[::-1] == self.levels[-1]).sum())
 
 
 @dataclass(frozen=True)

@@ -1,0 +1,50 @@
+"""One pair's terms fitted afresh beside the rest of its target's equation, with their uncertainty."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from mdlh.inference.search.fits import Column, Fit
+from mdlh.model.fitted import Model
+from mdlh.model.terms.base import Term
+from mdlh.model.terms.profile import Profile
+from mdlh.model.time.log import Log
+
+
+@dataclass(frozen=True, eq=False)
+class Refit:
+    """The ``events`` that each of some terms brings, and their ``covariance``."""
+
+    events: np.ndarray
+    covariance: np.ndarray
+
+    def total(self, weights: np.ndarray) -> tuple[float, float]:
+        """A weighted sum of the events, and its variance."""
+        return float(weights @ self.events), float(weights @ self.covariance @ weights)
+
+
+def refitted(model: Model, log: Log, target: int, source: int, terms: Sequence[Term]) -> Refit:
+    """With these terms in place of those that the pair has in the model."""
+    others = [term for term in model.equations[target].terms if term.source != source]
+    gate, columns = model.intensity(log, target).gate, []
+    for term in (Profile(), *others, *terms):
+        rate = term.on(log, target)
+        exposure = rate.exposure * gate.share_of(rate) if rate.exposure else 0.0
+        columns.append(Column(term, rate.at_events() / max(exposure, 1e-300) * (exposure > 0), exposure))
+    if not log.timeline.counts[target]:
+        return Refit(np.zeros(len(terms)), np.eye(len(terms)))
+    fit = Fit.of(columns)
+    brought = dict(zip(fit.columns, fit.caused, strict=True))
+    events = np.array([brought.get(column, 0.0) for column in columns])
+
+    # Fisher's information, from the pair's terms and the others that are in use. No term brings more than all events,
+    # which keeps the variance finite where two are alike. One that reaches no event has that of a count of one.
+    is_used = events > 0
+    is_used[-len(terms) :] = True
+    slopes = np.array([column.density for column in columns])[is_used] / fit.intensity
+    covariance = np.linalg.inv(slopes @ slopes.T + np.eye(len(slopes)) / len(fit.intensity) ** 2)
+    own = slice(-len(terms), None)
+    unreached = ~slopes[own].any(axis=1)
+    covariance = np.where(unreached | unreached[:, None], np.eye(len(terms)), covariance[own, own])
+    return Refit(events[own], covariance)
