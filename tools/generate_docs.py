@@ -11,11 +11,14 @@ from typing import Any
 from pydantic import BaseModel
 
 from mdlh.estimators.discovery.options import DiscoverOptions
+from mdlh.inference.hyperparameters import Budget, Hyperparameters
+from mdlh.inference.mechanisms import MECHANISMS
 from mdlh.methods._contract import Method, built_in_names
 from mdlh.study import config
 from mdlh.study.samples import scenarios
 from mdlh.study.samples.generators import Generator
 from mdlh.study.samples.public.catalogue import PUBLIC_LOGS
+from mdlh.study.samples.synthetic.generator import PARTS
 from mdlh.validation import choices_of
 
 ROOT = Path(__file__).parents[1]
@@ -25,6 +28,7 @@ SECTIONS = {
     "`comp`": config.Comp,
     "An entry of `settings`": config.Setting,
     "An entry of `methods`": config.MethodEntry,
+    "An entry of `metrics`": config.MetricEntry,
     "`g7`": config.G7,
     "`g7.stability`": config.Stability,
     "An entry of `datasets`": config.Dataset,
@@ -88,6 +92,19 @@ def public_logs() -> str:
     return f"{table(header, logs)}\n\n{table(['Logs', 'Credit', 'Where', 'Terms'], credits)}"
 
 
+def parts_and_mechanisms() -> str:
+    parts = [
+        [f"`{part.name}`", f"{part.probability:.0%}", " ".join(str(part.__doc__).split("\n\n")[0].split())]
+        for part in PARTS
+        if part.probability
+    ]
+    mechanisms = [[f"`{name}`", meaning] for name, meaning in MECHANISMS.items()]
+    return (
+        f"## The parts of a random log\n\n{table(['Part', 'In this share of logs', 'What it does'], parts)}\n\n"
+        f"## The mechanisms\n\n{table(['Name', 'What it assumes or does'], mechanisms)}"
+    )
+
+
 def rule_graph() -> str:
     command = [sys.executable, "-m", "snakemake", "--rulegraph", "dot", "--config", "name=rule-graph", "replicates=1"]
     dot = subprocess.run(command, cwd=ROOT, check=True, capture_output=True, text=True).stdout
@@ -101,6 +118,8 @@ if __name__ == "__main__":
         "config.md": config_reference(),
         "discover.md": fields(DiscoverOptions, True),
         "logs.md": public_logs(),
+        "mixture.md": f"{fields(Hyperparameters)}\n\n{fields(Budget)}",
+        "benchmark.md": parts_and_mechanisms(),
         "workflow.md": rule_graph(),
     }
     for name, text in generated.items():

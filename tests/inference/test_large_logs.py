@@ -8,6 +8,7 @@ import pytest
 from mdlh import HawkesProcess
 from mdlh.hawkes.simulation import simulate_events
 from mdlh.inference.families import responses
+from mdlh.inference.hyperparameters import Budget
 from mdlh.inference.search import screen
 from mdlh.inference.search.candidates import Menu, ModelOptions
 from mdlh.inference.search.equations import RowSearch, search_row
@@ -24,9 +25,9 @@ from mdlh.selection.parents import ParentSpace
 PROCESS = HawkesProcess([0.3, 1.0, 0.5], [[0.7, 0, 0], [0, 0, 0], [0, 0.6, 0]], 4.0)
 
 
-def empty_row(target):
+def empty_row(target, **budget):
     log = Log.of(simulate_events(PROCESS, [8000.0], np.random.default_rng(0)), TieOrder.as_labelled(3))
-    menu = Menu.of(log, ParentSpace(3, None, "free"), ModelOptions())
+    menu = Menu.of(log, ParentSpace(3, None, "free"), ModelOptions(budget=Budget(**budget)))
     return RowSearch.empty(log, target, Hyperprior.of(log, menu).before_the_data)
 
 
@@ -43,16 +44,14 @@ def test_a_screen_overstates_slow_kernels_by_the_sources_fano_factor():
     assert factors[:, kernels.medians < 1e-3].max() < 1.2
 
 
-def test_a_screen_does_not_depend_on_its_stretches_and_little_on_its_sample(monkeypatch):
-    def gains():
-        row = empty_row(2)
+def test_a_screen_does_not_depend_on_its_stretches_and_little_on_its_sample():
+    def gains(**budget):
+        row = empty_row(2, **budget)
         return screen_of(row).gains(row.inverse())
 
     whole = gains()
-    monkeypatch.setattr(screen, "_ROWS_AT_ONCE", 1000)
-    assert np.allclose(gains(), whole, rtol=1e-4, atol=1e-4)
-    monkeypatch.setattr(screen, "_MOST_CAUSES", 9 * 1000)
-    sampled = gains()
+    assert np.allclose(gains(rows_at_once=1000), whole, rtol=1e-4, atol=1e-4)
+    sampled = gains(rows_at_once=1000, screened_causes=9 * 1000)
     assert sampled[1].max(axis=1) == pytest.approx(whole[1].max(axis=1), rel=0.2)
     assert sampled[0, 1:].max() < 12
 
@@ -68,22 +67,20 @@ def test_a_fifth_of_the_events_gain_a_fifth_as_much(lifetime):
     assert fifth[:, whole[0].argmax()] * [5, 1] == pytest.approx(whole[:, whole[0].argmax()], rel=0.2)
 
 
-def test_kernels_that_a_sample_has_picked_fit_as_well_as_all(monkeypatch):
+def test_kernels_that_a_sample_has_picked_fit_as_well_as_all():
     def length(most_work):
-        monkeypatch.setattr(responses, "_MOST_WORK", most_work)
-        row = empty_row(2)
+        row = empty_row(2, kernel_evaluations=most_work)
         return row.length(search_row(row, {"responses": responses.Responses}).fit)
 
-    assert length(0) == pytest.approx(length(np.inf), abs=0.5)
+    assert length(0) == pytest.approx(length(1e99), abs=0.5)
 
 
-def test_a_parent_that_was_dropped_is_screened_again_however_little_the_fit_has_moved(monkeypatch):
+def test_a_parent_that_was_dropped_is_screened_again_however_little_the_fit_has_moved():
     row = empty_row(2)
     found = search_row(row, {"responses": responses.Responses})
     assert 1 in found.screened.parents
-    monkeypatch.setattr(responses, "_STALE_AN_EVENT", np.inf)
-    monkeypatch.setattr(responses, "_STALE_A_TYPE", np.inf)
-    without = replace(found, fit=found.fit.changed(found.fit.sources == 1))
+    never_stale = empty_row(2, stale_per_event=1e99, stale_per_type=1e99).prior
+    without = replace(found, prior=never_stale, fit=found.fit.changed(found.fit.sources == 1))
     assert search_row(without, {"responses": responses.Responses}).fit.parents == [1]
 
 

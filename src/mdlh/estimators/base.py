@@ -220,7 +220,7 @@ class Estimator(Fitted):
         if extras := beyond_the_paper(events):
             raise InputError(f"This method keeps the paper's model, which has no {extras[0]}. Use the mixture method.")
         found = self._find_plain(events, space, progress)
-        warn_if_broken(events, np.ndim(found.decay) > 0)
+        warn_if_broken(found, events)
         return found
 
     def _find_plain(self, events: Events, space: ParentSpace, progress: Progress) -> Found:

@@ -6,12 +6,10 @@ from contextlib import contextmanager
 
 from mdlh.errors import WARNINGS, ModelWarning, TrustWarning, in_words
 from mdlh.hawkes.events import Events
+from mdlh.inference.checks.departures import departures_from
 from mdlh.inference.checks.grades import Trust
-from mdlh.inference.descriptions import VARIED_DELAYS, parts_of
-from mdlh.inference.search.candidates import ModelOptions
-from mdlh.inference.search.survey import survey
+from mdlh.inference.found import Found
 from mdlh.results.result import Doubt
-from mdlh.selection.parents import ParentSpace
 from mdlh.selection.threads import open_workers
 
 
@@ -47,13 +45,9 @@ def doubts_on(trust: Trust, labels: Sequence[Hashable]) -> list[Doubt]:
     return [Doubt(TrustWarning.__name__, text) for text in texts]
 
 
-def warn_if_broken(events: Events, has_own_decays: bool) -> None:
-    """All edges are allowed here, or a forbidden one would pass for a change in the background."""
+def warn_if_broken(found: Found, events: Events) -> None:
     with open_workers(None) as workers:
-        found = survey(events, ParentSpace(events.n_types), ModelOptions(), "auto", workers)
-    causes = parts_of((column.term for row in found.rows for column in row.fit.columns), events.day)
-    if found.prior.half_life is None and any(row.fit.parents for row in found.rows) and not has_own_decays:
-        causes.append(VARIED_DELAYS)
+        causes = departures_from(found.model, events, workers)
     if causes:
         warnings.warn(
             f"The log shows {in_words(causes[:3])}. The paper's model has none of that, and may answer with false "

@@ -17,7 +17,7 @@ from mdlh.inference.sampling.sampler import FEWEST_ROUNDS, sample_posterior
 from mdlh.inference.search.candidates import ModelOptions
 from mdlh.inference.search.equations import RowSearch
 from mdlh.inference.search.size_laws import with_size_laws
-from mdlh.inference.search.survey import search_with, survey
+from mdlh.inference.search.survey import Survey, search_with, survey
 from mdlh.inference.search.ties import TieChoice, precedence
 from mdlh.inference.sources import bundles_of
 from mdlh.model.fitted import Model
@@ -32,8 +32,6 @@ _SMALL, _NEGLIGIBLE = 1_000_000, -4.5
 # If it still has more than this, the search has left few edges in doubt. Sampling then starts short, and goes on
 # only if over this share of the edges have not settled.
 _LARGE, _FEW_EDGES = 1_000_000, 0.02
-# The nats that it takes to name a dip.
-_DIP = 6.0
 
 
 @dataclass(frozen=True, eq=False)
@@ -67,69 +65,124 @@ def infer(
     n_rounds: int | None,
     workers: Workers,
 ) -> Inference:
+    """Choose each target's terms, weigh the graphs, and tell edges from other dependence."""
     found = survey(events, space, options, ties, workers)
-    log, sharp = found.log, sharp_edges(found, workers) if options.background else None
-    mechanisms = options.mechanisms
-    if sharp and not mechanisms.use("contrasts"):
-        sharp = None
+    multipliers = _multipliers_of(found, options, workers)
+    bundles = _bundles_under(found, multipliers, options, workers)
+    delays = delays_of(found.log, bundles, found.prior.half_life)
+    dependent = _weighed(found.log, bundles, delays, space, rng, n_rounds, workers)
+    roles = _roles(found.log, bundles, multipliers.reported_dips, dependent.probabilities, found.is_clean, workers)
+
+    as_edge = np.maximum(roles.pop("edge"), 1e-9)
+    reported = [replace(e, probability=e.probability * as_edge[e.target, e.source]) for e in multipliers.reported]
+    posterior = with_effects(dependent.discounted(as_edge, rng), reported, rng)
+    estimate = posterior.estimate(rule)
+    model, shares = model_of(found.log, bundles, dependent, estimate)
+    for effect in reported:
+        if estimate.kernel_norms[effect.target, effect.source] * effect.norm > 0:
+            delays[effect.target, effect.source] = effect.delay
+
+    timeline, norms = found.log.timeline, estimate.kernel_norms
+    from_edges = np.where(norms > 0, shares, 0).sum(axis=1)
+    edges = [each for each in of_sources(bundles) if model.graph[each.row.target, each.source]]
+    is_shared = all(edge.is_shared for edge in edges) and not multipliers.sharp and norms.min() >= 0
+    return Inference(
+        log=found.log,
+        model=model,
+        posterior=posterior,
+        estimate=replace(estimate, baseline=timeline.counts * (1 - from_edges).clip(0) / timeline.duration),
+        delays=delays,
+        half_life=found.prior.half_life if is_shared else None,
+        longest_delay=found.prior.menu.kernels.grid.longest,
+        shares=shares,
+        chances={role: chance * dependent.probabilities for role, chance in roles.items()},
+        effects=multipliers.effects,
+        has_lagged_input=bool(multipliers.sharp),
+    )
+
+
+@dataclass(frozen=True, eq=False)
+class _Multipliers:
+    """What multiplies a target's rate, where terms add to it: ``dips``, and under a lagged input the ``sharp`` edges.
+
+    ``undecided[target, source]`` marks the pairs that are left to the sampler.
+    """
+
+    sharp: list[Effect]
+    dips: list[Effect]
+    undecided: np.ndarray
+    with_inhibition: bool
+
+    @property
+    def effects(self) -> list[Effect]:
+        return self.sharp + self.dips
+
+    @property
+    def reported(self) -> list[Effect]:
+        return [effect for effect in self.effects if self.with_inhibition or effect.norm > 0]
+
+    @property
+    def reported_dips(self) -> list[Effect]:
+        return [dip for dip in self.dips if self.with_inhibition and dip.probability > 0.5]
+
+
+def _multipliers_of(found: Survey, options: ModelOptions, workers: Workers) -> _Multipliers:
+    sharp = sharp_edges(found, workers) if options.background else None
+    if not sharp or not options.mechanisms.use("contrasts"):
+        sharp = []
     # Sharp edges, where there are any, decide all cross pairs that the user has left open.
-    undecided = (sharp is None) | np.eye(events.n_types, dtype=bool) | found.prior.menu.required
-    effort = THOROUGH if options.inhibition else GLANCE
-    dips = find_inhibition(found.rows, undecided, effort, workers)
-    if any(dip.probability > 0.5 for dip in dips) and not mechanisms.use("dips"):
+    undecided = (not sharp) | np.eye(found.log.timeline.n_types, dtype=bool) | found.prior.menu.required
+    dips = find_inhibition(found.rows, undecided, THOROUGH if options.inhibition else GLANCE, workers)
+    if any(dip.probability > 0.5 for dip in dips) and not options.mechanisms.use("dips"):
         dips = []
-    effects = (sharp or []) + dips
-    acting = [effect for effect in effects if options.inhibition or effect.norm > 0]
-    # A dip that is no edge is still allowed for, like the background. Else it would hide some edges, and mimic others.
-    gating = effects if options.background else acting
-    to_search_again = options if sharp is None else None
+    return _Multipliers(sharp, dips, undecided, options.inhibition)
+
+
+def _bundles_under(found: Survey, multipliers: _Multipliers, options: ModelOptions, workers: Workers) -> ByRow:
+    """A dip that is no edge is still allowed for. Otherwise it would hide some edges, and mimic others."""
+    gating = multipliers.effects if options.background else multipliers.reported
+    to_search_again = None if multipliers.sharp else options
     rows = workers.map(lambda row: _under(row, dips_on(row.target, gating), to_search_again), found.rows)
 
     is_large = sum(len(row.evidence) * len(row.fit.intensity) for row in rows) > _SMALL
-    least_worth = _NEGLIGIBLE if is_large and mechanisms.use("short_sampling") else -np.inf
-    bundles = workers.map(lambda row: bundles_of(row, least_worth, undecided[row.target]), rows, "Building the rows")
-    if events.sizes is not None and mechanisms.use("size_laws"):
-        bundles = with_size_laws(bundles, workers)
-    dips = [each for each in dips if options.inhibition and each.probability > 0.5]
-    delays = delays_of(log, bundles, found.prior.half_life)
-    design, prices = design_of(log, bundles, delays), prices_of(log, bundles)
-    may_stay_rough = 0.0
-    if n_rounds is None and design.buffer.size > _LARGE and mechanisms.use("short_sampling"):
-        n_rounds, may_stay_rough = FEWEST_ROUNDS, _FEW_EDGES
-    dependent = sample_posterior(design, space, rng, n_rounds, workers, prices, may_stay_rough)
-    roles = _roles(log, bundles, dips, dependent.probabilities, found.is_clean, workers)
-    as_edge = np.maximum(roles.pop("edge"), 1e-9)
-    as_edges = [replace(each, probability=each.probability * as_edge[each.target, each.source]) for each in acting]
-    posterior = with_effects(dependent.discounted(as_edge, rng), as_edges, rng)
-
-    estimate = posterior.estimate(rule)
-    norms, (model, shares) = estimate.kernel_norms, model_of(log, bundles, dependent, estimate)
-    for effect in (each for each in acting if norms[each.target, each.source] * each.norm > 0):
-        delays[effect.target, effect.source] = effect.delay
-    from_edges = np.where(norms > 0, shares, 0).sum(axis=1)
-    estimate = replace(estimate, baseline=log.timeline.counts * (1 - from_edges).clip(0) / log.timeline.duration)
-    edges = [each for each in of_sources(bundles) if model.graph[each.row.target, each.source]]
-    is_shared = all(edge.is_shared for edge in edges) and not sharp and norms.min() >= 0
-    chances = {role: chance * dependent.probabilities for role, chance in roles.items()}
-    half_life, longest = found.prior.half_life if is_shared else None, found.prior.menu.kernels.grid.longest
-    return Inference(log, model, posterior, estimate, delays, half_life, longest, shares, chances, effects, bool(sharp))
+    least_odds = _NEGLIGIBLE if is_large and options.mechanisms.use("short_sampling") else -np.inf
+    bundles = workers.map(
+        lambda row: bundles_of(row, least_odds, multipliers.undecided[row.target]), rows, "Building the equations"
+    )
+    if found.log.events.sizes is not None and options.mechanisms.use("size_laws"):
+        return with_size_laws(bundles, workers)
+    return bundles
 
 
 def _under(row: RowSearch, dips: Sequence[Modulation], options: ModelOptions | None) -> RowSearch:
     """Under its gate. With ``options`` it is searched again, or weak edges would make up for the dips in a load."""
     if not dips:
         return row
-    again = row.under(Gate(row.log, dips))
-    if options:
-        again = search_with(again, options)
-    at_events = np.log(Gate(row.log, dips).at(row.log.rows.by_type[row.target])).sum()
-    if (
-        options
-        and not options.inhibition
-        and again.length(again.fit) - at_events + _DIP * len(dips) > row.length(row.fit)
-    ):
-        return row
-    return replace(again, prior=again.prior.holding_out(again.evidence.values()))
+    gate = Gate(row.log, dips)
+    gated = search_with(row.under(gate), options) if options else row.under(gate)
+    if options and not options.inhibition:
+        gate_length = (
+            row.hyperparameters.dip_penalty * len(dips) - np.log(gate.at(row.log.rows.by_type[row.target])).sum()
+        )
+        if gated.length(gated.fit) + gate_length > row.length(row.fit):
+            return row
+    return replace(gated, prior=gated.prior.holding_out(gated.evidence.values()))
+
+
+def _weighed(
+    log: Log,
+    bundles: ByRow,
+    delays: np.ndarray,
+    space: ParentSpace,
+    rng: np.random.Generator,
+    n_rounds: int | None,
+    workers: Workers,
+) -> Posterior:
+    """The posterior over the dependences, of which some will turn out to be no edges."""
+    design, may_stay_rough = design_of(log, bundles, delays), 0.0
+    if n_rounds is None and design.buffer.size > _LARGE and bundles[0][0].row.mechanisms.use("short_sampling"):
+        n_rounds, may_stay_rough = FEWEST_ROUNDS, _FEW_EDGES
+    return sample_posterior(design, space, rng, n_rounds, workers, prices_of(log, bundles), may_stay_rough)
 
 
 def _roles(

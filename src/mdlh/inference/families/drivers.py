@@ -12,8 +12,6 @@ from mdlh.inference.search.shapes import EXPONENTIAL, PER_OCTAVE, RISING
 from mdlh.model.terms.drives import Course, Drive, Excess, Switch
 from mdlh.model.terms.responses import Response
 
-# One type in twenty is taken to follow a driver.
-_DRIVEN = 3.0
 # A rate may bend at these quantiles of a driver, counted from the side on which it is lowest.
 _BENDS = (0.5, 0.8, 0.95)
 # Delays span so many octaves under the longest. Below that, they count as none.
@@ -53,7 +51,12 @@ class Drives:
             if np.ptp(values)
         ]
         # Neighbouring kernels are much alike, so about a third of them count.
-        return cls(delays, spreads, forms, _DRIVEN + np.log(max(len(forms), 1) * len(spreads) / 3))
+        return cls(
+            delays,
+            spreads,
+            forms,
+            row.hyperparameters.rare_term_penalty + np.log(max(len(forms), 1) * len(spreads) / 3),
+        )
 
     def propose(self, row: RowSearch) -> Iterator[Offer]:
         for form in list(self.forms):
@@ -112,7 +115,10 @@ class Switches:
     def of(cls, row: RowSearch) -> "Switches":
         names = row.log.events.drivers.names if row.log.events.drivers else ()
         triggers = [Switch(name, sign) for name in names for sign in (1, -1)]
-        return cls(triggers, _DRIVEN + np.log(max(len(triggers), 1) * len(row.prior.menu.kernels) / 3))
+        return cls(
+            triggers,
+            row.hyperparameters.rare_term_penalty + np.log(max(len(triggers), 1) * len(row.prior.menu.kernels) / 3),
+        )
 
     def propose(self, row: RowSearch) -> Iterator[Offer]:
         kernels = row.prior.menu.kernels

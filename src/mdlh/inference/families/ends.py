@@ -16,8 +16,6 @@ from mdlh.inference.search.screen import Screen
 from mdlh.model.terms.responses import Response
 from mdlh.model.terms.triggers import Ends, end_impulses
 
-# One type in twenty is taken to follow an end.
-_FOLLOWING = 3.0
 # So many types get an exact look in a round.
 _LOOKS = 4
 # An end that would take more than this share of a parent's events is that parent's rival.
@@ -35,7 +33,7 @@ class AfterEnds:
 
     def propose(self, row: RowSearch) -> Iterator[Offer]:
         kernels, screened = row.prior.menu.kernels, self.screen.gains(row.inverse()).max(axis=(1, 2))
-        naming = _FOLLOWING + np.log(len(screened) * len(kernels))
+        naming = row.hyperparameters.rare_term_penalty + np.log(len(screened) * len(kernels))
         for kind in (kind for kind in np.argsort(-screened)[:_LOOKS].tolist() if screened[kind] > naming / 2):
             impulses = Ends(kind).impulses(row.log, row.target)
             gains, shares = exact_gains(

@@ -13,8 +13,6 @@ from mdlh.model.terms.triggers import Trigger
 # Only a kernel whose lags vary by under this share of their mean may hide such a window. The peaked shape has 0.22.
 _NARROW = 0.35
 _MOST_PAIRS = 1_000_000
-# One pair in twenty is taken to have a fixed delay.
-_FIXED_DELAY = 3.0
 
 
 @dataclass(frozen=True)
@@ -58,6 +56,8 @@ def _zoomed(row: RowSearch, term: Response) -> Offer | None:
     window = best_window(
         lags, row.inverse()[events], lambda at: tick * (len(lives) - np.searchsorted(lives, at)), high - low
     )
-    if window is None or window.gain < window.price + _FIXED_DELAY:
+    if window is None or window.gain < window.price + row.hyperparameters.rare_term_penalty:
         return None
-    return Offer([row.column(Response(term.trigger, window.kernel(tick)), window.price + _FIXED_DELAY)])
+    return Offer(
+        [row.column(Response(term.trigger, window.kernel(tick)), window.price + row.hyperparameters.rare_term_penalty)]
+    )

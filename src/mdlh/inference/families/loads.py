@@ -17,9 +17,8 @@ from mdlh.model.time.log import Log
 _OCTAVES_APART = 1.5
 # Further loads wait until the edges have had their turn.
 _MOST_AT_ONCE = 3
-# On a short log, one load looks just like weak edges from many types. So it must gain what two edges would cost,
-# unless it is known to be this much slower than they are.
-_ENTRY, _SLOWER = 12.0, 6.0
+# A load that is this much slower than the edges can't be mistaken for them, and pays no penalty.
+_SLOWER = 6.0
 # A schedule that changes more often than this, over all groups, would make a load slow to integrate.
 _MOST_CHANGES = 200_000
 
@@ -58,7 +57,10 @@ class Loads:
             best = int(gains.argmax())
             if gains[best] > price / 2:
                 load = load_under(row.log, self.loads[best], row.profiles)
-                yield Offer([replace(row.column(load, price), entry=_ENTRY * (load.scale < slow))], shares[best])
+                yield Offer(
+                    [replace(row.column(load, price), entry=row.hyperparameters.load_penalty * (load.scale < slow))],
+                    shares[best],
+                )
             if row.fit is before:
                 return
 

@@ -25,8 +25,8 @@ _EM_ROUNDS = 30
 _PAUSED = 0.5
 # One that still starts over this share after so many rounds will not get there.
 _HOPELESS, _FIRST_ROUNDS = 0.9, 4
-# One type in twenty is taken to pause so, and a step takes a bit to place beside its height.
-_PAUSING, _PLACE = 3.0, 0.7
+# A step takes a bit to place beside its height.
+_PLACE = 0.7
 
 
 @dataclass(frozen=True)
@@ -91,7 +91,9 @@ class Recovery:
             share = caused.sum() / n_events
         gain = np.log(heights[steps] / rest + 1 - share).sum() + (n_events - len(reached)) * np.log1p(-share)
         levels, places = np.unique(heights, return_inverse=True)
-        price = _PAUSING + float((_PLACE + weight_price(np.bincount(places, caused, len(levels)))[1:]).sum())
+        price = row.hyperparameters.rare_term_penalty + float(
+            (_PLACE + weight_price(np.bincount(places, caused, len(levels)))[1:]).sum()
+        )
         if gain > price / 2 and at_first() < _PAUSED * np.median(heights[steps]):
             kernel = Kernel(edges * log.timeline.tick, heights)
             term = ScheduledResponse(LastOwnRow(), kernel, profile) if profile else Response(LastOwnRow(), kernel)

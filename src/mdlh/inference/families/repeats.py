@@ -11,9 +11,6 @@ from mdlh.model.terms.responses import Kernel, Response
 from mdlh.model.terms.triggers import Impulses, Trigger, row_impulses
 from mdlh.model.time.log import Log
 
-# One type in twenty is taken to repeat its rows.
-_REPEATING = 3.0
-
 
 @dataclass(frozen=True)
 class OwnRows(Trigger):
@@ -48,4 +45,4 @@ class Repeats:
         share = np.count_nonzero(np.diff(row.log.rows.by_type[row.target]) == 0) / len(row.fit.intensity)
         if share and all(column.term.kind != OwnRows.tag for column in row.fit.columns):
             same_tick = Kernel(np.array([0, row.log.timeline.tick]), np.ones(1))
-            yield Offer([row.column(Response(OwnRows(), same_tick), _REPEATING)], share)
+            yield Offer([row.column(Response(OwnRows(), same_tick), row.hyperparameters.rare_term_penalty)], share)

@@ -18,30 +18,14 @@ from mdlh.model.terms.triggers import Impulses, Trigger
 
 # Log odds from the screen that earn a source an exact look, and from that look that earn it a fit.
 _WORTH_A_LOOK, _WORTH_A_FIT = -3.5, -1.5
-# A round looks at so many sources, and ends early after so many in a row that do not pay.
-_LOOKS, _PATIENCE = 16, 4
-# Evidence is kept on so many sources besides the parents. The rest have next to no chance.
-_MOST_LISTED = 24
-# A screen serves until the fit has moved by so many nats an event. Up to there, a source's score changes by about a
-# fifth of its standard error. Among few types a screen is cheap, so the move must also stay under so many nats a type.
-_STALE_AN_EVENT, _STALE_A_TYPE = 0.02, 0.4
 # A rough gain under this many nats is not worth correcting.
 _SLIGHT = 2.0
 # Where one choice gains clearly, those under this part of its gain get no exact look. The screen is the rougher.
 _CLEAR, _NEAR_BY_SCREEN, _NEAR_BY_LOOK = 12.0, 0.35, 0.6
-# A look may take so many kernels times events. Beyond that, the best few by what is known, and the best few on a sample
-# of so many events, are the only ones that see all events.
-_MOST_WORK, _BEST_FEW, _SAMPLE = 1_000_000, 7, 3000
+# Beyond the budget, only the best few kernels by what is known, and on a sample of so many events, see all events.
+_BEST_FEW, _SAMPLE = 7, 3000
 # Kernels are chosen again once the rest of the fit has moved by so many nats.
 _MOVED = 8.0
-# A cause can be used up only if it has an effect at least this often. Otherwise it is other events that answer it.
-_FEWEST_ANSWERS = 0.2
-# Every row follows some other, so terms that last until the next row could stand in for the whole background. Such a
-# term must raise the odds that the next row is the target's by this factor, unless the log has cases: a step of a case
-# does come from the one before it.
-_LIFT = 1.5
-# One pair in twenty is taken to have a further term.
-_FURTHER_TERM = 3.0
 # A kernel between two of the menu's gains this share more than either, which is no sign of a second term.
 _BETWEEN_KERNELS = 0.005
 
@@ -80,11 +64,14 @@ class Responses:
         factors = row.prior.log_factors(list(rough.values())) if rough else np.empty(0)
         worths = {source: factor - self._price(row, source) for source, factor in zip(rough, factors, strict=True)}
         order = sorted(rough, key=lambda source: -worths[source])
-        listed = {*order[:_MOST_LISTED], *(s for s in rough if s == row.target or menu.required[row.target, s])}
+        listed = {
+            *order[: row.budget.listed_sources],
+            *(s for s in rough if s == row.target or menu.required[row.target, s]),
+        }
         row.evidence = {s: rough[s] for s in listed} | {s: row.evidence[s] for s in parents if s in row.evidence}
         failures = 0
-        for source in order[:_LOOKS]:
-            if worths[source] < _WORTH_A_LOOK + row.long_log_price or failures == _PATIENCE:
+        for source in order[: row.budget.exact_evaluations]:
+            if worths[source] < _WORTH_A_LOOK + row.long_log_price or failures == row.budget.patience:
                 break
             before, is_parent = row.fit, source in row.fit.parents
             pair, shares = self._look(row, source, is_parent)
@@ -101,7 +88,7 @@ class Responses:
         gains, sources = self.screen.gains(inverse, _levels_of_schedule(row)), np.flatnonzero(menu.allowed[target])
         promise = (gains[sources] + row.prior.log_choices(False)).max(axis=(1, 2))
         is_kept = menu.required[target, sources] | np.isin(sources, [target, *row.fit.parents])
-        is_kept[np.argsort(-promise)[: 2 * _MOST_LISTED]] = True
+        is_kept[np.argsort(-promise)[: 2 * row.budget.listed_sources]] = True
         gaining = sources[is_kept & (gains[sources].max(axis=(1, 2)) > _SLIGHT)]
         gains[gaining] /= self.screen.overstatement(gaining, inverse)
         rough = {source: PairEvidence(target, source, gains[source].copy()) for source in sources[is_kept].tolist()}
@@ -154,7 +141,7 @@ class Responses:
         wanted[0] |= known[0] >= near * known[0].max()
         if known.max() < _CLEAR:
             wanted |= wanted.any(axis=1, keepdims=True)
-        is_large = wanted.sum() * len(inverse) > _MOST_WORK and len(inverse) > 2 * _SAMPLE
+        is_large = wanted.sum() * len(inverse) > row.budget.kernel_evaluations and len(inverse) > 2 * _SAMPLE
         if is_large and wanted.sum() > 3 * _BEST_FEW and menu.mechanisms.use("sampled_kernels"):
             on_sample = exactly(wanted, len(inverse) // _SAMPLE)[0]
             wanted &= _best_few(known * wanted) | _best_few(on_sample)
@@ -180,15 +167,15 @@ class Responses:
         ):
             return 0.0
         if lifetime == "until the next row":
-            odds = 0.0 if row.prior.menu.has_cases else _LIFT * counts[row.target]
+            odds = 0.0 if row.prior.menu.has_cases else row.hyperparameters.next_row_lift * counts[row.target]
             return counts[source] * odds / (odds + counts.sum() - counts[row.target])
         # A type's next event always answers its last, so that lifetime would say nothing of a cause.
-        return np.inf if source == row.target else _FEWEST_ANSWERS * counts[source]
+        return np.inf if source == row.target else row.hyperparameters.least_answered_share * counts[source]
 
     def _surcharge(self, row: RowSearch, source: int) -> float:
         if source not in row.fit.sources:
             return 0.0
-        return _FURTHER_TERM + _BETWEEN_KERNELS * float(row.evidence[source].gains.max())
+        return row.hyperparameters.rare_term_penalty + _BETWEEN_KERNELS * float(row.evidence[source].gains.max())
 
     def _price(self, row: RowSearch, source: int) -> float:
         return self._surcharge(row, source) if source in row.fit.sources else row.prior.pair_price(row.target, source)
@@ -196,7 +183,9 @@ class Responses:
 
 def _is_stale(row: RowSearch) -> bool:
     """Whether the row needs a new screen. A parent that has been dropped since has no gain in the old one."""
-    most = min(_STALE_AN_EVENT * len(row.fit.intensity), _STALE_A_TYPE * row.log.timeline.n_types)
+    most = min(
+        row.budget.stale_per_event * len(row.fit.intensity), row.budget.stale_per_type * row.log.timeline.n_types
+    )
     return abs(row.fit.nll - row.screened.nll) > most or not set(row.screened.parents) <= set(row.fit.parents)
 
 

@@ -31,8 +31,6 @@ _FEWEST_CELLS, _FINER = 96, 2.5
 _ALWAYS_TRIED = 4
 # Each step of the rate costs a pass over the events.
 _MOST_CELLS_KEPT = 1500
-# Every pair of events counts twice in the gain, so chance gives about twice what it gives another term.
-_PENALTY = 12.0
 
 
 @dataclass(frozen=True)
@@ -99,7 +97,7 @@ def _best_rate(row: RowSearch, period: float) -> Iterator[Offer]:
     if n_turns < _FEWEST_TURNS or not len(lags):
         return
 
-    best_gain, best_offer = _PENALTY, None
+    best_gain, best_offer = row.hyperparameters.timer_penalty, None
     for attempt in count():
         width = max(int(period / _FEWEST_CELLS / _FINER**attempt), 1)
         cells, levels, held_out = _folded(lags // width, turns.astype(np.int64), int(np.ceil(period / width)))
@@ -112,7 +110,10 @@ def _best_rate(row: RowSearch, period: float) -> Iterator[Offer]:
             gain, share = gains_of(density[None].astype(np.float32), np.ones(1), row.inverse(), len(ticks))[:, 0]
         is_better = gain > best_gain
         if is_better:
-            best_gain, best_offer = gain, Offer([row.gated(Column(term, density, exposure, _PENALTY))], share)
+            best_gain, best_offer = (
+                gain,
+                Offer([row.gated(Column(term, density, exposure, row.hyperparameters.timer_penalty))], share),
+            )
         if width == 1 or (attempt >= _ALWAYS_TRIED and not is_better):
             break
     if best_offer:

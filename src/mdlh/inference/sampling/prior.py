@@ -30,7 +30,7 @@ SHARED_SLAB = 0.8
 CENTRE_MEAN, CENTRE_SPREAD, DETECTABLE = float(np.log(0.2)), 1.0, 2.0
 
 
-class Hyperparameters(NamedTuple):
+class Learned(NamedTuple):
     """``log_odds`` is ``[chain, class]``; ``centre`` and ``spread`` are ``[chain, is a self-loop]``."""
 
     log_odds: np.ndarray
@@ -88,7 +88,7 @@ class MixturePrior:
     def is_loop(self) -> np.ndarray:
         return self.columns.by_column(np.eye(len(self.fixed), dtype=int))
 
-    def given(self, learned: Hyperparameters) -> ColumnPriors:
+    def given(self, learned: Learned) -> ColumnPriors:
         """Each column's prior in each chain."""
         log_odds = learned.log_odds.take(self.classes, axis=1) - self.prices
         centre, spread = learned.centre.take(self.is_loop, axis=1), learned.spread.take(self.is_loop, axis=1)
@@ -99,7 +99,7 @@ class MixturePrior:
         weights = _normal(self.centres, CENTRE_MEAN, CENTRE_SPREAD)
         return weights / weights.sum()
 
-    def draw(self, caused: np.ndarray, rng: np.random.Generator, last: Hyperparameters | None) -> Hyperparameters:
+    def draw(self, caused: np.ndarray, rng: np.random.Generator, last: Learned | None) -> Learned:
         """Draw each chain's hyperparameters given ``caused[chain, target, column]``."""
         n_chains = len(caused)
         chain, target, column = np.nonzero(caused * self.columns.is_edge)
@@ -116,7 +116,7 @@ class MixturePrior:
             typical = rng.random(len(bins)) * (usual + wide) < usual
             strength, bins = strength[typical], bins[typical]
         slab = self._draw_slabs(strength, bins, n_chains, rng)
-        return Hyperparameters(np.log(odds), self.centres[slab], self.spreads[slab])
+        return Learned(np.log(odds), self.centres[slab], self.spreads[slab])
 
     def _draw_slabs(
         self, strength: np.ndarray, bins: np.ndarray, n_chains: int, rng: np.random.Generator

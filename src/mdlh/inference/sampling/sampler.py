@@ -6,7 +6,7 @@ from mdlh.hawkes.columns import BASELINE, Columns
 from mdlh.hawkes.likelihood import Design, Row
 from mdlh.inference.sampling.moves import DesignArrays, Partners, sweep
 from mdlh.inference.sampling.posterior import UNSETTLED_ABOVE, Posterior
-from mdlh.inference.sampling.prior import Hyperparameters, MixturePrior
+from mdlh.inference.sampling.prior import Learned, MixturePrior
 from mdlh.selection.parents import ParentSpace
 from mdlh.selection.stepwise import forward_fit
 from mdlh.selection.threads import Workers
@@ -94,7 +94,7 @@ class _Chains:
         anchors = self.caused.mean(axis=0)
         anchors[:, BASELINE] += anchors.sum(axis=1) / 2
         self.partners = Partners(anchors.cumsum(axis=1), _likeness(design).cumsum(axis=2), np.ones(anchors.shape))
-        self.learned: Hyperparameters | None = None
+        self.learned: Learned | None = None
 
     def advance(self) -> None:
         self.learned = self.prior.draw(self.caused, self.rng, self.learned)

@@ -6,6 +6,7 @@ from typing import NamedTuple, Self
 import numpy as np
 
 from mdlh.errors import InputError
+from mdlh.inference.hyperparameters import Budget, Hyperparameters
 from mdlh.inference.mechanisms import Mechanisms
 from mdlh.inference.search.shapes import EXPONENTIAL, SHAPES, Grid, Kernels
 from mdlh.model.terms.base import SINGLE_OFFSPRING, Lifetime, Scope
@@ -43,6 +44,8 @@ class ModelOptions:
     max_delay: float | None = None
     inhibition: bool = False
     mechanisms: Mechanisms = field(default_factory=Mechanisms)
+    hyperparameters: Hyperparameters = field(default_factory=Hyperparameters)
+    budget: Budget = field(default_factory=Budget)
 
     @property
     def is_the_papers(self) -> bool:
@@ -64,7 +67,7 @@ class Menu:
     shapes: bool
     sizes: dict[float, np.ndarray]
     has_cases: bool
-    mechanisms: Mechanisms
+    options: ModelOptions
     told: np.ndarray | None = None
 
     @classmethod
@@ -82,14 +85,16 @@ class Menu:
         modes = _modes(log, options.shapes and mechanisms.use("single_effects"), has_cases, list(sizes))
         if options.decay is None:
             kernels = Kernels.spanning(Grid.of(log, options.max_delay), SHAPES if options.shapes else [EXPONENTIAL])
-            return cls(kernels, modes, required, optional, options.shapes, sizes, has_cases, mechanisms)
+            return cls(kernels, modes, required, optional, options.shapes, sizes, has_cases, options)
         # Decays within a hundredth of each other share a kernel.
         steps, told = np.unique(np.rint(100 * np.log(options.decay / options.decay.min())), return_inverse=True)
         half_lives = np.log(2) / (options.decay.min() * np.exp(steps / 100))
         kernels = Kernels.exponentials(Grid.of(log, options.max_delay, half_lives), half_lives)
-        return cls(
-            kernels, modes, required, optional, False, sizes, has_cases, mechanisms, told.reshape(required.shape)
-        )
+        return cls(kernels, modes, required, optional, False, sizes, has_cases, options, told.reshape(required.shape))
+
+    @property
+    def mechanisms(self) -> Mechanisms:
+        return self.options.mechanisms
 
     @property
     def allowed(self) -> np.ndarray:

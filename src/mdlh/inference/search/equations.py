@@ -6,6 +6,7 @@ from typing import Protocol
 
 import numpy as np
 
+from mdlh.inference.hyperparameters import Budget, Hyperparameters
 from mdlh.inference.mechanisms import Mechanisms
 from mdlh.inference.search.fits import Column, Fit
 from mdlh.inference.search.prior import PairEvidence, Prior
@@ -15,8 +16,6 @@ from mdlh.model.terms.profile import Profile
 from mdlh.model.terms.schedules import ScheduledResponse
 from mdlh.model.time.log import Log
 
-# Nearly all rows are settled after three.
-_MOST_ROUNDS = 6
 # A term whose loss is surely over its price by this factor is not tried without.
 _SAFE = 2.0
 # A fit whose likelihood has moved by under so many nats an event, and so many in all, is much the same.
@@ -95,6 +94,14 @@ class RowSearch:
         return self.prior.menu.mechanisms
 
     @property
+    def hyperparameters(self) -> Hyperparameters:
+        return self.prior.menu.options.hyperparameters
+
+    @property
+    def budget(self) -> Budget:
+        return self.prior.menu.options.budget
+
+    @property
     def long_log_price(self) -> float:
         """The nats by which a weight costs more than on a short log. A source that can't pay them is not pursued."""
         return 0.5 * max(float(np.log(len(self.fit.intensity) / _SHORT)), 0.0)
@@ -168,7 +175,7 @@ class Family(Protocol):
 def search_row(row: RowSearch, families: Mapping[str, type[Family]]) -> RowSearch:
     """``families`` go by the names of their mechanisms."""
     proposers = {name: family.of(row) for name, family in families.items() if name not in row.mechanisms.off}
-    for _ in range(_MOST_ROUNDS):
+    for _ in range(row.budget.rounds):
         before = row.length(row.fit)
         for name, family in proposers.items():
             for offer in family.propose(row):

@@ -7,16 +7,13 @@ from functools import cached_property
 import numpy as np
 from scipy.special import betainc, expit
 
+from mdlh.inference.hyperparameters import Hyperparameters
 from mdlh.inference.sampling.prior import DENSITY_PRIORS
 from mdlh.inference.search.candidates import Menu
 from mdlh.inference.search.fits import weight_price
 from mdlh.inference.search.shapes import SHAPES
 from mdlh.model.time.log import Log
 
-# The prior probability that one exponential serves all pairs, as in the paper's model.
-_SHARED = 0.7
-# The share of pairs that may be unlike all the others.
-_UNLIKE = 0.1
 # Before the data, a plain mode has the weight of this many pairs. One whose cause is used up has that of one pair, and
 # so have all those by size together.
 _PLAIN_PAIRS = 3.0
@@ -131,6 +128,10 @@ class Hyperprior:
         return cls(menu, log.timeline.duration / float(log.timeline.counts.mean()))
 
     @property
+    def hyperparameters(self) -> Hyperparameters:
+        return self.menu.options.hyperparameters
+
+    @property
     def before_the_data(self) -> Prior:
         """About one parent for a type, and a self-loop for one type in four."""
         log_odds = np.array([-np.log(max(len(self.menu.required), 4)), -1.0])
@@ -158,12 +159,20 @@ class Hyperprior:
         joint_shared, joint_varied = ([self._joint(table[loops == k], k) for k in (0, 1)] for table in (shared, varied))
         by_half_life = sum(log_sum(joint, 0) for joint in joint_shared) - np.log(len(half_lives))
         by_spread = np.array([log_sum(joint, 0) + log_prior for joint in joint_varied])
-        for_shared = log_sum(by_half_life) + np.log(_SHARED) - log_sum(by_spread).sum() - np.log(1 - _SHARED)
+        for_shared = (
+            log_sum(by_half_life)
+            + np.log(self.hyperparameters.shared_kernel_probability)
+            - log_sum(by_spread).sum()
+            - np.log(1 - self.hyperparameters.shared_kernel_probability)
+        )
         if for_shared >= 0 or self.menu.told is not None:
             table, joints, posteriors = shared, joint_shared, np.array([by_half_life] * 2)
             nearest = np.rint(np.arange(len(half_lives)) / _FINER).astype(int)
             expected = np.bincount(nearest, _shares(by_half_life), len(self._flat))
-            kernels = np.array([(1 - _UNLIKE) * expected + _UNLIKE * self._flat] * 2)
+            kernels = np.array(
+                [(1 - self.hyperparameters.unlike_share) * expected + self.hyperparameters.unlike_share * self._flat]
+                * 2
+            )
             # The posterior median, which on a short log wanders less than the mode.
             half_life = float(half_lives[np.searchsorted(_shares(by_half_life).cumsum(), 0.499)])
         else:
@@ -231,7 +240,9 @@ class Hyperprior:
         wide = [np.exp(-0.5 * ((centres[:, None] - octaves) / width) ** 2) for width in (1.2, 3.0)]
         spreads = np.concatenate([narrow, *wide]) * flat
         prior = np.append(flat / 2, np.full(2 * len(centres), 0.25 / len(centres)))
-        return (1 - _UNLIKE) * spreads / spreads.sum(axis=1, keepdims=True) + _UNLIKE * flat, np.log(prior)
+        return (1 - self.hyperparameters.unlike_share) * spreads / spreads.sum(
+            axis=1, keepdims=True
+        ) + self.hyperparameters.unlike_share * flat, np.log(prior)
 
 
 def _shares(logs: np.ndarray, axis: int = -1) -> np.ndarray:

@@ -17,11 +17,8 @@ from mdlh.model.terms.profile import Levels
 from mdlh.model.terms.triggers import Impulses, linked_impulses, row_impulses
 from mdlh.model.time.log import Log
 
-# The impulses of so many rows fit into a processor's cache.
-_ROWS_AT_ONCE = 32_768
-# A cause that is used up has an effect a fifth of the time, which shows in a sample. All pairs together screen up to so
-# many causes, and a source at least so many.
-_MOST_CAUSES, _FEWEST_CAUSES = 2_000_000, 128
+# A cause that is used up has an effect a fifth of the time, which shows in a sample. It has at least so many.
+_FEWEST_CAUSES = 128
 # A gain in the sample beyond these nats is no luck, and counts for the rest of the source's events too.
 _LUCK = 12.0
 # So many of the target's events give a variance to about a tenth.
@@ -65,7 +62,9 @@ class Screen:
         """Of those in the menu."""
 
         def own(lifetime: Lifetime, by_size: float) -> Iterator[Impulses]:
-            for rows in _stretches(len(log.rows.ticks)) if lifetime not in SINGLE_OFFSPRING else _sample(log, menu)[0]:
+            for rows in (
+                _stretches(len(log.rows.ticks), menu) if lifetime not in SINGLE_OFFSPRING else _sample(log, menu)[0]
+            ):
                 if by_size:
                     assert log.events.sizes is not None
                     low, high = menu.sizes[by_size][log.rows.types[rows]].T
@@ -73,7 +72,7 @@ class Screen:
                 yield row_impulses(log, rows, target, lifetime)
 
         def linked(lifetime: Lifetime) -> Iterator[Impulses]:
-            for copies in _stretches(len(log.timeline.streams[1].ticks)):
+            for copies in _stretches(len(log.timeline.streams[1].ticks), menu):
                 yield linked_impulses(log, copies, target, lifetime)
 
         # Modes share their parts.
@@ -188,19 +187,22 @@ class Screen:
         return np.add.reduceat(self.menu.kernels.scaled * widths, self._firsts, axis=1) / np.diff(self._edges)
 
 
-def _stretches(size: int) -> Iterator[np.ndarray]:
-    return (np.arange(first, min(first + _ROWS_AT_ONCE, size)) for first in range(0, size, _ROWS_AT_ONCE))
+def _stretches(size: int, menu: Menu) -> Iterator[np.ndarray]:
+    step = menu.options.budget.rows_at_once
+    return (np.arange(first, min(first + step, size)) for first in range(0, size, step))
 
 
 def _sample(log: Log, menu: Menu) -> tuple[list[np.ndarray], np.ndarray]:
     """The positions of evenly spaced events of each type, in stretches, and each type's stride."""
 
     def make() -> tuple[list[np.ndarray], np.ndarray]:
-        strides = 1 + log.timeline.counts // max(_MOST_CAUSES // log.timeline.n_types**2, _FEWEST_CAUSES)
+        strides = 1 + log.timeline.counts // max(
+            menu.options.budget.screened_causes // log.timeline.n_types**2, _FEWEST_CAUSES
+        )
         if strides.max() > 1 and not menu.mechanisms.use("sampled_causes"):
             strides[:] = 1
         rows = np.sort(np.concatenate([rows[::step] for rows, step in zip(log.rows.members, strides, strict=True)]))
-        return [rows[part] for part in _stretches(len(rows))], strides
+        return [rows[part] for part in _stretches(len(rows), menu)], strides
 
     return log.shared("sample of causes", make)
 

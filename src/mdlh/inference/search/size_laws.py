@@ -19,8 +19,6 @@ from mdlh.selection.threads import Workers
 
 # The values of γ. Where sizes matter at all, the first, which is no dependence, keeps this share of the prior.
 _POWERS, _NO_DEPENDENCE = np.array([0, 0.25, 0.5, 0.75, 1.0]), 0.4
-# One log in twenty is taken to have sizes that matter so.
-_SIZES_MATTER = 3.0
 
 
 def with_size_laws(bundles: Sequence[Sequence[Bundle]], workers: Workers) -> list[list[Bundle]]:
@@ -28,7 +26,10 @@ def with_size_laws(bundles: Sequence[Sequence[Bundle]], workers: Workers) -> lis
     prices = -np.log(np.where(_POWERS == 0, _NO_DEPENDENCE, (1 - _NO_DEPENDENCE) / (len(_POWERS) - 1)))
     plain = [bundle for row in bundles for bundle in row if _may_have_a_law(bundle)]
     trials = dict(zip(plain, workers.map(_under_each_law, plain), strict=True))
-    if sum(log_sum(gains - gains[0] - prices) for _, gains in trials.values()) < _SIZES_MATTER:
+    if (
+        sum(log_sum(gains - gains[0] - prices) for _, gains in trials.values())
+        < bundles[0][0].row.hyperparameters.rare_term_penalty
+    ):
         return [list(row) for row in bundles]
     best = {bundle: forms[(gains - prices).argmax()] for bundle, (forms, gains) in trials.items()}
     return [[best.get(bundle, bundle) for bundle in row] for row in bundles]

@@ -1,6 +1,7 @@
 """Search all rows, learn the prior and the profiles from them, and search again."""
 
 from dataclasses import dataclass, replace
+from typing import Literal
 
 import numpy as np
 
@@ -31,6 +32,27 @@ from mdlh.model.terms.profile import Profile
 from mdlh.model.time.log import Log
 from mdlh.selection.parents import ParentSpace
 from mdlh.selection.threads import Workers
+
+FAMILIES: dict[str, tuple[type[Family], Literal["nothing", "background", "shapes", "profiles"]]] = {
+    "starts": (Starts, "nothing"),
+    "repeats": (Repeats, "nothing"),
+    "drivers": (Drives, "nothing"),
+    "switches": (Switches, "nothing"),
+    "backgrounds": (Profiles, "background"),
+    "ages": (Ages, "background"),
+    "pauses": (Recovery, "background"),
+    "loads": (Loads, "background"),
+    "responses": (Responses, "nothing"),
+    "transits": (Transits, "shapes"),
+    "schedules": (Schedules, "shapes"),
+    "fixed_delays": (FixedDelays, "shapes"),
+    "timers": (Timers, "profiles"),
+}
+"""In the order of their turns, each with what it needs: a free background, free shapes of delay, or chosen profiles.
+
+The background comes first, or slow false edges would stand for it. A timetable could take the place of any profile, and
+of an edge from a type that keeps one, so it comes last.
+"""
 
 # A load is quick if it averages over fewer than so many events of a type.
 _QUICK_LOAD = 10.0
@@ -69,17 +91,14 @@ def _is_the_papers(term: Term) -> bool:
 
 
 def search_with(row: RowSearch, options: ModelOptions, has_profiles: bool = True) -> RowSearch:
-    """With all families that the user allows. The background comes first, or slow false edges would stand for it."""
-    families: dict[str, type[Family]] = {"starts": Starts, "repeats": Repeats, "drivers": Drives, "switches": Switches}
-    if options.background:
-        families |= {"backgrounds": Profiles, "ages": Ages, "pauses": Recovery, "loads": Loads}
-    families |= {"responses": Responses}
-    if options.shapes:
-        families |= {"transits": Transits, "schedules": Schedules, "fixed_delays": FixedDelays}
-    # A timetable could take the place of any profile, and of an edge from a type that keeps one. So it comes last.
-    if options.background and has_profiles:
-        families |= {"timers": Timers}
-    return search_row(row, families)
+    """With all families that the user allows."""
+    is_met = {
+        "nothing": True,
+        "background": options.background,
+        "shapes": options.shapes,
+        "profiles": options.background and has_profiles,
+    }
+    return search_row(row, {name: family for name, (family, need) in FAMILIES.items() if is_met[need]})
 
 
 def survey(events: Events, space: ParentSpace, options: ModelOptions, ties: TieChoice, workers: Workers) -> Survey:
