@@ -8,14 +8,12 @@ MECHANISMS = {
     # Kinds of term.
     "single_effects": "A cause has at most one effect.",
     "further_terms": "A pair has several kernels, such as a quick and a slow one.",
-    "transits": "A cause with one effect takes a least time to have it.",
     "schedules": "A cause with one effect has it at the times of the target's profile.",
     "fixed_delays": "An effect comes in one narrow window of lags.",
     "repeats": "A row is repeated within one time step.",
     "pauses": "A type's rate recovers after each of its events.",
     "timers": "A type keeps a timer or a daily timetable.",
     "starts": "A group begins with a certain type.",
-    "ages": "The rate rises with the age of a short group.",
     "loads": "A type follows the recent rate of all types.",
     "shared_load": "A load that most types have is paid for once.",
     "dense": "Edges between most pairs are preferred to a quick load, in a log that is otherwise the paper's.",
@@ -33,7 +31,6 @@ MECHANISMS = {
     "bulk_imports": "An instant with far more rows than any other is left out.",
     "own_clocks": "A type with a coarser clock than the others lies anywhere in its step.",
     # Reasons why a dependence is no edge.
-    "coincidence": "It rests on two or three events.",
     "side_effect": "It only tells when a stronger cause acts.",
     "common_cause": "It also shows before lag 0.",
     "faint": "It is as weak as that between most pairs.",

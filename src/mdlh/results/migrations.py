@@ -19,7 +19,12 @@ def migrated(objects: list[dict[str, Any]], version: int) -> list[dict[str, Any]
     """Each object has its ``class`` and its ``fields``."""
     if version < 7:
         objects = [each | {"class": _tag_of(each["class"])} for each in objects]
+        objects = [{"class": "group start", "fields": {"lasts": True}} if _is_age(each) else each for each in objects]
     return objects
+
+
+def _is_age(stored: dict[str, Any]) -> bool:
+    return bool(stored["class"] == "group age")
 
 
 def _tag_of(class_name: str) -> str:

@@ -3,6 +3,7 @@
 import numpy as np
 
 from mdlh.errors import short_label
+from mdlh.inference.descriptions import LAGGED_INPUT
 from mdlh.inference.found import Found
 from mdlh.model.terms.load import Load
 from mdlh.model.time.log import Log
@@ -32,6 +33,8 @@ def what_is_left_open(found: Found, log: Log) -> list[str]:
     is_complete = len(names) > 1 and found.graph.all()
     if has_load or is_complete:
         sentences.append("The types rise and fall together. That may be a shared load, or edges between most pairs.")
+    if LAGGED_INPUT in found.parts:
+        sentences.append("Most pairs depend on each other slowly. That was taken for a shared input, and may be edges.")
     return sentences
 
 

@@ -14,7 +14,12 @@ from mdlh.model.time.log import Log
 
 @dataclass(frozen=True)
 class GroupStart(Trigger):
-    """The start of each group's window. It acts until the first row, which in a log of cases lies right there."""
+    """The start of each group's window. It acts until the first row, which in a log of cases lies right there.
+
+    If it ``lasts`` instead, its lag is the group's age. The search offers no such term, but saved models may have one.
+    """
+
+    lasts: bool = False
 
     tag = "group start"
 
@@ -23,7 +28,7 @@ class GroupStart(Trigger):
 
     @property
     def opens_groups(self) -> bool:
-        return True
+        return not self.lasts
 
     def offspring(self, target: int, lags: np.ndarray, cumulative: np.ndarray) -> list[Offspring]:
         return []
@@ -32,7 +37,7 @@ class GroupStart(Trigger):
         timeline, offsets = log.timeline, log.events.offsets
         starts = from_the_clock(log, timeline.origins, np.arange(len(log.ends)), target)
         filled = np.diff(offsets) > 0
-        if not filled.any():
+        if self.lasts or not filled.any():
             return starts
         rows = np.minimum(offsets[:-1], len(log.rows.ticks) - 1)
         lives = np.where(filled, log.rows.ticks[rows] - timeline.starts + log.phases(rows, target), starts.lives)

@@ -1,7 +1,7 @@
-"""The chance that a dependence is an edge. The likelihood is the same either way, so this is the prior's part alone.
+"""The chance that a dependence is an edge. The likelihood is the same either way, so these are heuristic scores.
 
-A dependence may instead be a coincidence, a side effect of a cause that is used up, the trace of a common cause or of
-hidden chains, or lie within one tick with no known direction. docs/mixture.md gives the formulas.
+A dependence may instead be a side effect of a cause that is used up, the trace of a common cause or of
+hidden chains, or lie within one tick with no known direction.
 """
 
 from collections.abc import Sequence
@@ -15,8 +15,6 @@ from mdlh.inference.roles.common_causes import chances_in_a_clean_log, chances_o
 from mdlh.inference.roles.dependences import Dependence, Dependences, stacked
 from mdlh.inference.roles.faint import chances_of_standing_out
 
-# One odd incident can leave a few events close together. At this many, a dependence is as likely that as not.
-_FEW_EVENTS = 2.5
 # Beside a cause that is used up, other sources tell when its effect is due. That is worth up to a tenth of the cause.
 _SIDE_EFFECT = 0.1
 # A source that gains under so many nats an event brings none that were not expected anyway, and may reach this share.
@@ -39,7 +37,6 @@ class Roles:
     """For each dependence, the chance of each role; they add up to 1."""
 
     edge: np.ndarray
-    coincidence: np.ndarray
     side_effect: np.ndarray
     common_cause: np.ndarray
     together: np.ndarray
@@ -57,7 +54,7 @@ def roles_of(
     A log ``is_clean`` if the paper's model describes it.
     """
     if not found:
-        return Roles(*np.empty((5, 0)))
+        return Roles(*np.empty((4, 0)))
     pairs = stacked(found)
     is_tied, is_dip = (pairs.tied > 0.5) & (precedence is not None), pairs.is_dip
 
@@ -65,7 +62,6 @@ def roles_of(
         chances = np.where(chances > _NEGLIGIBLE, chances, 0.0)
         return chances if chances.any() and mechanisms.use(name) else np.zeros(len(found))
 
-    coincidence = if_on("coincidence", 1 / (1 + (pairs.events / _FEW_EVENTS) ** 2))
     side_effect = if_on("side_effect", _chances_of_side_effect(pairs, is_tied))
     # A dependence within a tick has no sides, and spills into the other side of its opposite. That of a case's next
     # step has two if the procedure has a loop.
@@ -78,13 +74,13 @@ def roles_of(
     standing_out = np.ones(len(found))
     standing_out[~is_dip] = chances_of_standing_out(pairs.loss[~is_dip] - _LUCK, len(loops) * (len(loops) - 1))
     outside = 1 - (1 - two_sided) * (1 - if_on("faint", 1 - standing_out))
-    as_edge = pairs.chance * (1 - coincidence) * (1 - side_effect) * (1 - outside)
+    as_edge = pairs.chance * (1 - side_effect) * (1 - outside)
     unclear = np.zeros(len(found)) if precedence is None else is_tied * _chances_of_no_lead(pairs, precedence, as_edge)
 
     unclear = if_on("together", unclear)
     # Each role takes its part of what those before it have left.
     left, others = np.ones(len(found)), []
-    for chance in (coincidence, side_effect, outside, unclear):
+    for chance in (side_effect, outside, unclear):
         others.append(left * chance)
         left = left * (1 - chance)
     doubt = 1 - left

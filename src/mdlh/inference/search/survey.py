@@ -7,7 +7,6 @@ import numpy as np
 
 from mdlh.hawkes.events import Events
 from mdlh.inference.background.profiles import with_profiles
-from mdlh.inference.families.ages import Ages
 from mdlh.inference.families.drivers import Drives, Switches
 from mdlh.inference.families.ends import AfterEnds
 from mdlh.inference.families.fixed_delays import FixedDelays
@@ -19,7 +18,6 @@ from mdlh.inference.families.responses import Responses
 from mdlh.inference.families.schedules import Schedules
 from mdlh.inference.families.starts import Starts
 from mdlh.inference.families.timers import Timers
-from mdlh.inference.families.transits import Transits
 from mdlh.inference.search.candidates import Menu, ModelOptions
 from mdlh.inference.search.equations import Family, RowSearch, search_row
 from mdlh.inference.search.prior import Hyperprior, Prior
@@ -39,11 +37,9 @@ FAMILIES: dict[str, tuple[type[Family], Literal["nothing", "background", "shapes
     "drivers": (Drives, "nothing"),
     "switches": (Switches, "nothing"),
     "backgrounds": (Profiles, "background"),
-    "ages": (Ages, "background"),
     "pauses": (Recovery, "background"),
     "loads": (Loads, "background"),
     "responses": (Responses, "nothing"),
-    "transits": (Transits, "shapes"),
     "schedules": (Schedules, "shapes"),
     "fixed_delays": (FixedDelays, "shapes"),
     "timers": (Timers, "profiles"),
