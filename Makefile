@@ -42,7 +42,6 @@ benchmark: $(READY)
 	$(IN_VENV) python benchmarks/reading.py
 	$(IN_VENV) python benchmarks/fitted_model.py
 	$(IN_VENV) python benchmarks/accuracy.py
-	$(IN_VENV) python benchmarks/verdicts.py
 	$(IN_VENV) python benchmarks/forecasts.py
 	$(IN_VENV) python benchmarks/beside_peers.py
 

@@ -8,9 +8,10 @@ copyright = "The mdlh developers"
 
 extensions = ["myst_parser", "sphinx.ext.autodoc", "sphinx.ext.napoleon"]
 root_doc = "index"
-include_patterns = ["index.rst", "README.md", "docs/**"]
+include_patterns = ["index.rst", "README.md", "CHANGELOG.md", "docs/**"]
 # The pages link to these, which are in no table of contents.
 include_patterns += ["workflow/resources/README.md", "results/reference/**/table1.md"]
+include_patterns += ["results/reference/**/random.md", "results/reference/**/ablation.md"]
 exclude_patterns = ["**/__pycache__"]
 myst_heading_anchors = 3
 # The rule graph is shown as its text, since drawing it needs a script from the internet.

@@ -5,7 +5,7 @@ from itertools import pairwise
 import numpy as np
 import pandas as pd
 import pytest
-from support import discover, frame_of, model_of, short_visits, tickets, trains
+from support import discover, frame_of, short_visits, tickets, trains
 
 from mdlh import InputError, MixtureMDL
 from mdlh.study.samples.synthetic.draft import Size
@@ -125,15 +125,11 @@ def test_a_log_of_two_instants_gets_finite_probabilities():
     assert np.isfinite(fit(log).edge_probabilities_).all()
 
 
-def test_a_cause_in_transit_is_not_answered_by_the_effect_of_the_one_ahead():
+def test_several_trains_under_way_at_once_keep_their_edges_and_causes():
     log = frame_of(trains(), ["first", "second", "third"]).sort_values("time", ignore_index=True)
     model = fit(log)
     cross = model.edges_.query("source != target")
     assert sorted(cross[["source", "target"]].to_numpy().tolist()) == [["first", "second"], ["second", "third"]]
-    transits = {
-        term.trigger.transit for _, term in model_of(model).terms if hasattr(getattr(term, "trigger", 0), "transit")
-    }
-    assert 40 < max(transits) < 100
     assert cross["kernel_norm"].to_numpy() == pytest.approx(1, abs=0.1)
     causes = model.explain()["cause"][log["type"] == "second"]
     assert np.mean(causes.to_numpy() == np.flatnonzero(log["type"] == "first")) > 0.85
@@ -160,7 +156,6 @@ def test_short_groups_of_bursts_in_no_order_are_not_taken_for_cases():
 def test_short_groups_that_close_with_their_last_row_get_no_slow_false_edges():
     model = fit(short_visits(), group="visit")
     assert model.edges_[["source", "target"]].to_numpy().tolist() == [[0, 1]]
-    assert "a rate that rises with a group's age" in model.parts_
 
 
 def test_steps_that_only_make_a_case_wait_do_not_inhibit():

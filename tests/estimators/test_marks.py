@@ -119,7 +119,7 @@ DRIVERS = pd.DataFrame({"time": [0.0, 25], "rain": [0, 1]})
         (EVENTS, DRIVERS.assign(time=[15, 25]), "first row of the covariates is at 15, .* Add a row"),
         (EVENTS, pd.DataFrame({"time": np.arange(12.0), "rain": 1}), "last row of the covariates is at 11"),
         (EVENTS, DRIVERS.assign(time=["2024-01-01", "2024-01-02"]), "Row 0 of the covariates: the time is a date"),
-        (EVENTS, DRIVERS.assign(rain=[0, None]), "Row 1 of the covariates: .* in 'rain' is no number"),
+        (EVENTS, DRIVERS.assign(rain=[None, 1]), "Row 0 of the covariates: .* in 'rain' is no number"),
         (EVENTS, DRIVERS[["rain"]], "need a column `time`"),
         (EVENTS, DRIVERS.assign(group="x"), "have groups, and the events have none"),
     ],

@@ -30,7 +30,7 @@ def assert_keeps_the_contract(fitted, folder):
         credited = (parts / np.maximum(parts.sum(axis=0), 1e-300)).sum(axis=1)
         for term, observed, expected in zip(equation.terms, credited, intensity.caused, strict=True):
             # A case ends by a chance of its own, which the terms do not know.
-            if not log.has_cases and not term.opens_groups:
+            if not result.as_modelled().has_cases and not term.opens_groups:
                 assert abs(observed - expected) <= 4.5 * np.sqrt(expected + 1), term
             assert term.describe() != ""
     causes = fitted.explain()
@@ -48,7 +48,7 @@ def test_a_saved_model_keeps_the_contract(path, tmp_path):
 def test_the_saved_models_have_every_registered_term():
     terms = [term for path in MODELS for _, term in result_of(mdlh.load(path)).found.model.terms]
     seen = {term.tag for term in terms} | {term.trigger.tag for term in terms if isinstance(term, Response)}
-    assert {tag for tag, kind in TAGGED.items() if kind.__module__.startswith("mdlh.")} <= seen
+    assert set(TAGGED) == seen
 
 
 @dataclass(frozen=True)
@@ -66,6 +66,10 @@ class AnyEvent(Trigger):
 
     def offspring(self, target, lags, cumulative):
         return [Offspring(range(self.n_types), lags, cumulative)]
+
+
+# Only its own test is to know the tag.
+del TAGGED[AnyEvent.tag]
 
 
 class Echoes:
@@ -86,6 +90,7 @@ def test_a_new_term_needs_only_its_file_and_a_line_in_the_list(monkeypatch, tmp_
     while len(causes := causes[rng.random(len(causes)) < 0.3]):
         causes = causes + rng.uniform(10, 11, len(causes))
         trains[0] = np.append(trains[0], causes)
+    monkeypatch.setitem(TAGGED, AnyEvent.tag, AnyEvent)
     families = {"echoes": (Echoes, "background")} | FAMILIES
     monkeypatch.setattr("mdlh.inference.search.survey.FAMILIES", families)
     fitted = mdlh.MixtureMDL(n_rounds=20).fit(trains)

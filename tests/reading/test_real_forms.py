@@ -146,9 +146,12 @@ def test_side_tables_that_are_ambiguous_stop(read, tmp_path):
         read(EVENTS, covariates=str(side))
     side.write_text("0,1\n0,2\n")
     with pytest.raises(InputError, match=r"Line 1 .* header that pandas writes"):
-        read(EVENTS, group="device", links=str(side))
+        read(EVENTS, group="device", group_window="shared", links=str(side))
     side.write_text("from,to,km\n0,2,1.5\n1,2,4\n")
-    assert read(EVENTS, group="device", links=str(side)).events.links.tolist() == [[0, 2], [1, 2]]
+    assert read(EVENTS, group="device", group_window="shared", links=str(side)).events.links.tolist() == [
+        [0, 2],
+        [1, 2],
+    ]
 
 
 @pytest.mark.parametrize(("label", "encoding"), [("Ошибка диска", "cp1251"), ("Łódź błąd połączenia", "cp1250")])

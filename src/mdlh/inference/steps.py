@@ -160,7 +160,10 @@ def _under(row: RowSearch, dips: Sequence[Modulation], options: ModelOptions | N
         return row
     gate = Gate(row.log, dips)
     gated = search_with(row.under(gate), options) if options else row.under(gate)
-    if options and not options.inhibition:
+    # A pause may describe a refractory period more briefly. But it holds back only the background, and so hides edges.
+    lasting = set(gated.fit.sources[~gated.fit.are_used_up].tolist()) - {row.target, *row.fit.sources.tolist()}
+    shows_an_edge = bool(lasting) and all(dip.source == row.target for dip in dips)
+    if options and not options.inhibition and not shows_an_edge:
         gate_length = (
             row.hyperparameters.dip_penalty * len(dips) - np.log(gate.at(row.log.rows.by_type[row.target])).sum()
         )

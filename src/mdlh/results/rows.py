@@ -11,7 +11,6 @@ from mdlh.errors import InputError, quoted
 from mdlh.inference.checks.goodness import goodness_of_fit
 from mdlh.model.prediction.causes import causes_of
 from mdlh.model.residuals import rescaled_gaps
-from mdlh.model.time.cases import are_cases
 from mdlh.reading.cells import CellError
 from mdlh.reading.event_log import EventLog, with_local_time
 from mdlh.reading.frames import frame_of, labelled
@@ -35,7 +34,7 @@ def explained(result: Result, log: EventLog, workers: Workers) -> pd.DataFrame:
     # The rows of the past are not in the table, so a cascade is followed back only as far as its first row here.
     places = places[seen.places]
     positions, is_given = log.positions[kept[places]], places >= 0
-    causes = causes_of(model, seen, are_cases(result.log.events), workers)
+    causes = causes_of(model, seen, result.log.events, workers)
     causes = replace(causes, parents=np.where((causes.parents >= 0) & is_given[causes.parents], causes.parents, -1))
     parents, chances, roots = np.full(size, -1), np.full(size, np.nan), np.arange(size)
     parents[positions[is_given]] = np.where(causes.parents < 0, -1, positions[causes.parents])[is_given]

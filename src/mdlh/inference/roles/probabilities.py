@@ -26,6 +26,8 @@ _NO_PRECEDENCE = 0.5
 # A dependence that is only within the tick is still credited with a few later events. If under this share of its
 # events lie in their cause's tick, the later ticks show it too.
 _MERE_TIES = 0.8
+# From this share on, its ties blur the sides of the opposite pair.
+_MANY_TIES = 0.4
 # The priors alone leave this much doubt on the clearest edge. It is taken off, or every interval would reach 0.
 _IDLE_DOUBT = 0.03
 # A role with a lower probability is taken to have none.
@@ -66,7 +68,9 @@ def roles_of(
     # A dependence within a tick has no sides, and spills into the other side of its opposite. That of a case's next
     # step has two if the procedure has a loop.
     within_a_tick = np.zeros((len(loops), len(loops)), dtype=bool)
-    within_a_tick[pairs.target, pairs.source] = is_tied & (pairs.chance > 0.5) & (pairs.tied < _MERE_TIES)
+    within_a_tick[pairs.target, pairs.source] = (
+        (pairs.chance > 0.5) & (pairs.tied > _MANY_TIES) & (pairs.tied < _MERE_TIES) & (precedence is not None)
+    )
     has_sides = ~is_tied & ~within_a_tick[pairs.source, pairs.target] & (pairs.next_step <= 0.5) & ~is_dip
     common = (chances_in_a_clean_log if is_clean else chances_of_common_cause)(pairs, loops)
     two_sided = if_on("common_cause", common * has_sides)

@@ -5,8 +5,11 @@ from dataclasses import dataclass
 import numpy as np
 
 from mdlh.hawkes.cascades import roots_of
+from mdlh.hawkes.events import Events
 from mdlh.model.fitted import Model
+from mdlh.model.prediction.scoring import opening_rows
 from mdlh.model.terms.base import Parented, Term
+from mdlh.model.time.cases import LONGEST_CASE
 from mdlh.model.time.log import Log
 from mdlh.selection.threads import Workers
 
@@ -23,10 +26,9 @@ class Causes:
         return roots_of(self.parents)
 
 
-def causes_of(model: Model, log: Log, of_cases: bool, workers: Workers) -> Causes:
-    """``of_cases`` says so of the fitted log, since the events to explain may be too few to show it."""
+def causes_of(model: Model, log: Log, fitted: Events, workers: Workers) -> Causes:
     parents, probabilities = np.full(len(log.places), -1), np.ones(len(log.places))
-    are_cases = of_cases and any(term.has_single_offspring for _, term in model.terms)
+    are_cases = _are_cases(model, fitted)
 
     def fill(target: int) -> None:
         rows = log.rows.members[target]
@@ -34,6 +36,17 @@ def causes_of(model: Model, log: Log, of_cases: bool, workers: Workers) -> Cause
 
     workers.map(fill, np.flatnonzero(log.timeline.counts).tolist(), "Finding each event's cause")
     return Causes(parents, probabilities)
+
+
+def _are_cases(model: Model, fitted: Events) -> bool:
+    """Whether the groups are short, open with their first row, and go from step to step.
+
+    This asks the fitted events, since those to explain may be too few to show it.
+    """
+    terms = [term for _, term in model.terms]
+    if not any(term.has_single_offspring for term in terms) or not any(term.opens_groups for term in terms):
+        return False
+    return LONGEST_CASE * len(opening_rows(model, model.read(fitted))) >= len(fitted.times)
 
 
 def parent_type(model: Model, target: int, term: Term) -> int | None:

@@ -64,8 +64,9 @@ def cells_of(table: Table, options: ReadOptions, notes: list[str]) -> ChosenColu
         notes.append(f"Times come from {names[0]}" + (f", and types from {names[1]}." if kind else "."))
     text, faults = table.read(sorted({*time, *kind, *taken}))
     everything, text = text, chosen_rows(text, header, options, notes)
-    if options.where and len(kind) == 1 and (lost := sorted(set(everything[kind[0]]) - set(text[kind[0]]) - {""})):
-        notes.append(f"--where left no row of the type(s) {quoted(lost)}.")
+    if 0 < len(text) < len(everything) and len(kind) == 1:
+        lost = sorted(set(everything[kind[0]].unique()) - set(text[kind[0]].unique()) - {""})
+        notes += [f"--where left no row of the type(s) {quoted(lost)}."] if lost else []
     roles = pd.DataFrame(
         {name: join_columns(text[at], " / ") for name, at in (("type", kind), ("group", group)) if at}, index=text.index
     )
