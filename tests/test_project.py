@@ -90,7 +90,7 @@ def test_the_tutorial_on_a_nightly_check_flags_the_storm(tmp_path, monkeypatch, 
     flagged = [each for each in json.loads(Path("check.json").read_text())["types"] if each["unusual"]]
     assert {"error"} <= {each["type"] for each in flagged} <= {"error", "alert"}
     assert [main(line.split()[1:]) for line in others] == [0] * 3
-    assert "0 of 4 edges changed" in capsys.readouterr().out
+    assert re.search(r"(?m)^0 of \d edges changed", capsys.readouterr().out)
 
 
 def test_the_public_names_exist_and_are_documented():

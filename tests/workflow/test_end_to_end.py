@@ -65,7 +65,7 @@ def test_scores_have_every_method_and_tuning(project):
         ",".join(scores)
         == "setting,method,tuning,replicates,failures,f1,f1_se,f1_off_diagonal,precision,recall,seconds"
         + ",average_precision"
-        ",sure_edges,sure_true"
+        ",sure_edges,sure_true,auroc,shd"
     )
     tunings = scores[scores["setting"] == "small"].groupby("method")["tuning"].agg(list)
     assert tunings["mdlh"] == tunings["mixture"] == ["none"]

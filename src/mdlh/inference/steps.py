@@ -160,15 +160,14 @@ def _under(row: RowSearch, dips: Sequence[Modulation], options: ModelOptions | N
         return row
     gate = Gate(row.log, dips)
     gated = search_with(row.under(gate), options) if options else row.under(gate)
-    # A pause may describe a refractory period more briefly. But it holds back only the background, and so hides edges.
-    lasting = set(gated.fit.sources[~gated.fit.are_used_up].tolist()) - {row.target, *row.fit.sources.tolist()}
-    shows_an_edge = bool(lasting) and all(dip.source == row.target for dip in dips)
-    if options and not options.inhibition and not shows_an_edge:
-        gate_length = (
-            row.hyperparameters.dip_penalty * len(dips) - np.log(gate.at(row.log.rows.by_type[row.target])).sum()
-        )
+    if options and not options.inhibition:
+        at_events = np.log(gate.at(row.log.rows.by_type[row.target])).sum()
+        gate_length = row.hyperparameters.dip_penalty * len(dips) - at_events
         if gated.length(gated.fit) + gate_length > row.length(row.fit):
-            return row
+            if any(dip.source != row.target for dip in dips):
+                return row
+            # A pause is as brief, but holds back only the background. The gate lets the sampler see edges beside it.
+            gated = row.under(gate)
     return replace(gated, prior=gated.prior.holding_out(gated.evidence.values()))
 
 

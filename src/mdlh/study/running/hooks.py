@@ -17,15 +17,21 @@ _PLACES = {"Tables": "tables", "Figures": "figures", "G-7 edges and figures": "g
 
 
 def plan_run(workflow: Any, folder: Path, outputs: Sequence[Path]) -> None:
-    """Before Snakemake plans its jobs: it is told to make again what the results' own checksums show to be stale."""
-    settings = workflow.dag_settings
-    if not workflow.is_main_process or settings is None or settings.targets - {"all"}:
-        return
-    try:
-        stale = stale_results(workflow, folder, outputs)
-    except InputError as error:
-        sys.exit(str(error))
-    settings.forcerun = frozenset(settings.forcerun) | set(map(str, stale))
+    """Tells Snakemake to make again what the results' own checksums show to be stale.
+
+    It has no hook between reading the Snakefile and planning, so its private step there is wrapped.
+    """
+    prepare = workflow._prepare_dag
+
+    def prepare_and_force(*arguments: Any, **keywords: Any) -> None:
+        prepare(*arguments, **keywords)
+        if workflow.is_main_process:
+            try:
+                workflow.dag.forcefiles.update(map(str, stale_results(workflow, folder, outputs)))
+            except InputError as error:
+                sys.exit(str(error))
+
+    workflow._prepare_dag = prepare_and_force
 
 
 def fail_run(workflow: Any, folder: Path) -> None:
