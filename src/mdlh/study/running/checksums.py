@@ -8,6 +8,7 @@ import os
 import time
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass
+from functools import cache
 from pathlib import Path
 from typing import Any
 
@@ -17,6 +18,8 @@ from mdlh.io.atomic import write_text
 from mdlh.io.ownership import checksum
 
 CHECKSUMS = "checksums.json"
+# Snakemake wants a result to be newer than its inputs, and not just as old.
+_A_MOMENT = 0.002
 
 
 @dataclass(frozen=True)
@@ -26,6 +29,7 @@ class Recipe:
     key: str
     inputs: list[Path]
     script: Path | None
+    benchmark: Path | None
 
 
 class Checksums:
@@ -76,9 +80,16 @@ def stale_results(workflow: Any, folder: Path, targets: Iterable[Path]) -> list[
     stale = [path for path, recipe in known.items() if not checksums.is_current(path, recipe)]
     valid = known.keys() - set(stale)
     if any(_seems_outdated(path, known[path]) for path in valid):
-        now = time.time_ns()
+        now = time.time()
+
+        @cache
+        def date_of(path: Path) -> float:
+            return max((date_of(each) for each in known[path].inputs if each in valid), default=now) + _A_MOMENT
+
         for path in valid:
-            os.utime(path, ns=(now, now))
+            # A job is as old as the oldest of its files.
+            for file in (each for each in (path, known[path].benchmark) if each and each.exists()):
+                os.utime(file, (date_of(path), date_of(path)))
     return stale
 
 
@@ -109,9 +120,11 @@ def _recipe(rule: Any, path: Path) -> Recipe:
     script = Path(str(rule.basedir), str(rule.script)) if rule.script else None
     code = checksum(script) if script and script.is_file() else rule.shellcmd
     key = digest(json.dumps(params, sort_keys=True, default=str), code)
-    return Recipe(key, [Path(file) for file in inputs], script)
+    benchmark = rule.expand_benchmark(wildcards)
+    return Recipe(key, [Path(file) for file in inputs], script, Path(benchmark) if benchmark else None)
 
 
 def _seems_outdated(path: Path, recipe: Recipe) -> bool:
     sources = [source for source in (*recipe.inputs, recipe.script) if source and source.exists()]
-    return any(source.stat().st_mtime_ns > path.stat().st_mtime_ns for source in sources)
+    oldest = min(each.stat().st_mtime_ns for each in (path, recipe.benchmark) if each and each.exists())
+    return any(source.stat().st_mtime_ns > oldest for source in sources)
