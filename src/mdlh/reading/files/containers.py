@@ -91,10 +91,10 @@ def hdf5_table(name: str, content: bytes, hints: Hints, notes: list[str]) -> Tab
                 if h5py.check_ref_dtype(node.dtype):
                     cells = [file[reference] for reference in numbers(node).ravel()]
                     vectors = [np.empty(0) if "MATLAB_empty" in c.attrs else numbers(c).ravel() for c in cells]
-                    labels = (
-                        ["".join(map(chr, each.tolist())) for each in vectors] if all(map(_is_text, cells)) else None
-                    )
-                    variables[path] = np.array(labels) if labels else vectors
+                    if cells and all(map(_is_text, cells)):
+                        variables[path] = np.array(["".join(chr(int(code)) for code in each) for each in vectors])
+                    else:
+                        variables[path] = vectors
                 elif node.dtype.kind in "iuf" and not _is_text(node):
                     # MATLAB stores its matrices by columns.
                     variables[path] = numbers(node).T if "MATLAB_class" in node.attrs else numbers(node)

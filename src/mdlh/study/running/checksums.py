@@ -28,6 +28,7 @@ class Recipe:
 
     key: str
     inputs: list[Path]
+    outputs: list[Path]
     script: Path | None
     benchmark: Path | None
 
@@ -101,7 +102,7 @@ def record_results(workflow: Any, folder: Path, is_done: Callable[[Any], bool]) 
 
 
 def recipes_behind(workflow: Any, folder: Path, targets: Iterable[Path]) -> dict[Path, Recipe]:
-    """Of the targets, and of all files in the folder that they are made from."""
+    """Of the targets, of all files in the folder that they are made from, and of whatever else those jobs write."""
     recipes, pending = dict[Path, Recipe](), list(targets)
     while pending:
         path = pending.pop()
@@ -109,7 +110,7 @@ def recipes_behind(workflow: Any, folder: Path, targets: Iterable[Path]) -> dict
         makers = [rule for rule in workflow.rules if folder in path.parents and rule.is_producer(str(path))]
         if path not in recipes and makers:
             recipes[path] = _recipe(makers[-1], path)
-            pending += recipes[path].inputs
+            pending += recipes[path].inputs + recipes[path].outputs
     return recipes
 
 
@@ -121,7 +122,9 @@ def _recipe(rule: Any, path: Path) -> Recipe:
     code = checksum(script) if script and script.is_file() else rule.shellcmd
     key = digest(json.dumps(params, sort_keys=True, default=str), code)
     benchmark = rule.expand_benchmark(wildcards)
-    return Recipe(key, [Path(file) for file in inputs], script, Path(benchmark) if benchmark else None)
+    return Recipe(
+        key, list(map(Path, inputs)), list(map(Path, outputs)), script, Path(benchmark) if benchmark else None
+    )
 
 
 def _seems_outdated(path: Path, recipe: Recipe) -> bool:
