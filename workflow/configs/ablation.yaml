@@ -37,6 +37,6 @@ datasets:
   - { public: csl2023, compare: *any, discover: false }
   - { public: spycon-tiny, compare: *any, discover: false }
 
-# For some mechanisms only, or several together: ablation: { params: { without: [nothing, timers, loads+ages] } }
+# For some mechanisms only, or several together: ablation: { params: { without: [nothing, timers, loads+profiles] } }
 methods:
   ablation:
