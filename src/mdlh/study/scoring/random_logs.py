@@ -86,8 +86,8 @@ def random_markdown(tables: Mapping[str, pd.DataFrame], layout: Layout, method: 
     is_overall, own = summary["part"].isin([_ALL, _PLAIN]), f"## {labels[method]}:"
     overall = summary[is_overall].assign(method=lambda rows: rows["method"].map(labels))
     scores = {"logs": "Logs", "f1": "F1", "surely_wrong": "Surely wrong (%)", "strong_true": "Strong edges true (%)"}
-    sections = [_markdown(overall.sort_values("half", kind="stable"), _titles("half", "part", "method") | scores)]
-    sections.append(_CAPTION)
+    table = _markdown(overall.sort_values("half", kind="stable"), _titles("half", "part", "method") | scores)
+    sections = ["# Random logs", table, _CAPTION]
 
     by_part = summary[~is_overall & (summary["method"] == method) & (summary["half"] == DEVELOPMENT)]
     if len(by_part):
