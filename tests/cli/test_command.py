@@ -66,7 +66,7 @@ def test_links_and_delays_in_everyday_units(tmp_path, capsys, header):
     options = ["--group", "site", "--links", str(tmp_path / "links.csv"), "--max-delay", "1h"]
     summary = discover(tmp_path / "log.csv", tmp_path / "out", *options)
     assert [(edge["source"], edge["delay"]) for edge in summary["edges"]] == [("fault", pytest.approx(295, rel=0.15))]
-    assert re.search(r"(?s)fault +→ +alarm .* min .*unequal activity.* were allowed for", capsys.readouterr().out)
+    assert re.search(r"(?s)fault +→ +alarm .* min .*rates show .*unequal activity", capsys.readouterr().out)
     assert summary["fits_well"]
     (tmp_path / "links.csv").write_text(header + "north,west\n")
     assert main(["discover", str(tmp_path / "log.csv"), "--out", str(tmp_path / "out"), *options]) == 1

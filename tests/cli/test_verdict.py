@@ -88,11 +88,13 @@ def test_the_evidence_has_the_ties_in_their_order_and_rows_of_the_log(tmp_path):
 def test_short_names_are_unique_and_short(labels):
     names = short_names(labels)
     assert len(set(names)) == len(labels)
-    assert max(map(len, names), default=0) <= 28 + len(" (12) (12)")
+    assert max(map(len, names), default=0) <= 32 + len(" (12) (12)")
 
 
 def test_short_names_keep_the_place_where_labels_part():
-    assert [name.split("…")[1][0] for name in short_names(LONG)] == list("abc")
+    assert short_names(LONG) == [f"Connection from * port * on…{name}…" for name in "abc"]
+    field = "pam_unix(sshd:auth): authentication failure; logname= uid=<*> euid=<*> tty=ssh ruser= rhost=<*>"
+    assert short_names([field, field + " user=<*>"]) == ["…authentication failure;…", "…authentication failure;…user=*"]
 
 
 def test_letters_that_no_font_has_get_a_note(tmp_path):

@@ -78,13 +78,14 @@ def build_parser() -> argparse.ArgumentParser:
     for command in (explain, forecast, simulate):
         command.add_argument("model", type=Path, help="a saved model, or the folder of `mdlh discover`")
         command.add_argument("--out", type=Path, metavar="FILE", help="the CSV file to write. Default: the terminal.")
-    check.usage = "mdlh check MODEL FILE... [--since TIME] [--before TIME] [options] [--json FILE]"
+    check.usage = "mdlh check MODEL FILE... [--since TIME] [--before TIME] [options] [--json FILE] [--report FILE]"
     check.add_argument("model", type=Path, help="a saved model, or the folder of `mdlh discover`")
     check.add_argument("file", type=Path, nargs="+", help="the events to check, read like the fitted ones")
     check.add_argument("--json", "--out", dest="out", type=Path, metavar="FILE", help="also write the table as JSON")
+    check.add_argument("--report", type=Path, metavar="FILE", help="also write it as an HTML page")
     for name in ("before", "after"):
         compare.add_argument(name, type=Path, help="a saved model, or the folder of `mdlh discover`")
-    compare.add_argument("--out", type=Path, default=Path(), metavar="DIR", help="for changes.csv and changes.png")
+    compare.add_argument("--out", type=Path, default=Path(), metavar="DIR", help="for changes.html, .csv and .png")
     for command in (discover, explain, forecast, simulate, check, compare):
         command.add_argument("--force", action="store_true", help="replace files that mdlh did not write")
     explain.add_argument("--line", type=_seed, metavar="N", help="show only the chain of causes that led to this line")
@@ -186,14 +187,16 @@ def _explain(model: Path, file: list[Path], line: int | None, out: Path | None, 
         monitoring.show_table(saved.chain_to_line(fitted, causes, line))
 
 
-def _check(model: Path, file: list[Path], out: Path | None, force: bool, **given: Any) -> int:
+def _check(model: Path, file: list[Path], out: Path | None, report: Path | None, force: bool, **given: Any) -> int:
     """Say whether a stretch of events is unusual under a saved model. If so, the exit code is 3."""
     _checked(ReadOptions, given)
 
     from mdlh.cli import monitoring, saved
 
-    saved.refuse_overwriting(out, [model, *file], fitted := saved.open_model(model), force)
-    return monitoring.check_files(fitted, file, given, out)
+    fitted = saved.open_model(model)
+    for path in (out, report):
+        saved.refuse_overwriting(path, [model, *file], fitted, force)
+    return monitoring.check_files(fitted, file, given, out, report)
 
 
 def _compare(before: Path, after: Path, out: Path, force: bool) -> None:

@@ -184,9 +184,11 @@ class Fitted:
 
     def plot(self, ax: "Axes | None" = None) -> "Axes":
         """Draw the graph, on new axes or on ``ax``."""
+        from matplotlib import pyplot
+
         from mdlh.report.figures import plot_graph
 
-        return plot_graph(result_of(self), ax)
+        return plot_graph(result_of(self), ax, pyplot.figure)
 
     def plot_pair(self, source: Hashable, target: Hashable, ax: "Axes | None" = None) -> "Axes":
         """Draw the target's events by lag from the source's, beside what is expected with and without the edge."""

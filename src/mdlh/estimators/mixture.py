@@ -102,6 +102,8 @@ class MixtureMDL(Estimator):
         in how many of the log's four quarters it shows.
     pairs_ : DataFrame
         Every pair, with whether it was ``chosen``, and the ``lower`` and ``upper`` bound of its norm.
+    expected_false_edges_ : float
+        How many of the edges between types to expect to be false, by their probabilities, which allow for the placebo.
     verdict_ : {"good", "mixed", "poor"}
         How far to trust the graph as a whole. `summary` gives the reasons.
     drivers_ : DataFrame
@@ -194,6 +196,8 @@ class MixtureMDL(Estimator):
             found.chances["common_cause"],
             None if not has_ties else "rows" if found.model.order.by_rows else "learned",
             sampled,
+            side_effect=found.chances["side_effect"],
+            artefact=found.chances.get("artefact"),
             mechanisms=[name for name in MECHANISMS if name in options.mechanisms.acted],
         )
 
@@ -220,7 +224,7 @@ class MixtureMDL(Estimator):
         )
         self.kernel_norm_intervals_, self.converged_ = found.sampled.intervals.copy(), found.sampled.converged
         self.tie_order_, self.drivers_ = found.tie_order, tables.driver_table(result)
-        self.mechanisms_ = list(found.mechanisms)
+        self.mechanisms_, self.expected_false_edges_ = list(found.mechanisms), found.expected_false_edges
         self.after_ends_, self.size_effects_ = tables.after_end_table(result), tables.size_table(result)
 
 

@@ -22,8 +22,13 @@ ROLES = {"common_cause": "common causes outside the log", "side_effect": "indire
 
 def parts_of(terms: Iterable[Term], day: float | None) -> list[str]:
     terms = list(terms)
+    return list(dict.fromkeys(patterns_of(terms, day) + [name for term in terms if (name := term.describe())]))
+
+
+def patterns_of(terms: Sequence[Term], day: float | None) -> list[str]:
+    """The parts that follow the clock or the group."""
     names = [name for factor in _factors(terms) for name in _factor_names(factor, day)]
-    return list(dict.fromkeys(names + [name for term in terms if (name := term.describe())]))
+    return list(dict.fromkeys(names + [str(term.describe()) for term in terms if term.repeats_after]))
 
 
 def dips_beside(equations: Sequence[Equation], norms: np.ndarray) -> list[str]:

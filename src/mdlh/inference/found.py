@@ -24,8 +24,9 @@ class Sampled:
 class Found:
     """Matrices are ``[target, source]``. ``shares`` are those of the target's events that an edge brings or prevents.
 
-    ``together`` is the chance that two types go together within a tick with no known direction, and ``common_cause``
-    that their dependence comes from outside the log. ``tie_order`` is set if one was needed. A model that
+    Four matrices have the probability of a dependence that is no edge: the two types go ``together`` within a time step
+    in no known order; they have a ``common_cause`` outside the log; it is a ``side_effect`` of another parent; or it is
+    an ``artefact`` that the placebo shows too. ``tie_order`` is set if one was needed. A model that
     ``is_the_papers`` has a constant background and exponential kernels, and its ties do not excite each other.
     ``mechanisms`` are those that acted in the search.
     """
@@ -42,6 +43,8 @@ class Found:
     sampled: Sampled | None = None
     is_the_papers: bool = False
     mechanisms: Sequence[str] = ()
+    side_effect: np.ndarray | None = None
+    artefact: np.ndarray | None = None
 
     @property
     def graph(self) -> np.ndarray:
@@ -55,3 +58,8 @@ class Found:
     def probabilities(self) -> np.ndarray:
         """1 on the graph, for a method that gives none."""
         return self.graph.astype(float) if self.estimate.probabilities is None else self.estimate.probabilities
+
+    @property
+    def expected_false_edges(self) -> float | None:
+        """Among the edges between types. None for a method that gives no probabilities."""
+        return None if self.sampled is None else float((1 - self.probabilities[self.cross_edges]).sum())

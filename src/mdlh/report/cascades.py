@@ -7,13 +7,16 @@ import numpy as np
 import pandas as pd
 
 from mdlh.inference.checks.quarters import Pair
+from mdlh.report.words import show_delay
 from mdlh.results.result import Result
+from mdlh.results.rows import chain_table
 
-_MOST_CASCADES, _EXAMPLES = 8, 3
+_MOST_CASCADES, _EXAMPLES, _MOST_STEPS = 8, 3, 30
 
 
 def largest_cascades(result: Result, causes: pd.DataFrame) -> list[dict[str, Any]]:
-    """``causes`` is what `explain` gives. ``types`` has the cascade's commonest, with their counts."""
+    """``causes`` is what `explain` gives. ``types`` has the cascade's commonest, with their counts, and
+    ``chain`` the steps from its root to its last event."""
     log, roots, cascades = result.log, causes["root"].to_numpy(), []
     sizes, types = np.bincount(roots), _types_by_row(result)
     for root in (row for row in np.argsort(-sizes, kind="stable")[:_MOST_CASCADES].tolist() if sizes[row] > 1):
@@ -23,8 +26,20 @@ def largest_cascades(result: Result, causes: pd.DataFrame) -> list[dict[str, Any
             [kind, int(counts[kind])] for kind in np.argsort(-counts, kind="stable")[:3].tolist() if counts[kind]
         ]
         extent = {"events": int(sizes[root]), "length": float(log.times[members].max() - log.times[root])}
-        cascades.append({"root": row_of(result, causes, root), "type": int(types[root]), **extent, "types": commonest})
+        chain = _chain_to(result, causes, types, int(np.argmax(np.where(members, log.times, -np.inf))))
+        cascade = {"root": row_of(result, causes, root), "type": int(types[root]), **extent, "types": commonest}
+        cascades.append(cascade | {"chain": chain[:_MOST_STEPS], "n_steps": len(chain)})
     return cascades
+
+
+def _chain_to(result: Result, causes: pd.DataFrame, types: np.ndarray, last: int) -> list[dict[str, Any]]:
+    chain = chain_table(causes.assign(time=result.log.times), last)
+    return [
+        row_of(result, causes, row)
+        | {"type": int(types[row]), "repeats": int(repeats), "probability": round(probability, 2)}
+        | {"delay": None if np.isnan(delay) else show_delay(result, delay)}
+        for row, delay, probability, repeats in chain[["delay", "probability", "repeats"]].itertuples()
+    ]
 
 
 def example_rows(result: Result, causes: pd.DataFrame, pairs: Sequence[Pair]) -> dict[Pair, list[dict[str, Any]]]:

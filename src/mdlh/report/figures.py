@@ -1,19 +1,24 @@
 """A fit's graph, the evidence on one pair, a kernel and the residuals, on Matplotlib's axes."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
+from dataclasses import replace
+from itertools import compress
 
 import numpy as np
 from matplotlib.axes import Axes
+from matplotlib.figure import Figure
 
+from mdlh.errors import listing
 from mdlh.inference.checks.correlograms import N_BINS
 from mdlh.inference.checks.evidence import gather_evidence, ties_between
 from mdlh.inference.checks.goodness import goodness_of_fit
 from mdlh.inference.checks.quarters import Pair
 from mdlh.report.plots.diagnostics import draw_kernel, draw_residuals
 from mdlh.report.plots.drawing import Drawing, Edge
-from mdlh.report.plots.graph import draw_graph, graph_figure
+from mdlh.report.plots.graph import add_captions, draw_graph, graph_figure
 from mdlh.report.plots.names import fonts_for, short_names
 from mdlh.report.plots.style import styled
+from mdlh.report.words import describe_verdict
 from mdlh.results.kernels import kernel_table
 from mdlh.results.result import Result
 from mdlh.selection.threads import Workers
@@ -30,13 +35,24 @@ def drawing_of(result: Result) -> Drawing:
     return Drawing.of(short_names(result.labels), edges_of(result, list(result.trust.grades)))
 
 
-def plot_graph(result: Result, axes: Axes | None) -> Axes:
-    from matplotlib import pyplot
-
-    drawing, show_delay = drawing_of(result), result.log.clock.show_briefly
+def plot_graph(result: Result, axes: Axes | None = None, make: Callable[..., Figure] = Figure) -> Axes:
+    """With the verdict. Types without an edge to another are listed, and not drawn. New axes come from ``make``."""
+    graph, names = result.found.graph, short_names(result.labels)
+    links = result.found.cross_edges if result.found.cross_edges.any() else graph
+    is_drawn = links.any(axis=0) | links.any(axis=1)
+    places = is_drawn.cumsum() - 1
+    edges = [
+        replace(edge, source=int(places[edge.source]), target=int(places[edge.target]))
+        for edge in edges_of(result, [pair for pair in result.trust.grades if is_drawn[pair[0]]])
+    ]
+    drawing = Drawing.of(list(compress(names, is_drawn)), edges)
+    others = [name + " (excites itself)" * int(graph[k, k]) for k, name in enumerate(names) if not is_drawn[k]]
     if axes is None:
-        return graph_figure(drawing, show_delay, pyplot.figure).axes[0]
-    draw_graph(axes, drawing, show_delay)
+        axes = graph_figure(drawing, result.log.clock.show_briefly, make).axes[0]
+    else:
+        draw_graph(axes, drawing, result.log.clock.show_briefly)
+    verdict = f"Verdict: {result.trust.verdict}. {describe_verdict(result)}"
+    add_captions(axes, verdict, f"Without an edge to another type: {listing(others, 30)}." if others else "")
     return axes
 
 

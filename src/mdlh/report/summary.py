@@ -27,6 +27,7 @@ def summarize(content: Content) -> dict[str, Any]:
         "method": result.method,
         "verdict": result.trust.verdict,
         "reasons": result.trust.reasons,
+        "expected_false_edges": found.expected_false_edges,
         "next_steps": [step._asdict() for step in content.steps],
         "n_events": len(log.events.times),
         "n_types": log.events.n_types,
@@ -54,7 +55,8 @@ def summarize(content: Content) -> dict[str, Any]:
         "size_effects": _records(tables.size_table(result)),
         "after_ends": _records(tables.after_end_table(result)),
         "cascades": [
-            {**each, "type": result.labels[each["type"]], "types": [[result.labels[k], n] for k, n in each["types"]]}
+            {name: each[name] for name in ("root", "events", "length")}
+            | {"type": result.labels[each["type"]], "types": [[result.labels[k], n] for k, n in each["types"]]}
             for each in content.cascades
         ],
         "types": [

@@ -18,7 +18,8 @@ _MOST_EDGES, _MOST_IN_A_NOTEBOOK, _MOST_OTHERS = 25, 12, 10
 def as_lines(result: Result, steps: Sequence[Step] | None = None) -> list[str]:
     """The verdict comes first, and the advice last, where a terminal leaves it in view."""
     edges, header = _edge_rows(result, _MOST_EDGES)
-    lines = [f"Verdict: {result.trust.verdict}. {words.describe_verdict(result)}", *result.trust.reasons, ""]
+    lines = [f"Verdict: {result.trust.verdict}. {words.describe_verdict(result)}", *result.trust.reasons]
+    lines += [*filter(None, [words.describe_false_edges(result)]), ""]
     lines += [
         words.describe_edges(result),
         *(tabulate(edges, header, disable_numparse=True).splitlines() if edges else []),
@@ -42,7 +43,8 @@ def as_lines(result: Result, steps: Sequence[Step] | None = None) -> list[str]:
 def as_html(result: Result) -> str:
     edges, header = _edge_rows(result, _MOST_IN_A_NOTEBOOK)
     verdict = f"<b>Verdict: {result.trust.verdict}.</b> {html.escape(words.describe_verdict(result))}"
-    found = [words.describe_log(result.log), words.describe_edges(result), *describe_other_effects(result)]
+    found = [words.describe_log(result.log), words.describe_edges(result), words.describe_false_edges(result) or ""]
+    found += describe_other_effects(result)
     after = [*words.describe_model(result), *(doubt.text for doubt in result.doubts)]
     if len(result.trust.grades) > len(edges):
         after.insert(0, f"These are the first {len(edges)} edges; edges_ has all.")

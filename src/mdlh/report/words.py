@@ -6,18 +6,27 @@ import numpy as np
 
 from mdlh.errors import in_words, listing, quoted, short_label
 from mdlh.hawkes.events import Events
+from mdlh.inference.checks.evidence import LEAST_PROBABILITY
 from mdlh.inference.checks.quarters import N_PARTS, Pair
+from mdlh.inference.descriptions import patterns_of
 from mdlh.reading.event_log import EventLog
 from mdlh.report.plots.names import short_names
 from mdlh.results.result import Result
 from mdlh.results.tables import together_table
 
 _TIE_ORDERS = {
-    "rows": "Events with one timestamp were taken in the order of their rows; --tie-order learned ignores that.",
-    "learned": "Events with one timestamp were taken in a learned order of types; --tie-order rows follows the file.",
+    "rows": "Events with one timestamp follow the order of their rows. If it is arbitrary: --tie-order learned.",
+    "learned": "Events with one timestamp were put in a learned order. If the file has the true one: --tie-order rows.",
+}
+# The parts of a model that a user can check or act on.
+_HINTS = {
+    "a shared load": "All types have busy spells together. If you know what drives them, give it with --covariates.",
+    "a collector that polls": "The rows come in bunches, as from a poll, so no delay within a bunch can be seen.",
+    "a bulk import, whose rows were left out": "Many rows share one instant, like a bulk import, and were left out.",
+    "types with a coarser clock than others": "Some types have a coarser clock, which blurs the delays of their edges.",
 }
 _VERDICTS = {
-    "good": "The graph can be relied on, above all its strong edges.",
+    "good": "The graph passed its checks. Rely above all on its strong edges.",
     "mixed": "Rely on the strong edges only, and check the others.",
     "poor": "Do not rely on this graph. Its edges are leads at best.",
 }
@@ -32,7 +41,7 @@ def count(number: int, noun: str) -> str:
 
 
 def show_delay(result: Result, delay: float) -> str:
-    """A coarse clock can't tell how far under one tick a delay is."""
+    """A coarse clock can't tell how far under one time step a delay is."""
     tick, show = result.found.model.tick, result.log.clock.show_briefly
     return f"< {show(tick.length)}" if tick.coarse and delay < tick.length / 2 else show(delay)
 
@@ -56,6 +65,8 @@ def describe_times(log: EventLog) -> str:
     """What was understood, so that a slip shows at once."""
     clock, step = log.clock, log.resolution
     resolution = f"The clock's resolution is {clock.show_briefly(step) if step else 'too fine to show'}."
+    if clock.unit is None and log.source:
+        resolution += " The times have no unit, so neither have the delays; give one with --time-unit, such as s."
     if log.first_row is None:
         return resolution
     written, time = log.first_row
@@ -65,12 +76,9 @@ def describe_times(log: EventLog) -> str:
 
 def describe_model(result: Result) -> list[str]:
     found, clock, sentences = result.found, result.log.clock, []
-    if parts := found.parts:
-        verb = "was" if len(parts) == 1 and parts[0].startswith(("a ", "an ", "indirect")) else "were"
-        words = in_words(parts)
-        sentences.append(f"{words[0].upper()}{words[1:]} {verb} allowed for.")
-    elif result.options.get("background") == "auto":
-        sentences.append("A constant background describes the log best.")
+    if patterns := patterns_of([term for _, term in found.model.terms], result.log.events.day):
+        sentences.append(f"The rates show {in_words(patterns)}. The model has that, so you need not remove it first.")
+    sentences += [hint for part in found.parts if (hint := _HINTS.get(part))]
     sentences.append(_TIE_ORDERS.get(found.tie_order or "", ""))
     if np.ndim(found.decay) == 0:
         origin, half_life = "estimated" if is_decay_estimated(result) else "given", math.log(2) / float(found.decay)
@@ -99,6 +107,14 @@ def describe_verdict(result: Result) -> str:
     if result.trust.verdict == "mixed" and not result.found.cross_edges.any():
         return "No edge was found, but the types are not independent."
     return _VERDICTS[result.trust.verdict]
+
+
+def describe_false_edges(result: Result) -> str | None:
+    n_false, n_edges = result.found.expected_false_edges, int(result.found.cross_edges.sum())
+    if n_false is None or not n_edges:
+        return None
+    number = "under 0.1" if n_false < 0.1 else f"about {n_false:.1f}" if n_false < 10 else f"about {n_false:,.0f}"
+    return f"Expected false edges: {number} of {n_edges:,}. A cause outside the log can add more."
 
 
 def describe_grades(result: Result) -> str | None:
@@ -161,6 +177,27 @@ def notes_on_edge(result: Result, pair: Pair) -> list[str]:
     if found.common_cause is not None and found.common_cause[pair] > _MAY_BE_COMMON:
         notes.append("The two types also rise together, as they would under a cause outside the log.")
     return notes
+
+
+def why_no_edge(result: Result, pair: Pair) -> str | None:
+    """What a dependence that is no edge was put down to, if the model has one for this pair."""
+    found = result.found
+    together = None if found.together is None else np.maximum(found.together, found.together.T)
+    stories = {
+        "The two types share their timestamps, and the log does not show which comes first.": together,
+        "The two types rise together, as they would under a common cause outside the log.": found.common_cause,
+        "It is explained by another parent of the target, and only tells when that one acts.": found.side_effect,
+        "It does not beat the placebo: as much shows when the source is shifted in time.": found.artefact,
+    }
+    chances = {story: matrix[pair] for story, matrix in stories.items() if matrix is not None}
+    likeliest = max(chances, key=chances.__getitem__, default=None)
+    if likeliest and chances[likeliest] > max(_MAY_BE_COMMON, 1 - found.probabilities[pair] - sum(chances.values())):
+        return likeliest
+    if found.sampled and found.probabilities[pair] > LEAST_PROBABILITY:
+        return (
+            f"There is some sign of an edge, but its probability of {found.probabilities[pair]:.2f} is under the bar."
+        )
+    return None
 
 
 def notes_on_events(result: Result) -> list[str]:

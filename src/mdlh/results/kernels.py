@@ -21,15 +21,28 @@ _TAIL = 0.005
 _LEVEL = 0.95
 
 
-def kernel_table(result: Result, source: int, target: int) -> pd.DataFrame:
-    """Each bin's height is fitted by itself, so the table shows the data and not the shape that the search chose."""
-    model, log = result.found.model, result.on_its_clock()
+def has_kernel(result: Result, source: int, target: int) -> bool:
+    """An edge that was found by comparing nearby lags has none."""
+    equation = result.found.model.equations[target]
+    parts = equation.terms if result.found.estimate.kernel_norms[target, source] > 0 else equation.modulations
+    return any(part.source == source for part in parts)
+
+
+def kernel_table(result: Result, source: int, target: int, log: Log | None = None) -> pd.DataFrame:
+    """Each bin's height is fitted by itself, so the table shows the data and not the shape that the search chose.
+
+    Whoever has the result's ``log`` on its clock at hand can spare its making.
+    """
+    model, log = result.found.model, log or result.on_its_clock()
     if not model.graph[target, source]:
         names = " → ".join(short_label(result.labels[kind]) for kind in (source, target))
         raise InputError(f"{names} is no edge, so it has no kernel. Give a pair of edges_, or see plot_pair.")
-    if result.found.estimate.kernel_norms[target, source] < 0 or not (parts := _parts_of(result, log, source, target)):
+    if not has_kernel(result, source, target):
+        raise InputError("This edge was found by comparing nearby lags, and has no kernel of its own. See plot_pair.")
+    if result.found.estimate.kernel_norms[target, source] < 0:
         return _of_a_modulation(result, source, target)
 
+    parts = _parts_of(result, log, source, target)
     n_bins = int(np.clip(result.trust.events[target, source] / _EVENTS_IN_A_BIN, _FEWEST_BINS, _MOST_BINS))
     edges = _bins(parts, n_bins, log.timeline.tick)
     main = max(parts, key=lambda part: part[0] * part[1].cumulative[-1])[1]
@@ -74,9 +87,8 @@ def _bins(parts: list[tuple[float, Offspring]], n_bins: int, tick: float) -> np.
 def _of_a_modulation(result: Result, source: int, target: int) -> pd.DataFrame:
     """It multiplies the rate, and was fitted with one strength. So its band is that of the kernel norm."""
     found = result.found
-    kernel = next((each.logs for each in found.model.equations[target].modulations if each.source == source), None)
-    if kernel is None or found.sampled is None:
-        raise InputError("This edge was found by comparing nearby lags, and has no kernel of its own. See plot_pair.")
+    kernel = next(each.logs for each in found.model.equations[target].modulations if each.source == source)
+    assert found.sampled
     changes = replace(kernel, heights=np.expm1(kernel.heights))
     shape = changes.heights / (changes.heights @ np.diff(changes.edges))
     norms = found.estimate.kernel_norms[target, source], *found.sampled.intervals[target, source]

@@ -3,18 +3,20 @@
 import json
 import tempfile
 from pathlib import Path
+from typing import cast
 
 import networkx as nx
 import pandas as pd
+from matplotlib.figure import Figure
 
 from mdlh.errors import InputError
 from mdlh.estimators.discovery.run import Discovery
 from mdlh.io.frames import write_csv, write_rows
 from mdlh.io.ownership import is_ours, note_as_ours, refuse_replacing
 from mdlh.reading.event_log import EventLog
-from mdlh.report.page import render_report
+from mdlh.report.figures import plot_graph
+from mdlh.report.page import render
 from mdlh.report.page.data import page_of
-from mdlh.report.plots.graph import graph_figure
 from mdlh.report.plots.style import save_figure
 from mdlh.report.summary import summarize
 from mdlh.results.tables import network_of, xml_name
@@ -77,8 +79,8 @@ def _write(found: Discovery, folder: Path) -> None:
     model.save(folder / MODEL_FILE)
     nx.write_graphml(network_of(content.result, xml_name), folder / "graph.graphml")
     (folder / "summary.json").write_text(json.dumps(summary, indent=1, ensure_ascii=False) + "\n", encoding="utf-8")
-    save_figure(graph_figure(content.drawing, log.clock.show_briefly), [folder / "graph.png"])
-    (folder / "report.html").write_text(render_report(page_of(content, summary)), encoding="utf-8")
+    save_figure(cast(Figure, plot_graph(content.result).figure), [folder / "graph.png"])
+    (folder / "report.html").write_text(render("report.html", page_of(content, summary)), encoding="utf-8")
 
 
 def with_lines(causes: pd.DataFrame, log: EventLog) -> pd.DataFrame:

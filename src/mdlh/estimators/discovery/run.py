@@ -113,7 +113,7 @@ def _command(paths: list[Path], options: DiscoverOptions, out: Path, name: str, 
         given = {key: value for key, value in given.items() if key not in ("method", "max_parents")}
     words = ["mdlh", name, *map(str, paths)]
     for key, values in given.items():
-        for value in values if isinstance(values, list) else [values]:
+        for value in values if isinstance(values, list) else [] if values is None else [values]:
             parts = [] if value is True else list(map(str, value if isinstance(value, tuple) else [value]))
             # argparse takes a value that begins with a dash for a flag.
             words += (

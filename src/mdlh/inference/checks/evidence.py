@@ -33,6 +33,8 @@ def gather_evidence(found: Found, log: Log, workers: Workers, only: Pair | None 
     close = graph | _doubtful(graph, found.estimate.probabilities)
     for target, equation in enumerate(equations):
         close[target, [term.source for term in equation.terms if term.source >= 0]] = True
+    if found.together is not None:
+        close |= found.together.T > LEAST_PROBABILITY
     if only:
         close = np.zeros_like(graph)
         close[only] = True

@@ -8,7 +8,7 @@ import numpy as np
 from scipy.special import expit
 
 from mdlh.errors import quoted
-from mdlh.inference.checks.open_questions import what_is_left_open
+from mdlh.inference.checks.open_questions import Concern, what_is_left_open
 from mdlh.inference.checks.placebo import Placebo
 from mdlh.inference.checks.quarters import N_PARTS, Pair, Parts, edges_by_part
 from mdlh.inference.found import Found
@@ -47,7 +47,8 @@ class Trust:
     """``events[target, source]`` counts those that an edge brings or prevents, and ``flaws`` say why it is not strong.
 
     ``parts`` are the log's quarters, and ``ends`` its beginning, middle and end. ``reasons`` are for the
-    ``verdict``. A cascade among a type and its component grows by that type's factor in ``growths`` each generation.
+    ``verdict``, and the ``concern`` is that of the first. A cascade among a type and its component grows by that
+    type's factor in ``growths`` each generation.
     """
 
     events: np.ndarray
@@ -56,6 +57,7 @@ class Trust:
     grades: dict[Pair, Grade]
     flaws: dict[Pair, list[str]]
     verdict: Verdict
+    concern: Concern
     reasons: Sequence[str]
     growths: np.ndarray
 
@@ -65,17 +67,20 @@ class Trust:
         growths = growth_factors(found.model, log, found.estimate.kernel_norms)
         edges = _checked_edges(found, log, parts, ends, growths)
         cross = [edge for (target, source), edge in edges.items() if target != source]
-        verdict, reason = _verdict_on(cross) if cross else _verdict_on_no_edges(log)
+        verdict, concern, reason = _verdict_on(cross) if cross else _verdict_on_no_edges(log)
         reasons = [reason]
         if verdict == "good" and (open_questions := what_is_left_open(found, log)):
-            verdict, reasons = "mixed", open_questions + reasons * bool(cross)
+            verdict, concern = "mixed", open_questions[0][0]
+            reasons = [sentence for _, sentence in open_questions] + (reasons if cross else [])
 
         grades, flaws = ({pair: getattr(edge, name) for pair, edge in edges.items()} for name in ("grade", "flaws"))
-        trust = cls(found.shares * log.timeline.counts[:, None], parts, ends, grades, flaws, verdict, reasons, growths)
+        events = found.shares * log.timeline.counts[:, None]
+        trust = cls(events, parts, ends, grades, flaws, verdict, concern, reasons, growths)
         if verdict == "poor":
-            trust = trust.spoiled_by(reason)
+            trust = trust.spoiled_by(concern, reason)
         if log.timeline.counts[growths >= 1].sum() > _MUCH_OF_THE_LOG * log.timeline.counts.sum():
-            trust = trust.spoiled_by(f"The fitted process is unstable in {trust.unstable_among(found.model.labels)}.")
+            unstable = trust.unstable_among(found.model.labels)
+            trust = trust.spoiled_by("part of the log", f"The fitted process is unstable in {unstable}.")
         return trust
 
     @property
@@ -91,16 +96,17 @@ class Trust:
         if len(placebo.edges) < 2 or not n_false > _MANY_FALSE * n_found > 0:
             return self
         share = f"about {min(n_false, n_found):.0f} of the {n_found} edges"
-        return self.spoiled_by(f"The placebo failed: at its rate, {share} would have appeared without any influence.")
+        reason = f"The placebo failed: at its rate, {share} would have appeared without any influence."
+        return self.spoiled_by("outside cause", reason)
 
-    def spoiled_by(self, reason: str) -> Self:
+    def spoiled_by(self, concern: Concern, reason: str) -> Self:
         """With a poor verdict, under which no edge is strong."""
         grades: dict[Pair, Grade] = {
             pair: "fair" if grade == "strong" else grade for pair, grade in self.grades.items()
         }
         flaws = {pair: flaws or [reason] for pair, flaws in self.flaws.items()}
         earlier = [each for each in self.reasons if self.verdict == "poor" and each != reason]
-        return replace(self, grades=grades, flaws=flaws, verdict="poor", reasons=[reason, *earlier])
+        return replace(self, grades=grades, flaws=flaws, verdict="poor", concern=concern, reasons=[reason, *earlier])
 
 
 def _checked_edges(found: Found, log: Log, parts: Parts, ends: Parts, growths: np.ndarray) -> dict[Pair, "_Edge"]:
@@ -162,14 +168,14 @@ class _Edge:
             "The log leaves some doubt that it is an edge.": self.probability < _SURE,
             f"It rests on only {max(self.events, 1):.0f} event(s).": self.events < _ENOUGH_EVENTS,
             "It accounts for under a tenth of its target's events.": self.share < _MATTERS,
-            "It acts within a tick or two of the clock, which many other types share.": self.is_crowded,
+            "It acts within a step or two of the clock, which many other types share.": self.is_crowded,
             "Its source tells far more about another type, whose effect this may only be.": self.is_minor,
             "It is part of a loop whose cascades would grow without end.": self.is_unstable,
         }
         return [text for text, applies in flaws.items() if applies]
 
 
-def _verdict_on(edges: list[_Edge]) -> tuple[Verdict, str]:
+def _verdict_on(edges: list[_Edge]) -> tuple[Verdict, Concern, str]:
     """From the edges between types."""
 
     def some(count: int) -> str:
@@ -178,19 +184,23 @@ def _verdict_on(edges: list[_Edge]) -> tuple[Verdict, str]:
     n_likely, n_solid, n_passing, n_crowded = (
         sum(getattr(edge, name) for edge in edges) for name in ("is_likely", "is_solid", "is_passing", "is_crowded")
     )
+    n_rare = sum(edge.events < _ENOUGH_EVENTS for edge in edges)
+    concern: Concern = "few events" if 2 * n_rare > len(edges) - n_solid else "doubt"
     if n_likely < _LIKELY_FOR_MIXED * len(edges):
-        return "poor", f"{some(len(edges) - n_likely)} may be chance, a common cause, or the work of a few events."
+        reason = f"{some(len(edges) - n_likely)} may be chance, a common cause, or the work of a few events."
+        return "poor", concern, reason
     if n_passing > _PASSING * len(edges):
-        return "mixed", f"{some(n_passing)} held in only a part of the log."
+        return "mixed", "part of the log", f"{some(n_passing)} held in only a part of the log."
     if n_solid >= _SOLID_FOR_GOOD * len(edges):
-        return "good", f"{some(n_solid)} passed the checks: sure, seen often, and found throughout the log."
+        return "good", "none", f"{some(n_solid)} passed the checks: sure, seen often, and found throughout the log."
     if 2 * n_crowded > len(edges):
-        return "mixed", f"The clock is too coarse for {some(n_crowded).lower()}."
-    return "mixed", f"{some(len(edges) - n_solid)} fell short: in some doubt, seen seldom, or not found throughout."
+        return "mixed", "coarse clock", f"The clock is too coarse for {some(n_crowded).lower()}."
+    flaw = "too few events" if concern == "few events" else "some doubt, or an effect that does not show throughout"
+    return "mixed", concern, f"{some(len(edges) - n_solid)} fell short, mostly for {flaw}."
 
 
-def _verdict_on_no_edges(log: Log) -> tuple[Verdict, str]:
+def _verdict_on_no_edges(log: Log) -> tuple[Verdict, Concern, str]:
     counts = log.timeline.counts
     if (typical := np.median(counts[counts > 0])) < _TO_SHOW_NONE and len(counts) > 1:
-        return "poor", f"A typical type has {typical:.0f} events, too few to show that it has no effects."
-    return "good", "The types behave as if they were independent, given the background."
+        return "poor", "few events", f"A typical type has {typical:.0f} events, too few to show that it has no effects."
+    return "good", "none", "The types behave as if they were independent, given the background."

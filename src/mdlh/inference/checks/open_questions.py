@@ -1,5 +1,7 @@
 """Dependence that a fit has found and set aside. A verdict can't be good while much of it is left."""
 
+from typing import Literal
+
 import numpy as np
 
 from mdlh.errors import short_label
@@ -8,34 +10,47 @@ from mdlh.inference.found import Found
 from mdlh.model.terms.load import Load
 from mdlh.model.time.log import Log
 
+Concern = Literal["none", "doubt", "few events", "part of the log", "coarse clock", "outside cause", "inhibition"]
+"""What most keeps a verdict from being good. The advice answers it."""
+
 # What is set aside matters if it amounts to this share of the edges. Beside no edge at all, one pair is enough.
 _BESIDE_EDGES = 0.5
 # A load matters if it brings this share of the events that the edges do, and of all events.
 _LOAD_BESIDE_EDGES, _LOAD_OF_ALL = 0.5, 0.05
 
 
-def what_is_left_open(found: Found, log: Log) -> list[str]:
+def what_is_left_open(found: Found, log: Log) -> list[tuple[Concern, str]]:
     """A sentence for each kind, which names both stories."""
     names, n_edges = list(map(short_label, found.model.labels)), found.cross_edges.sum()
-    set_aside = {
-        "{} and {} go together{}. That may be an edge, or a cause outside the log.": found.common_cause,
-        "{} and {} go together within one time step{}. Either may be the cause.": found.together,
-        "{} lowers the rate of {}{}. The graph leaves that out; see --inhibition.": _unreported_dips(found),
-    }
-    sentences = []
-    for sentence, chances in set_aside.items():
+    set_aside: list[tuple[Concern, np.ndarray | None, str]] = [
+        (
+            "outside cause",
+            found.common_cause,
+            "{} and {} go together{}. That may be an edge, or a cause outside the log.",
+        ),
+        ("coarse clock", found.together, "{} and {} go together within one time step{}. Either may be the cause."),
+        (
+            "inhibition",
+            _unreported_dips(found),
+            "{} lowers the rate of {}{}. The graph leaves that out; see --inhibition.",
+        ),
+    ]
+    questions = []
+    for concern, chances, sentence in set_aside:
         if chances is not None and (n_pairs := np.count_nonzero(chances > 0.5)) > _BESIDE_EDGES * n_edges:
             target, source = np.unravel_index(chances.argmax(), chances.shape)
             others = f" (one of {n_pairs:,} such dependences)" if n_pairs > 1 else ""
-            sentences.append(sentence.format(names[source], names[target], others))
+            questions.append((concern, sentence.format(names[source], names[target], others)))
     from_edges = (found.shares * found.cross_edges).sum(axis=1) @ log.timeline.counts
     has_load = _from_loads(found, log) > max(_LOAD_BESIDE_EDGES * from_edges, _LOAD_OF_ALL * len(log.rows.ticks))
     is_complete = len(names) > 1 and found.graph.all()
     if has_load or is_complete:
-        sentences.append("The types rise and fall together. That may be a shared load, or edges between most pairs.")
+        sentence = "The types rise and fall together. That may be a shared load, or edges between most pairs."
+        questions.append(("outside cause", sentence))
     if LAGGED_INPUT in found.parts:
-        sentences.append("Most pairs depend on each other slowly. That was taken for a shared input, and may be edges.")
-    return sentences
+        sentence = "Most pairs depend on each other slowly. That was taken for a shared input, and may be edges."
+        questions.append(("outside cause", sentence))
+    return questions
 
 
 def _unreported_dips(found: Found) -> np.ndarray:

@@ -16,7 +16,7 @@ _LEAST_SWING = 0.12
 @dataclass(frozen=True, eq=False)
 class Rates:
     """Each array is ``[(background, itself, other types, observed), bin]``, in events for each unit of time, summed
-    over the groups. ``cycles`` are by period, in local time from the window's start. ``shares`` are of all events."""
+    over the groups. ``cycles`` are by period, in local time from the window's start. ``shares`` add up to 1."""
 
     over_time: np.ndarray
     cycles: dict[float, np.ndarray]
@@ -54,4 +54,5 @@ def rates_of(
         for period in periods
     }
     shown = {period: rates for period, rates in cycles.items() if rates[0].std() > _LEAST_SWING * rates[0].mean()}
-    return Rates(folded(clock, float(span), int(n_bins)), shown, np.bincount(origins, weights, 4)[:3] / len(events))
+    expected = np.bincount(origins, weights, 4)[:3]
+    return Rates(folded(clock, float(span), int(n_bins)), shown, expected / expected.sum())

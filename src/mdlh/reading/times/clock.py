@@ -187,6 +187,9 @@ class Clock:
 
     def show_time(self, time: float, exactly: bool = False) -> str:
         instant = self.instant(time)
+        if instant is None and self.is_duration and time >= 0:
+            minutes, seconds = divmod(round(time, 6) if exactly else math.floor(time), 60)
+            return f"{minutes // 60:02.0f}:{minutes % 60:02.0f}:{seconds:09.6f}".rstrip("0").rstrip(".")
         if instant is None:
             return f"{time:.12g}"
         # Serial days fall a little short of whole seconds.

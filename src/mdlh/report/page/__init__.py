@@ -1,7 +1,7 @@
-"""A data set's report: one HTML file that holds its data, style and scripts, and asks for nothing else.
+"""The pages: a fit's report, a check and a comparison. Each is one HTML file that asks for nothing else.
 
-The scripts share one scope, in the order in which `page.html` includes them. They make nodes and set their text, and
-never parse HTML, so a label stays text.
+The report's scripts share one scope, in the order in which `report.html` includes them. They make nodes and set
+their text, and never parse HTML, so a label stays text.
 """
 
 import base64
@@ -13,12 +13,12 @@ import jinja2
 import numpy as np
 
 
-def render_report(page: Mapping[str, Any]) -> str:
+def render(template: str, values: Mapping[str, Any]) -> str:
     loader = jinja2.PackageLoader("mdlh.report.page", ".")
     environment = jinja2.Environment(loader=loader, autoescape=True, undefined=jinja2.StrictUndefined)
     environment.policies["json.dumps_kwargs"] = {"separators": (",", ":"), "allow_nan": False}
-    return environment.get_template("page.html").render(
-        page, verbatim=lambda name: loader.get_source(environment, name)[0]
+    return environment.get_template(template).render(
+        values, verbatim=lambda name: loader.get_source(environment, name)[0]
     )
 
 

@@ -7,16 +7,17 @@ function roundMarks(limit, most) {
 }
 
 // `areas` are stacked, and `lines` drawn over them. `ties` are two narrow bars at the middle.
+// A line with `places` has its values at those shares of the axis, and a `band` lies between two such lines.
 // The axis has `marks` as [share, text], and a `title`.
-function chart({ areas = [], lines = [], ties = null, axis, unit, height = 150, middle = false, smooth = false }) {
+function chart({ areas = [], lines = [], ties = null, band = null, axis, unit, height = 150, middle = false, places = null }) {
   const [left, right, top] = [52, 466, 22];
   const stacks = areas.map((_, last) => areas[0].values.map((_, bin) => sum(areas.slice(0, last + 1).map((area) => area.values[bin]))));
-  const limit = (smooth ? 1 : 1.05) * Math.max(...stacks.flat(), ...lines.flatMap((line) => line.values), ...(ties?.values ?? [])) || 1;
+  const limit = (places && !band ? 1 : 1.05) * Math.max(...stacks.flat(), ...(band?.upper ?? []), ...lines.flatMap((line) => line.values), ...(ties?.values ?? [])) || 1;
   const x = (share) => +(left + share * (right - left)).toFixed(1);
   const y = (value) => +(top + height * (1 - value / limit)).toFixed(1);
   const outline = (values) =>
-    smooth
-      ? values.map((value, at) => `${x(at / (values.length - 1))},${y(value)}`).join(" ")
+    places
+      ? values.map((value, at) => `${x(places(values)[at])},${y(value)}`).join(" ")
       : values.map((value, bin) => `${x(bin / values.length)},${y(value)} ${x((bin + 1) / values.length)},${y(value)}`).join(" ");
   const text = (across, down, anchor, content) => svg("text", { x: across, y: down, "text-anchor": anchor }, content);
   const sample = (series) =>
@@ -30,6 +31,7 @@ function chart({ areas = [], lines = [], ties = null, axis, unit, height = 150, 
         text(left - 5, y(mark) + 4, "end", figure(mark)),
       ]),
       areas.map((area, at) => svg("polygon", { class: area.kind, points: `${x(0)},${y(0)} ${outline(stacks[at])} ${x(1)},${y(0)}` })).reverse(),
+      band && svg("polygon", { class: band.kind, points: `${outline(band.upper)} ${outline(band.lower).split(" ").reverse().join(" ")}` }),
       ties?.values.map((value, side) => svg("rect", { class: ties.kind, x: x(0.5) - 6 + 6.5 * side, y: y(value), width: 5.5, height: y(0) - y(value) })),
       lines.map((line) => svg("polyline", { class: line.kind, points: outline(line.values) })),
       svg("path", { class: "axis", d: `M${left},${y(0)}H${right}${middle ? `M${x(0.5)},${y(0)}V${top}` : ""}` }),
@@ -39,7 +41,7 @@ function chart({ areas = [], lines = [], ties = null, axis, unit, height = 150, 
       ]),
       text(x(0.5), y(0) + 34, "middle", axis.title),
     ),
-    html("div", { class: "key" }, present([...areas, ties, ...lines]).map((series) => html("span", {}, sample(series), series.label))),
+    html("div", { class: "key" }, present([...areas, ties, band, ...lines]).map((series) => html("span", {}, sample(series), series.label))),
   ];
 }
 
@@ -57,9 +59,28 @@ function lagChart(pair, curves) {
       marks: marks.map((lag) => [0.5 + lag / (2 * bins * width), figure(lag)]),
       title: `before ← lag from the source's event${unit && ` (${unit})`} → after`,
     },
-    unit: "Events of the target, summed over all events of the source",
+    unit: "Pairs of a source's event and a target's event",
     height: 190,
     middle: true,
+  });
+}
+
+// An edge that inhibits is drawn upwards too, as the events that it prevents.
+function kernelChart({ kernel: { lags, unit, isWide, ...curves }, norm }) {
+  const [value, lower, upper] = ["value", "lower", "upper"].map((name) => curves[name].map(Math.abs));
+  const [first, last] = [lags[0], lags.at(-1) || 1];
+  const place = (lag) => (isWide ? Math.log(lag / first) / Math.log(last / first) : lag / last);
+  const powers = range(Math.floor(Math.log10(last)) - Math.ceil(Math.log10(first || last)) + 1).map((at) => 10 ** (Math.floor(Math.log10(last)) - at));
+  return chart({
+    lines: [{ kind: "with", label: "estimate", values: value }],
+    band: { kind: "band", label: "95% band", lower: norm < 0 ? upper : lower, upper: norm < 0 ? lower : upper },
+    axis: {
+      marks: (isWide ? powers : roundMarks(last, 6)).map((lag) => [place(lag), figure(lag)]),
+      title: `Lag from the source's event${unit && ` (${unit})`}`,
+    },
+    unit: `Events that one event ${norm < 0 ? "prevents" : "brings"}, per ${unit || "unit of time"}`,
+    height: 120,
+    places: () => lags.map(place),
   });
 }
 
@@ -109,6 +130,6 @@ function fitChart(type) {
     axis: { marks: [0, 0.5, 1].map((share) => [share, figure(share)]), title: "Share that the model expects" },
     unit: "Share of the gaps between events that are this short",
     height: 120,
-    smooth: true,
+    places: (values) => values.map((_, at) => at / (values.length - 1)),
   });
 }

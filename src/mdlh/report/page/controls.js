@@ -1,48 +1,58 @@
-// Choosing, searching and filtering.
+// Choosing, searching and filtering. Each control only calls `update`, and `drawAll` shows the state.
 
-function choose({ pair = null, type = null }) {
-  Object.assign(state, { pair, type });
-  const before = centre;
-  centre = type ?? ([pair.source, pair.target].includes(centre) ? centre : pair.target);
-  if (state.focus && centre !== before) drawGraph();
-  markGraph();
-  drawMatrix();
-  drawPanel();
-  drawStatus();
+function choose({ pair, type, cascade }) {
+  const changes = { ...NOTHING_CHOSEN, ...(pair ? { edge: `${pair.source}-${pair.target}` } : cascade ? { cascade } : { type: `${type}` }) };
+  const ends = pair ? [pair.source, pair.target] : [type ?? data.cascades[+cascade].type];
+  // The type in the middle stays while the reader goes through its edges.
+  if (state.around && !ends.includes(+state.around)) changes.around = `${ends.at(-1)}`;
+  if (!state.around && !ends.every((end) => drawn.boxes.has(end))) changes.whole = 1;
+  update(changes);
 }
 
-const found = () => range(state.query ? types.length : 0).filter(matches).sort((a, b) => types[a].label.length - types[b].label.length);
+const norms = [0, ...new Set(pairs.map((pair) => pair.size).filter(Boolean))].sort((a, b) => a - b);
 
-function drawStatus() {
-  const [shown, hits] = [pairs.filter(isShown), found()];
-  const loops = shown.filter((pair) => pair.source === pair.target).length;
-  $("status").replaceChildren(...present([
-    state.whole || state.focus
-      ? `Edges shown: ${whole(shown.length - loops)}. Self-loops: ${whole(loops)}. `
-      : `These are the main ${whole(drawn.edges.length)} of ${whole(shown.length - loops)} edges between types. `,
-    `Chosen: ${(state.pair ? [state.pair.source, state.pair.target] : [state.type]).map((type) => types[type].name).join(" → ")}. `,
-    state.query && (hits.length ? [`Types found: ${hits.length}.`, hits.slice(0, 6).map(typeButton)] : "No type has that name."),
-  ]));
-}
-
-const strengths = pairs.map((pair) => pair.size).filter(Boolean).sort((a, b) => a - b);
-
-function filter() {
-  const [step, strength] = [$("strength").valueAsNumber / $("strength").max, strengths.length ? strengths : [0]];
-  state.strength = step && strength[Math.round(step * (strength.length - 1))];
-  state.probability = $("probability").valueAsNumber;
-  state.query = $("search").value.trim().toLowerCase();
-  state.focus = $("focus").checked;
-  state.whole = $("whole").checked || !data.main;
-  $("strength-text").value = figure(state.strength, 2);
+function drawControls() {
+  if ($("search").value !== state.find) $("search").value = state.find;
+  $("grade").value = state.grade;
+  $("probability").value = state.probability;
   $("probability-text").value = state.probability === 0.5 ? "as chosen" : `from ${state.probability}`;
+  Object.assign($("strength"), { max: norms.length - 1, value: norms.findLastIndex((norm) => norm <= state.norm) });
+  $("strength-text").value = figure(state.norm);
+  $("focus").checked = state.around !== "";
+  $("whole").checked = state.whole > 0;
+}
+
+function drawTables() {
   for (const row of document.querySelectorAll(":is(#edges, #types) tbody tr")) {
     const { type, source, target } = row.querySelector("button").dataset;
     row.hidden = type ? !matches(+type) : !(isShown(pairAt(+source, +target)) && (matches(+source) || matches(+target)));
   }
-  document.querySelectorAll("tbody").forEach((body) => stopAt(body, 0));
+  for (const body of document.querySelectorAll("#views tbody")) if (!body.contains(document.activeElement)) stopAt(body, 0);
+}
+
+function drawStatus() {
+  const count = (some, test) => some.filter(test).length;
+  const [edges, loops] = [false, true].map((loop) => count(drawn.edges, (pair) => pair.chosen && pair.loop === loop));
+  const rejected = count(drawn.edges, (pair) => !pair.chosen);
+  const [hits, filters] = [found(), filtersInWords()];
+  $("status").replaceChildren(...present([
+    `Edges shown: ${whole(edges)} of ${whole(count(pairs, (pair) => pair.chosen && !pair.loop))}. `,
+    loops > 0 && `Self-loops: ${whole(loops)}. `,
+    rejected > 0 && `In grey, pairs that are no edge: ${whole(rejected)}. `,
+    filters.length > 0 && html("strong", {}, `Filter: ${filters.join("; ")}. `),
+    `Chosen: ${chosenTypes().map((type) => types[type].name).join(" → ")}. `,
+    query() && (hits.length ? [`Types found: ${hits.length}.`, hits.slice(0, 6).map(typeButton)] : "No type has that name."),
+  ]));
+}
+
+function drawAll() {
+  document.body.toggleAttribute("data-chosen", hasChoice());
+  drawControls();
+  drawTables();
   drawGraph();
-  choose(state);
+  drawMatrix();
+  drawPanel();
+  drawStatus();
 }
 
 // A table is one stop for the Tab key, and the arrow keys go through its rows.
@@ -64,36 +74,49 @@ for (const body of document.querySelectorAll("tbody"))
   });
 
 document.addEventListener("click", (event) => {
-  const node = event.target.closest("[data-type], [data-source]");
+  if (event.target.closest("#close")) return update(NOTHING_CHOSEN);
+  const node = event.target.closest("[data-type], [data-source], [data-cascade]");
   if (!node) return;
-  const { type, source, target } = node.dataset;
-  document.body.dataset.chosen = "";
+  const { type, source, target, cascade } = node.dataset;
   const [inGraph, inStatus] = [graph.contains(node), $("status").contains(node)];
-  choose(type ? { type: +type } : { pair: pairAt(+source, +target) });
-  if (!inGraph) bringIntoView(+(type ?? target));
+  choose(cascade ? { cascade } : type ? { type: +type } : { pair: pairAt(+source, +target) });
+  if (!inGraph) fitGraph();
   if (inStatus) $("panel").focus({ preventScroll: true });
   if (node.closest("header")) $("panel").scrollIntoView({ block: "nearest" });
 });
+document.addEventListener("keydown", (event) => event.key === "Escape" && hasChoice() && update(NOTHING_CHOSEN));
 
-$("search").addEventListener("keydown", (event) => {
-  if (event.key !== "Enter" || !found().length) return;
+const CHANGES = {
+  search: (control) => ({ find: control.value }),
+  grade: (control) => ({ grade: control.value }),
+  probability: (control) => ({ probability: control.valueAsNumber }),
+  strength: (control) => ({ norm: norms[control.valueAsNumber] }),
+  focus: (control) => ({ around: control.checked ? `${chosenTypes().at(-1)}` : "" }),
+  whole: (control) => ({ whole: +control.checked }),
+};
+for (const [id, changes] of Object.entries(CHANGES))
+  for (const event of ["input", "change"]) $(id).addEventListener(event, () => update(changes($(id)), id));
+
+$("controls").addEventListener("submit", (event) => {
   event.preventDefault();
+  if (!found().length) return;
   choose({ type: found()[0] });
-  bringIntoView(state.type);
+  fitGraph();
+  // A phone's keyboard would cover the evidence.
+  if (isPhone()) $("search").blur();
 });
-$("controls").addEventListener("submit", (event) => event.preventDefault());
-$("controls").addEventListener("input", filter);
-for (const box of ["focus", "whole"]) $(box).addEventListener("change", filter);
 addEventListener("resize", () => {
   fitGraph();
   drawMatrix();
 });
 
-const first = document.querySelector("#edges button")?.dataset;
-Object.assign(state, first ? { pair: pairAt(+first.source, +first.target) } : { type: 0 });
-centre = state.type ?? state.pair.target;
-// On a phone, each question keeps its one line, so that the graph is on the first screen.
-if (matchMedia("(max-width: 60rem)").matches) for (const part of $("questions").children) part.open = false;
+// On a phone, each question keeps its one line, so that the graph is on the first screen. Paper has room for all.
+const isPhone = () => matchMedia("(max-width: 60rem)").matches;
+const openQuestions = (open) => [...$("questions").children].forEach((part) => (part.open = open));
+openQuestions(!isPhone());
+addEventListener("beforeprint", () => openQuestions(true));
+addEventListener("afterprint", () => openQuestions(!isPhone()));
+
 $("drivers")?.append(...data.drivers.map((driver) => html("div", {}, html("h3", {}, `${driver.driver} and `, label(driver.target)), driverChart(driver))));
-filter();
+drawAll();
 document.body.dataset.ready = "";

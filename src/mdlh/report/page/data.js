@@ -1,4 +1,4 @@
-// What was found, and what the reader has chosen.
+// What was found.
 
 const data = JSON.parse($("data").textContent);
 const { types, pairs, bins } = data;
@@ -38,10 +38,5 @@ function curvesOf(pair) {
   return { observed: bothSides(arrays.observed), without: squared(bothSides(arrays.expected)) };
 }
 
-// At a probability of 0.5, the graph is the one that the method chose, by whatever rule.
-const state = { pair: null, type: null, probability: 0.5, strength: 0, query: "", focus: false, whole: !data.main };
-const isShown = (pair) =>
-  (state.probability === 0.5 ? pair.chosen : pair.probability >= state.probability) && pair.size >= state.strength;
-const matches = (type) => types[type].label.toLowerCase().includes(state.query);
 const signOf = (pair) => (pair.norm < 0 ? "⊣" : "→");
 const nameOf = (pair) => `${types[pair.source].label} ${signOf(pair)} ${types[pair.target].label}`;

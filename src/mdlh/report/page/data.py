@@ -10,16 +10,20 @@ import numpy as np
 from mdlh.inference.checks.correlograms import N_BINS
 from mdlh.inference.checks.drivers import DriverCurve
 from mdlh.inference.checks.evidence import LEAST_PROBABILITY
+from mdlh.inference.checks.quarters import Pair
 from mdlh.io.atomic import write_text
 from mdlh.report import words
 from mdlh.report.cascades import example_rows
 from mdlh.report.content import Content
 from mdlh.report.figures import edges_of
-from mdlh.report.page import packed, render_report
+from mdlh.report.page import packed, render
 from mdlh.report.plots.axes import cycle_axis, time_axis
+from mdlh.report.plots.diagnostics import is_wide
 from mdlh.report.plots.drawing import BOX_HEIGHT, Drawing, main_part
+from mdlh.report.plots.names import short_names
 from mdlh.report.summary import summarize
 from mdlh.report.text import describe_other_effects
+from mdlh.results.kernels import has_kernel, kernel_table
 from mdlh.results.result import Result
 from mdlh.selection.threads import open_workers
 
@@ -27,12 +31,16 @@ from mdlh.selection.threads import open_workers
 _ROOT_STEPS = 32
 # So many edges get rows of the log, and so many drivers a chart.
 _MOST_WITH_ROWS, _MOST_CURVES = 1000, 24
+# A kernel's band takes a fit of its target. The first edges get one, up to this number, and so many events in all.
+_MOST_KERNELS, _MOST_REFITTED = 60, 300_000
+# Where a name has a line to itself.
+_LONG_NAME = 56
 
 
 def write_report(result: Result, path: str | os.PathLike) -> None:
     with open_workers(result.options.get("n_jobs")) as workers:
         content = Content.of(result, workers)
-    write_text(os.fspath(path), render_report(page_of(content, summarize(content))))
+    write_text(os.fspath(path), render("report.html", page_of(content, summarize(content))))
 
 
 def page_of(content: Content, summary: Mapping[str, Any]) -> dict[str, Any]:
@@ -40,12 +48,19 @@ def page_of(content: Content, summary: Mapping[str, Any]) -> dict[str, Any]:
     result, correlograms, drawing = content.result, content.evidence.correlograms, content.drawing
     log, pairs, ranked = result.log, _pairs(content, summary), words.ranked_pairs(result)
     close, table, by_ends = correlograms.close, correlograms.table, {(p["target"], p["source"]): p for p in pairs}
+    cascades = [each | {"length": log.clock.show_briefly(each["length"])} for each in content.cascades]
+    for pair, chart in _kernels(result, ranked).items():
+        by_ends[pair]["kernel"] = chart
     data = {
         "size": drawing.size.round(1).tolist(),
         "main": _main_part(drawing, result),
         "boxHeight": BOX_HEIGHT,
-        "types": [_type(content, index) for index in range(log.events.n_types)],
+        "types": [
+            _type(content, index) | {"longName": name}
+            for index, name in enumerate(short_names(result.labels, _LONG_NAME))
+        ],
         "pairs": pairs,
+        "cascades": cascades,
         "drivers": [_driver(result, curve) for curve in content.curves[:_MOST_CURVES]],
         "timeAxis": time_axis(log),
         "bins": N_BINS,
@@ -75,7 +90,8 @@ def page_of(content: Content, summary: Mapping[str, Any]) -> dict[str, Any]:
         "other_effects": describe_other_effects(result),
         "facts": [words.describe_log(log), words.describe_times(log), *words.describe_model(result)],
         "edges": [by_ends[pair] for pair in ranked],
-        "cascades": [each | {"length": log.clock.show_briefly(each["length"])} for each in content.cascades],
+        "cascades": cascades,
+        "false_edges": words.describe_false_edges(result),
         "least_probability": LEAST_PROBABILITY,
         "growth": result.trust.growth,
     }
@@ -98,7 +114,7 @@ def _route(drawing: Drawing, source: int, target: int) -> list[int]:
 
 
 def _pairs(content: Content, summary: Mapping[str, Any]) -> list[dict[str, Any]]:
-    """An edge that was not chosen has no norm, so the far end of its interval gives its size and sign."""
+    """Probabilities and norms are rounded as the page lists them, so that its filters go by what a reader sees."""
     result, drawing, evidence, pairs = content.result, content.drawing, content.evidence, []
     found, sizes, probabilities = result.found, dict[tuple[int, int], list[Any]](), result.found.probabilities
     examples = example_rows(result, content.causes, words.ranked_pairs(result)[:_MOST_WITH_ROWS])
@@ -108,7 +124,7 @@ def _pairs(content: Content, summary: Mapping[str, Any]) -> list[dict[str, Any]]
     for pair, width in zip(evidence.correlograms.pairs, evidence.correlograms.widths, strict=True):
         (target, source), chosen = pair, bool(found.graph[pair])
         interval = None if found.sampled is None else _short(found.sampled.intervals[pair], 2)
-        norm = _short(found.estimate.kernel_norms[pair]) if chosen or not interval else max(interval, key=abs)
+        norm = _short(found.estimate.kernel_norms[pair]) if chosen else 0
         caption = drawing.caption_place(source, target)
         pairs.append(
             {
@@ -116,7 +132,7 @@ def _pairs(content: Content, summary: Mapping[str, Any]) -> list[dict[str, Any]]
                 "target": target,
                 "loop": source == target,
                 "chosen": chosen,
-                "probability": round(float(probabilities[pair]), 3),
+                "probability": round(float(probabilities[pair]), 2),
                 "norm": norm,
                 "size": abs(norm),
                 "interval": interval,
@@ -138,7 +154,22 @@ def _pairs(content: Content, summary: Mapping[str, Any]) -> list[dict[str, Any]]
                 "rows": examples.get(pair, []),
                 "bySize": sizes.get(pair),
             }
+        else:
+            pairs[-1]["reason"] = words.why_no_edge(result, pair)
     return pairs
+
+
+def _kernels(result: Result, ranked: list[Pair]) -> dict[Pair, dict[str, Any]]:
+    log, charts, n_refitted = result.on_its_clock(), {}, 0
+    for target, source in ranked[:_MOST_KERNELS]:
+        n_refitted += log.timeline.counts[target]
+        if (charts and n_refitted > _MOST_REFITTED) or not has_kernel(result, source, target):
+            continue
+        table = kernel_table(result, source, target, log)
+        size, unit = result.log.clock.handy_unit(result.found.delays[target, source])
+        curves = {name: _short(table[name] * size) for name in ("value", "lower", "upper")}
+        charts[target, source] = {"lags": _short(table["lag"] / size), "unit": unit, "isWide": is_wide(table)} | curves
+    return charts
 
 
 def _lag_scale(content: Content, width: int) -> list[Any]:
@@ -159,7 +190,8 @@ def _type(content: Content, index: int) -> dict[str, Any]:
         "fit": _short(curve) if goodness.tested[index] else None,
         "distance": _short(goodness.distances[index]) if goodness.tested[index] else None,
         "fitsBadly": bool(goodness.poor[index]),
-        "shares": rates and rates.shares.round(3).tolist(),
+        # Rounded so that they add up to 100.
+        "percents": rates and np.diff(np.rint(100 * rates.shares.cumsum()), prepend=0).astype(int).tolist(),
     }
     if rates is None:
         return kind

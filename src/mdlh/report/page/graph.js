@@ -4,9 +4,6 @@ const graph = $("graph");
 let view = { x: 0, y: 0, scale: 1 };
 let drawn = { size: [0, 0], boxes: new Map(), edges: [] };
 
-// The type in focus stays while the reader goes through its edges.
-let centre = null;
-
 function wholeDrawing(edges) {
   return { size: data.size, boxes: new Map(types.map((type, index) => [index, type.box])), edges };
 }
@@ -19,6 +16,7 @@ function mainPart(edges) {
 }
 
 function neighbourhood(edges) {
+  const centre = +state.around;
   const own = edges.filter((edge) => edge.source === centre || edge.target === centre).sort((a, b) => b.size - a.size);
   const causes = own.map((edge) => edge.source).filter((type) => type !== centre);
   const effects = own.map((edge) => edge.target).filter((type) => type !== centre && !causes.includes(type));
@@ -54,9 +52,9 @@ function edgeNode(edge) {
   const inset = size * (edge.norm < 0 ? 0.4 : 0.8);
   route.splice(-2, 2, x - inset * Math.cos(angle), y - inset * Math.sin(angle));
   const d = `M${route.slice(0, 2)}C${route.slice(2)}`;
-  const kinds = present(["edge", edge.norm < 0 && "inhibits", edge.grade ?? "weak"]);
+  const kinds = present(["edge", edge.norm < 0 && "inhibits", edge.grade ?? "rejected"]);
   return svg("g", { class: kinds.join(" "), "data-source": edge.source, "data-target": edge.target },
-    svg("title", {}, `${nameOf(edge)}: ${figure(edge.norm, 2)}, delay ${edge.delay}`),
+    svg("title", {}, `${nameOf(edge)}: ${edge.chosen ? `${figure(edge.norm, 2)}, delay ${edge.delay}` : "no edge"}`),
     svg("path", { class: "reach", d }),
     svg("path", { class: "line", d, "stroke-width": edge.width * (isLoop ? 0.6 : 1) }),
     svg("path", {
@@ -64,7 +62,7 @@ function edgeNode(edge) {
       d: edge.norm < 0 ? "M-.2,-.7v1.4h-.3v-1.4z" : "M0,0L-1,.45v-.9z",
       transform: `translate(${x},${y}) rotate(${(angle * 180) / Math.PI}) scale(${size})`,
     }),
-    edge.caption.length > 0 && svg("text", { x: edge.caption[0], y: edge.caption[1] }, edge.delay),
+    edge.chosen && edge.caption.length > 0 && svg("text", { x: edge.caption[0], y: edge.caption[1] }, edge.delay),
   );
 }
 
@@ -79,7 +77,9 @@ function typeNode([index, [x, y, width]]) {
 function drawGraph() {
   const shown = pairs.filter(isShown).sort((a, b) => a.size - b.size);
   const before = drawn.size;
-  drawn = (state.focus ? neighbourhood : state.whole ? wholeDrawing : mainPart)(shown);
+  // The main part is only what the page opens on, and has no place for an edge that a filter asks for.
+  const isWhole = state.whole || !data.main || state.grade || state.norm || state.probability !== 0.5;
+  drawn = (state.around ? neighbourhood : isWhole ? wholeDrawing : mainPart)(shown);
   const { size, boxes, edges } = drawn;
   graph.replaceChildren(...edges.map(edgeNode), ...[...boxes].map(typeNode));
   graph.classList.toggle("crowded", edges.length > 60);
@@ -88,14 +88,14 @@ function drawGraph() {
 }
 
 function markGraph() {
-  const ends = state.pair ? [state.pair.source, state.pair.target] : [state.type];
+  const [ends, chosenType] = [chosenTypes(), chosen().type];
   for (const node of graph.children) {
     const [type, source, target] = ["type", "source", "target"].map((name) => +node.dataset[name]);
-    const near = source === state.type || target === state.type;
+    const near = source === chosenType || target === chosenType;
     node.classList.toggle("chosen", ends.includes(type) || (source === ends[0] && target === ends[1]));
-    node.classList.toggle("match", state.query !== "" && type >= 0 && matches(type));
+    node.classList.toggle("match", query() !== "" && type >= 0 && matches(type));
     node.classList.toggle("near", near);
-    node.classList.toggle("faded", state.type !== null && !near);
+    node.classList.toggle("faded", chosenType !== undefined && !near);
   }
 }
 
@@ -114,7 +114,7 @@ function fitGraph(all = false) {
   const across = Math.min(graph.clientWidth / width, 1.4);
   graph.style.height = `${clamp(Math.max(across, 1) * height, 200, Math.max(0.6 * innerHeight, 300)) + 2}px`;
   const scale = Math.max(Math.min(across, graph.clientHeight / height), all ? 0 : 1);
-  const [x, y] = drawn.boxes.get(centre) ?? [width / 2, height / 2];
+  const [x, y] = drawn.boxes.get(state.around ? +state.around : chosenTypes().at(-1)) ?? [width / 2, height / 2];
   const within = (at, whole, room) => (whole <= room ? whole / 2 : clamp(at, room / 2, whole - room / 2));
   moveGraph({ x: within(x, width, graph.clientWidth / scale), y: within(y, height, graph.clientHeight / scale), scale });
 }
@@ -124,14 +124,6 @@ function zoomGraph(factor, about = [0, 0]) {
   const scale = clamp(view.scale * factor, 0.02, 5);
   const shift = 1 / view.scale - 1 / scale;
   moveGraph({ x: view.x + about[0] * shift, y: view.y + about[1] * shift, scale });
-}
-
-function bringIntoView(type) {
-  if (!drawn.boxes.has(type) && !state.focus) {
-    $("whole").checked = true;
-    filter();
-  }
-  fitGraph();
 }
 
 const panGraph = (across, down) => moveGraph({ x: view.x + across / view.scale, y: view.y + down / view.scale });

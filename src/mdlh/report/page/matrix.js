@@ -16,7 +16,7 @@ function drawMatrix() {
   pen.scale(devicePixelRatio, devicePixelRatio);
 
   pen.fillStyle = "#ffe68088";
-  for (const type of range(state.query ? types.length : 0).filter(matches)) {
+  for (const type of found()) {
     pen.fillRect(0, at(type), size, side);
     pen.fillRect(at(type), 0, side, size);
   }
@@ -29,10 +29,11 @@ function drawMatrix() {
   for (const pair of pairs) {
     // The palest shade is still visible, so that a weak edge never looks like none.
     const shade = 0.3 + 0.7 * Math.sqrt(Math.min(pair.size / strongest, 1));
-    pen.fillStyle = isShown(pair) ? `rgb(${pair.norm < 0 ? "179 74 0" : "31 78 121"} / ${shade})` : `rgb(0 0 0 / ${0.4 * pair.probability})`;
+    const isEdge = pair.chosen && isShown(pair);
+    pen.fillStyle = isEdge ? `rgb(${pair.norm < 0 ? "179 74 0" : "31 78 121"} / ${shade})` : `rgb(0 0 0 / ${0.4 * pair.probability})`;
     pen.fillRect(at(pair.source), at(pair.target), side, side);
     pen.fillStyle = "#fff";
-    if (isShown(pair) && pair.norm < 0) pen.fillRect(at(pair.source + 0.2), at(pair.target + 0.42), 0.6 * side, 0.16 * side);
+    if (isEdge && pair.norm < 0) pen.fillRect(at(pair.source + 0.2), at(pair.target + 0.42), 0.6 * side, 0.16 * side);
   }
 
   // The same text for the rows and, turned, for the columns.
@@ -50,10 +51,11 @@ function drawMatrix() {
     pen.fillText(title, -way * at(types.length / 2), 6);
     pen.restore();
   }
-  if (state.pair) {
+  const { pair } = chosen();
+  if (pair) {
     Object.assign(pen, { strokeStyle: "#c2185b", lineWidth: 2 });
     const pad = Math.max(4 - side / 2, 0);
-    pen.strokeRect(at(state.pair.source) - pad, at(state.pair.target) - pad, side + 2 * pad, side + 2 * pad);
+    pen.strokeRect(at(pair.source) - pad, at(pair.target) - pad, side + 2 * pad, side + 2 * pad);
   }
 }
 
@@ -67,6 +69,6 @@ matrix.addEventListener("click", (event) => pairUnder(event) && choose({ pair: p
 matrix.addEventListener("keydown", (event) => {
   if (!ARROWS[event.key]) return;
   event.preventDefault();
-  const from = state.pair ? [state.pair.source, state.pair.target] : [state.type, state.type];
+  const from = [chosenTypes()[0], chosenTypes().at(-1)];
   choose({ pair: pairAt(...from.map((type, at) => clamp(type + ARROWS[event.key][at], 0, types.length - 1))) });
 });

@@ -15,10 +15,16 @@ _WITHOUT_YEAR: dict[str, Any] = {
     "zero_formats": ["%b", "%b", "%b", "%b %d", "%H:%M", "%H:%M"],
     "offset_formats": ["", "", "%b", "%b %d", "%b %d", "%b %d %H:%M"],
 }
+# In seconds.
+_CLOCK_STEPS = (1, 5, 15, 60, 300, 900, 1800, 3600, 7200, 6 * 3600, 24 * 3600)
 _WEEKDAYS = ("Mon", "Tue", "Wed", "Thu", "Fri", "Sat", "Sun")
 
 
 def time_axis(log: EventLog) -> dict[str, Any]:
+    if log.clock.origin is None and log.clock.is_duration:
+        step = next((each for each in _CLOCK_STEPS if log.end - log.start < 5 * each), (log.end - log.start) // 4)
+        times = np.arange(math.ceil(log.start / step) * step, log.end, step)
+        return {"marks": _marks(times, list(map(log.clock.show_time, times)), log.start, log.end), "title": "Time"}
     if log.clock.origin is None:
         return _numbers(log.start, log.end, f"Time ({log.clock.unit})" if log.clock.unit else "Time")
     first, last = (log.clock.instant(time) for time in (log.start, log.end))

@@ -17,13 +17,18 @@ _WIDE = 50
 _MOST_NAMED, _MOST_CHANGES = 6, 40
 
 
+def is_wide(kernel: pd.DataFrame) -> bool:
+    """Whether its lags call for a logarithmic axis."""
+    return bool(kernel["lag"].min() > 0 and kernel["lag"].quantile(0.9) > _WIDE * kernel["lag"].quantile(0.25))
+
+
 @styled()
 def draw_kernel(axes: Axes, table: pd.DataFrame, title: str, unit: tuple[float, str]) -> None:
     """``unit`` is that in which to show the lags: its size in the table's own, and its name."""
     lags, values = table["lag"] / unit[0], table[["value", "lower", "upper"]] * unit[0]
     axes.fill_between(lags, values["lower"], values["upper"], color=_BLUE, alpha=0.2, lw=0, label="95% band")
     axes.plot(lags, values["value"], color=_BLUE, marker=".", label="estimate")
-    if lags.min() > 0 and lags.quantile(0.9) > _WIDE * lags.quantile(0.25):
+    if is_wide(table):
         axes.set_xscale("log")
         if values["value"].min() >= 0:
             axes.set_yscale("log")

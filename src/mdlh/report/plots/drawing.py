@@ -53,6 +53,8 @@ class Drawing:
         With the ``direction`` "TB", causes stand above their effects.
         """
         cross = [edge for edge in edges if edge.source != edge.target]
+        if not names:
+            return cls(names, np.zeros((0, 2)), np.zeros(0), np.full(2, 2 * _MARGIN), edges, {}, False)
         with styled():
             widths = np.array([max(_text_width(name) + 14, 30.0) for name in names])
         layers, centres = _without_cycles(_backbone(cross, len(names)), len(names)), np.zeros((len(names), 2))

@@ -1,5 +1,6 @@
 """The picture of a log's causal graph."""
 
+import textwrap
 from collections.abc import Callable
 from typing import Any
 
@@ -19,7 +20,7 @@ from mdlh.report.plots.names import fonts_for
 from mdlh.report.plots.style import styled
 
 _INK, _GREY = "#1F4E79", "#555555"
-_MOST_INCHES, _LEAST_WIDTH = 26.0, 420.0
+_MOST_INCHES, _LEAST_WIDTH, _LETTERS_AN_INCH = 26.0, 420.0, 15
 _LINES: dict[str, Any] = {"strong": "solid", "fair": (0, (4, 1.5)), "weak": (0, (1, 1.5))}
 
 
@@ -63,7 +64,17 @@ def draw_graph(axes: Axes, drawing: Drawing, show_delay: Callable[[float], str])
     if edges:
         _legend(axes, drawing, None if varied else show_delay(float(np.median(delays))))
     else:
-        axes.text(0.5, 0, "No edge was found.", ha="center", va="top", transform=axes.transAxes)
+        axes.text(0.5, 0.5, "No edge was found.", ha="center", va="center", transform=axes.transAxes)
+
+
+@styled()
+def add_captions(axes: Axes, above: str, below: str) -> None:
+    """The lower one goes under the legend."""
+    letters = max(int(axes.bbox.width / axes.figure.dpi * _LETTERS_AN_INCH), 40)
+    axes.set_title(textwrap.fill(above, letters))
+    looks: dict[str, Any] = {"ha": "center", "va": "top", "color": _GREY, "family": fonts_for([below])[0]}
+    place = axes.get_legend() or axes
+    axes.annotate(textwrap.fill(below, letters), (0.5, 0), (0, -4), place, "offset points", **looks)
 
 
 def _draw_edges(axes: Axes, drawing: Drawing, edges: list[Edge], colours: np.ndarray, scale: float) -> None:

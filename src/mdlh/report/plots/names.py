@@ -1,29 +1,33 @@
 """Short names for labels of any length, and fonts that can show them."""
 
+import re
 from collections.abc import Sequence
 from contextlib import suppress
 
 from matplotlib import font_manager, ft2font
 
 _FONT = "DejaVu Sans"
-_LONGEST = 28
+_LONGEST = 32
 
 
 def short_names(labels: Sequence[object], longest: int = _LONGEST) -> list[str]:
-    """No two are the same. Labels that would shorten alike keep the place where they part."""
+    """No two are the same. A long label keeps its first plain words, and those that tell it from labels like it."""
     texts = [" ".join(str(label).split()) for label in labels]
-    # A message's template marks its variable parts, which take room and say little.
-    texts = [text.replace("<*>", "*") if len(text) > longest else text for text in texts]
-    names = [_shortened(text, longest) for text in texts]
-    for members in _alike(names):
-        for member in (each for each in members if len(texts[each]) > longest):
-            text = texts[member]
-            shared = max(_shared_start(text, texts[other]) for other in members if other != member)
-            head = longest // 3
-            # From the start of the word in which it parts from the label that is most like it.
-            start = max(min(max(text.rfind(" ", 0, shared) + 1, shared - head), len(text) - (longest - head - 1)), head)
-            rest = text[start:]
-            names[member] = f"{text[:head]}…{rest if len(rest) < longest - head else rest[: longest - head - 2] + '…'}"
+    words = [_words_of(text, longest) for text in texts]
+    telling: list[list[str]] = [[] for _ in texts]
+    while True:
+        names = [
+            text if len(text) <= longest else _shortened(own, kept, longest)
+            for text, own, kept in zip(texts, words, telling, strict=True)
+        ]
+        n_before = sum(map(len, telling))
+        for members in _alike(names):
+            shared = set.intersection(*(set(words[member]) for member in members))
+            for member in members:
+                parting = [word for word in words[member] if word not in shared and word not in telling[member]]
+                telling[member] += sorted(parting, key=lambda word: not _is_plain(word))[:1]
+        if sum(map(len, telling)) == n_before:
+            break
     while groups := _alike(names):
         for number, member in enumerate(groups[0][1:], 2):
             names[member] += f" ({number})"
@@ -49,16 +53,39 @@ def _lacking(path: str, letters: set[str]) -> set[str]:
     return letters
 
 
-def _shortened(text: str, longest: int) -> str:
-    """A sentence keeps its start. Of a name the middle goes, since long names tend to differ at their ends."""
-    head = longest * 3 // 5
-    if len(text) > longest and text.count(" ") >= 3:
-        return text[: longest - 1].rstrip() + "…"
-    return text if len(text) <= longest else f"{text[:head]}…{text[head + 1 - longest :]}"
+def _words_of(text: str, longest: int) -> list[str]:
+    """Each with the space after it. A word that would fill most of a name is cut at its signs, or else anywhere."""
+    # A message's template marks its variable parts, which take room and say little.
+    words = re.findall(r"\S+ ?", text.replace("<*>", "*"))
+    pieces = rf"[^\W_]{{1,{longest // 2}}}[\W_]{{0,2}}|."
+    return [part for word in words for part in ([word] if len(word) < 0.8 * longest else re.findall(pieces, word))]
 
 
-def _shared_start(text: str, other: str) -> int:
-    return next((at for at, (a, b) in enumerate(zip(text, other, strict=False)) if a != b), min(len(text), len(other)))
+def _is_plain(word: str) -> bool:
+    """No field such as ``uid=*``, no name of a program such as ``sshd[*]:``, and no mere sign."""
+    return bool(re.fullmatch(r"\w[\w'-]*[\W_]{0,2}", word)) and "=" not in word
+
+
+def _shortened(words: list[str], telling: list[str], longest: int) -> str:
+    """As many whole words as fit, in their order."""
+
+    def joined(places: set[int]) -> str:
+        text = "".join(word if place in places else "…" for place, word in enumerate(words))
+        return re.sub(" ?…+", "…", text).strip()
+
+    is_sentence = sum(word.endswith(" ") for word in words) >= 3
+    plain = [place for place, word in enumerate(words) if is_sentence and _is_plain(word)]
+    kept: set[int] = set()
+    for wanted in ([words.index(word) for word in telling], plain or range(len(words))):
+        for place in wanted:
+            if len(joined(kept | {place})) > longest:
+                break
+            kept.add(place)
+    # What lies between two words that are kept, such as a *, reads better than a gap.
+    for place in range(min(kept, default=0), len(words)):
+        if place - 1 in kept and len(joined(kept | {place})) <= longest:
+            kept.add(place)
+    return joined(kept)
 
 
 def _alike(names: list[str]) -> list[list[int]]:
