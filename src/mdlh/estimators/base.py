@@ -106,6 +106,7 @@ class Estimator(Fitted):
             whose value holds until the next row.
         observed : pairs of a start and an end, or DataFrame, optional
             The stretches that were recorded, such as trials. Each is a realization, and other events are left out.
+            Without limits or stretches, neo's trains and pynapple's ``TsGroup`` give their own.
         progress : callable, optional
             Called with a stage's name, the steps done and the steps in all.
 
@@ -122,7 +123,7 @@ class Estimator(Fitted):
         for name in [name for name in vars(self) if name.endswith("_") or name == "_result"]:
             delattr(self, name)
         columns = {"time": time, "type": type, "group": group, "count": count, "until": until, "size": size}
-        log = as_log(events, start_time, end_time, columns)
+        log = as_log(events, start_time, end_time, columns, own_stretches=observed is None)
         if links is not None:
             log = replace(log, events=with_links(log.events, links))
         if covariates is not None:
@@ -141,7 +142,8 @@ class Estimator(Fitted):
         """Fit again with the types shifted against each other, so that no edge between two types can be true.
 
         The result has the ``edges`` that appeared all the same, as (source, target), out of ``n_pairs``. That is 0
-        where the log is too short for a placebo. A failed placebo makes the verdict poor, with a `TrustWarning`.
+        where the log is too short for a placebo. Under the paper's model, a failed placebo makes the verdict poor,
+        with a `TrustWarning`. The default method tests each edge against a placebo in every fit.
         """
         result, again = result_of(self), self._for_a_placebo()
 

@@ -197,7 +197,7 @@ class MixtureMDL(Estimator):
             None if not has_ties else "rows" if found.model.order.by_rows else "learned",
             sampled,
             side_effect=found.chances["side_effect"],
-            artefact=found.chances.get("artefact"),
+            artefact=found.chances["artefact"],
             mechanisms=[name for name in MECHANISMS if name in options.mechanisms.acted],
         )
 

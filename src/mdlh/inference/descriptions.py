@@ -17,7 +17,11 @@ _OFF, _ALIKE = 0.03, 1.3
 _PAUSES = "pauses after a type's events"
 VARIED_DELAYS = "delays that differ by edge or are not exponential"
 LAGGED_INPUT = "an input that reaches each type after a lag of its own"
-ROLES = {"common_cause": "common causes outside the log", "side_effect": "indirect dependence"}
+ROLES = {
+    "common_cause": "common causes outside the log",
+    "side_effect": "indirect dependence",
+    "artefact": "dependence that the placebo shows too",
+}
 
 
 def parts_of(terms: Iterable[Term], day: float | None) -> list[str]:
@@ -41,10 +45,10 @@ def dips_beside(equations: Sequence[Equation], norms: np.ndarray) -> list[str]:
     ]
 
 
-def periods_of(equation: Equation) -> list[float]:
-    """Of its cycles and timers in the user's unit, shortest first."""
-    timers = [term.repeats_after for term in equation.terms if term.repeats_after]
-    periods = sorted(timers + [factor.period for factor in _factors(equation.terms) if factor.period])
+def periods_of(terms: Sequence[Term]) -> list[float]:
+    """Of their cycles and timers in the user's unit, shortest first."""
+    timers = [term.repeats_after for term in terms if term.repeats_after]
+    periods = sorted(timers + [factor.period for factor in _factors(terms) if factor.period])
     # A type's own cycle may only refine one that all share.
     return [period for last, period in zip([0, *periods], periods, strict=False) if period > 1.01 * last]
 

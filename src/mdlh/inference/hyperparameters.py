@@ -58,4 +58,7 @@ class Budget(Strict):
         1e6, description="Beyond so many kernels times events, a source's kernels are first ranked on a sample."
     )
     screened_causes: int = Field(2_000_000, description="The single-offspring causes that all pairs screen together.")
+    sampled_values: float = Field(
+        1e6, description="Beyond so many sources times events, the sampler gets fewer sources and rounds."
+    )
     rows_at_once: int = Field(32_768, description="The rows that a screen holds at a time, to fit a processor's cache.")

@@ -1,4 +1,8 @@
-"""The mechanisms of the default method by name, so that `make ablation` can take each out in turn."""
+"""The mechanisms of the default method by name, so that `make ablation` can take each out in turn.
+
+Terms for ends, sizes and drivers are not among them, since they act only where the user names such a column. Nor are
+the short cuts of the `Budget`.
+"""
 
 from dataclasses import dataclass, field
 
@@ -13,34 +17,25 @@ MECHANISMS = {
     "repeats": "A row is repeated within one time step.",
     "pauses": "A type's rate recovers after each of its events.",
     "timers": "A type keeps a timer or a daily timetable.",
-    "starts": "A group begins with a certain type.",
     "loads": "A type follows the recent rate of all types.",
     "shared_load": "A load that most types have is paid for once.",
     "dense": "Edges between most pairs are preferred to a quick load, in a log that is otherwise the paper's.",
     "profiles": "All types share cycles, trends and levels.",
     "own_profiles": "A type has such a profile of its own.",
     "dips": "A source lowers its target's rate.",
-    "drivers": "A type follows the level of a given driver.",
-    "switches": "A type responds to the changes of a given driver.",
-    "ends": "A type follows the given ends of another.",
-    "size_laws": "An effect grows smoothly with its cause's given size.",
     # How the log is read.
-    "cases": "Short, ordered groups are cases, whose steps hand over to the next.",
+    "cases": "Short, ordered groups are cases, which open with a certain type, and whose steps hand over.",
     "row_order": "The order of rows tells which of two tied events came first.",
     "polls": "The rows that a collector stamps within moments are tied.",
     "bulk_imports": "An instant with far more rows than any other is left out.",
     "own_clocks": "A type with a coarser clock than the others lies anywhere in its step.",
     # Reasons why a dependence is no edge.
+    "placebo": "It shows about as well when the source is shifted in time.",
     "side_effect": "It only tells when a stronger cause acts.",
     "common_cause": "It also shows before lag 0.",
     "faint": "It is as weak as that between most pairs.",
     "together": "It lies within one time step, in no known order.",
     "contrasts": "Under an input with lags, only sharp departures from a smooth correlogram are edges.",
-    # Short cuts, which should only save time.
-    "reused_screens": "A screen of the sources serves until the fit has moved.",
-    "sampled_kernels": "Kernels are ranked on a sample of a large target's events.",
-    "sampled_causes": "Causes with one effect are screened on a sample.",
-    "short_sampling": "On a large log, the sampler gets fewer sources and rounds.",
 }
 
 

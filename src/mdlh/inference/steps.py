@@ -7,11 +7,13 @@ import numpy as np
 
 from mdlh.hawkes.events import Events
 from mdlh.inference.assembly import ByRow, delays_of, design_of, model_of, of_sources, prices_of
+from mdlh.inference.checks.placebo import placebo_step
+from mdlh.inference.descriptions import periods_of
 from mdlh.inference.inhibition.contrasts import sharp_edges
 from mdlh.inference.inhibition.effects import Effect, dips_on, with_effects
 from mdlh.inference.inhibition.search import GLANCE, THOROUGH, find_inhibition
 from mdlh.inference.roles.dependences import dependences_of
-from mdlh.inference.roles.probabilities import roles_of
+from mdlh.inference.roles.probabilities import Context, roles_of
 from mdlh.inference.sampling.posterior import Posterior, Rule
 from mdlh.inference.sampling.sampler import FEWEST_ROUNDS, sample_posterior
 from mdlh.inference.search.candidates import ModelOptions
@@ -22,16 +24,17 @@ from mdlh.inference.search.ties import TieChoice, precedence
 from mdlh.inference.sources import bundles_of
 from mdlh.model.fitted import Model
 from mdlh.model.terms.gates import Gate, Modulation
+from mdlh.model.terms.load import Load
 from mdlh.model.time.log import Log
 from mdlh.selection.parents import ParentSpace
 from mdlh.selection.result import Estimate
 from mdlh.selection.threads import Workers
 
-# In a design with more features than this, pairs under these log odds get no column.
-_SMALL, _NEGLIGIBLE = 1_000_000, -4.5
-# If it still has more than this, the search has left few edges in doubt. Sampling then starts short, and goes on
-# only if over this share of the edges have not settled.
-_LARGE, _FEW_EDGES = 1_000_000, 0.02
+# In a design that is over the budget, pairs under these log odds get no column.
+_NEGLIGIBLE = -4.5
+# If it is still over, the search has left few edges in doubt. Sampling then starts short, and goes on only if over this
+# share of the edges have not settled.
+_FEW_EDGES = 0.02
 
 
 @dataclass(frozen=True, eq=False)
@@ -144,14 +147,12 @@ def _bundles_under(found: Survey, multipliers: _Multipliers, options: ModelOptio
     to_search_again = None if multipliers.sharp else options
     rows = workers.map(lambda row: _under(row, dips_on(row.target, gating), to_search_again), found.rows)
 
-    is_large = sum(len(row.evidence) * len(row.fit.intensity) for row in rows) > _SMALL
-    least_odds = _NEGLIGIBLE if is_large and options.mechanisms.use("short_sampling") else -np.inf
+    is_large = sum(len(row.evidence) * len(row.fit.intensity) for row in rows) > options.budget.sampled_values
+    least_odds = _NEGLIGIBLE if is_large else -np.inf
     bundles = workers.map(
         lambda row: bundles_of(row, least_odds, multipliers.undecided[row.target]), rows, "Building the equations"
     )
-    if found.log.events.sizes is not None and options.mechanisms.use("size_laws"):
-        return with_size_laws(bundles, workers)
-    return bundles
+    return bundles if found.log.events.sizes is None else with_size_laws(bundles, workers)
 
 
 def _under(row: RowSearch, dips: Sequence[Modulation], options: ModelOptions | None) -> RowSearch:
@@ -182,7 +183,7 @@ def _weighed(
 ) -> Posterior:
     """The posterior over the dependences, of which some will turn out to be no edges."""
     design, may_stay_rough = design_of(log, bundles, delays), 0.0
-    if n_rounds is None and design.buffer.size > _LARGE and bundles[0][0].row.mechanisms.use("short_sampling"):
+    if n_rounds is None and design.buffer.size > bundles[0][0].row.budget.sampled_values:
         n_rounds, may_stay_rough = FEWEST_ROUNDS, _FEW_EDGES
     return sample_posterior(design, space, rng, n_rounds, workers, prices_of(log, bundles), may_stay_rough)
 
@@ -191,14 +192,27 @@ def _roles(
     log: Log, bundles: ByRow, dips: Sequence[Effect], chances: np.ndarray, is_clean: bool, workers: Workers
 ) -> dict[str, np.ndarray]:
     """By its name, each role's chance ``[target, source]``, given a dependence. A self-loop is an edge."""
-    n_types, menu = log.timeline.n_types, bundles[0][0].row.prior.menu
-    rows = workers.map(lambda own: dependences_of(own, dips, chances), bundles, "Telling edges from other dependence")
-    found = [each for row in rows for each in row if not menu.required[each.target, each.source]]
-    order = None if log.order.by_rows else precedence(log.timeline, menu.has_cases)
-    loops, matrices = np.zeros(n_types), {}
-    for row in (own[0].row for own in bundles):
+    rows, n_types = [own[0].row for own in bundles], log.timeline.n_types
+    terms, menu = [column.term for row in rows for column in row.fit.columns], rows[0].prior.menu
+    delays = [
+        each.delay for each in of_sources(bundles) if each.source in set(each.row.fit.parents) - {each.row.target}
+    ]
+    shift = placebo_step(log.events, periods_of(terms), float(np.median(delays or [0])))
+    step = max(round(shift / log.timeline.tick), 1)
+    by_target = workers.map(lambda own: dependences_of(own, dips, chances, step), bundles, "Testing against a placebo")
+    found = [each for own in by_target for each in own if not menu.required[each.target, each.source]]
+
+    loops = np.zeros(n_types)
+    for row in rows:
         loops[row.target] = row.fit.caused[row.fit.sources == row.target].sum()
-    for name, values in vars(roles_of(found, loops, order, menu.mechanisms, is_clean)).items():
+    context = Context(
+        loops=loops,
+        load_scales=np.unique([term.scale for term in terms if isinstance(term, Load)]),
+        precedence=None if log.order.by_rows else precedence(log.timeline, menu.has_cases),
+        is_clean=is_clean,
+    )
+    matrices = {}
+    for name, values in vars(roles_of(found, context, menu.mechanisms)).items():
         matrices[name] = np.full((n_types, n_types), float(name == "edge"))
         matrices[name][[each.target for each in found], [each.source for each in found]] = values
     return matrices

@@ -43,6 +43,11 @@ class Model:
         """Those of all equations in turn, each with its target."""
         return [(target, term) for target, equation in enumerate(self.equations) for term in equation.terms]
 
+    @property
+    def weights(self) -> np.ndarray:
+        """Of those terms."""
+        return np.concatenate([equation.weights for equation in self.equations])
+
     def read(self, events: Events) -> Log:
         if events.labels != self.labels:
             raise InputError(f"The model is for the types {listing(self.labels)}; give events of those, in that order.")
@@ -73,7 +78,7 @@ class Intensity:
         """The number of events that each term is expected to bring."""
         return self.weights * [rate.exposure * self.gate.share_of(rate) for rate in self.rates]
 
-    def only(self, mask: Sequence[bool]) -> "Intensity":
+    def only(self, mask: Sequence[bool] | np.ndarray) -> "Intensity":
         """With the other terms at a weight of 0."""
         return replace(self, weights=self.weights * mask)
 

@@ -1,7 +1,7 @@
 """Arrays of times, one for each type. Shapes that would be misread as that are refused, with the mend."""
 
 from collections.abc import Hashable, Mapping, Sequence
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
@@ -13,8 +13,16 @@ _AS_FRAME = "pass pd.DataFrame({'time': times, 'type': types})"
 _MOST_COLUMNS = 8
 
 
-def realizations_of(given: Any) -> tuple[list[list[np.ndarray]], Sequence[Hashable]]:
-    """An array for each realization and type, and the types' labels."""
+class Trains(NamedTuple):
+    """``times`` has an array for each realization and type. So has ``recorded``, of the shape (stretches, 2), where
+    the trains know when they were recorded, as those of neo and pynapple do."""
+
+    times: list[list[np.ndarray]]
+    labels: Sequence[Hashable]
+    recorded: list[list[np.ndarray]]
+
+
+def trains_of(given: Any) -> Trains:
     try:
         if isinstance(given, str | bytes) or hasattr(given, "__fspath__"):
             raise TypeError("a file is for `mdlh discover`, or for pandas")
@@ -26,6 +34,8 @@ def realizations_of(given: Any) -> tuple[list[list[np.ndarray]], Sequence[Hashab
             groups = [[group.get(label, ()) for label in labels] for group in groups]
         unit = next((times.units for arrays in groups for times in arrays if hasattr(times, "rescale")), None)
         realizations = [_without_padding([_column(times, unit) for times in arrays]) for arrays in groups]
+        recorded = [[own for times in arrays if (own := _recorded(times, unit)) is not None] for arrays in groups]
+        labels = labels or _names_of_trains(groups)
     except (TypeError, ValueError, AttributeError) as error:
         raise InputError(f"The events can't be read ({error}). {_FORMS}") from None
     if len({len(arrays) for arrays in realizations}) > 1 or not realizations[0]:
@@ -40,12 +50,26 @@ def realizations_of(given: Any) -> tuple[list[list[np.ndarray]], Sequence[Hashab
                     f"Type {label} has the time {times[~finite][0]} at position {finite.argmin()}; drop it."
                 )
         _refuse_other_shapes(arrays)
-    return realizations, names
+    return Trains(realizations, names, recorded if all(recorded) else [])
+
+
+def _recorded(train: Any, unit: Any) -> np.ndarray | None:
+    if hasattr(train, "time_support"):
+        return np.column_stack([train.time_support.start, train.time_support.end]) if len(train) else None
+    if hasattr(train, "t_stop"):
+        return np.array([[float(limit.rescale(unit).magnitude) for limit in (train.t_start, train.t_stop)]])
+    return None
+
+
+def _names_of_trains(groups: list[Any]) -> list[Hashable] | None:
+    """Neo's, if they tell the trains apart and are the same in each realization."""
+    first, *others = ([hasattr(train, "t_stop") and train.name for train in arrays] for arrays in groups)
+    return first if all(first) and len(set(first)) == len(first) and all(each == first for each in others) else None
 
 
 def _is_realization(item: Any) -> bool:
-    if isinstance(item, Mapping):
-        return True
+    if isinstance(item, Mapping) or hasattr(item, "time_support"):
+        return isinstance(item, Mapping)
     is_column = getattr(item, "ndim", 0) == 2 and item.shape[1] == 1
     return not is_column and np.ndim(next(iter(item), 0)) > 0
 
@@ -60,7 +84,9 @@ def _without_padding(arrays: list[np.ndarray]) -> list[np.ndarray]:
 
 def _column(given: Any, unit: Any) -> np.ndarray:
     """Neo's trains count in the ``unit`` of the first."""
-    if unit is not None and np.size(given):
+    if hasattr(given, "time_support"):
+        given = given.t
+    elif unit is not None and np.size(given):
         if not hasattr(given, "rescale"):
             raise TypeError("some arrays have a unit and some have none")
         given = given.rescale(unit).magnitude

@@ -11,7 +11,7 @@ from numpy.typing import ArrayLike
 
 from mdlh.errors import InputError, OutsideWindowError
 from mdlh.hawkes.events import Events, sorting_order
-from mdlh.reading.arrays import realizations_of
+from mdlh.reading.arrays import Trains, trains_of
 from mdlh.reading.event_log import EventLog, with_local_time
 from mdlh.reading.files.tables import table_of_frame
 from mdlh.reading.foreign import as_frame
@@ -19,6 +19,7 @@ from mdlh.reading.frames import ATTRS
 from mdlh.reading.logs import log_of_tables
 from mdlh.reading.options import ReadOptions
 from mdlh.reading.side_tables.links import with_links
+from mdlh.reading.side_tables.observed import common_stretches, within_observed
 from mdlh.reading.times.clock import Clock
 from mdlh.reading.times.far_off import are_far_off, note_on_far_off
 
@@ -29,10 +30,16 @@ ROLES = ("time", "type", "group", "count", "until", "size")
 
 
 def as_log(
-    given: EventsLike, start: Any = None, end: Any = None, columns: Mapping[str, Any] = {}, like: Clock | None = None
+    given: EventsLike,
+    start: Any = None,
+    end: Any = None,
+    columns: Mapping[str, Any] = {},
+    like: Clock | None = None,
+    own_stretches: bool = True,
 ) -> EventLog:
     """``columns`` has some of the `ROLES`: each None, a column's name or a list of names. Where the events leave open
-    how to read their times, they are read ``like`` those of another log."""
+    how to read their times, they are read ``like`` those of another log. Trains that know when they were recorded
+    are cut to their ``own_stretches``."""
     if isinstance(given, EventLog):
         return given
     if (frame := as_frame(given, any(value is not None for value in columns.values()))) is not None:
@@ -42,7 +49,7 @@ def as_log(
             f"{named[0]}= names a column, but the events are no DataFrame. Drop it, or pass pd.DataFrame(...)."
         )
     if not isinstance(given, Events):
-        return _from_arrays(*realizations_of(given), start, end)
+        return _from_trains(trains_of(given), start, end, own_stretches)
     if start is not None or end is not None:
         arrays = [given.by_type(realization) for realization in range(len(given.horizons))]
         moved = _from_arrays(arrays, given.labels, start or 0, given.horizons if end is None else end).events
@@ -85,6 +92,21 @@ def _from_frame(frame: pd.DataFrame, start: Any, end: Any, columns: Mapping[str,
         # Rows may have been dropped since, and whole groups with them.
         log = replace(log, events=with_links(log.events, [link for link in told["links"] if {*link} <= {*groups}]))
     return replace(log, notes=tuple(told.get("notes", notes)))
+
+
+def _from_trains(trains: Trains, start: Any, end: Any, own_stretches: bool) -> EventLog:
+    if not trains.recorded or start is not None or end is not None:
+        return _from_arrays(trains.times, trains.labels, start, end)
+    limits = [np.concatenate(by_train) for by_train in trains.recorded]
+    log = _from_arrays(trains.times, trains.labels, [each.min() for each in limits], [each.max() for each in limits])
+    if not own_stretches:
+        return log
+    stretches = [common_stretches(by_train) for by_train in trains.recorded]
+    if all(own.tolist() == [[each.min(), each.max()]] for own, each in zip(stretches, limits, strict=True)):
+        return log
+    if len(stretches) > 1:
+        raise InputError("The trains of a realization have gaps, or differ in their limits. Cut them to one window.")
+    return within_observed(log, stretches[0])
 
 
 def _from_arrays(realizations: list[list[np.ndarray]], labels: Sequence[Hashable], start: Any, end: Any) -> EventLog:

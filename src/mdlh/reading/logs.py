@@ -28,7 +28,7 @@ from mdlh.reading.options import ReadOptions
 from mdlh.reading.shocks import find_shocks, shock_events
 from mdlh.reading.side_tables.covariates import with_covariates
 from mdlh.reading.side_tables.links import read_links, with_links
-from mdlh.reading.side_tables.observed import within_observed
+from mdlh.reading.side_tables.observed import common_stretches, within_observed
 from mdlh.reading.times.clock import Clock
 
 SINGLE_TYPE = "event"
@@ -70,7 +70,10 @@ def read_log(paths: Path | Sequence[Path], options: ReadOptions, notes: list[str
     reading |= {"date_order": log.clock.date_order} if log.clock.date_order else {}
     source = listing([path.name or path.resolve().name for path in paths], 3)
     log = replace(log, source=source, notes=tuple(notes), reading=reading)
-    return log if options.observed is None else within_observed(log, Path(options.observed))
+    if options.observed is not None:
+        return within_observed(log, Path(options.observed))
+    recorded = [own for table in tables.values() for own in table.recorded]
+    return within_observed(log, common_stretches(recorded)) if recorded and len(tables) == 1 else log
 
 
 def log_of_tables(tables: dict[str, Table], options: ReadOptions, notes: list[str]) -> EventLog:

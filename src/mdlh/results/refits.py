@@ -11,29 +11,42 @@ from mdlh.model.terms.base import Term
 from mdlh.model.terms.profile import Profile
 from mdlh.model.time.log import Log
 
+# Enough for a variance, and each still long beside an edge's delay.
+N_BLOCKS = 16
+
 
 @dataclass(frozen=True, eq=False)
 class Refit:
-    """The ``events`` that each of some terms brings, and their ``covariance``."""
+    """The ``events`` that each of some terms brings, and their ``covariance`` under the model.
+
+    The ``empirical`` one is from how much the log's blocks of time differ, which also holds where the model is wrong.
+    """
 
     events: np.ndarray
     covariance: np.ndarray
+    empirical: np.ndarray
 
     def total(self, weights: np.ndarray) -> tuple[float, float]:
-        """A weighted sum of the events, and its variance."""
-        return float(weights @ self.events), float(weights @ self.covariance @ weights)
+        """A weighted sum of the events, and the larger of its two variances."""
+        variance = max(weights @ matrix @ weights for matrix in (self.covariance, self.empirical))
+        return float(weights @ self.events), float(variance)
 
 
-def refitted(model: Model, log: Log, target: int, source: int, terms: Sequence[Term]) -> Refit:
-    """With these terms in place of those that the pair has in the model."""
-    others = [term for term in model.equations[target].terms if term.source != source]
-    gate, columns = model.intensity(log, target).gate, []
+def refitted(
+    model: Model, log: Log, target: int, source: int, terms: Sequence[Term], rivals: Sequence[Term] = ()
+) -> Refit:
+    """With these terms in place of those that the pair has in the model, and with ``rivals`` beside its others."""
+    others = [term for term in (*model.equations[target].terms, *rivals) if term.source != source]
+    gate, columns, by_block = model.intensity(log, target).gate, [], []
+    cuts = log.rows.ticks[np.arange(1, N_BLOCKS) * len(log.rows.ticks) // N_BLOCKS]
     for term in (Profile(), *others, *terms):
         rate = term.on(log, target)
         exposure = rate.exposure * gate.share_of(rate) if rate.exposure else 0.0
         columns.append(Column(term, rate.at_events() / max(exposure, 1e-300) * (exposure > 0), exposure))
+        below = gate.integral(rate, np.append(cuts, log.ends[-1])) if exposure else np.zeros(N_BLOCKS)
+        by_block.append(np.diff(below, prepend=0) / max(below[-1], 1e-300))
     if not log.timeline.counts[target]:
-        return Refit(np.zeros(len(terms)), np.eye(len(terms)))
+        return Refit(np.zeros(len(terms)), np.eye(len(terms)), np.eye(len(terms)))
     fit = Fit.of(columns)
     brought = dict(zip(fit.columns, fit.caused, strict=True))
     events = np.array([brought.get(column, 0.0) for column in columns])
@@ -44,7 +57,10 @@ def refitted(model: Model, log: Log, target: int, source: int, terms: Sequence[T
     is_used[-len(terms) :] = True
     slopes = np.array([column.density for column in columns])[is_used] / fit.intensity
     covariance = np.linalg.inv(slopes @ slopes.T + np.eye(len(slopes)) / len(fit.intensity) ** 2)
+    blocks = np.searchsorted(cuts, log.rows.by_type[target], side="right")
+    scores = np.array([np.bincount(blocks, each, N_BLOCKS) for each in slopes]) - np.array(by_block)[is_used]
+    errors = covariance @ (scores - scores.mean(axis=1, keepdims=True))
     own = slice(-len(terms), None)
     unreached = ~slopes[own].any(axis=1)
     covariance = np.where(unreached | unreached[:, None], np.eye(len(terms)), covariance[own, own])
-    return Refit(events[own], covariance)
+    return Refit(events[own], covariance, errors[own] @ errors[own].T)

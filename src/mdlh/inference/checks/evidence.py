@@ -54,7 +54,7 @@ def gather_evidence(found: Found, log: Log, workers: Workers, only: Pair | None 
         expectation = Expectation(equation, log, kind, spare, density)
         weights = expectation.weights()
         correlograms.fill(kind, expectation, weights)
-        return rates_of(log, kind, np.flatnonzero(graph[kind]), periods_of(equation), expectation, weights)
+        return rates_of(log, kind, np.flatnonzero(graph[kind]), periods_of(equation.terms), expectation, weights)
 
     rates = workers.map(examine, range(timeline.n_types), "Gathering the evidence")
     return Evidence(correlograms, rates, {(t, s): ties_between(log, s, t) for t, s in pairs})

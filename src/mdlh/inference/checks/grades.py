@@ -91,9 +91,10 @@ class Trust:
         return quoted([labels[kind] for kind in np.flatnonzero(self.growths >= 1).tolist()])
 
     def beside(self, placebo: Placebo, found: Found) -> Self:
+        """The default method has discounted each edge by its own placebo already."""
         n_types, n_found = len(found.graph), int(found.cross_edges.sum())
         n_false = len(placebo.edges) / max(placebo.n_pairs, 1) * n_types * (n_types - 1)
-        if len(placebo.edges) < 2 or not n_false > _MANY_FALSE * n_found > 0:
+        if found.artefact is not None or len(placebo.edges) < 2 or not n_false > _MANY_FALSE * n_found > 0:
             return self
         share = f"about {min(n_false, n_found):.0f} of the {n_found} edges"
         reason = f"The placebo failed: at its rate, {share} would have appeared without any influence."

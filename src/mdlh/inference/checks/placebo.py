@@ -36,24 +36,15 @@ class Placebo:
 
 def placebo_of(found: Found, events: Events, fit: Refit, rng: np.random.Generator) -> Placebo:
     delays = found.delays[found.cross_edges]
-    periods = [period for equation in found.model.equations for period in periods_of(equation)]
+    periods = periods_of([term for _, term in found.model.terms])
     return run_placebo(events, periods, np.quantile(delays, 0.9) if delays.size else 0, fit, rng)
 
 
 def run_placebo(
-    events: Events,
-    periods: Sequence[float],
-    delay: float,
-    fit: Refit,
-    rng: np.random.Generator,
+    events: Events, periods: Sequence[float], delay: float, fit: Refit, rng: np.random.Generator
 ) -> Placebo:
-    """``periods`` are those of the log's cycles, and ``delay`` is that of its edges.
-
-    The window is that of the realization in which the median event lies.
-    """
-    window = float(np.median(events.horizons[events.realizations]))
-    most_steps = min(len(events.times) / _EVENTS_IN_A_STEP, _MOST_STEPS)
-    step = _step(events, periods, max(_DELAYS_IN_A_STEP * delay, window / most_steps), window)
+    """``periods`` are those of the log's cycles, and ``delay`` is that of its edges."""
+    step, window = placebo_step(events, periods, delay), _window(events)
     n_steps = int(_whole_steps(window, step)) if window else 0
     if n_steps < _FEWEST_STEPS or events.n_types < 2:
         return Placebo(step, window)
@@ -62,12 +53,8 @@ def run_placebo(
     steps, apart = fit(shifted(events, shifts, step, n_steps)) / step, shifts != shifts[:, None]
     # A sharp edge may be found again, later by its shift. It is still true, and so is no failure.
     graph = np.abs(steps - np.maximum(np.rint(steps), 1)) > _AT_A_STEP
-    return Placebo(
-        step,
-        window,
-        int(apart.sum()),
-        [(events.labels[s], events.labels[t]) for t, s in np.argwhere(graph & apart).tolist()],
-    )
+    edges = [(events.labels[source], events.labels[target]) for target, source in np.argwhere(graph & apart).tolist()]
+    return Placebo(step, window, int(apart.sum()), edges)
 
 
 def shifted(events: Events, shifts: np.ndarray, step: float, n_steps: int) -> Events:
@@ -91,9 +78,15 @@ def _whole_steps(lengths: np.ndarray | float, step: float) -> np.ndarray:
     return np.floor(np.divide(lengths, step) + 0.05)
 
 
-def _step(events: Events, periods: Sequence[float], least: float, window: float) -> float:
-    """A whole number of each cycle, as nearly as can be. A calendar's cycles are kept even if none was found."""
-    day = events.day or math.inf
+def _window(events: Events) -> float:
+    """That of the realization in which the median event lies."""
+    return float(np.median(events.horizons[events.realizations]))
+
+
+def placebo_step(events: Events, periods: Sequence[float], delay: float) -> float:
+    """Far past the ``delay``, and a whole number of each cycle. A calendar's cycles are kept even if none was found."""
+    day, window = events.day or math.inf, _window(events)
+    least = max(_DELAYS_IN_A_STEP * delay, window / min(len(events.times) / _EVENTS_IN_A_STEP, _MOST_STEPS))
     calendar = [length for length in (day, 7 * day) if 2 * _FEWEST_STEPS * length <= window]
     found = [next((p for p in (day, 7 * day) if math.isclose(period, p, rel_tol=0.01)), period) for period in periods]
     step = clock_resolution(events) or 0.0

@@ -56,7 +56,7 @@ class Responses:
     def _further_terms(self, row: RowSearch) -> Iterator[Offer]:
         menu, parents = row.prior.menu, row.fit.parents
         may_have_more = (menu.shapes or menu.sizes) and menu.mechanisms.use("further_terms")
-        if _is_stale(row) or (row.fit.nll != row.screened.nll and not row.mechanisms.use("reused_screens")):
+        if _is_stale(row):
             row.screened = self._screened(row)
         # A source that has become a parent since then was screened for its first term.
         spent = set(parents) - set(row.screened.parents if may_have_more else ())
@@ -142,7 +142,7 @@ class Responses:
         if known.max() < _CLEAR:
             wanted |= wanted.any(axis=1, keepdims=True)
         is_large = wanted.sum() * len(inverse) > row.budget.kernel_evaluations and len(inverse) > 2 * _SAMPLE
-        if is_large and wanted.sum() > 3 * _BEST_FEW and menu.mechanisms.use("sampled_kernels"):
+        if is_large and wanted.sum() > 3 * _BEST_FEW:
             on_sample = exactly(wanted, len(inverse) // _SAMPLE)[0]
             wanted &= _best_few(known * wanted) | _best_few(on_sample)
         gains, shares = exactly(wanted)

@@ -22,8 +22,9 @@ from mdlh.model.terms.responses import Kernel, median_lag
 from mdlh.model.time.log import Log
 from mdlh.selection.threads import Workers
 
-# The survey must have given a type this share of its possible parents, of which it looks at about a dozen.
-_FEWEST_TYPES, _DENSE, _ENOUGH_PARENTS = 5, 0.5, 20
+# The survey must have given a type this share of its possible parents, of which it looks at about a dozen. Among fewer
+# types, that is common for a graph.
+_FEWEST_TYPES, _DENSE, _ENOUGH_PARENTS = 10, 0.5, 20
 # Where causes that are used up bring this share of the events, the graph is dense because it is a procedure.
 _USED_UP = 0.05
 # The curves reach this many of the survey's typical delays each way, and edges must be this much faster.

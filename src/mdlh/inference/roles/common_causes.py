@@ -5,7 +5,7 @@ dense graph it is none. These are heuristic scores, whose constants were set on 
 """
 
 import numpy as np
-from scipy.special import betaln, expit, gammaln, ndtri
+from scipy.special import betaln, expit, gammaln, ndtri, softmax
 
 from mdlh.inference.roles.dependences import Dependences
 
@@ -15,21 +15,19 @@ _ONE_SIDED, _TWO_SIDED = np.array([0.03]), np.exp(0.7 * ndtri((np.arange(15) + 0
 # A larger ratio says no more. The model is never quite right, so no ratio is known better than to this share.
 _LARGEST_RATIO, _MISFIT = 4.0, 0.2
 # The share of common causes that reach one type so much later that they look like an edge.
-_LOPSIDED = 0.2
-# The prior odds of a common cause, for a typical dependence in a graph with half of all pairs.
-_PRIOR_ODDS = 0.135
-# A dependence that is so many times slower than the log's typical one is twice as likely a drift that types share. That
-# counts up to the same factor.
-_SLOW = 10.0
-# A hidden cause also makes each of its types seem to excite itself, about as much as the other. Self-loops of at least
-# this share of the dependence multiply its odds by this factor.
-_LOOP_SHARE, _WITH_LOOPS = 0.5, 2.0
-# Of many weak traces, those are found whose side after lag 0 is high by luck: twice too high at a gain of so many nats.
-_SELECTED = 12.0
+_LOPSIDED = 0.1
+# The prior odds of a common cause, for a type's strongest dependence in a graph with half of all pairs.
+_PRIOR_ODDS = 0.3
+# All dependences together decide between these factors on those odds: a log has few common causes, or many.
+_LEVELS = np.array([[0.3], [1.0]])
+# The odds grow with this power of how far a dependence is behind its source's strongest, and its target's.
+_BEHIND = 0.25
+# A dependence within this factor of a load's time scale may be more of that load. Its odds are multiplied by it too.
+_LIKE_A_LOAD = 3.0
 # Gains are compared after adding the few nats that chance gives. Traces that gain over `_LARGE` nats are rare.
 _BY_CHANCE, _LARGE = 4.0, 50.0
-# However weak a dependence is beside the typical one, that multiplies its odds by no more than this.
-_MOST_FOR_WEAKNESS = 5.0
+# A hidden cause also makes each of its types seem to excite itself, with at least this share of the dependence.
+_LOOP_SHARE = 0.5
 # The prior odds that a log which fits the paper's model has a hidden cause.
 _HIDDEN_IN_CLEAN_LOG = 0.2
 
@@ -48,47 +46,38 @@ def chances_in_a_clean_log(pairs: Dependences, loops: np.ndarray) -> np.ndarray:
     if_independent = betaln(2 * mutual + one_way + 1, 2 * neither + one_way + 1)
     has_hidden_cause = expit(if_any - if_independent + np.log(_HIDDEN_IN_CLEAN_LOG))
     surplus = max(1 - one_way**2 / (4 * neither + 1) / (mutual + 1e-9), 0)
-    return has_hidden_cause * surplus * chances[pairs.source, pairs.target] * _have_loops(pairs, loops)
+    have_loops = np.sqrt(loops[pairs.target] * loops[pairs.source]) > _LOOP_SHARE * pairs.events
+    return has_hidden_cause * surplus * chances[pairs.source, pairs.target] * have_loops
 
 
-def chances_of_common_cause(pairs: Dependences, loops: np.ndarray) -> np.ndarray:
-    """For each dependence. ``loops`` counts the events of each self-loop."""
-    n_types = len(loops)
+def chances_of_common_cause(pairs: Dependences, n_types: int, load_scales: np.ndarray) -> np.ndarray:
+    """For each dependence. ``load_scales`` are the mean lags of the log's loads, in the unit of the times."""
     density = (pairs.chance.sum() + 0.5) / (n_types * (n_types - 1) + 2)
-    one_sided = _likelihood(pairs, pairs.after, _ONE_SIDED)
-    unselected = pairs.after * pairs.loss / (pairs.loss + _SELECTED)
-    two_sided = _likelihood(pairs, unselected, _TWO_SIDED)
+    # A step of a procedure may be rare beside the others.
+    behind = (_behind(pairs, pairs.source) * _behind(pairs, pairs.target)) ** (_BEHIND * (1 - pairs.is_step))
+    mean_lags = pairs.delay / np.log(2)
+    is_like_a_load = (np.abs(np.log(mean_lags[:, None] / load_scales)) < np.log(_LIKE_A_LOAD)).any(axis=1)
+    prior_odds = _PRIOR_ODDS * (1 - density) / density * behind * np.where(is_like_a_load, _LIKE_A_LOAD, 1)
 
-    # A step of a procedure may take any time, and may be rare.
-    slowness = np.minimum(1 + pairs.delay / _typical(pairs.delay, pairs) / _SLOW, _SLOW) ** (1 - pairs.is_step)
-    gains = pairs.loss + _BY_CHANCE
-    weakness = np.sqrt(_typical(gains, pairs) / gains).clip(1, _MOST_FOR_WEAKNESS) ** (1 - pairs.is_step)
+    one_sided, two_sided = _likelihood(pairs, _ONE_SIDED), _likelihood(pairs, _TWO_SIDED)
     smallness = 1 / (1 + (pairs.loss / _LARGE) ** 2)
-    support = np.where(_have_loops(pairs, loops), _WITH_LOOPS, np.sqrt(smallness))
-    # A far stronger edge the other way may spill over lag 0, as under jitter.
-    by_pair = np.zeros((n_types, n_types))
-    by_pair[pairs.target, pairs.source] = gains * ~pairs.is_dip
-    spill = np.maximum(by_pair[pairs.source, pairs.target] / gains, 1) ** (1 - density)
-
-    as_lopsided = _LOPSIDED * one_sided * smallness
-    as_even = (1 - _LOPSIDED) * two_sided * slowness * support
-    as_edge = (1 - density) * one_sided + density * two_sided
-    odds = _PRIOR_ODDS * np.sqrt((1 - density) / density) * weakness * spill * (as_lopsided + as_even) / as_edge
-    return odds / (1 + odds)
+    lopsided, even = prior_odds * _LOPSIDED * smallness, prior_odds * (1 - _LOPSIDED) * np.sqrt(smallness)
+    as_common_cause = _LEVELS * (lopsided * one_sided + even * two_sided)
+    either = as_common_cause + (1 - density) * one_sided + density * two_sided
+    log_evidence = np.log(either / (1 + _LEVELS * (lopsided + even))) @ pairs.chance
+    return softmax(log_evidence) @ (as_common_cause / either)
 
 
-def _have_loops(pairs: Dependences, loops: np.ndarray) -> np.ndarray:
-    return np.sqrt(loops[pairs.target] * loops[pairs.source]) > _LOOP_SHARE * pairs.events
+def _behind(pairs: Dependences, types: np.ndarray) -> np.ndarray:
+    """The greatest gain among the dependences with the same entry in ``types``, over each one's own."""
+    gains, best = pairs.loss + _BY_CHANCE, np.zeros(types.max() + 1)
+    np.maximum.at(best, types, gains)
+    return best[types] / gains
 
 
-def _typical(values: np.ndarray, pairs: Dependences) -> float:
-    """The median over the log's dependences, in which the clearer ones count for more."""
-    return float(np.quantile(values, 0.5, weights=pairs.chance * np.sqrt(pairs.loss) + 1e-9, method="inverted_cdf"))
-
-
-def _likelihood(pairs: Dependences, after: np.ndarray, ratios: np.ndarray) -> np.ndarray:
-    """Of the excess before lag 0, averaged over these true ratios to the excess ``after`` it."""
-    after, before, error = after[:, None], pairs.before[:, None], pairs.error[:, None]
+def _likelihood(pairs: Dependences, ratios: np.ndarray) -> np.ndarray:
+    """Of the excess before lag 0, averaged over these true ratios to the excess after it."""
+    after, before, error = pairs.after[:, None], pairs.before[:, None], pairs.error[:, None]
     spread = np.hypot(error, _MISFIT * after * np.maximum(ratios, 1))
     scores = (np.minimum(before, _LARGEST_RATIO * after) - ratios * after) / spread
     return (np.exp(-0.5 * scores**2) / spread).mean(axis=1) + 1e-300

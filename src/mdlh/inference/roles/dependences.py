@@ -11,6 +11,7 @@ from scipy.special import expit
 from mdlh.hawkes.columns import BACKGROUND
 from mdlh.inference.families.responses import Responses
 from mdlh.inference.inhibition.effects import Effect
+from mdlh.inference.roles.placebo import worth_of_placebo
 from mdlh.inference.search.equations import RowSearch
 from mdlh.inference.sources import Bundle
 from mdlh.model.lags.bisection import count_up_to
@@ -22,8 +23,6 @@ from mdlh.model.terms.triggers import Rows
 _LARGE_SHARE = 0.1
 # A step of a procedure owes over half of its events to causes that are used up, and other types under a third.
 _STEP, _STEP_SPREAD = 0.45, 0.07
-# As `_around_zero` gives them: no excess on either side, with an error of one event, and no ties.
-_NO_SIDES = 0.0, 0.0, 1.0, 0.0
 
 
 Number = TypeVar("Number", float, np.ndarray)
@@ -37,16 +36,18 @@ class Dependence(Generic[Number]):
     source: Any
     chance: Number  # that there is a dependence at all
     loss: Number  # what the row loses without it, in nats
+    share: Number  # of the target's events; 0 if the fit lacks it
     events: Number  # the number that it brings or prevents; infinite if the fit lacks it, and so has not counted them
     delay: Number
-    after: Number  # the most offspring in any window of half the delay
-    before: Number  # the excess of events in such a window just before the source's
-    error: Number  # the standard error of that excess
-    tied: Number  # the share of the offspring that lie in their cause's tick
     used_up_loss: Number  # the greatest loss among the row's causes that have at most one effect
     is_step: Number  # the chance that the target is a step of a procedure, which mostly has such causes
-    next_step: Number  # in a log of cases, the share of its events that it brings as the step right before them
-    is_dip: Any = False  # whether it lowers the rate
+    is_dip: Any = False  # whether it lowers the rate. The search for dips has done its own checks of what follows.
+    after: Any = 0.0  # the most offspring in any window of half the delay
+    before: Any = 0.0  # the excess of events in such a window just before the source's
+    error: Any = 1.0  # the standard error of that excess
+    tied: Any = 0.0  # the share of the offspring that lie in their cause's tick
+    next_step: Any = 0.0  # in a log of cases, the share of its events that it brings as the step right before them
+    placebo: Any = 0.0  # what its shifted source is worth, as a share of the real one
 
 
 Dependences = Dependence[np.ndarray]
@@ -56,10 +57,13 @@ def stacked(found: Sequence[Dependence[float]]) -> Dependences:
     return Dependence(*map(np.array, zip(*map(astuple, found), strict=True)))
 
 
-def dependences_of(bundles: Sequence[Bundle], dips: Sequence[Effect], chances: np.ndarray) -> list[Dependence[float]]:
+def dependences_of(
+    bundles: Sequence[Bundle], dips: Sequence[Effect], chances: np.ndarray, placebo_step: int
+) -> list[Dependence[float]]:
     """Of one target on other types. A pair has one sign, so a dip takes the place of its bundle.
 
     ``chances[target, source]`` are the posterior probabilities of a dependence.
+    ``placebo_step`` is in time steps.
     """
     row = bundles[0].row
     dips = [dip for dip in dips if dip.target == row.target != dip.source]
@@ -67,21 +71,38 @@ def dependences_of(bundles: Sequence[Bundle], dips: Sequence[Effect], chances: n
     bundles = [bundle for bundle in bundles if bundle.source not in others]
     if not bundles and not dips:
         return []
-    (losses, used_up_loss), found = _losses_in_turn(row), []
-    shares = row.fit.caused / row.fit.caused.sum()
-    used_up = used_up_loss, float(expit((shares[_from_single_causes(row)].sum() - _STEP) / _STEP_SPREAD))
-    for bundle in bundles:
-        source, delay = bundle.source, bundle.delay
-        loss = losses.get(source, bundle.gain)
-        events = bundle.caused.sum() if source in losses else np.inf
-        size = chances[row.target, source], loss, events, delay
-        shape = *_around_zero(bundle), *used_up, _share_as_next_step(bundle)
-        found.append(Dependence(row.target, source, *size, *shape))
+    losses, placebos, used_up_loss = _losses_in_turn(row, placebo_step)
+    n_events = len(row.fit.intensity)
+    from_single_causes = row.fit.caused[_from_single_causes(row)].sum() / n_events
+    of_target: dict[str, Any] = {
+        "target": row.target,
+        "used_up_loss": used_up_loss,
+        "is_step": float(expit((from_single_causes - _STEP) / _STEP_SPREAD)),
+    }
+    found = [
+        Dependence(
+            source=bundle.source,
+            chance=chances[row.target, bundle.source],
+            loss=losses.get(bundle.source, bundle.gain),
+            share=bundle.caused.sum() / n_events if bundle.source in losses else 0.0,
+            events=bundle.caused.sum() if bundle.source in losses else np.inf,
+            delay=bundle.delay,
+            next_step=_share_as_next_step(bundle),
+            placebo=placebos.get(bundle.source, 0.0),
+            **_around_zero(bundle),
+            **of_target,
+        )
+        for bundle in bundles
+    ]
     for dip in dips:
-        size = dip.probability, dip.gain, -dip.norm * row.log.timeline.counts[dip.source], dip.delay
-        # The search for dips has looked at the other side of lag 0 already, and no dip acts within a tick.
-        shape = *_NO_SIDES, *used_up, 0.0
-        found.append(Dependence(row.target, dip.source, *size, *shape, is_dip=True))
+        prevented = -dip.norm * row.log.timeline.counts[dip.source]
+        size: dict[str, Any] = {
+            "loss": dip.gain,
+            "share": prevented / n_events,
+            "events": prevented,
+            "delay": dip.delay,
+        }
+        found.append(Dependence(source=dip.source, chance=dip.probability, is_dip=True, **size, **of_target))
     return found
 
 
@@ -90,15 +111,16 @@ def _from_single_causes(row: RowSearch) -> np.ndarray:
     return row.fit.are_used_up & (row.fit.sources != row.target)
 
 
-def _around_zero(bundle: Bundle) -> tuple[float, float, float, float]:
-    """``after``, ``before``, ``error`` and ``tied``."""
+def _around_zero(bundle: Bundle) -> dict[str, Any]:
+    """The fields of a `Dependence` that tell of the lags on either side of 0."""
     row, (edges, masses) = bundle.row, bundle.by_lag
     # Rows of one tick are before or after each other only if their order is known.
     nearest, width = int(not row.log.order.by_rows), max(int(median_lag(edges, masses) / 2), 1)
     below, starts = np.append(0, masses.cumsum()), np.maximum(np.append(edges, edges - width), nearest)
     in_windows = np.interp(starts + width, edges, below) - np.interp(starts, edges, below)
     before, error = _excess_before(row, bundle.source, nearest, width)
-    return bundle.caused.sum() * in_windows.max(), before, error, _share_in_ties(bundle)
+    after = bundle.caused.sum() * in_windows.max()
+    return {"after": after, "before": before, "error": error, "tied": _share_in_ties(bundle)}
 
 
 def _share_as_next_step(bundle: Bundle) -> float:
@@ -140,18 +162,19 @@ def _excess_before(row: RowSearch, source: int, nearest: int, width: int) -> tup
     return excess, float(1 / np.sqrt(slopes @ slopes))
 
 
-def _losses_in_turn(row: RowSearch) -> tuple[dict[int, float], float]:
+def _losses_in_turn(row: RowSearch, placebo_step: int) -> tuple[dict[int, float], dict[int, float], float]:
     """The nats that each other parent is worth when the row's parents are taken away one by one, the weakest first.
 
     Two parents that can stand in for each other are each worth little. Here the one that stays gets the credit.
-    With them comes the greatest loss of a cause that is used up.
+    With them come the worth of each one's placebo, and the greatest loss of a single-offspring cause.
     """
-    rest, losses = replace(row, evidence=dict(row.evidence)), {}
+    rest, losses, placebos = replace(row, evidence=dict(row.evidence)), {}, {}
     while others := [source for source in rest.fit.parents if source != row.target]:
         fit = rest.fit
         likeliest = sorted(others, key=lambda source: fit.least_losses[fit.sources == source].sum())[:2]
         trials = {source: _without(rest, source) for source in likeliest}
         weakest = min(trials, key=lambda source: trials[source].fit.nll)
+        placebos[weakest] = worth_of_placebo(rest, weakest, placebo_step)
         rest = trials[weakest]
         losses[weakest] = max(rest.fit.nll - fit.nll, 0.0)
     left = _from_single_causes(rest)
@@ -159,7 +182,7 @@ def _losses_in_turn(row: RowSearch) -> tuple[dict[int, float], float]:
     for source, loss in losses.items():
         own = row.fit.sources == source
         used_up.append(loss * row.fit.caused[own & row.fit.are_used_up].sum() / row.fit.caused[own].sum())
-    return losses, max(used_up)
+    return losses, placebos, max(used_up)
 
 
 def _without(row: RowSearch, source: int) -> RowSearch:

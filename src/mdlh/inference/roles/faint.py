@@ -7,13 +7,14 @@ it raises the bar for an edge, where the spread of all pairs' evidence makes tha
 import numpy as np
 from scipy.special import log_ndtr
 
+from mdlh.inference.roles.dependences import Dependences
 from mdlh.inference.search.prior import log_sum
 
 # Sizes of effects, in standard errors. Scores under the floor are only counted.
 _SIZES, _FLOOR = np.geomspace(0.05, 400, 181), 3.0
-# The grids of the hypotheses: the scale of the faint effects, and the edges' centre, spread and density.
+# The grids of the hypotheses: the faint effects' scale and log spread, and the edges' centre, spread and density.
 # A lower centre or a wider spread would let the edges take in the faint effects.
-_FAINT = np.geomspace(0.5, 5.0, 15)
+_FAINT, _FAINT_SPREAD = np.geomspace(0.5, 5.0, 15), 0.7
 _CENTRES, _SPREADS, _DENSITIES = np.geomspace(4, 150, 17), np.geomspace(0.25, 0.8, 5), np.geomspace(0.002, 0.6, 12)
 # Unless the typical edge is this much stronger, faint effects would only be weak edges by another name.
 _STRONGER = 3.0
@@ -21,6 +22,19 @@ _STRONGER = 3.0
 _PRIOR = 0.5
 # Without a few edges of this many standard errors, nothing shows what an edge looks like.
 _CLEAR, _FEWEST_CLEAR = 7.0, 5
+# The best of many kernels gains about this much by chance, in nats.
+_LUCK = 1.0
+# Where they bring over this share of their targets' events, they are the weaker edges of a dense graph.
+_SLIGHT_SHARE = 0.05
+
+
+def chances_of_being_faint(pairs: Dependences, n_types: int) -> np.ndarray:
+    """A dip can't be faint, since it has a least depth."""
+    chances, raises = np.zeros(len(pairs.loss)), ~pairs.is_dip
+    chances[raises] = 1 - chances_of_standing_out(pairs.loss[raises] - _LUCK, n_types * (n_types - 1))
+    weights = chances * pairs.chance * (pairs.share > 0)
+    typical_share = weights @ pairs.share / max(weights.sum(), 1e-9)
+    return chances / (1 + (typical_share / _SLIGHT_SHARE) ** 4)
 
 
 def chances_of_standing_out(gains: np.ndarray, n_pairs: int) -> np.ndarray:
@@ -41,8 +55,8 @@ def chances_of_standing_out(gains: np.ndarray, n_pairs: int) -> np.ndarray:
         return weights / weights.sum(axis=-1, keepdims=True) @ likelihood[1:]
 
     # Axes: the scale of the faint effects, with none first; the edges' density, centre and spread; the level.
-    rayleigh = mixed(_SIZES * np.exp(-0.5 * (_SIZES / _FAINT[:, None]) ** 2))
-    faint = np.vstack([likelihood[0], rayleigh])[:, None, None, None]
+    log_normal = mixed(np.exp(-0.5 * (np.log(_SIZES / _FAINT[:, None]) / _FAINT_SPREAD) ** 2))
+    faint = np.vstack([likelihood[0], log_normal])[:, None, None, None]
     edges = mixed(np.exp(-0.5 * (np.log(_SIZES / _CENTRES[:, None, None]) / _SPREADS[:, None]) ** 2))
     density = _DENSITIES[:, None, None, None]
     either = density * edges + (1 - density) * faint + 1e-300

@@ -13,14 +13,15 @@ from scipy.special import expit
 from mdlh.inference.mechanisms import Mechanisms
 from mdlh.inference.roles.common_causes import chances_in_a_clean_log, chances_of_common_cause
 from mdlh.inference.roles.dependences import Dependence, Dependences, stacked
-from mdlh.inference.roles.faint import chances_of_standing_out
+from mdlh.inference.roles.faint import chances_of_being_faint
 
 # Beside a cause that is used up, other sources tell when its effect is due. That is worth up to a tenth of the cause.
 _SIDE_EFFECT = 0.1
 # A source that gains under so many nats an event brings none that were not expected anyway, and may reach this share.
 _EXPECTED_ANYWAY, _MERE_TIMING = 0.6, 0.6
-# The best of many kernels gains about this much by chance, in nats.
-_LUCK = 1.0
+# A dependence is as likely an artefact as not if its placebo is worth this share of it. That is far under 1, because
+# the kernel was chosen for the real source, and a copy from another day misses what the two types share on this one.
+_AS_GOOD_AS_THE_PLACEBO = 0.06
 # Under these log odds, the ticks around a tie show no direction at all.
 _NO_PRECEDENCE = 0.5
 # A dependence that is only within the tick is still credited with a few later events. If under this share of its
@@ -42,54 +43,65 @@ class Roles:
     side_effect: np.ndarray
     common_cause: np.ndarray
     together: np.ndarray
+    artefact: np.ndarray
 
 
-def roles_of(
-    found: Sequence[Dependence[float]],
-    loops: np.ndarray,
-    precedence: np.ndarray | None,
-    mechanisms: Mechanisms,
-    is_clean: bool = False,
-) -> Roles:
-    """``loops`` counts the events of each type's self-loop. ``precedence`` is None where the rows order the ties.
+@dataclass(frozen=True, eq=False)
+class Context:
+    """What the roles know of the log as a whole.
 
-    A log ``is_clean`` if the paper's model describes it.
+    ``loops`` counts the events of each type's self-loop, and ``load_scales`` are the mean lags of its loads.
+    ``precedence`` is None where the rows order the ties. A log ``is_clean`` if the paper's model describes it.
     """
+
+    loops: np.ndarray
+    load_scales: np.ndarray
+    precedence: np.ndarray | None
+    is_clean: bool
+
+
+def roles_of(found: Sequence[Dependence[float]], context: Context, mechanisms: Mechanisms) -> Roles:
+    """Each role is scored by itself, and then takes its part of what those before it have left."""
     if not found:
-        return Roles(*np.empty((4, 0)))
-    pairs = stacked(found)
-    is_tied, is_dip = (pairs.tied > 0.5) & (precedence is not None), pairs.is_dip
+        return Roles(*np.empty((5, 0)))
+    pairs, n_types = stacked(found), len(context.loops)
+    is_tied = (pairs.tied > 0.5) & (context.precedence is not None)
 
     def if_on(name: str, chances: np.ndarray) -> np.ndarray:
         chances = np.where(chances > _NEGLIGIBLE, chances, 0.0)
         return chances if chances.any() and mechanisms.use(name) else np.zeros(len(found))
 
+    artefact = if_on("placebo", 1 - 1 / (1 + (pairs.placebo / _AS_GOOD_AS_THE_PLACEBO) ** 4))
     side_effect = if_on("side_effect", _chances_of_side_effect(pairs, is_tied))
-    # A dependence within a tick has no sides, and spills into the other side of its opposite. That of a case's next
-    # step has two if the procedure has a loop.
-    within_a_tick = np.zeros((len(loops), len(loops)), dtype=bool)
-    within_a_tick[pairs.target, pairs.source] = (
-        (pairs.chance > 0.5) & (pairs.tied > _MANY_TIES) & (pairs.tied < _MERE_TIES) & (precedence is not None)
-    )
-    has_sides = ~is_tied & ~within_a_tick[pairs.source, pairs.target] & (pairs.next_step <= 0.5) & ~is_dip
-    common = (chances_in_a_clean_log if is_clean else chances_of_common_cause)(pairs, loops)
-    two_sided = if_on("common_cause", common * has_sides)
-    # A dip can't be faint, since it has a least depth.
-    standing_out = np.ones(len(found))
-    standing_out[~is_dip] = chances_of_standing_out(pairs.loss[~is_dip] - _LUCK, len(loops) * (len(loops) - 1))
-    outside = 1 - (1 - two_sided) * (1 - if_on("faint", 1 - standing_out))
-    as_edge = pairs.chance * (1 - side_effect) * (1 - outside)
-    unclear = np.zeros(len(found)) if precedence is None else is_tied * _chances_of_no_lead(pairs, precedence, as_edge)
+    common = if_on("common_cause", _chances_of_two_sides(pairs, context) * ~is_tied)
+    outside = 1 - (1 - common) * (1 - if_on("faint", chances_of_being_faint(pairs, n_types)))
+    as_edge = pairs.chance * (1 - artefact) * (1 - side_effect) * (1 - outside)
+    together = np.zeros(len(found))
+    if context.precedence is not None:
+        together = if_on("together", is_tied * _chances_of_no_lead(pairs, context.precedence, as_edge))
 
-    unclear = if_on("together", unclear)
-    # Each role takes its part of what those before it have left.
-    left, others = np.ones(len(found)), []
-    for chance in (side_effect, outside, unclear):
-        others.append(left * chance)
+    left, parts = np.ones(len(found)), {}
+    scores = {"artefact": artefact, "side_effect": side_effect, "common_cause": outside, "together": together}
+    for role, chance in scores.items():
+        parts[role] = left * chance
         left = left * (1 - chance)
-    doubt = 1 - left
-    kept = np.clip((doubt - _IDLE_DOUBT) / (1 - _IDLE_DOUBT), 0, 1)
-    return Roles(1 - kept, *(chance * kept / np.maximum(doubt, 1e-300) for chance in others))
+    doubt = np.clip((1 - left - _IDLE_DOUBT) / (1 - _IDLE_DOUBT), 0, 1)
+    return Roles(edge=1 - doubt, **{role: part * doubt / np.maximum(1 - left, 1e-300) for role, part in parts.items()})
+
+
+def _chances_of_two_sides(pairs: Dependences, context: Context) -> np.ndarray:
+    """A dependence within a time step spills into the other side of its opposite. That of a case's next step has two
+    sides if the procedure has a loop. Neither is evidence of a common cause."""
+    n_types = len(context.loops)
+    spills = np.zeros((n_types, n_types), dtype=bool)
+    if context.precedence is not None:
+        spills[pairs.target, pairs.source] = (
+            (pairs.chance > 0.5) & (pairs.tied > _MANY_TIES) & (pairs.tied < _MERE_TIES)
+        )
+    has_sides = ~spills[pairs.source, pairs.target] & (pairs.next_step <= 0.5) & ~pairs.is_dip
+    if context.is_clean:
+        return has_sides * chances_in_a_clean_log(pairs, context.loops)
+    return has_sides * chances_of_common_cause(pairs, n_types, context.load_scales)
 
 
 def _chances_of_no_lead(pairs: Dependences, precedence: np.ndarray, as_edge: np.ndarray) -> np.ndarray:

@@ -199,8 +199,6 @@ def _sample(log: Log, menu: Menu) -> tuple[list[np.ndarray], np.ndarray]:
         strides = 1 + log.timeline.counts // max(
             menu.options.budget.screened_causes // log.timeline.n_types**2, _FEWEST_CAUSES
         )
-        if strides.max() > 1 and not menu.mechanisms.use("sampled_causes"):
-            strides[:] = 1
         rows = np.sort(np.concatenate([rows[::step] for rows, step in zip(log.rows.members, strides, strict=True)]))
         return [rows[part] for part in _stretches(len(rows), menu)], strides
 

@@ -32,7 +32,7 @@ from mdlh.selection.parents import ParentSpace
 from mdlh.selection.threads import Workers
 
 FAMILIES: dict[str, tuple[type[Family], Literal["nothing", "background", "shapes", "profiles"]]] = {
-    "starts": (Starts, "nothing"),
+    "cases": (Starts, "nothing"),
     "repeats": (Repeats, "nothing"),
     "drivers": (Drives, "nothing"),
     "switches": (Switches, "nothing"),

@@ -8,6 +8,7 @@ import numpy as np
 from mdlh.hawkes.events import Events
 from mdlh.model.fitted import Model
 from mdlh.model.prediction.causes import parent_type
+from mdlh.model.prediction.matching import matching_factors
 from mdlh.model.prediction.runs import Runs, Situation
 from mdlh.model.prediction.scoring import opening_rows
 from mdlh.model.prediction.simulator import RowArrays
@@ -27,20 +28,28 @@ def simulated(model: Model, events: Events, duration: float, rng: np.random.Gene
     """From the log's start, with an empty past. Groups with windows of their own, such as cases, come as they came
     in the log, over and over, and each opens with the row that it did open with."""
     fitted = model.read(events)
+    situation, weights = _from_nothing(model, fitted, duration), model.weights * _matching(model, fitted)
+    return _as_events(Runs.of(model, fitted, situation, weights[None], rng).run().rows, situation.log)
+
+
+def _matching(model: Model, fitted: Log) -> np.ndarray:
+    span = (fitted.timeline.origins + fitted.timeline.lengths).max() * fitted.timeline.tick
+    return matching_factors(model, fitted, _from_nothing(model, fitted, span))
+
+
+def _from_nothing(model: Model, fitted: Log, duration: float) -> Situation:
     openings = fitted.events.taking(opening_rows(model, fitted))
     if _share_their_end(fitted):
-        log = model.read(replace(openings, horizons=np.full(len(events.horizons), duration)))
+        log = model.read(replace(openings, horizons=np.full(len(fitted.ends), duration)))
     else:
         log = model.read(_repeated(openings, duration, fitted.has_cases))
     # On a log without rows, a load brings only what it starts with.
     fixed = [k for k, (target, term) in enumerate(model.terms) if term.is_background or not term.offspring(log, target)]
     share = len(log.ends) / len(fitted.ends) if fitted.has_cases else log.timeline.duration / fitted.timeline.duration
-    usual = len(events.times) * share
-    situation = Situation(
+    usual = len(fitted.places) * share
+    return Situation(
         log, np.arange(len(log.places)), _set_off_by_rows(model, log), _emptied(log), _but_starts(model, fixed), usual
     )
-    weights = np.concatenate([equation.weights for equation in model.equations])
-    return _as_events(Runs.of(model, fitted, situation, weights[None], rng).run()[1], log)
 
 
 def forecast_counts(model: Model, events: Events, horizon: float, rng: np.random.Generator) -> np.ndarray:
@@ -66,8 +75,10 @@ def forecast_counts(model: Model, events: Events, horizon: float, rng: np.random
     outside = Log.of(ahead, model.order, Tick(tick, log.timeline.coarse))
     situation = Situation(log, np.arange(len(log.places)), responding, outside, fixed, usual, now)
     weights = plausible_weights(model, fitted, _n_runs(situation), rng)
-    weights *= coming_levels(model, fitted, horizon, len(weights), rng)
-    return np.vstack([Runs.of(model, fitted, situation, part, rng).run()[0] for part in _batches(weights, situation)])
+    weights *= coming_levels(model, fitted, horizon, len(weights), rng) * _matching(model, fitted)
+    return np.vstack(
+        [Runs.of(model, fitted, situation, part, rng).run().counts for part in _batches(weights, situation)]
+    )
 
 
 def counts_with_and_without(
@@ -84,7 +95,8 @@ def counts_with_and_without(
     """
     fitted = model.read(events)
     replay = _replay(model, fitted)
-    runs = Runs.of(model, fitted, replay, plausible_weights(model, fitted, _n_runs(replay), rng), rng)
+    factors = np.where([k in replay.responding for k in range(len(model.terms))], _matching(model, fitted), 1)
+    runs = Runs.of(model, fitted, replay, factors * plausible_weights(model, fitted, _n_runs(replay), rng), rng)
     given = np.bincount(fitted.rows.types[replay.past], minlength=events.n_types)
     kept = ~np.isin(np.arange(events.n_types), list(types))
     changed = runs
@@ -94,7 +106,7 @@ def counts_with_and_without(
         changed = runs.beside(
             undriven, [k for k, (_, term) in enumerate(model.terms) if term.driver_name in drivers], rng
         )
-    return runs.run()[0] + given, changed.run(types, edges)[0] + given * kept
+    return runs.run().counts + given, changed.run(types, edges).counts + given * kept
 
 
 def _of_new_groups(model: Model, events: Events, horizon: float, rng: np.random.Generator) -> np.ndarray:

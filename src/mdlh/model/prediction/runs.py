@@ -2,7 +2,7 @@
 
 from collections.abc import Collection
 from dataclasses import dataclass, replace
-from typing import Self
+from typing import NamedTuple, Self
 
 import numpy as np
 
@@ -43,6 +43,14 @@ class Situation:
     now: int = 0
 
 
+class Outcome(NamedTuple):
+    """The new rows' ``counts[run, type]``; those of all runs ``by_term`` that responds; and the last run's ``rows``."""
+
+    counts: np.ndarray
+    by_term: np.ndarray
+    rows: RowArrays
+
+
 @dataclass(frozen=True, eq=False)
 class Runs:
     """One for each row of ``weights[run, term]``."""
@@ -72,9 +80,8 @@ class Runs:
         table = np.hstack([old[:, ~np.isin(self.immigrants.terms, list(redrawn))], new])
         return replace(self, immigrants=_by_run(table, len(self.weights)))
 
-    def run(self, types: Collection[int] = (), edges: Collection[tuple[int, int]] = ()) -> tuple[np.ndarray, RowArrays]:
-        """Without these ``types`` and ``(target, source)`` edges: the counts ``[run, type]`` of new rows, and all rows
-        of the last run."""
+    def run(self, types: Collection[int] = (), edges: Collection[tuple[int, int]] = ()) -> Outcome:
+        """Without these ``types`` and ``(target, source)`` edges."""
         (channels, dips, tables), n_types, situation = self.flat, len(self.model.labels), self.situation
         kept = np.array([(target, term.source) not in edges for target, term in self.model.terms])
         dipped = zip(np.repeat(np.arange(n_types), np.diff(dips.offsets)).tolist(), dips.sources.tolist(), strict=True)
@@ -88,7 +95,7 @@ class Runs:
         most_immigrants = int(np.diff(self.immigrants.offsets).max())
         rows = _with_room(situation.log, situation.past, int(_TIMES_USUAL * situation.usual) + _SPARE + most_immigrants)
         tolerated = int(_MOST_OVERFLOWING * len(self.weights))
-        counts, n_rows, n_overflows = run_all(
+        counts, by_channel, n_rows, n_overflows = run_all(
             channels,
             dips,
             tables,
@@ -102,7 +109,8 @@ class Runs:
         )
         if n_overflows > tolerated:
             raise InputError(UNSTABLE)
-        return counts, RowArrays(*(column[:n_rows].copy() for column in rows))
+        by_term = np.bincount(channels.terms, by_channel, len(kept))
+        return Outcome(counts, by_term, RowArrays(*(column[:n_rows].copy() for column in rows)))
 
 
 def _marks(log: Log) -> np.ndarray:

@@ -108,8 +108,9 @@ def run_all(
     variant: Variant,
     most_overflows: int,
     seed: int,
-) -> tuple[np.ndarray, int, int]:
-    """The new rows' counts ``[run, type]``, the number of ``rows`` after the last run, and the runs that overflowed.
+) -> tuple[np.ndarray, np.ndarray, int, int]:
+    """The new rows' counts ``[run, type]`` and by channel, the number of ``rows`` after the last run, and the runs that
+    overflowed.
 
     The first ``n_past`` rows are given. Each run writes its own after them, and ends early if they do not fit.
     """
@@ -215,7 +216,7 @@ def run_all(
     borders = np.array(ends)
 
     counts, n_rows, n_overflows = np.zeros((n_runs, n_types), np.int64), n_past, 0
-    is_closed = np.zeros(len(stage.starts), np.bool_)
+    is_closed, by_channel = np.zeros(len(stage.starts), np.bool_), np.zeros(len(channels.targets), np.int64)
     for run in range(n_runs):
         latest[:], n_rows = past_latest, n_past
         heap.clear()
@@ -264,6 +265,8 @@ def run_all(
                 row, n_rows = n_rows, n_rows + 1
                 add_row(row, tick, phase, kind, home, state)
                 counts[run, kind] += 1
+                if channel != NONE:
+                    by_channel[channel] += 1
                 is_closed[home] = stage.are_cases and _uniform(state, 6) < stage.closing[kind]
             for channel in range(channels.offsets[rows.types[row]], channels.offsets[rows.types[row] + 1]):
                 first, end = reached_by(row, channel)
@@ -275,7 +278,7 @@ def run_all(
         n_overflows += len(heap) > 0
         if n_overflows > most_overflows:
             break
-    return counts, n_rows, n_overflows
+    return counts, by_channel, n_rows, n_overflows
 
 
 @compiled_inside

@@ -129,7 +129,7 @@ def clock_resolution(events: Events) -> float | None:
     # On a fine clock, a few gaps may be near whole numbers of the shortest by chance.
     # The errors of uneven steps add up over a long gap, so the shortest gaps may also decide by themselves.
     shortest = on_step[short < 4.5]
-    is_shown = (len(short) >= 12 and on_step.mean() >= 0.98) or (len(shortest) >= 30 and shortest.mean() >= 0.98)
+    is_shown = (len(short) >= 12 and on_step.mean() >= 0.98) or (len(shortest) >= 20 and shortest.mean() >= 0.85)
     if is_shown or np.abs(gaps / step - np.rint(gaps / step)).max() < 1e-6:
         return step
     return None

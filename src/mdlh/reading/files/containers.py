@@ -25,6 +25,7 @@ from mdlh.reading.layout.trains import are_trains, long_table, without_padding
 Variables = Mapping[str, np.ndarray | list[np.ndarray]]
 """By name: an array, or a list of vectors, as in a cell array."""
 
+_NWB = ("id", "spike_times", "spike_times_index", "obs_intervals", "obs_intervals_index", "quality")
 _COMPRESSED, _HEADER_BYTES, _CHUNK = 15, 128, 2**24
 
 
@@ -79,13 +80,9 @@ def hdf5_table(name: str, content: bytes, hints: Hints, notes: list[str]) -> Tab
         with h5py.File(io.BytesIO(content)) as file:
             file.visititems(lambda path, node: stored.update({path: node}) if isinstance(node, h5py.Dataset) else None)
             if "units/spike_times" in stored and hints.sheet is None:
-                times, ends, ids = (
-                    numbers(stored[f"units/{key}"]) for key in ("spike_times", "spike_times_index", "id")
+                return _nwb_units(
+                    {key: numbers(stored[f"units/{key}"]) for key in _NWB if f"units/{key}" in stored}, notes
                 )
-                marks = stored.get("units/quality")
-                quality = {} if marks is None else {"quality": _for_arrow(numbers(marks).astype("S")).to_pylist()}
-                notes.append("The spikes of NWB's table of units were read, in seconds.")
-                return _table_of_trains(list(map(str, ids)), np.split(times, ends[:-1].astype(int)), notes, quality)
             variables: dict[str, Any] = {}
             for path, node in ((path, node) for path, node in stored.items() if not path.startswith("#")):
                 if h5py.check_ref_dtype(node.dtype):
@@ -103,6 +100,18 @@ def hdf5_table(name: str, content: bytes, hints: Hints, notes: list[str]) -> Tab
     except (OSError, KeyError, ValueError, TypeError, AttributeError, RuntimeError) as error:
         raise InputError(f"{name} is a damaged HDF5 file, or one without times. Export it again.") from error
     return _table_of_variables(name, variables, hints, notes)
+
+
+def _nwb_units(columns: dict[str, np.ndarray], notes: list[str]) -> Table:
+    def by_unit(key: str) -> list[np.ndarray]:
+        return np.split(columns[key], columns[f"{key}_index"][:-1].astype(int))
+
+    notes.append("The spikes of NWB's table of units were read, in seconds.")
+    quality = {"quality": _for_arrow(columns["quality"].astype("S")).to_pylist()} if "quality" in columns else {}
+    table = _table_of_trains(list(map(str, columns["id"])), by_unit("spike_times"), notes, quality)
+    return replace(
+        table, recorded=[own for own in by_unit("obs_intervals") if len(own)] if "obs_intervals" in columns else ()
+    )
 
 
 def _is_text(node: Any) -> bool:

@@ -41,7 +41,7 @@ class Table:
     ``peek`` gives all columns of the first rows, where that is quick.
     A table without names has its positions, from 1, for a header. One from a DataFrame has that frame's ``index``,
     and its columns keep their types. Where a format has a row for each event and says which columns hold the "time",
-    "type" and "group", ``roles`` names them.
+    "type" and "group", ``roles`` names them. ``recorded`` has each train's stretches, where the format knows them.
     """
 
     header: list[Any]
@@ -52,6 +52,7 @@ class Table:
     index: pd.Index | None = None
     roles: Mapping[str, str] = field(default_factory=dict)
     peek: Callable[[], pd.DataFrame] | None = None
+    recorded: Sequence[np.ndarray] = ()
 
     @cached_property
     def first_rows(self) -> pd.DataFrame:

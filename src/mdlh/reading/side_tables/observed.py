@@ -1,5 +1,6 @@
 """The stretches in which a log was recorded, such as trials. Each becomes a realization of its own."""
 
+from collections.abc import Sequence
 from dataclasses import replace
 from pathlib import Path
 from typing import Any
@@ -18,7 +19,7 @@ _STARTS, _ENDS = ("start", "start time", "begin", "from"), ("end", "end time", "
 
 
 def within_observed(log: EventLog, given: Any) -> EventLog:
-    """``given`` has a start and an end for each stretch: pairs, a DataFrame, or the path of a table."""
+    """``given`` has a start and an end for each stretch: pairs, a DataFrame, pynapple's IntervalSet, or a path."""
     starts, ends = _read_stretches(log, given)
     events, n_stretches = log.events, len(starts)
     times = log.times[log.positions]
@@ -57,8 +58,19 @@ def within_observed(log: EventLog, given: Any) -> EventLog:
     )
 
 
+def common_stretches(by_train: Sequence[np.ndarray]) -> np.ndarray:
+    """``[stretch, (start, end)]`` in which every train was recorded, from each train's own in that shape."""
+    borders = np.unique(np.concatenate(by_train))
+    middles = (borders[:-1, None] + borders[1:, None]) / 2
+    is_common = np.all([((own[:, 0] < middles) & (middles < own[:, 1])).any(axis=1) for own in by_train], axis=0)
+    if not is_common.any():
+        raise InputError("There is no time at which all trains were recorded. Name the stretches to use as observed.")
+    return borders[np.flatnonzero(np.diff(np.r_[0, is_common, 0]))].reshape(-1, 2)
+
+
 def _read_stretches(log: EventLog, given: Any) -> tuple[np.ndarray, np.ndarray]:
     """In order, on the log's clock."""
+    given = given.as_dataframe() if hasattr(given, "as_dataframe") else given
     if not isinstance(given, str | Path | pd.DataFrame) and np.shape(given)[1:] != (2,):
         raise InputError("observed must be pairs of a start and an end, such as [(0, 60), (100, 160)], or a DataFrame.")
     table = open_table(Path(given), []) if isinstance(given, str | Path) else table_of_frame(pd.DataFrame(given))

@@ -1,23 +1,25 @@
 """What changed between two fits.
 
 Two graphs also differ by what each fit merely missed. So every edge of either is estimated afresh in both logs, with
-the kernels of both, and the difference is tested. A kernel norm counts effects for each cause, so it does not move when
-a log is only busier.
+the kernels and the other terms of both, and the difference is tested. A kernel norm counts effects for each cause, so
+it does not move when a log is only busier.
 """
 
 from dataclasses import dataclass, replace
 
 import numpy as np
 import pandas as pd
-from scipy.special import ndtr
+from scipy.special import stdtr
 
 from mdlh.errors import InputError
 from mdlh.model.terms.base import Term
 from mdlh.model.terms.exponentials import Exponential
+from mdlh.model.terms.load import Load
+from mdlh.model.terms.profile import Profile
 from mdlh.model.terms.responses import Response
 from mdlh.model.terms.triggers import Rows
 from mdlh.model.time.log import Log
-from mdlh.results.refits import refitted
+from mdlh.results.refits import N_BLOCKS, refitted
 from mdlh.results.result import Result
 
 # The share of unchanged pairs of logs that may show any change.
@@ -61,7 +63,24 @@ class _Side:
         equation = self.result.found.model.equations[self.places[target]]
         return [term for term in equation.terms if term.source == self.places[source]]
 
-    def measure(self, source: str, target: str, terms: list[Term], weights: np.ndarray) -> np.ndarray:
+    def rivals_from(self, other: "_Side", target: str) -> list[Term]:
+        """The other fit's terms for this target that this log can have too: loads, pauses, repeats and parents."""
+        terms = other.result.found.model.equations[other.places[target]].terms if target in other.places else []
+        own = self.result.found.model.equations[self.places[target]].terms
+        profile = next((term.profile for term in own if isinstance(term, Load)), None) or max(
+            (term for term in own if isinstance(term, Profile)), key=lambda term: len(term.factors)
+        )
+        rivals: list[Term] = []
+        for term in terms:
+            if isinstance(term, Load):
+                rivals.append(Load.of(self.log, profile, term.scale))
+            elif isinstance(term, Response) and term.follows_own_past:
+                rivals.append(Response(term.trigger, term.kernel))
+            elif term.source >= 0 and (name := str(other.result.labels[term.source])) in self.places:
+                rivals.append(_with_source(term, self.places[name], self.log))
+        return rivals
+
+    def measure(self, source: str, target: str, terms: list[Term], weights: np.ndarray, other: "_Side") -> np.ndarray:
         """``[row of weights, (mean, variance)]`` of weighted sums of the terms' effects for each source event."""
         n_causes = self.log.timeline.counts[self.places[source]] if source in self.places else 0
         if not n_causes:
@@ -69,7 +88,8 @@ class _Side:
         if target not in self.places:
             return np.tile([0, 1 / n_causes**2], (len(weights), 1))
         moved = [_with_source(term, self.places[source], self.log) for term in terms]
-        refit = refitted(self.result.found.model, self.log, self.places[target], self.places[source], moved)
+        model, rivals = self.result.found.model, self.rivals_from(other, target)
+        refit = refitted(model, self.log, self.places[target], self.places[source], moved, rivals)
         return np.array([refit.total(row / n_causes) for row in weights])
 
     def reported(self, source: str, target: str) -> np.ndarray:
@@ -113,7 +133,8 @@ def _compared(before: _Side, after: _Side, source: str, target: str) -> dict[str
     else:
         # The second sum is what comes with the new kernel, less what comes with the old.
         weights = np.array([[1] * len(old_terms + new_terms), [-1] * len(old_terms) + [1] * len(new_terms)])
-        was, now = (side.measure(source, target, old_terms + new_terms, weights) for side in sides)
+        was = before.measure(source, target, old_terms + new_terms, weights, after)
+        now = after.measure(source, target, old_terms + new_terms, weights, before)
         old, new, variance = was[0, 0], now[0, 0], was[0, 1] + now[0, 1]
         if abs(np.log(delays[1] / delays[0])) > np.log(_OTHER_DELAY) and min(old, new) > 0:
             shift = (now[1, 0] / new - was[1, 0] / old) / np.sqrt(now[1, 1] / new**2 + was[1, 1] / old**2)
@@ -125,8 +146,8 @@ def _compared(before: _Side, after: _Side, source: str, target: str) -> dict[str
         change = "appeared" if not norms[0] and abs(old) < _NEXT_TO_NOTHING * abs(new) else "stronger"
     else:
         change = "vanished" if not norms[1] and abs(new) < _NEXT_TO_NOTHING * abs(old) else "weaker"
-    # Two tests, each with two sides.
-    p_value = 4 * ndtr(-max(score, shift))
+    # Two tests, each with two sides. The variances are estimated from blocks of time, hence Student's t.
+    p_value = 4 * stdtr(N_BLOCKS - 1, -max(score, shift))
     return dict(zip(_COLUMNS[2:], (old, new, p_value, change, *delays), strict=True))
 
 

@@ -1,0 +1,73 @@
+"""The placebo that an edge must beat: its own source, shifted in time by whole cycles.
+
+The shifted source keeps its timetable, its pace and its trend, but can cause nothing. It is added to the target's
+equation with the edge's own kernel. If the edge is real, the copy has nothing left to explain. If the two types only
+keep the same hours, the copy is worth about as much as the original.
+"""
+
+from dataclasses import replace
+
+import numpy as np
+
+from mdlh.inference.search.equations import RowSearch
+from mdlh.inference.search.fits import Column, gains_of
+from mdlh.model.terms.responses import Response
+from mdlh.model.terms.triggers import Impulses, from_the_clock
+from mdlh.model.time.log import Log
+
+# What one more weight gains by chance, on average, in nats.
+_BY_CHANCE = 0.5
+# A copy that gains under this share of the edge's own worth, before any refit, is not pursued.
+_NEGLIGIBLE = 0.002
+
+
+def worth_of_placebo(row: RowSearch, source: int, step: int) -> float:
+    """What the shifted source adds beside the real one, as a share of what the real one adds beside it.
+
+    Both are log-likelihood ratios, averaged over a shift of ``step`` time steps each way.
+    """
+    fit, of_copy, of_source = row.fit, [], []
+    own = [column for column in fit.columns if column.source == source]
+    for shift in (step, -step):
+        copies = [copy for column in own if (copy := _shifted_column(row, column, shift)).exposure > 0]
+        if not copies or _rough_gain(row, copies) < _NEGLIGIBLE * fit.least_losses[fit.sources == source].sum():
+            of_copy.append(0.0)
+            continue
+        with_both = fit.changed(add=copies, share=0.05)
+        with_copy = with_both.changed(np.array([column in own for column in with_both.columns]))
+        of_copy.append(fit.nll - with_both.nll)
+        of_source.append(with_copy.nll - with_both.nll)
+    if not of_source:
+        return 0.0
+    return float(max(np.mean(of_copy) - _BY_CHANCE, 0) / max(np.mean(of_source), _BY_CHANCE))
+
+
+def _rough_gain(row: RowSearch, columns: list[Column]) -> float:
+    inverse = row.inverse()
+    densities = np.array([column.density * inverse for column in columns], dtype=np.float32)
+    return float(gains_of(densities, np.ones(len(columns)), np.ones(len(inverse)), len(inverse))[0].sum())
+
+
+def _shifted_column(row: RowSearch, column: Column, shift: int) -> Column:
+    term = column.term
+    assert isinstance(term, Response)
+    impulses = _shifted(row.log, term.trigger.impulses(row.log, row.target), shift, row.target)
+    return row.column(term, rate=term.on(row.log, row.target, impulses))
+
+
+def _shifted(log: Log, impulses: Impulses, shift: int, target: int) -> Impulses:
+    """Round each group's window, which is cut to whole shifts. A group too short for two is left out."""
+    timeline = log.timeline
+    homes = timeline.homes(impulses.ticks)
+    elapsed, spans = impulses.ticks - timeline.starts[homes], timeline.lengths[homes] // abs(shift) * abs(shift)
+    kept = np.flatnonzero((elapsed < spans) & (spans > abs(shift)))
+    clock = timeline.origins[homes[kept]] + (elapsed[kept] + shift) % spans[kept]
+    order = np.lexsort((clock, homes[kept]))
+    moved = from_the_clock(log, clock[order], homes[kept][order], target)
+    if impulses.closes:
+        return replace(moved, lives=np.minimum(moved.lives, impulses.lives[kept][order]), closes=True)
+    if impulses.reaches is None:
+        return moved
+    # A cause with one effect lives until the target's next event, which lies mid-way in its time step.
+    waits = np.append(log.rows.by_type[target], np.iinfo(np.int64).max // 2)[moved.firsts] - moved.ticks + 0.5
+    return replace(moved, lives=np.minimum(waits, moved.lives), reaches=waits < moved.lives)
