@@ -145,7 +145,7 @@ def test_a_failed_run_leaves_earlier_output_whole(log, tmp_path, monkeypatch):
     def full_disk(*arguments):
         raise OSError(28, "No space left on device")
 
-    monkeypatch.setattr(outputs, "render_report", full_disk)
+    monkeypatch.setattr(outputs, "render", full_disk)
     assert main(["discover", str(log), "--decay", "4", "--out", str(tmp_path / "out")]) == 1
     assert [path.read_text() for path in (tmp_path / "out").iterdir()] == ["earlier"] * len(outputs.FILES)
 

@@ -1,3 +1,5 @@
+from types import SimpleNamespace
+
 import numpy as np
 import pandas as pd
 import pytest
@@ -66,3 +68,35 @@ def test_a_frame_takes_counts_and_tells_what_it_assumed():
     with pytest.warns(UserWarning, match="no year"):
         events = read(frame, count="n")
     assert (events.times.tolist(), events.labels) == ([0, 0, 86400], (7, 8))
+
+
+class Quantity(np.ndarray):
+    """As much of neo's trains and their limits as is read, always in seconds."""
+
+    units = "s"
+    magnitude = property(np.asarray)
+
+    def rescale(self, unit):
+        return self
+
+
+def neo_train(times, start, stop, name):
+    train = np.array(times).view(Quantity)
+    train.t_start, train.t_stop, train.name = np.array(start).view(Quantity), np.array(stop).view(Quantity), name
+    return train
+
+
+def test_neos_trains_bring_their_names_and_limits():
+    trials = [[neo_train([t + 1.0], t, t + 5.0, "x"), neo_train([t + 2.0, t + 3.0], t, t + 5.0, "y")] for t in (10, 30)]
+    log = as_log(trials)
+    assert (log.events.labels, log.starts.tolist(), log.events.horizons.tolist()) == (("x", "y"), [10, 30], [5, 5])
+    log = as_log([neo_train([1.0, 7.0], 0, 9, "x"), neo_train([2.0], 0, 5, "x")])
+    assert (log.events.labels, log.events.horizons.tolist(), log.times.tolist()) == ((0, 1), [5], [1, 2])
+
+
+def test_pynapples_trains_bring_their_epochs():
+    class Ts(list):
+        t, time_support = property(np.array), SimpleNamespace(start=[0.0, 20.0], end=[10.0, 25.0])
+
+    log = as_log({4: Ts([1.0, 22.0]), 9: Ts([3.0]), 11: Ts([])})
+    assert (log.events.labels, log.starts.tolist(), log.events.horizons.tolist()) == ((4, 9, 11), [0, 20], [10, 5])

@@ -1,14 +1,17 @@
 """Forms that real systems write, each with the events that it holds."""
 
+import re
 import shlex
 import sqlite3
 
+import h5py
 import numpy as np
 import pandas as pd
 import pytest
 from scipy.io import savemat
 
 from mdlh import InputError, MixtureMDL
+from mdlh.cli.commands import build_parser
 
 
 def alarms(*states):
@@ -159,3 +162,74 @@ def test_a_code_page_is_recognised_and_named(read, label, encoding):
     log = read(("time,type\n" + "".join(f"{k},{label}\n" for k in range(50))).encode(encoding), notes := [])
     assert log.events.labels == (label,)
     assert any("--encoding" in note for note in notes)
+
+
+def test_the_times_of_iis_are_utc_in_any_zone(read):
+    text = "#Software: Microsoft Internet Information Services 10.0\n#Fields: date time event\n"
+    log = read(text + "2025-03-30 00:30:00 a\n2025-03-30 02:30:00 b\n", timezone="Europe/Vienna")
+    assert (log.clock.show_time(log.start), log.end - log.start) == ("2025-03-30 01:30:00", 7200)
+
+
+def test_text_in_a_file_of_matlab_7_3_is_labels_and_no_events(read):
+    def codes(root, name, text):
+        root[name] = np.array([[ord(letter)] for letter in text], np.uint16)
+        root[name].attrs["MATLAB_class"] = b"char"
+        return root[name].ref
+
+    def with_a_remark(path):
+        with h5py.File(path, "w") as root:
+            root["a"], root["b"] = [[1.0, 2.0, 4.0]], [[1.5, 3.0]]
+            codes(root, "remark", "abcdefg")
+
+    def with_labels(path):
+        with h5py.File(path, "w") as root:
+            root["time"] = [[1.0, 1.5, 2.0, 3.0, 4.0]]
+            cells = [[codes(root, f"#refs#/{k}", label) for k, label in enumerate("ababa")]]
+            root.create_dataset("type", data=cells, dtype=h5py.ref_dtype)
+
+    for write in (with_a_remark, with_labels):
+        log = read(write)
+        assert (log.events.labels, log.events.counts.tolist()) == (("a", "b"), [3, 2])
+
+
+def test_nwb_gives_the_stretches_in_which_all_units_were_recorded(read):
+    def nwb(path):
+        with h5py.File(path, "w") as root:
+            root["units/id"], root["units/quality"] = [7, 8], [0.9, 0.5]
+            root["units/spike_times"], root["units/spike_times_index"] = [1.0, 9.0, 22.0, 3.0, 25.0], [3, 5]
+            root["units/obs_intervals"] = [[0.0, 10.0], [20.0, 30.0], [0.0, 8.0], [20.0, 30.0]]
+            root["units/obs_intervals_index"] = [2, 4]
+            # Far over the limit, if it were loaded.
+            root.create_dataset("acquisition/raw/data", (10**6, 10**4), "f8", chunks=True)
+
+    log = read(nwb)
+    assert (log.starts.tolist(), log.events.horizons.tolist(), log.events.counts.tolist()) == ([0, 20], [8, 10], [2, 2])
+
+
+COUNTS = "a,b\n" + "0,1\n2,0\n0,0\n1,1\n" * 5
+CLOCKS = "time,type\n" + "".join(f"{100000 + 100 * (k // 20) + 3 * (k % 20)},a\n" for k in range(100))
+
+
+@pytest.mark.parametrize(
+    ("content", "proposal", "n_events", "span"),
+    [
+        ("time,type\n1,a\nx,b\n3,b\n", "--skip-bad-rows", 2, 2),
+        ("time,id,level\n1,7,4\n3,8,5\n", "--single-type", 2, 2),
+        ("left,right\n1.5,2.5\n3.5,4.5\n", "--wide", 4, 3),
+        (COUNTS, r"--count '\*'", 25, 19),
+        ("time;type\n1,234;a\n2,234;b\n", "--decimal ,", 2, 1),
+        ("time,type\n01/02/2024,a\n03/02/2024,b\n", "--date-order dmy", 2, 2 * 86400),
+        ("time,type\n2024-02-01 10:00Z,a\n2024-02-01 11:00,b\n", "--timezone UTC", 2, 3600),
+        (CLOCKS, r"--time-format \S+(?=;)", 100, 297),
+        ({"x.csv": "time,type\n1,a\n5,b\n", "y.csv": "time,type\n2,a\n4,b\n"}, "--each-file part", 4, 4),
+        ({"x.csv": "time,type\n1,a\n5,b\n", "y.csv": "time,type\n2,a\n4,b\n"}, "--each-file group", 4, 4),
+        ("time,type\n" + "".join(f"{k},{'a' if k % 3 == 0 else k}\n" for k in range(150)), "--top 50", 99, 147),
+    ],
+)
+def test_what_a_message_proposes_works_when_it_is_pasted(read, content, proposal, n_events, span):
+    with pytest.raises(InputError) as error:
+        read(content)
+    words = shlex.split(re.search(proposal, str(error.value))[0])
+    options = vars(build_parser().parse_args(["inspect", "file", *words]))
+    log = read(content, **{name: value for name, value in options.items() if name not in ("file", "run")})
+    assert (len(log.times), log.end - log.start) == (n_events, pytest.approx(span))

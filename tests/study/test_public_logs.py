@@ -1,6 +1,7 @@
 import http.server
 import shutil
 import threading
+import time
 from hashlib import sha256
 
 import numpy as np
@@ -89,26 +90,29 @@ def test_a_bad_download_leaves_no_file_and_names_the_way_out(server, tmp_path, n
 
 
 def test_a_failed_download_is_tried_again(tmp_path, monkeypatch):
-    answers = [503] * 5 + ["cut short", 200]
+    answers, moments = [503] * 5 + ["cut short", 200], []
 
     class Busy(http.server.BaseHTTPRequestHandler):
         def do_GET(self):
             answer = answers.pop(0)
             self.send_response(200 if answer == "cut short" else answer)
+            self.send_header("Retry-After", str(int(len(answers) == 2)))
             self.send_header("Content-Length", "4")
+            moments.append(time.monotonic())
             self.end_headers()
             self.wfile.write(b"data" if answer == 200 else b"da")
 
     monkeypatch.setenv("no_proxy", "127.0.0.1")
-    monkeypatch.setattr(downloads, "PAUSES", (0, 0, 0))
+    monkeypatch.setattr(downloads, "RETRY", downloads.RETRY.new(backoff_factor=0))
     with http.server.HTTPServer(("127.0.0.1", 0), Busy) as server:
         threading.Thread(target=server.serve_forever, daemon=True).start()
         download = Download(f"http://127.0.0.1:{server.server_port}/file", sha256(b"data").hexdigest(), "Ask nicely.")
-        with pytest.raises(InputError, match=r"in 4 tries.*503.*Ask nicely"):
+        with pytest.raises(InputError, match=r"too many 503.*Ask nicely"):
             download.save(tmp_path / "got")
         download.save(tmp_path / "got")
         server.shutdown()
     assert ((tmp_path / "got").read_bytes(), answers) == (b"data", [])
+    assert moments[5] - moments[4] >= 1
 
 
 def test_a_public_log_is_downloaded_from_its_commit(data_dir, server, tmp_path):

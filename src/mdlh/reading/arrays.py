@@ -31,7 +31,8 @@ def trains_of(given: Any) -> Trains:
         groups, labels = list(given) if nested else [given], None
         if any(isinstance(group, Mapping) for group in groups):
             labels = list(dict.fromkeys(label for group in groups for label in group.keys()))  # noqa: SIM118
-            groups = [[group.get(label, ()) for label in labels] for group in groups]
+            # pynapple's `get` takes times.
+            groups = [[group[label] if label in group else () for label in labels] for group in groups]  # noqa: SIM401
         unit = next((times.units for arrays in groups for times in arrays if hasattr(times, "rescale")), None)
         realizations = [_without_padding([_column(times, unit) for times in arrays]) for arrays in groups]
         recorded = [[own for times in arrays if (own := _recorded(times, unit)) is not None] for arrays in groups]
@@ -86,7 +87,7 @@ def _column(given: Any, unit: Any) -> np.ndarray:
     """Neo's trains count in the ``unit`` of the first."""
     if hasattr(given, "time_support"):
         given = given.t
-    elif unit is not None and np.size(given):
+    elif unit is not None and (np.size(given) or hasattr(given, "rescale")):
         if not hasattr(given, "rescale"):
             raise TypeError("some arrays have a unit and some have none")
         given = given.rescale(unit).magnitude

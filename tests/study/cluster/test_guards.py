@@ -2,7 +2,6 @@ import errno
 import json
 import shlex
 import shutil
-import socket
 import subprocess
 from types import SimpleNamespace
 
@@ -12,14 +11,14 @@ from support import ROOT
 from mdlh import InputError
 from mdlh.study.cluster import run
 from mdlh.study.cluster.conda import pinned_environment
-from mdlh.study.cluster.lock import locked
+from mdlh.study.cluster.run import locked
 from mdlh.study.running.record import VERSIONS_MARK, with_job_versions
 
 
 @pytest.fixture
 def without_locks(monkeypatch):
     def refuse(*arguments):
-        raise OSError(errno.ENOLCK, "No locks available")
+        raise OSError(errno.ENOSYS, "Function not implemented")
 
     monkeypatch.setattr("fcntl.flock", refuse)
 
@@ -30,13 +29,12 @@ def test_a_second_run_is_kept_out(tmp_path):
 
 
 @pytest.mark.usefixtures("without_locks")
-def test_without_locks_a_mark_does_it_and_a_dead_runs_mark_is_taken_over(tmp_path, capsys):
-    with subprocess.Popen("true") as dead:
-        (tmp_path / ".running").write_text(f"{socket.gethostname()} {dead.pid}")
-    with locked(tmp_path), pytest.raises(InputError, match=r"Another run.*delete"), locked(tmp_path):
+@pytest.mark.filterwarnings("ignore")
+def test_without_locks_a_mark_does_it(tmp_path):
+    with locked(tmp_path), pytest.raises(InputError, match="Another run"), locked(tmp_path):
         pass
-    assert "without locks" in capsys.readouterr().err
-    assert not (tmp_path / ".running").exists()
+    with locked(tmp_path):
+        assert (tmp_path / ".lock").exists()
 
 
 def test_old_outputs_are_kept_aside_until_new_ones_are_made(tmp_path):

@@ -21,6 +21,8 @@ Verdict = Literal["good", "mixed", "poor"]
 
 # An edge is solid with this probability and so many events, if it shows in all quarters of the log but one.
 _SURE, _ENOUGH_EVENTS = 0.95, 20
+# It is strong only with this probability. On the development logs, a third of the false ones lay between the two.
+_VERY_SURE = 0.98
 # It is weak under this probability, with fewer events, or if it shows in fewer quarters.
 _LIKELY, _FEW_EVENTS, _FEWEST_PARTS = 0.75, 10, 2
 # On real logs, a sure edge that brings under this share of its target's events is often a side effect of another.
@@ -166,7 +168,7 @@ class _Edge:
     @property
     def flaws(self) -> list[str]:
         flaws = {
-            "The log leaves some doubt that it is an edge.": self.probability < _SURE,
+            "The log leaves some doubt that it is an edge.": self.probability < _VERY_SURE,
             f"It rests on only {max(self.events, 1):.0f} event(s).": self.events < _ENOUGH_EVENTS,
             "It accounts for under a tenth of its target's events.": self.share < _MATTERS,
             "It acts within a step or two of the clock, which many other types share.": self.is_crowded,

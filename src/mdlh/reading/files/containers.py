@@ -1,7 +1,6 @@
 """Arrays of times in the files of NumPy, MATLAB, spike sorters and NWB. A pickle is never loaded."""
 
 import io
-import math
 import re
 import struct
 import zlib
@@ -120,22 +119,15 @@ def _is_text(node: Any) -> bool:
 
 
 def _array(name: str, content: bytes) -> np.ndarray:
-    formats, file = np.lib.format, io.BytesIO(content)
     try:
-        read_header = (
-            formats.read_array_header_1_0 if formats.read_magic(file)[0] == 1 else formats.read_array_header_2_0
-        )
-        shape, is_by_columns, kind = read_header(file)
-        if kind.hasobject:
-            raise InputError(f"{name} holds a pickle, which could run any code. Save plain arrays with numpy.savez.")
-        if min(shape, default=1) <= 0:
-            return np.empty(0)
-        values = np.frombuffer(content, kind, math.prod(shape), file.tell())
-        return values.reshape(shape, order="F" if is_by_columns else "C").astype(kind.newbyteorder("="))
-    except InputError:
-        raise
+        array = np.load(io.BytesIO(content), allow_pickle=False)
     except Exception as error:  # NumPy parses the header as Python, which fails in many ways.
+        if "allow_pickle" in str(error):
+            raise InputError(
+                f"{name} holds a pickle, which could run any code. Save plain arrays with numpy.savez."
+            ) from None
         raise InputError(f"{name} is a damaged NumPy file. Save it again.") from error
+    return array.astype(array.dtype.newbyteorder("="))
 
 
 def _unpacked_size(name: str, content: bytes) -> int:

@@ -56,6 +56,8 @@ _FORMATS = [
 _PAIR = re.compile(r'(?<!\S)([^\s="]++)=(?:"((?:[^"\\]|\\.)*+)"|(\S*+))')
 _LOGFMT = re.compile(r'(?:[\w.@/-]++=(?:"(?:[^"\\]|\\.)*+"|[^\s"]*+)(?: ++|$)){2,}+')
 _FIELDS = re.compile(r"#[Ff]ields(:| |\t)")
+# IIS writes UTC, whatever zone the server is in.
+_IIS = "#Software: Microsoft Internet Information"
 # A stack trace belongs to the line above it, and the remarks of journalctl to none.
 _CONTINUED = re.compile(r"\s|-- .* --$|Caused by|Traceback|[\w.]+(Error|Exception)\b")
 _REPEATED = re.compile(r"message repeated ([0-9]+) times")
@@ -70,7 +72,7 @@ def server_log_table(text: str, options: ReadOptions, hints: Hints, notes: list[
         return _by_users_pattern(text, options.pattern)
     first = [line for line in text[:200_000].splitlines()[:_LINES_TO_JUDGE] if line.strip()]
     if _has_directive(first) and not any(name.isdecimal() for name in hints.wanted):
-        return _by_directive(text)
+        return _by_directive(text, are_utc=bool(options.timezone) and _IIS in text[:1000])
     if options.separator or options.header != "auto" or any(name.isdecimal() for name in hints.wanted):
         return None
     first = [line for line in first if not _CONTINUED.match(line) and not line.startswith("#")]
@@ -138,8 +140,8 @@ def _has_directive(first: list[str]) -> bool:
     )
 
 
-def _by_directive(text: str) -> Table:
-    """The fields may change in the course of a file."""
+def _by_directive(text: str, are_utc: bool) -> Table:
+    """The fields may change in the course of a file. Times that ``are_utc`` are marked so."""
     has_commas = bool(re.search(r"(?m)^#Fields: ?\S+,\S+\s*$", text))
 
     def split(line: str) -> list[str]:
@@ -153,7 +155,8 @@ def _by_directive(text: str) -> Table:
             if directive := _FIELDS.match(line):
                 names = split(line[directive.end() :].strip())
             elif not line.startswith("#"):
-                yield number, dict(zip(names, cells, strict=True)) if len(cells := split(line)) == len(names) else None
+                row = dict(zip(names, cells, strict=True)) if len(cells := split(line)) == len(names) else None
+                yield number, row | {"time": row["time"] + "Z"} if are_utc and row and "time" in row else row
 
     names = [
         name

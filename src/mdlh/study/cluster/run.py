@@ -8,10 +8,11 @@ from contextlib import contextmanager
 from pathlib import Path
 from typing import Any
 
+from filelock import FileLock, Timeout
+
 from mdlh.errors import InputError, listing
 from mdlh.io.atomic import write_text
 from mdlh.study.cluster.ledger import FOLDER_VARIABLE, Ledger
-from mdlh.study.cluster.lock import locked
 from mdlh.study.running.checksums import CHECKSUMS
 
 MANIFEST, OUTDATED, _REPLACED = "manifest.txt", "outdated.txt", ".replaced"
@@ -94,3 +95,17 @@ def write_manifest(folder: Path, files: Iterable[Path]) -> None:
 
 def read_list(path: Path) -> list[Path]:
     return [Path(line) for line in path.read_text(encoding="utf-8").splitlines()] if path.exists() else []
+
+
+@contextmanager
+def locked(folder: Path) -> Iterator[None]:
+    """Keeps a second run out. Unlike Snakemake's lock, it ends when a run is killed."""
+    lock = FileLock(folder / ".lock", timeout=0)
+    try:
+        lock.acquire()
+    except Timeout:
+        raise InputError(f"Another run is writing to {folder}; wait for it, or use another name.") from None
+    try:
+        yield
+    finally:
+        lock.release()

@@ -1,24 +1,19 @@
 """Other people's files, pinned by their SHA-256."""
 
 import hashlib
-import http.client
-import time
-import urllib.error
 import urllib.request
-from contextlib import suppress
 from dataclasses import dataclass
 from pathlib import Path
+from urllib.parse import urlsplit
 
-from urllib3 import Retry
-from urllib3.exceptions import InvalidHeader
+import urllib3
 
 from mdlh.errors import InputError
 from mdlh.io.atomic import replacing
 from mdlh.study.jobs import Job
 
-# Seconds to wait before each further try. A host that limits its rate, or a dropped line, is usually back by then.
-PAUSES = (1.0, 4.0, 15.0)
-_LONGEST_PAUSE = 300.0
+# The pauses are 0, 8 and 16 seconds, or as the host asks. One that limits its rate is usually back by then.
+RETRY = urllib3.Retry(3, redirect=10, status_forcelist=(408, 429, 500, 502, 503, 504), backoff_factor=4)
 
 
 @dataclass(frozen=True)
@@ -36,28 +31,16 @@ class Download(Job):
             draft.write_bytes(content)
 
     def _fetch(self) -> bytes:
-        pauses = list(PAUSES)
-        while True:
-            try:
-                with urllib.request.urlopen(self.url, timeout=60) as response:
-                    return response.read()
-            except (OSError, ValueError, http.client.HTTPException) as error:
-                if not pauses or _is_final(error):
-                    tries = f" in {len(PAUSES) + 1} tries" if not pauses else ""
-                    raise InputError(f"{self.url} can't be downloaded{tries} ({error}). {self.mend}") from error
-                time.sleep(max(pauses.pop(0), _pause_asked_for(error)))
-
-
-def _pause_asked_for(error: Exception) -> float:
-    asked = error.headers.get("Retry-After") if isinstance(error, urllib.error.HTTPError) else None
-    with suppress(InvalidHeader):
-        return min(Retry().parse_retry_after(asked or "0"), _LONGEST_PAUSE)
-    return 0.0
-
-
-def _is_final(error: Exception) -> bool:
-    """A malformed address, or the host's word that there is no such file."""
-    return isinstance(error, ValueError) or (isinstance(error, urllib.error.HTTPError) and error.code in (404, 410))
+        address = urlsplit(self.url)
+        proxy = None if urllib.request.proxy_bypass(address.netloc) else urllib.request.getproxies().get(address.scheme)
+        try:
+            with urllib3.ProxyManager(proxy) if proxy else urllib3.PoolManager() as pool:
+                response = pool.request("GET", self.url, retries=RETRY, timeout=60)
+        except urllib3.exceptions.HTTPError as error:
+            raise InputError(f"{self.url} can't be downloaded ({error}). {self.mend}") from error
+        if response.status != 200:
+            raise InputError(f"{self.url} can't be downloaded ({response.status} {response.reason}). {self.mend}")
+        return response.data
 
 
 def require_checksum(content: bytes, sha256: str, name: str, mend: str) -> None:
