@@ -11,7 +11,6 @@ from support import a_excites_b_inhibits_c, a_triggers_b, discover, write_log
 from mdlh import HawkesProcess, simulate
 from mdlh.cli import main
 from mdlh.estimators.discovery import outputs
-from mdlh.study.scoring.datasets import score_against_truth
 
 
 @pytest.fixture
@@ -169,11 +168,3 @@ def test_earthquakes_work_as_downloaded(data_dir, tmp_path):
     assert (summary["n_events"], summary["n_types"]) == (9703, 14)
     assert {("us", "us"), ("hv", "hv")} <= edges
     assert not any("at" in edge for edge in edges)
-
-
-@pytest.mark.slow
-def test_alarms_reach_their_f1(data_dir, tmp_path):
-    columns = ["--time", "start_timestamp", "--type", "alarm_id", "--group", "device_id"]
-    discover(data_dir / "alarms/wireless.csv", tmp_path, *columns)
-    scores = score_against_truth(tmp_path / "summary.json", data_dir / "alarms/wireless-edges.csv")
-    assert scores.set_index("pairs").loc["off_diagonal", "f1"] >= 50

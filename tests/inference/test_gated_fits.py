@@ -6,7 +6,7 @@ from support import events_of
 from mdlh.inference.search.candidates import ModelOptions
 from mdlh.inference.search.equations import RowSearch
 from mdlh.inference.search.prior import PairEvidence
-from mdlh.inference.search.survey import survey
+from mdlh.inference.search.survey import first_survey
 from mdlh.inference.sources import bundles_of
 from mdlh.model.terms.gates import Gate, Modulation
 from mdlh.model.terms.responses import Kernel, Response
@@ -20,7 +20,7 @@ from mdlh.selection.threads import Workers
 def test_a_source_that_the_fit_lacks_counts_with_its_exact_gain_whatever_the_screen_said():
     events = events_of(np.sort(np.random.default_rng(0).uniform(0, 1000, (3, 500))), 1000)
     options = ModelOptions(True, True, None, None, False)
-    row = survey(events, ParentSpace(3, None, "free"), options, "auto", Workers()).rows[0]
+    row = first_survey(Log.of(events, TieOrder()), ParentSpace(3, None, "free"), options, Workers()).rows[0]
     row.evidence[1] = PairEvidence(0, 1, row.evidence[1].gains + 500)
     [bundle] = [each for each in bundles_of(row, -np.inf) if each.source == 1]
     assert bundle.gain == pytest.approx(row.fit.nll - row.fit.changed(add=bundle.columns, share=0.05).nll, abs=0.1)

@@ -19,8 +19,8 @@ from mdlh.inference.sampling.sampler import FEWEST_ROUNDS, sample_posterior
 from mdlh.inference.search.candidates import ModelOptions
 from mdlh.inference.search.equations import RowSearch
 from mdlh.inference.search.size_laws import with_size_laws
-from mdlh.inference.search.survey import Survey, search_with, survey
-from mdlh.inference.search.ties import TieChoice, precedence
+from mdlh.inference.search.survey import Survey, first_survey, search_with, second_survey, with_edges_for_a_load
+from mdlh.inference.search.ties import TieChoice, choose_order, precedence
 from mdlh.inference.sources import bundles_of
 from mdlh.model.fitted import Model
 from mdlh.model.terms.gates import Gate, Modulation
@@ -69,8 +69,11 @@ def infer(
     workers: Workers,
 ) -> Inference:
     """Choose each target's terms, weigh the graphs, and tell edges from other dependence."""
-    found = survey(events, space, options, ties, workers)
-    multipliers = _multipliers_of(found, options, workers)
+    found = first_survey(Log.of(events, choose_order(events, ties, options.mechanisms)), space, options, workers)
+    sharp = sharp_edges(found, workers)
+    if not sharp:
+        found = with_edges_for_a_load(second_survey(found, workers), space, workers)
+    multipliers = _multipliers_of(found, sharp, options, workers)
     bundles = _bundles_under(found, multipliers, options, workers)
     delays = delays_of(found.log, bundles, found.prior.half_life)
     dependent = _weighed(found.log, bundles, delays, space, rng, n_rounds, workers)
@@ -129,10 +132,7 @@ class _Multipliers:
         return [dip for dip in self.dips if self.with_inhibition and dip.probability > 0.5]
 
 
-def _multipliers_of(found: Survey, options: ModelOptions, workers: Workers) -> _Multipliers:
-    sharp = sharp_edges(found, workers) if options.background else None
-    if not sharp or not options.mechanisms.use("contrasts"):
-        sharp = []
+def _multipliers_of(found: Survey, sharp: list[Effect], options: ModelOptions, workers: Workers) -> _Multipliers:
     # Sharp edges, where there are any, decide all cross pairs that the user has left open.
     undecided = (not sharp) | np.eye(found.log.timeline.n_types, dtype=bool) | found.prior.menu.required
     dips = find_inhibition(found.rows, undecided, THOROUGH if options.inhibition else GLANCE, workers)

@@ -1,5 +1,6 @@
 """One pair's terms fitted afresh beside the rest of its target's equation, with their uncertainty."""
 
+import functools
 from collections.abc import Sequence
 from dataclasses import dataclass
 
@@ -9,6 +10,7 @@ from mdlh.inference.search.fits import Column, Fit
 from mdlh.model.fitted import Model
 from mdlh.model.terms.base import Term
 from mdlh.model.terms.profile import Profile
+from mdlh.model.terms.responses import Response
 from mdlh.model.time.log import Log
 
 # Enough for a variance, and each still long beside an edge's delay.
@@ -33,17 +35,27 @@ class Refit:
 
 
 def refitted(
-    model: Model, log: Log, target: int, source: int, terms: Sequence[Term], rivals: Sequence[Term] = ()
+    model: Model,
+    log: Log,
+    target: int,
+    source: int,
+    terms: Sequence[Term],
+    rivals: Sequence[Term] = (),
+    by_blocks: bool = False,
 ) -> Refit:
-    """With these terms in place of those that the pair has in the model, and with ``rivals`` beside its others."""
+    """With these terms in place of those that the pair has in the model, and with ``rivals`` beside its others.
+
+    The empirical covariance takes time, and means something only ``by_blocks``.
+    """
     others = [term for term in (*model.equations[target].terms, *rivals) if term.source != source]
     gate, columns, by_block = model.intensity(log, target).gate, [], []
+    impulses_of = functools.lru_cache(1)(lambda trigger: trigger.impulses(log, target))
     cuts = log.rows.ticks[np.arange(1, N_BLOCKS) * len(log.rows.ticks) // N_BLOCKS]
     for term in (Profile(), *others, *terms):
-        rate = term.on(log, target)
+        rate = term.on(log, target, impulses_of(term.trigger)) if isinstance(term, Response) else term.on(log, target)
         exposure = rate.exposure * gate.share_of(rate) if rate.exposure else 0.0
         columns.append(Column(term, rate.at_events() / max(exposure, 1e-300) * (exposure > 0), exposure))
-        below = gate.integral(rate, np.append(cuts, log.ends[-1])) if exposure else np.zeros(N_BLOCKS)
+        below = gate.integral(rate, np.append(cuts, log.ends[-1])) if exposure and by_blocks else np.zeros(N_BLOCKS)
         by_block.append(np.diff(below, prepend=0) / max(below[-1], 1e-300))
     if not log.timeline.counts[target]:
         return Refit(np.zeros(len(terms)), np.eye(len(terms)), np.eye(len(terms)))

@@ -1,6 +1,7 @@
 """A site's settings, and the profile's script as the executor calls it."""
 
 import os
+import shutil
 import subprocess
 import sys
 from types import SimpleNamespace
@@ -77,3 +78,19 @@ def test_a_slurm_run_goes_on_if_the_executors_private_parts_change(capsys):
     assert not capsys.readouterr().err
     assert slurm_name_of(SimpleNamespace(scheduler=SimpleNamespace(), executor_plugin=slurm)) is None
     assert "scancel" in capsys.readouterr().err
+
+
+def test_the_status_of_a_listed_job_needs_no_python_until_the_job_has_ended(tmp_path):
+    submitted(tmp_path, "scheduler: lsf", "bsub")
+    shutil.copy(PROFILE / "status.sh", tmp_path)
+    stand_in(tmp_path, "bjobs", "echo '17 me RUN normal'")
+    stand_in(tmp_path, "python", f'exec {sys.executable} "$@"')
+
+    def status():
+        environment = {"PATH": f"{tmp_path}:{os.environ['PATH']}"}
+        answer = subprocess.check_output(["sh", "status.sh", "17"], cwd=tmp_path, env=environment, text=True)
+        return answer.strip(), len(calls(tmp_path, "python"))
+
+    assert [status(), status()] == [("running", 1), ("running", 1)]
+    next(tmp_path.glob(".snakemake/cluster/*.job")).with_suffix(".exit").write_text("0")
+    assert status() == ("success", 2)

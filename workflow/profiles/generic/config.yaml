@@ -2,7 +2,7 @@
 # Set the scheduler, your account and your queue in site.yaml.
 executor: cluster-generic
 cluster-generic-submit-cmd: python workflow/profiles/generic/scheduler.py submit {rule} {resources.mem_mb} {resources.runtime} {threads}
-cluster-generic-status-cmd: python workflow/profiles/generic/scheduler.py status
+cluster-generic-status-cmd: sh workflow/profiles/generic/status.sh
 jobs: 200
 local-cores: 2
 retries: 2 # each retry doubles a job's memory and time

@@ -22,8 +22,8 @@ _MOST_JUDGED = 3
 _TREND_STEPS, _MOST_DEGREES = 256, 6
 # Prior odds of 1 to 20 for a cycle of the calendar, and of 1 to 150 for any other kind of factor.
 _KNOWN_PERIOD_PRICE, _KIND_PRICE = 3.0, 5.0
-# Shapes of the gamma distribution of the groups' levels, from wildly unequal to all but equal.
-_CONCENTRATIONS = np.geomspace(0.1, 1000, 13)[:, None]
+# Shapes of the gamma distribution of the groups' levels, from a type that only one group has to all but equal.
+_CONCENTRATIONS = np.geomspace(0.001, 1000, 19)[:, None]
 
 
 @dataclass(frozen=True, eq=False)

@@ -6,7 +6,6 @@ import numpy as np
 
 from mdlh.inference.search.fits import gains_of
 from mdlh.model.fitted import Intensity, Model
-from mdlh.model.terms.gates import Gate
 from mdlh.model.time.log import Log
 from mdlh.selection.threads import Workers
 
@@ -47,7 +46,9 @@ def edges_by_part(model: Model, log: Log, norms: np.ndarray, workers: Workers) -
     def of_target(target: int) -> list[dict[Pair, np.ndarray]]:
         intensity, sources = model.intensity(log, target), np.array([t.source for t in model.equations[target].terms])
         values = intensity.weights[:, None] * [rate.at_events() for rate in intensity.rates]
-        splits = [_Split(intensity, sources, values, division) for division in divisions]
+        points = intensity.gate.steps_with(np.concatenate([division.cuts.ravel() for division in divisions]))
+        areas = intensity.weights[:, None] * [np.diff(rate.up_to(points)) for rate in intensity.rates]
+        splits = [_Split(intensity, sources, values, points, areas, division) for division in divisions]
         parents = np.flatnonzero(model.graph[target]).tolist()
         return [{(target, k): split.gains(k, norms[target, k] < 0) for k in parents} for split in splits]
 
@@ -77,12 +78,22 @@ class _Division:
 
 
 class _Split:
-    """A target's terms: their ``values`` at its events before the gate, and the events ``expected[term, part]``."""
+    """A target's terms before its gate: their ``values[term, event]``, and their ``areas[term, step]`` between the
+    ``points`` at which the gate changes or a part ends."""
 
-    def __init__(self, intensity: Intensity, sources: np.ndarray, values: np.ndarray, division: _Division) -> None:
-        self.intensity, self.sources, self.values = intensity, sources, values
+    def __init__(
+        self,
+        intensity: Intensity,
+        sources: np.ndarray,
+        values: np.ndarray,
+        points: np.ndarray,
+        areas: np.ndarray,
+        division: _Division,
+    ) -> None:
+        self.intensity, self.sources, self.values, self.points = intensity, sources, values, points
         self.cuts, self.parts = division.cuts, division.parts_of(intensity.target)
-        self.expected = self._expected(intensity.gate)
+        self.gated = areas.sum(axis=0) * intensity.gate.at(points[:-1])
+        self.expected = self._by_part(areas * intensity.gate.at(points[:-1]))
 
     def gains(self, source: int, inhibits: bool) -> np.ndarray:
         """``[(best, usual), part]``. With or without the edge, the target has a level of its own in each part."""
@@ -90,10 +101,10 @@ class _Split:
         total = self.expected.sum(axis=0) + 1e-300
         counts = np.bincount(parts, minlength=len(total))
         if inhibits:
-            dips = [dip for dip in gate.modulations if dip.source == source]
-            others = replace(gate, modulations=[dip for dip in gate.modulations if dip.source != source])
-            logs = np.bincount(parts, np.log(replace(gate, modulations=dips).at(self.intensity.ticks)), len(total))
-            usual = logs - counts * np.log(total / (self._expected(others).sum(axis=0) + 1e-300))
+            dips = replace(gate, modulations=[dip for dip in gate.modulations if dip.source == source])
+            logs = np.bincount(parts, np.log(dips.at(self.intensity.ticks)), len(total))
+            without = self._by_part(self.gated[None] / dips.at(self.points[:-1]))[0]
+            usual = logs - counts * np.log(total / (without + 1e-300))
             return np.array([usual.clip(0), usual])
         gains, (edge, rest) = np.zeros((2, len(total))), (self.values[mask].sum(axis=0) for mask in (own, ~own))
         for part, share in enumerate(self.expected[own].sum(axis=0) / total):
@@ -105,6 +116,7 @@ class _Split:
                 gains[1, part] = np.log1p(share * (ratios - 1)).sum()
         return gains
 
-    def _expected(self, gate: Gate) -> np.ndarray:
-        integrals = np.array([gate.integral(rate, self.cuts.ravel()) for rate in self.intensity.rates])
-        return self.intensity.weights[:, None] * np.diff(integrals.reshape(-1, *self.cuts.shape)).sum(axis=1).clip(0)
+    def _by_part(self, areas: np.ndarray) -> np.ndarray:
+        """``[row, part]``, from ``[row, step]``."""
+        before = np.pad(areas.cumsum(axis=1), ((0, 0), (1, 0)))
+        return np.diff(before[:, np.searchsorted(self.points, self.cuts)]).sum(axis=1).clip(0)

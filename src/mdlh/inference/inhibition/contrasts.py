@@ -27,8 +27,10 @@ from mdlh.selection.threads import Workers
 _FEWEST_TYPES, _DENSE, _ENOUGH_PARENTS = 10, 0.5, 20
 # Where causes that are used up bring this share of the events, the graph is dense because it is a procedure.
 _USED_UP = 0.05
-# The curves reach this many of the survey's typical delays each way, and edges must be this much faster.
+# The curves reach this many of the survey's typical delays each way, and edges are looked for around this much faster.
 _REACH, _FASTER = 3.0, 3.0
+# Those that are found must be this much faster than the typical delay, which they have themselves pulled down.
+_APART = 2.0
 # A curve has so many knots. Its penalty on bends is chosen from these, on at most so many pairs.
 _KNOTS, _STIFFNESS, _PAIRS_TO_LEARN_FROM = 48, np.geomspace(3, 3e4, 13), 300
 # About one pair in 400 has edges both ways.
@@ -47,29 +49,32 @@ class _Curve(NamedTuple):
     log_evidence: float
 
 
-def sharp_edges(found: Survey, workers: Workers) -> list[Effect] | None:
-    """None unless most pairs depend on each other at some lag, and far fewer do so on a clearly shorter time scale."""
+def sharp_edges(found: Survey, workers: Workers) -> list[Effect]:
+    """Empty unless most pairs depend on each other at some lag, and far fewer do so on a clearly shorter time scale."""
     menu, n_types = found.prior.menu, len(found.rows)
     n_parents = sum(source != row.target for row in found.rows for source in row.fit.parents)
+    if not menu.options.background:
+        return []
     if n_types < _FEWEST_TYPES or n_parents < _DENSE * n_types * min(n_types - 1, _ENOUGH_PARENTS):
-        return None
+        return []
     if sum(row.fit.caused[row.fit.are_used_up].sum() for row in found.rows) > _USED_UP * len(found.log.rows.ticks):
-        return None
+        return []
     kernels, slowest = menu.kernels, typical_delay(found) / _FASTER
     shortest = max(kernels.grid.shortest, kernels.grid.tick / 2)
     if menu.told is not None or slowest < 4 * shortest:
-        return None
+        return []
     fast = (kernels.medians >= 0.99 * shortest) & (kernels.medians < 2 * slowest)
     kernels = Kernels(kernels.grid, kernels.shapes[fast], kernels.medians[fast], kernels.heights[fast])
     menu = replace(menu, kernels=kernels, modes=menu.modes[:1])
     contrast = _Contrast(found.log, menu, _REACH * _FASTER * slowest, workers)
     if not contrast.pairs or contrast.lopsidedness(stiffness := contrast.stiffness([])) < _LOPSIDED:
-        return None
+        return []
     effects = contrast.effects(stiffness)
     # Edges make their pairs look rough, so the roughness is learned again without them.
     effects = contrast.effects(contrast.stiffness([e for e in effects if e.probability > 0.5]))
-    clear = [effect.delay for effect in effects if effect.probability > _CLEAR]
-    return effects if _FEWEST_CLEAR <= len(clear) < n_parents / 2 and np.median(clear) < slowest else None
+    clear = [effect.delay for effect in effects if effect.probability > _CLEAR and effect.norm > 0]
+    are_apart = _FEWEST_CLEAR <= len(clear) < n_parents / 2 and np.median(clear) < contrast.reach / _REACH / _APART
+    return effects if are_apart and menu.mechanisms.use("contrasts") else []
 
 
 @dataclass(eq=False)

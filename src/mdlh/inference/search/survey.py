@@ -5,7 +5,6 @@ from typing import Literal
 
 import numpy as np
 
-from mdlh.hawkes.events import Events
 from mdlh.inference.background.profiles import with_profiles
 from mdlh.inference.families.drivers import Drives, Switches
 from mdlh.inference.families.ends import AfterEnds
@@ -22,7 +21,6 @@ from mdlh.inference.search.candidates import Menu, ModelOptions
 from mdlh.inference.search.equations import Family, RowSearch, search_row
 from mdlh.inference.search.prior import Hyperprior, Prior
 from mdlh.inference.search.shared_load import has_a_load, most_have_a_load, without_weak_edges
-from mdlh.inference.search.ties import TieChoice, choose_order
 from mdlh.inference.sources import bundles_of
 from mdlh.model.terms.base import Term
 from mdlh.model.terms.load import Load
@@ -97,17 +95,40 @@ def search_with(row: RowSearch, options: ModelOptions, has_profiles: bool = True
     return search_row(row, {name: family for name, (family, need) in FAMILIES.items() if is_met[need]})
 
 
-def survey(events: Events, space: ParentSpace, options: ModelOptions, ties: TieChoice, workers: Workers) -> Survey:
+def first_survey(log: Log, space: ParentSpace, options: ModelOptions, workers: Workers) -> Survey:
+    """Search every target under a vague prior. Then choose the profiles, and learn the prior."""
+    vague = Hyperprior.of(log, Menu.of(log, space, options)).before_the_data
+    rows = [RowSearch.empty(log, target, vague) for target in np.flatnonzero(log.timeline.counts).tolist()]
+    rows = workers.map(lambda row: search_with(row, options, has_profiles=False), rows, "Searching for edges")
+    if options.background:
+        paid_entries = [Load.tag] if most_have_a_load(rows) and options.mechanisms.use("shared_load") else []
+        rows = with_profiles([replace(row, paid_entries=paid_entries) for row in rows], workers)
+    return _with_learned_prior(rows)
+
+
+def second_survey(first: Survey, workers: Workers) -> Survey:
+    """Search again under the learned prior, and learn it once more."""
+    options = first.prior.menu.options
+    rows = workers.map(lambda row: search_with(without_weak_edges(row), options), first.rows, "Searching again")
+    if Load.tag in rows[0].paid_entries and not most_have_a_load(rows):
+        # The loads of the first search only stood for a profile, so each row that still has one pays for it.
+        rows = [replace(row, paid_entries=()) for row in rows]
+        rows = workers.map(lambda row: search_with(row, options) if has_a_load(row) else row, rows)
+    if first.log.events.durations is not None:
+        rows = workers.map(lambda row: search_row(row, {"ends": AfterEnds}), rows, "Looking after the ends")
+    return _with_learned_prior(rows)
+
+
+def with_edges_for_a_load(found: Survey, space: ParentSpace, workers: Workers) -> Survey:
     """A quick load is much like edges between all pairs. If that is all that departs from the paper's model, and such
     edges describe the events as well, they are preferred: the load would hide every one of them."""
-    log = Log.of(events, choose_order(events, ties, options.mechanisms))
-    found = _searched(log, space, options, workers)
+    log, options = found.log, found.prior.menu.options
     mean_gap = log.timeline.duration / log.timeline.counts.mean()
     others = [term for term in found.terms if not _is_the_papers(term)]
     scales = np.array([term.scale for term in others if isinstance(term, Load)])
     if not others or len(scales) < len(others) or scales.max() > _QUICK_LOAD * mean_gap:
         return found
-    plain = _searched(log, space, replace(options, background=False), workers)
+    plain = second_survey(first_survey(log, space, replace(options, background=False), workers), workers)
     if not plain.is_clean or plain.nll > found.nll + _AS_GOOD * len(found.rows):
         return found
     mean_delay = (plain.prior.half_life or 0.0) / np.log(2)
@@ -115,31 +136,9 @@ def survey(events: Events, space: ParentSpace, options: ModelOptions, ties: TieC
     return plain if takes_its_place and options.mechanisms.use("dense") else found
 
 
-def _searched(log: Log, space: ParentSpace, options: ModelOptions, workers: Workers) -> Survey:
-    hyperprior = Hyperprior.of(log, Menu.of(log, space, options))
-    prior = hyperprior.before_the_data
-
-    def searched(row: RowSearch) -> RowSearch:
-        return search_with(replace(row, prior=prior), options)
-
-    def learned() -> Prior:
-        return hyperprior.learned_from([pair for row in rows for pair in row.evidence.values()], prior)
-
-    targets = np.flatnonzero(log.timeline.counts).tolist()
-    rows = [RowSearch.empty(log, target, prior) for target in targets]
-    rows = workers.map(lambda row: search_with(row, options, has_profiles=False), rows, "Searching for edges")
-    if options.background:
-        paid_entries = [Load.tag] if most_have_a_load(rows) and options.mechanisms.use("shared_load") else []
-        rows = with_profiles([replace(row, paid_entries=paid_entries) for row in rows], workers)
-    prior = learned()
-    rows = workers.map(lambda row: searched(without_weak_edges(row)), rows, "Searching again")
-    if Load.tag in rows[0].paid_entries and not most_have_a_load(rows):
-        # The loads of the first search only stood for a profile, so each row that still has one pays for it.
-        rows = [replace(row, paid_entries=()) for row in rows]
-        rows = workers.map(lambda row: searched(row) if has_a_load(row) else row, rows)
-    if log.events.durations is not None:
-        rows = workers.map(lambda row: search_row(row, {"ends": AfterEnds}), rows, "Looking after the ends")
-    prior = learned()
+def _with_learned_prior(rows: list[RowSearch]) -> Survey:
+    log, last = rows[0].log, rows[0].prior
+    prior = Hyperprior.of(log, last.menu).learned_from([pair for row in rows for pair in row.evidence.values()], last)
     return Survey(log, [replace(row, prior=prior) for row in rows], prior)
 
 

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from mdlh.hawkes.jit import compiled, compiled_in_place
+from mdlh.hawkes.jit import compiled, compiled_in_place, compiled_inside
 from mdlh.model.lags.bisection import advance, last_up_to, padded, sparse_bins
 
 # Up to so many pairs are listed for each target event. One takes as long as moving some ten cursors.
@@ -92,26 +92,44 @@ def area_before(
         if heights[b] == 0 or edges[b] == edges[b + 1]:
             continue
         # In whole ticks, each source enters the bin and leaves it again, or does both when it dies.
-        entered = left = 0
-        for k in range(len(points)):
-            area = float(entered - left) * (points[k] - points[max(k - 1, 0)])
-            while entered < len(sources):
-                at = sources[entered] + min(edges[b], np.int64(lives[entered]))
-                if at >= points[k]:
-                    break
-                area += points[k] - at - (min(starts[entered], lives[entered]) if edges[b] == 0 else 0.0)
+        entered = left = k = now = 0
+        area = 0.0
+        while left < len(sources) and k < len(points):
+            whole = np.int64(lives[left])
+            at, enters = sources[left] + min(edges[b + 1], whole), False
+            if entered < len(sources):
+                entering = sources[entered] + min(edges[b], np.int64(lives[entered]))
+                if entered == left or entering <= at:
+                    at, enters = entering, True
+            while k < len(points) and points[k] <= at and (entered > left or area != 0):
+                areas[k] += heights[b] * (area + float(entered - left) * (points[k] - now))
+                area, now, k = 0.0, points[k], k + 1
+            k = _first_after(points, k, at)
+            area, now = area + float(entered - left) * (at - now), at
+            if enters:
+                area -= min(starts[entered], lives[entered]) if edges[b] == 0 else 0.0
                 entered += 1
-            while left < len(sources):
-                whole = np.int64(lives[left])
-                at = sources[left] + min(edges[b + 1], whole)
-                if at >= points[k]:
-                    break
-                area -= points[k] - at - (lives[left] - whole if edges[b] <= whole < edges[b + 1] else 0.0)
+            else:
+                area += lives[left] - whole if edges[b] <= whole < edges[b + 1] else 0.0
                 left += 1
+        if k < len(points):
             areas[k] += heights[b] * area
     for k in range(1, len(areas)):
         areas[k] += areas[k - 1]
     return areas
+
+
+@compiled_inside
+def _first_after(points: np.ndarray, start: int, value: int) -> int:
+    """From ``start`` on, in strides that double, since most points lie where no source acts."""
+    stride = 1
+    while start + stride <= len(points) and points[start + stride - 1] <= value:
+        start, stride = start + stride, 2 * stride
+    while stride > 1:
+        stride //= 2
+        if start + stride <= len(points) and points[start + stride - 1] <= value:
+            start += stride
+    return start
 
 
 @compiled

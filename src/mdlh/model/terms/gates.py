@@ -65,11 +65,15 @@ class Gate:
     def at(self, ticks: np.ndarray) -> np.ndarray:
         return self._steps.at(ticks)
 
+    def steps_with(self, ticks: np.ndarray) -> np.ndarray:
+        """These ticks, and all at which it changes, in order."""
+        return np.sort(np.append(self._steps.starts, ticks))
+
     def integral(self, rate: Rate, ticks: np.ndarray) -> np.ndarray:
         """`Rate.up_to` of the rate times the gate. It is exact, since the gate is a step function."""
         if not self.modulations:
             return rate.up_to(ticks)
-        points = np.sort(np.append(self._steps.starts, ticks))
+        points = self.steps_with(ticks)
         areas = np.diff(rate.up_to(points)) * self.at(points[:-1])
         return np.append(0, areas.cumsum())[np.searchsorted(points, ticks)]
 

@@ -10,11 +10,14 @@ from typing import NamedTuple, Self
 import numpy as np
 
 from mdlh.hawkes.events import Events
+from mdlh.memory import require_memory
 
 # A float counts exactly up to the first, and a whole number, with room for sums, up to the second.
 _FINE_TICKS, _MOST_TICKS = 2.0**52, 2.0**61
 # A month is within this share of 30 days, and a day at the change to summer time of 24 hours.
 _SLACK = 0.12
+# What a fit holds for each event and each group that it is linked to.
+_BYTES_A_COPY = 350
 
 
 class Tick(NamedTuple):
@@ -157,6 +160,8 @@ def _copies(events: Events, clock: np.ndarray, shifts: np.ndarray, origins: np.n
     """Each event again in every linked realization that was observed at the time."""
     assert events.links is not None
     senders, receivers = np.concatenate([events.links, events.links[:, ::-1]]).T
+    n_copies = np.diff(events.offsets)[senders].sum()
+    require_memory(_BYTES_A_COPY * n_copies, f"Following {n_copies:,} events across links", "Keep fewer linked groups")
     parts = [np.arange(events.offsets[sender], events.offsets[sender + 1]) for sender in senders]
     copied, homes = np.concatenate(parts), np.repeat(receivers, list(map(len, parts)))
     seen = (origins[homes] <= clock[copied]) & (clock[copied] < (origins + lengths)[homes])

@@ -89,7 +89,7 @@ class _Side:
             return np.tile([0, 1 / n_causes**2], (len(weights), 1))
         moved = [_with_source(term, self.places[source], self.log) for term in terms]
         model, rivals = self.result.found.model, self.rivals_from(other, target)
-        refit = refitted(model, self.log, self.places[target], self.places[source], moved, rivals)
+        refit = refitted(model, self.log, self.places[target], self.places[source], moved, rivals, by_blocks=True)
         return np.array([refit.total(row / n_causes) for row in weights])
 
     def reported(self, source: str, target: str) -> np.ndarray:

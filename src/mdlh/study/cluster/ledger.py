@@ -145,6 +145,10 @@ class Ledger:
             jobs = [other.job for other in entries if other.job and other.scheduler == entry.scheduler]
             answer = {"states": SCHEDULERS[entry.scheduler].look_up(jobs), "time": time.time()}
             write_text(path, json.dumps(answer))
+            # For the profile's status.sh. A job that was in doubt must be seen here again, to clear that.
+            active = [each for each in entries if answer["states"].get(each.job) == "active" and not each.doubted]
+            lines = [int(answer["time"] + self.patience.between_questions), *(f"{e.job} {e.token}" for e in active)]
+            write_text(self.folder / "active.txt", "".join(f"{line}\n" for line in lines))
         # A job that was submitted since then has no state yet.
         return answer["states"].get(entry.job, "active")
 
