@@ -4,10 +4,10 @@ from scipy.optimize import minimize
 from support import events_of
 
 from mdlh.inference.search.candidates import ModelOptions
-from mdlh.inference.search.equations import RowSearch
+from mdlh.inference.search.equations import EquationSearch
 from mdlh.inference.search.prior import PairEvidence
 from mdlh.inference.search.survey import first_survey
-from mdlh.inference.sources import bundles_of
+from mdlh.inference.sources import terms_by_source
 from mdlh.model.terms.gates import Gate, Modulation
 from mdlh.model.terms.responses import Kernel, Response
 from mdlh.model.terms.triggers import Rows
@@ -20,10 +20,12 @@ from mdlh.selection.threads import Workers
 def test_a_source_that_the_fit_lacks_counts_with_its_exact_gain_whatever_the_screen_said():
     events = events_of(np.sort(np.random.default_rng(0).uniform(0, 1000, (3, 500))), 1000)
     options = ModelOptions(True, True, None, None, False)
-    row = first_survey(Log.of(events, TieOrder()), ParentSpace(3, None, "free"), options, Workers()).rows[0]
-    row.evidence[1] = PairEvidence(0, 1, row.evidence[1].gains + 500)
-    [bundle] = [each for each in bundles_of(row, -np.inf) if each.source == 1]
-    assert bundle.gain == pytest.approx(row.fit.nll - row.fit.changed(add=bundle.columns, share=0.05).nll, abs=0.1)
+    equation = first_survey(Log.of(events, TieOrder()), ParentSpace(3, None, "free"), options, Workers()).equations[0]
+    equation.evidence[1] = PairEvidence(0, 1, equation.evidence[1].gains + 500)
+    [source_terms] = [each for each in terms_by_source(equation, -np.inf) if each.source == 1]
+    assert source_terms.gain == pytest.approx(
+        equation.fit.nll - equation.fit.changed(add=source_terms.columns, share=0.05).nll, abs=0.1
+    )
 
 
 def test_a_term_that_joins_a_gated_fit_maximises_the_likelihood_over_all_ticks():
@@ -32,8 +34,10 @@ def test_a_term_that_joins_a_gated_fit_maximises_the_likelihood_over_all_ticks()
     target = np.sort(np.append(rng.integers(2000, size=200), parent[parent < 1990][::2] + 2))
     log = Log.of(events_of([target, parent, inhibitor], 2000), TieOrder.as_labelled(3))
     gate = Gate(log, [Modulation(2, Kernel(np.array([1, 6]), np.log([0.4])))])
-    row = RowSearch.empty(log, 0, prior=None).under(gate)
-    fit = row.fit.changed(add=[row.column(Response(Rows(1), Kernel(np.array([1, 4]), np.ones(1))))], share=0.1)
+    equation = EquationSearch.empty(log, 0, prior=None).under(gate)
+    fit = equation.fit.changed(
+        add=[equation.column(Response(Rows(1), Kernel(np.array([1, 4]), np.ones(1))))], share=0.1
+    )
 
     def within(sources, last):
         return sum(np.isin(ticks - lag, sources) for lag in range(1, last + 1))

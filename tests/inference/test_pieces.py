@@ -9,7 +9,7 @@ from scipy.optimize import minimize_scalar
 from mdlh.inference.background.levels import best_blocks, best_curve
 from mdlh.inference.background.periods import likely_periods
 from mdlh.inference.inhibition.dips import DipFit
-from mdlh.inference.roles.common_causes import chances_of_common_cause
+from mdlh.inference.roles.common_causes import common_cause_scores
 from mdlh.inference.roles.dependences import Dependence
 from mdlh.inference.roles.faint import chances_of_standing_out
 from mdlh.inference.search.fits import gains_of
@@ -68,20 +68,20 @@ def test_a_period_is_found_in_a_cycle_and_not_in_red_noise():
 
 def test_faint_dependence_raises_the_bar_only_where_it_is_everywhere():
     rng = np.random.default_rng(0)
-    chances = []
+    probabilities = []
     for spread in (0, 2.2):
         scores = np.r_[5.0, rng.uniform(12, 25, 15), np.abs(rng.normal(0, spread, 364)) + rng.standard_normal(364)]
-        chances.append(chances_of_standing_out(scores.clip(0) ** 2 / 2, 380))
-    assert chances[0][0] > 0.9 > 0.1 > chances[1][0]
-    assert chances[1][1:16].min() > 0.95
+        probabilities.append(chances_of_standing_out(scores.clip(0) ** 2 / 2, 380))
+    assert probabilities[0][0] > 0.9 > 0.1 > probabilities[1][0]
+    assert probabilities[1][1:16].min() > 0.95
 
 
 def test_faint_dependence_that_reaches_up_to_the_edges_is_not_taken_for_a_dense_graph():
     for seed in range(5):
         rng = np.random.default_rng(seed)
         scores = np.r_[np.geomspace(6, 28, 18), np.abs(rng.normal(0, 1.8, 362)) + rng.standard_normal(362)]
-        chances = chances_of_standing_out(scores.clip(0) ** 2 / 2, 380)
-        assert chances[scores < 4.5].max() < 0.5 < chances[scores > 9].min()
+        probabilities = chances_of_standing_out(scores.clip(0) ** 2 / 2, 380)
+        assert probabilities[scores < 4.5].max() < 0.5 < probabilities[scores > 9].min()
 
 
 def test_a_dip_that_one_incident_makes_keeps_little_of_its_gain():
@@ -102,5 +102,5 @@ def test_an_excess_before_lag_0_shows_a_common_cause_only_where_opposite_edges_a
     pairs = Dependence(
         targets, sources, **{name: np.full(4, float(x)) for name, x in alike.items()}, is_dip=targets < 0
     )
-    chances = chances_of_common_cause(pairs, np.full(n_types, 200.0))
-    assert (chances > 0.5).tolist() == [is_common] * 4
+    probabilities = common_cause_scores(pairs, np.full(n_types, 200.0))
+    assert (probabilities > 0.5).tolist() == [is_common] * 4

@@ -16,7 +16,7 @@ def dependence(source, target, loss, tied):
     """It is sure and one-sided, and its target is no step of a procedure."""
     size = {"chance": 1.0, "loss": loss, "events": loss / 2, "delay": 1.0}
     sides = {"after": loss / 8, "before": 0.0, "error": 1.0, "tied": tied}
-    return Dependence(target, source, **size, **sides, used_up_loss=0.0, is_step=0.0, next_step=0.0)
+    return Dependence(target, source, **size, **sides, single_offspring_loss=0.0, is_step=0.0, next_step=0.0)
 
 
 @pytest.mark.parametrize(

@@ -1,6 +1,7 @@
 """What was written against the last release still works. Its stored files are in tests/io."""
 
 import functools
+import importlib.util
 import inspect
 import json
 import re
@@ -20,6 +21,8 @@ from mdlh.study.planning.plan import Plan
 RELEASE = Path(__file__).parent / "5718750"
 SURFACE = yaml.safe_load((RELEASE / "surface.yaml").read_text())
 CONFIGS = [path for path in sorted(RELEASE.glob("*.yaml")) if path.stem != "surface"]
+# A method that needs `make baselines` is planned only where its package is installed.
+EXTRAS = {"thp": "castle", "pcmci": "tigramite"}
 
 
 def examples(language):
@@ -76,5 +79,6 @@ def test_its_configs_plan_all_their_methods_and_settings(path):
     config, defaults = (yaml.safe_load(each.read_text()) for each in (path, ROOT / "config.yaml"))
     plan, datasets = Plan(with_defaults(config, defaults)), config.get("datasets", [])
     compared = [*config["settings"], *(dataset["public"] for dataset in datasets if "compare" in dataset)]
-    assert (list(plan.methods), list(plan.compared)) == (list(config["methods"]), compared)
+    installed = [name for name in config["methods"] if name not in EXTRAS or importlib.util.find_spec(EXTRAS[name])]
+    assert (list(plan.methods), list(plan.compared)) == (installed, compared)
     assert len(plan.config.datasets) == len(datasets)

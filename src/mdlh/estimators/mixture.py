@@ -192,12 +192,12 @@ class MixtureMDL(Estimator):
             found.delays,
             found.shares,
             _parts(found),
-            found.chances["together"],
-            found.chances["common_cause"],
+            found.role_probabilities["together"],
+            found.role_probabilities["common_cause"],
             None if not has_ties else "rows" if found.model.order.by_rows else "learned",
             sampled,
-            side_effect=found.chances["side_effect"],
-            artefact=found.chances["artefact"],
+            side_effect=found.role_probabilities["side_effect"],
+            artefact=found.role_probabilities["artefact"],
             mechanisms=[name for name in MECHANISMS if name in options.mechanisms.acted],
         )
 
@@ -231,7 +231,7 @@ class MixtureMDL(Estimator):
 def _parts(found: Inference) -> list[str]:
     terms = [term for equation in found.model.equations for term in equation.terms]
     parts = parts_of(terms, found.log.events.day) + dips_beside(found.model.equations, found.estimate.kernel_norms)
-    parts += [words for role, words in ROLES.items() if (found.chances[role] > _WORTH_NAMING).any()]
+    parts += [words for role, words in ROLES.items() if (found.role_probabilities[role] > _WORTH_NAMING).any()]
     if found.has_lagged_input:
         parts.append(LAGGED_INPUT)
     parts += found.model.order.describe()

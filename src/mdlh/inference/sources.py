@@ -1,4 +1,4 @@
-"""A searched row as a few columns for the sampler: its background, and one for each source that may act on it."""
+"""A searched equation as a few columns for the sampler: its background, and one for each source that may act on it."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
@@ -7,8 +7,8 @@ from functools import cached_property
 import numpy as np
 
 from mdlh.hawkes.columns import BACKGROUND
-from mdlh.inference.search.equations import RowSearch
-from mdlh.inference.search.fits import Column, gains_of, weight_price
+from mdlh.inference.search.equations import EquationSearch
+from mdlh.inference.search.fits import Column, gains_of, weight_penalty
 from mdlh.inference.search.prior import log_factor
 from mdlh.inference.search.shapes import EXPONENTIAL
 from mdlh.model.terms.load import Load
@@ -16,27 +16,27 @@ from mdlh.model.terms.responses import Response, ResponseRate, counts_of, median
 from mdlh.model.terms.triggers import Rows
 from mdlh.model.time.cases import windows_close_with_a_row
 
-# What the other pairs teach about kernels can lower the price of a pair's own by this much at most.
+# What the other pairs teach about kernels can lower the penalty of a pair's own by this much at most.
 _LARGEST_DISCOUNT = 2.0
 # A kernel may reach past the end of the window. Where over half of it does, a norm is not corrected any further.
 _LEAST_OBSERVED = 0.5
-# From so many events on, their lags tell an edge's delay better than the menu's nearest kernel does.
+# From so many events on, their lags tell an edge's delay better than the nearest candidate kernel does.
 _SHOWS_ITS_DELAY = 20
 
 
 @dataclass(frozen=True, eq=False)
-class Bundle:
+class SourceTerms:
     """Terms of one source in fixed proportions: as many events as each has ``caused``.
 
-    ``price`` is that of having chosen them, and ``gain`` what a single term adds to the rest of the fit. ``is_shared``
-    says that this term is the exponential of all pairs.
+    ``penalty`` is that of having chosen them, and ``gain`` what a single term adds to the rest of the fit.
+    ``is_shared`` says that this term is the exponential of all pairs.
     """
 
-    row: RowSearch
+    equation: EquationSearch
     source: int
     columns: Sequence[Column]
     caused: np.ndarray
-    price: float = 0.0
+    penalty: float = 0.0
     gain: float = 0.0
     is_shared: bool = False
 
@@ -51,7 +51,7 @@ class Bundle:
     @property
     def unit(self) -> float:
         """The events that a weight of 1 brings. A source's weight is its kernel norm, and the background's its rate."""
-        timeline = self.row.log.timeline
+        timeline = self.equation.log.timeline
         return timeline.duration if self.source == BACKGROUND else timeline.counts[self.source] * self._by_lag[2]
 
     @property
@@ -62,48 +62,50 @@ class Bundle:
     @property
     def delay(self) -> float:
         """The median. That of an exponential is its half-life, unless it is cut off."""
-        prior, tick = self.row.prior, self.row.log.timeline.tick
-        menu, median = prior.menu, median_lag(*self.by_lag) * tick
+        prior, tick = self.equation.prior, self.equation.log.timeline.tick
+        candidates, median = prior.candidates, median_lag(*self.by_lag) * tick
         if not self.is_shared:
             return median
         half_life = (
-            prior.half_life if menu.told is None else menu.kernels.medians[menu.told[self.row.target, self.source]]
+            prior.half_life
+            if candidates.given is None
+            else candidates.kernels.medians[candidates.given[self.equation.target, self.source]]
         )
         assert half_life
-        return float(-half_life * np.log2((1 + 2 ** (-(menu.kernels.grid.edges[-1] - 1) * tick / half_life)) / 2))
+        return float(-half_life * np.log2((1 + 2 ** (-(candidates.kernels.grid.edges[-1] - 1) * tick / half_life)) / 2))
 
     @cached_property
     def _by_lag(self) -> tuple[np.ndarray, np.ndarray, float]:
         """With the share of the offspring that fall within the window."""
-        log = self.row.log
-        rates = [column.term.on(log, self.row.target) for column in self.columns]
+        log = self.equation.log
+        rates = [column.term.on(log, self.equation.target) for column in self.columns]
         edges = np.unique(np.concatenate([rate.edges for rate in rates if isinstance(rate, ResponseRate)]))
         masses, observed = np.zeros(len(edges) - 1), 0.0
         for column, rate, share in zip(self.columns, rates, self.shares, strict=True):
             assert isinstance(rate, ResponseRate)
             offspring = rate.by_lag
             if rate.impulses.reaches is not None or self.caused.sum() >= _SHOWS_ITS_DELAY:
-                offspring = _offspring_by_lag(rate, column.density / self.row.fit.intensity)
+                offspring = _offspring_by_lag(rate, column.density / self.equation.fit.intensity)
             below = np.append(0, offspring.cumsum()) / max(offspring.sum(), 1e-300)
             masses += share * np.diff(np.interp(edges, rate.edges, below))
-            observed += share * _observed_share(rate, self.row.prior.menu.kernels.grid.rest_of_tick)
+            observed += share * _observed_share(rate, self.equation.candidates.kernels.grid.rest_of_tick)
         return edges, masses, observed
 
 
-def _offspring_by_lag(rate: ResponseRate, chances: np.ndarray) -> np.ndarray:
-    """For each step of the kernel, on any scale. ``chances`` say how likely each event is to be one of them.
+def _offspring_by_lag(rate: ResponseRate, probabilities: np.ndarray) -> np.ndarray:
+    """For each step of the kernel, on any scale. ``probabilities`` say how likely each event is to be one of them.
 
-    The events show when the effects came, even where no kernel on the menu has that shape.
+    The events show when the effects came, even where no candidate kernel has that shape.
     """
-    if not chances.any():
+    if not probabilities.any():
         return rate.by_lag
     events, counts = counts_of(rate.impulses, rate.log.rows.by_type[rate.target], rate.edges)
     parts = rate.heights[:, None] * counts
-    return parts @ (chances[events] / np.maximum(parts.sum(axis=0), 1e-300))
+    return parts @ (probabilities[events] / np.maximum(parts.sum(axis=0), 1e-300))
 
 
 def _observed_share(rate: ResponseRate, rest_of_tick: float) -> float:
-    """Nothing is cut off where a cause is used up or ends, or where each window ends with its last row, as in cases."""
+    """Nothing is cut off where a cause has one effect or an end, or where windows end with a row, as in cases."""
     events, impulses = rate.log.events, rate.impulses
     are_closed = rate.log.shared(windows_close_with_a_row, lambda: windows_close_with_a_row(events))
     if impulses.reaches is not None or impulses.closes or are_closed:
@@ -112,52 +114,62 @@ def _observed_share(rate: ResponseRate, rest_of_tick: float) -> float:
     return float(np.clip(rate.exposure / (len(impulses.ticks) * rate.heights @ widths + 1e-300), _LEAST_OBSERVED, 1))
 
 
-def bundles_of(row: RowSearch, least_worth: float, open_sources: np.ndarray | None = None) -> list[Bundle]:
+def terms_by_source(
+    equation: EquationSearch, least_log_odds: float, open_sources: np.ndarray | None = None
+) -> list[SourceTerms]:
     """The loads stand apart from the rest of the background, since they trade events with the edges.
 
     The terms of a source that is not in the mask of ``open_sources`` are known to be no edge, and join the loads.
     """
-    fit, required = row.fit, row.prior.menu.required[row.target]
+    fit, required = equation.fit, equation.candidates.required[equation.target]
     closed = [] if open_sources is None else np.flatnonzero(~open_sources).tolist()
     is_load = np.array([isinstance(column.term, Load) or column.source in closed for column in fit.columns])
     # Half an event keeps the constant in, so that no event is impossible.
     caused = fit.caused + 0.5 * (np.arange(len(fit.columns)) == 0)
-    bundles = [
-        Bundle(row, BACKGROUND, [fit.columns[k] for k in np.flatnonzero(mask)], caused[mask])
+    by_source = [
+        SourceTerms(equation, BACKGROUND, [fit.columns[k] for k in np.flatnonzero(mask)], caused[mask])
         for mask in ((fit.sources == BACKGROUND) & ~is_load, is_load)
         if mask.any()
     ]
-    for source in sorted(row.evidence):
-        log_odds = row.prior.held_out[row.target, source] - row.prior.pair_price(row.target, source)
+    for source in sorted(equation.evidence):
+        log_odds = equation.prior.held_out[equation.target, source] - equation.prior.pair_penalty(
+            equation.target, source
+        )
         if source not in closed and (
-            source in fit.sources or required[source] or log_odds > least_worth + row.long_log_price
+            source in fit.sources or required[source] or log_odds > least_log_odds + equation.long_log_penalty
         ):
-            bundles.append(_of_source(row, source))
-    return [bundle for bundle in bundles if all(column.exposure > 0 for column in bundle.columns)]
+            by_source.append(_of_source(equation, source))
+    return [source_terms for source_terms in by_source if all(column.exposure > 0 for column in source_terms.columns)]
 
 
-def _of_source(row: RowSearch, source: int) -> Bundle:
-    fit, prior, menu, pair = row.fit, row.prior, row.prior.menu, row.evidence[source]
+def _of_source(equation: EquationSearch, source: int) -> SourceTerms:
+    fit, prior, candidates, pair = (equation.fit, equation.prior, equation.candidates, equation.evidence[source])
     own = np.flatnonzero(fit.sources == source)
-    columns, (mode, kernel, _) = [fit.columns[k] for k in own], prior.choose(pair)
+    columns, (variant, kernel, _) = [fit.columns[k] for k in own], prior.choose(pair)
     if len(own) > 1:
-        price = sum(column.price for column in columns) + np.sort(weight_price(fit.information[own]))[:-1].sum()
-        return Bundle(row, source, columns, fit.caused[own], price)
-    term = columns[0].term if columns else menu.response(row.target, source, mode, kernel)
+        penalty = sum(column.penalty for column in columns) + np.sort(weight_penalty(fit.information[own]))[:-1].sum()
+        return SourceTerms(equation, source, columns, fit.caused[own], penalty)
+    term = columns[0].term if columns else candidates.response(equation.target, source, variant, kernel)
     assert isinstance(term, Response) and isinstance(term.trigger, Rows)
-    is_shared = prior.half_life is not None and menu.told is not None
-    if prior.half_life is not None and menu.told is None and not (columns and _is_special(term)):
-        grid, is_shared = menu.kernels.grid, True
-        trigger = replace(term.trigger, lifetime=menu.modes[0].lifetime)
+    is_shared = prior.half_life is not None and candidates.given is not None
+    if prior.half_life is not None and candidates.given is None and not (columns and _is_special(term)):
+        grid, is_shared = candidates.kernels.grid, True
+        trigger = replace(term.trigger, lifetime=candidates.variants[0].lifetime)
         term = Response(trigger, grid.kernel(grid.heights(EXPONENTIAL, np.array([prior.half_life]))[0]))
-        mode = [menu.trigger(source, each) for each in range(len(menu.modes))].index(trigger)
-        kernel = int(np.abs(np.log(menu.kernels.medians[menu.kernels.shapes == 0] / prior.half_life)).argmin())
-    column = columns[0] if columns and columns[0].term is term else row.column(term)
-    gain = float(pair.gains[mode, kernel])
-    price = float(log_factor(np.array(gain))) - prior.held_out[row.target, source] if menu.told is None else 0.0
+        variant = [candidates.trigger(source, each) for each in range(len(candidates.variants))].index(trigger)
+        kernel = int(
+            np.abs(np.log(candidates.kernels.medians[candidates.kernels.shapes == 0] / prior.half_life)).argmin()
+        )
+    column = columns[0] if columns and columns[0].term is term else equation.column(term)
+    gain = float(pair.gains[variant, kernel])
+    penalty = (
+        float(log_factor(np.array(gain))) - prior.held_out[equation.target, source] if candidates.given is None else 0.0
+    )
     # The evidence on a source that the fit lacks may be only the screen's, which under a gate can be far too high.
-    gain, caused = (gain, fit.caused[own]) if columns else _beside(row, column)
-    return Bundle(row, source, [column], caused, max(price, -_LARGEST_DISCOUNT * is_shared), gain, is_shared)
+    gain, caused = (gain, fit.caused[own]) if columns else _beside(equation, column)
+    return SourceTerms(
+        equation, source, [column], caused, max(penalty, -_LARGEST_DISCOUNT * is_shared), gain, is_shared
+    )
 
 
 def _is_special(term: Response) -> bool:
@@ -165,8 +177,8 @@ def _is_special(term: Response) -> bool:
     return isinstance(term.trigger, Rows) and (term.trigger.lifetime != "lasting" or len(term.kernel.heights) == 1)
 
 
-def _beside(row: RowSearch, column: Column) -> tuple[float, np.ndarray]:
+def _beside(equation: EquationSearch, column: Column) -> tuple[float, np.ndarray]:
     """What a column that the fit lacks would gain, and the events that it would bring: at least half of one."""
-    n_events, ratios = len(column.density), column.density / row.fit.intensity
+    n_events, ratios = len(column.density), column.density / equation.fit.intensity
     gain, share = gains_of(ratios[None].astype(np.float32), np.ones(1), np.ones(n_events), n_events)[:, 0]
     return float(gain), np.array([max(share * n_events, 0.5)])

@@ -6,7 +6,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from mdlh.hawkes.events import Events
-from mdlh.inference.assembly import ByRow, delays_of, design_of, model_of, of_sources, prices_of
+from mdlh.inference.assembly import ByTarget, delays_of, design_of, model_of, of_sources, penalties_of
 from mdlh.inference.checks.placebo import placebo_step
 from mdlh.inference.descriptions import periods_of
 from mdlh.inference.inhibition.contrasts import sharp_edges
@@ -17,11 +17,11 @@ from mdlh.inference.roles.probabilities import Context, roles_of
 from mdlh.inference.sampling.posterior import Posterior, Rule
 from mdlh.inference.sampling.sampler import FEWEST_ROUNDS, sample_posterior
 from mdlh.inference.search.candidates import ModelOptions
-from mdlh.inference.search.equations import RowSearch
+from mdlh.inference.search.equations import EquationSearch
 from mdlh.inference.search.size_laws import with_size_laws
 from mdlh.inference.search.survey import Survey, first_survey, search_with, second_survey, with_edges_for_a_load
 from mdlh.inference.search.ties import TieChoice, choose_order, precedence
-from mdlh.inference.sources import bundles_of
+from mdlh.inference.sources import terms_by_source
 from mdlh.model.fitted import Model
 from mdlh.model.terms.gates import Gate, Modulation
 from mdlh.model.terms.load import Load
@@ -39,8 +39,8 @@ _FEW_EDGES = 0.02
 
 @dataclass(frozen=True, eq=False)
 class Inference:
-    """Matrices are ``[target, source]``. ``chances`` has, for each role but "edge", the chance that a pair has a
-    dependence in that role. ``shares`` are those of the target's events that an edge brings or prevents.
+    """Matrices are ``[target, source]``. ``role_probabilities`` has, for each role but "edge", the probability that a
+    pair has a dependence in that role. ``shares`` are those of the target's events that an edge brings or prevents.
 
     ``half_life`` is set if all edges share one exponential. ``effects`` include any inhibition that was not asked for.
     """
@@ -53,7 +53,7 @@ class Inference:
     half_life: float | None
     longest_delay: float
     shares: np.ndarray
-    chances: dict[str, np.ndarray]
+    role_probabilities: dict[str, np.ndarray]
     effects: list[Effect]
     has_lagged_input: bool
 
@@ -74,23 +74,23 @@ def infer(
     if not sharp:
         found = with_edges_for_a_load(second_survey(found, workers), space, workers)
     multipliers = _multipliers_of(found, sharp, options, workers)
-    bundles = _bundles_under(found, multipliers, options, workers)
-    delays = delays_of(found.log, bundles, found.prior.half_life)
-    dependent = _weighed(found.log, bundles, delays, space, rng, n_rounds, workers)
-    roles = _roles(found.log, bundles, multipliers.reported_dips, dependent.probabilities, found.is_clean, workers)
+    by_source = _terms_under(found, multipliers, options, workers)
+    delays = delays_of(found.log, by_source, found.prior.half_life)
+    dependent = _weighed(found.log, by_source, delays, space, rng, n_rounds, workers)
+    roles = _roles(found.log, by_source, multipliers.reported_dips, dependent.probabilities, found.is_clean, workers)
 
     as_edge = np.maximum(roles.pop("edge"), 1e-9)
     reported = [replace(e, probability=e.probability * as_edge[e.target, e.source]) for e in multipliers.reported]
     posterior = with_effects(dependent.discounted(as_edge, rng), reported, rng)
     estimate = posterior.estimate(rule)
-    model, shares = model_of(found.log, bundles, dependent, estimate)
+    model, shares = model_of(found.log, by_source, dependent, estimate)
     for effect in reported:
         if estimate.kernel_norms[effect.target, effect.source] * effect.norm > 0:
             delays[effect.target, effect.source] = effect.delay
 
     timeline, norms = found.log.timeline, estimate.kernel_norms
     from_edges = np.where(norms > 0, shares, 0).sum(axis=1)
-    edges = [each for each in of_sources(bundles) if model.graph[each.row.target, each.source]]
+    edges = [each for each in of_sources(by_source) if model.graph[each.equation.target, each.source]]
     is_shared = all(edge.is_shared for edge in edges) and not multipliers.sharp and norms.min() >= 0
     return Inference(
         log=found.log,
@@ -99,9 +99,9 @@ def infer(
         estimate=replace(estimate, baseline=timeline.counts * (1 - from_edges).clip(0) / timeline.duration),
         delays=delays,
         half_life=found.prior.half_life if is_shared else None,
-        longest_delay=found.prior.menu.kernels.grid.longest,
+        longest_delay=found.prior.candidates.kernels.grid.longest,
         shares=shares,
-        chances={role: chance * dependent.probabilities for role, chance in roles.items()},
+        role_probabilities={role: probability * dependent.probabilities for role, probability in roles.items()},
         effects=multipliers.effects,
         has_lagged_input=bool(multipliers.sharp),
     )
@@ -134,47 +134,54 @@ class _Multipliers:
 
 def _multipliers_of(found: Survey, sharp: list[Effect], options: ModelOptions, workers: Workers) -> _Multipliers:
     # Sharp edges, where there are any, decide all cross pairs that the user has left open.
-    undecided = (not sharp) | np.eye(found.log.timeline.n_types, dtype=bool) | found.prior.menu.required
-    dips = find_inhibition(found.rows, undecided, THOROUGH if options.inhibition else GLANCE, workers)
+    undecided = (not sharp) | np.eye(found.log.timeline.n_types, dtype=bool) | found.prior.candidates.required
+    dips = find_inhibition(found.equations, undecided, THOROUGH if options.inhibition else GLANCE, workers)
     if any(dip.probability > 0.5 for dip in dips) and not options.mechanisms.use("dips"):
         dips = []
     return _Multipliers(sharp, dips, undecided, options.inhibition)
 
 
-def _bundles_under(found: Survey, multipliers: _Multipliers, options: ModelOptions, workers: Workers) -> ByRow:
+def _terms_under(found: Survey, multipliers: _Multipliers, options: ModelOptions, workers: Workers) -> ByTarget:
     """A dip that is no edge is still allowed for. Otherwise it would hide some edges, and mimic others."""
     gating = multipliers.effects if options.background else multipliers.reported
     to_search_again = None if multipliers.sharp else options
-    rows = workers.map(lambda row: _under(row, dips_on(row.target, gating), to_search_again), found.rows)
-
-    is_large = sum(len(row.evidence) * len(row.fit.intensity) for row in rows) > options.budget.sampled_values
-    least_odds = _NEGLIGIBLE if is_large else -np.inf
-    bundles = workers.map(
-        lambda row: bundles_of(row, least_odds, multipliers.undecided[row.target]), rows, "Building the equations"
+    equations = workers.map(
+        lambda equation: _under(equation, dips_on(equation.target, gating), to_search_again), found.equations
     )
-    return bundles if found.log.events.sizes is None else with_size_laws(bundles, workers)
+
+    is_large = (
+        sum(len(equation.evidence) * len(equation.fit.intensity) for equation in equations)
+        > options.budget.sampled_values
+    )
+    least_odds = _NEGLIGIBLE if is_large else -np.inf
+    by_source = workers.map(
+        lambda equation: terms_by_source(equation, least_odds, multipliers.undecided[equation.target]),
+        equations,
+        "Building the equations",
+    )
+    return by_source if found.log.events.sizes is None else with_size_laws(by_source, workers)
 
 
-def _under(row: RowSearch, dips: Sequence[Modulation], options: ModelOptions | None) -> RowSearch:
+def _under(equation: EquationSearch, dips: Sequence[Modulation], options: ModelOptions | None) -> EquationSearch:
     """Under its gate. With ``options`` it is searched again, or weak edges would make up for the dips in a load."""
     if not dips:
-        return row
-    gate = Gate(row.log, dips)
-    gated = search_with(row.under(gate), options) if options else row.under(gate)
+        return equation
+    gate = Gate(equation.log, dips)
+    gated = search_with(equation.under(gate), options) if options else equation.under(gate)
     if options and not options.inhibition:
-        at_events = np.log(gate.at(row.log.rows.by_type[row.target])).sum()
-        gate_length = row.hyperparameters.dip_penalty * len(dips) - at_events
-        if gated.length(gated.fit) + gate_length > row.length(row.fit):
-            if any(dip.source != row.target for dip in dips):
-                return row
+        at_events = np.log(gate.at(equation.log.rows.by_type[equation.target])).sum()
+        gate_length = equation.hyperparameters.dip_penalty * len(dips) - at_events
+        if gated.length(gated.fit) + gate_length > equation.length(equation.fit):
+            if any(dip.source != equation.target for dip in dips):
+                return equation
             # A pause is as brief, but holds back only the background. The gate lets the sampler see edges beside it.
-            gated = row.under(gate)
+            gated = equation.under(gate)
     return replace(gated, prior=gated.prior.holding_out(gated.evidence.values()))
 
 
 def _weighed(
     log: Log,
-    bundles: ByRow,
+    by_source: ByTarget,
     delays: np.ndarray,
     space: ParentSpace,
     rng: np.random.Generator,
@@ -182,37 +189,44 @@ def _weighed(
     workers: Workers,
 ) -> Posterior:
     """The posterior over the dependences, of which some will turn out to be no edges."""
-    design, may_stay_rough = design_of(log, bundles, delays), 0.0
-    if n_rounds is None and design.buffer.size > bundles[0][0].row.budget.sampled_values:
+    design, may_stay_rough = design_of(log, by_source, delays), 0.0
+    if n_rounds is None and design.buffer.size > by_source[0][0].equation.budget.sampled_values:
         n_rounds, may_stay_rough = FEWEST_ROUNDS, _FEW_EDGES
-    return sample_posterior(design, space, rng, n_rounds, workers, prices_of(log, bundles), may_stay_rough)
+    return sample_posterior(design, space, rng, n_rounds, workers, penalties_of(log, by_source), may_stay_rough)
 
 
 def _roles(
-    log: Log, bundles: ByRow, dips: Sequence[Effect], chances: np.ndarray, is_clean: bool, workers: Workers
+    log: Log, by_source: ByTarget, dips: Sequence[Effect], probabilities: np.ndarray, is_clean: bool, workers: Workers
 ) -> dict[str, np.ndarray]:
-    """By its name, each role's chance ``[target, source]``, given a dependence. A self-loop is an edge."""
-    rows, n_types = [own[0].row for own in bundles], log.timeline.n_types
-    terms, menu = [column.term for row in rows for column in row.fit.columns], rows[0].prior.menu
+    """By its name, each role's probability ``[target, source]``, given a dependence. A self-loop is an edge."""
+    equations, n_types = [own[0].equation for own in by_source], log.timeline.n_types
+    terms, candidates = (
+        [column.term for equation in equations for column in equation.fit.columns],
+        equations[0].prior.candidates,
+    )
     delays = [
-        each.delay for each in of_sources(bundles) if each.source in set(each.row.fit.parents) - {each.row.target}
+        each.delay
+        for each in of_sources(by_source)
+        if each.source in set(each.equation.fit.parents) - {each.equation.target}
     ]
     shift = placebo_step(log.events, periods_of(terms), float(np.median(delays or [0])))
     step = max(round(shift / log.timeline.tick), 1)
-    by_target = workers.map(lambda own: dependences_of(own, dips, chances, step), bundles, "Testing against a placebo")
-    found = [each for own in by_target for each in own if not menu.required[each.target, each.source]]
+    by_target = workers.map(
+        lambda own: dependences_of(own, dips, probabilities, step), by_source, "Testing against a placebo"
+    )
+    found = [each for own in by_target for each in own if not candidates.required[each.target, each.source]]
 
     loops = np.zeros(n_types)
-    for row in rows:
-        loops[row.target] = row.fit.caused[row.fit.sources == row.target].sum()
+    for equation in equations:
+        loops[equation.target] = equation.fit.caused[equation.fit.sources == equation.target].sum()
     context = Context(
         loops=loops,
         load_scales=np.unique([term.scale for term in terms if isinstance(term, Load)]),
-        precedence=None if log.order.by_rows else precedence(log.timeline, menu.has_cases),
+        precedence=None if log.order.by_rows else precedence(log.timeline, candidates.has_cases),
         is_clean=is_clean,
     )
     matrices = {}
-    for name, values in vars(roles_of(found, context, menu.mechanisms)).items():
+    for name, values in vars(roles_of(found, context, candidates.mechanisms)).items():
         matrices[name] = np.full((n_types, n_types), float(name == "edge"))
         matrices[name][[each.target for each in found], [each.source for each in found]] = values
     return matrices

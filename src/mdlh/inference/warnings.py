@@ -12,9 +12,9 @@ from mdlh.selection.decay import warn_at_limits, warn_of_no_signal
 
 # Inhibition is clear from this many standard errors.
 _CLEAR = 6.0
-# A pair is in doubt if an edge and a common cause each have at least this chance.
+# A pair is in doubt if an edge and a common cause each have at least this probability.
 _IN_DOUBT = 0.1
-# That is worth a warning if those chances add up to this much for each edge.
+# That is worth a warning if those probabilities add up to this much for each edge.
 _DOUBT_FOR_AN_EDGE = 0.15
 # A doubt on the delays is, if it concerns this share of the targets.
 _MANY = 0.5
@@ -24,7 +24,7 @@ _NEAR_LIMIT = 0.7
 
 def warn_of_common_causes(found: Inference) -> None:
     graph, names = found.model.graph, list(map(short_label, found.model.labels))
-    doubt = np.minimum(found.chances["common_cause"], found.posterior.probabilities)
+    doubt = np.minimum(found.role_probabilities["common_cause"], found.posterior.probabilities)
     doubt = np.triu(np.maximum(doubt, doubt.T))
     doubted = sorted(np.argwhere(doubt > _IN_DOUBT).tolist(), key=lambda pair: -doubt[*pair])
     if doubted and doubt[doubt > _IN_DOUBT].sum() > _DOUBT_FOR_AN_EDGE * (graph.sum() - graph.trace()):

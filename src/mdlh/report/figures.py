@@ -39,7 +39,7 @@ def plot_graph(result: Result, axes: Axes | None = None, make: Callable[..., Fig
     """With the verdict. Types without an edge to another are listed, and not drawn. New axes come from ``make``."""
     graph, names = result.found.graph, short_names(result.labels)
     links = result.found.cross_edges if result.found.cross_edges.any() else graph
-    is_drawn = links.any(axis=0) | links.any(axis=1)
+    is_drawn = (links | links.T).sum(axis=0) > 0
     places = is_drawn.cumsum() - 1
     edges = [
         replace(edge, source=int(places[edge.source]), target=int(places[edge.target]))

@@ -30,8 +30,8 @@ def estimate_decay(
         progress("Estimating the decay", done + 1, len(profile.octaves))
     shared, loss = profile.best(everyone)
     chosen = np.full(events.n_types, shared)
-    # The price of a decay, and of having looked at every source on every time scale.
-    worth = 2 * profile.prices + math.log(events.n_types)
+    # The penalty of a decay, and of having looked at every source on every time scale.
+    worth = 2 * profile.penaltys + math.log(events.n_types)
     if per_target and events.n_types > 1:
         for target in everyone:
             at_shared = profile.loss(shared, [target])
@@ -57,7 +57,7 @@ class _Profile:
     def __init__(self, events: Events, space: ParentSpace) -> None:
         self.events, self.masks = events, space.masks()
         self.rate = len(events.times) / events.duration
-        self.prices = np.log(np.maximum(events.counts, 8)) / 2
+        self.penaltys = np.log(np.maximum(events.counts, 8)) / 2
         self._losses: dict[tuple[float, int], float] = {}
         # From a mean delay as long as the window, to one under the shortest few gaps.
         gaps = np.sort(events.gaps[events.gaps > 0])[:10]
@@ -69,9 +69,9 @@ class _Profile:
         if missing := [target for target in targets if (octave, target) not in self._losses]:
             rows, (fixed, optional) = build_design(self.events, self.rate * 2**octave).rows, self.masks
             for target in missing:
-                fit = forward_fit(rows[target], fixed[target], optional[target], self.prices[target])
+                fit = forward_fit(rows[target], fixed[target], optional[target], self.penaltys[target])
                 n_edges = np.count_nonzero(fit.weights[rows[target].is_edge & optional[target, rows[target].sources]])
-                self._losses[octave, target] = fit.nll + self.prices[target] * n_edges
+                self._losses[octave, target] = fit.nll + self.penaltys[target] * n_edges
         return sum(self._losses[octave, target] for target in targets)
 
     def least_seen(self, target: int) -> float:

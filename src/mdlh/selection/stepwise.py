@@ -9,8 +9,8 @@ from mdlh.hawkes.solver import RowFit, fit_row
 _PATIENCE = 3
 
 
-def forward_fit(row: Row, fixed: np.ndarray, optional: np.ndarray, price: float) -> RowFit:
-    """Start from the ``fixed`` sources, and add ``optional`` ones while each saves over ``price`` nats.
+def forward_fit(row: Row, fixed: np.ndarray, optional: np.ndarray, penalty: float) -> RowFit:
+    """Start from the ``fixed`` sources, and add ``optional`` ones while each saves over ``penalty`` nats.
 
     Both are masks over sources. Candidates are tried in the order of their score statistics.
     """
@@ -21,11 +21,11 @@ def forward_fit(row: Row, fixed: np.ndarray, optional: np.ndarray, price: float)
         scores = untried * _scores(row.features, row.exposure, 1 / (fit.weights @ row.features))
         for column in np.argsort(-scores, kind="stable")[:_PATIENCE]:
             # The statistic understates the gain from a source whose effect is sharp, hence the low bar.
-            if scores[column] < min(0.3, price):
+            if scores[column] < min(0.3, penalty):
                 return fit
             untried[column] = False
             larger = fit_row(row, np.append(columns, column), fit.weights)
-            if fit.nll - larger.nll > price:
+            if fit.nll - larger.nll > penalty:
                 fit, columns = larger, np.append(columns, column)
                 break
         else:

@@ -16,21 +16,21 @@ from mdlh.model.time.log import Log
 
 # A day, a week and a year. A week has 672 quarters of an hour, and four harmonics draw a working day.
 _MOST_CYCLES, _PHASES, _MOST_HARMONICS = 3, 672, 4
-# Judging a candidate fits every row again.
+# Judging a candidate fits every equation again.
 _MOST_JUDGED = 3
 # What a polynomial of this degree can't follow is left to changes of level.
 _TREND_STEPS, _MOST_DEGREES = 256, 6
 # Prior odds of 1 to 20 for a cycle of the calendar, and of 1 to 150 for any other kind of factor.
-_KNOWN_PERIOD_PRICE, _KIND_PRICE = 3.0, 5.0
+_KNOWN_PERIOD_PENALTY, _KIND_PENALTY = 3.0, 5.0
 # Shapes of the gamma distribution of the groups' levels, from a type that only one group has to all but equal.
 _CONCENTRATIONS = np.geomspace(0.001, 1000, 19)[:, None]
 
 
 @dataclass(frozen=True, eq=False)
 class Candidate:
-    """A factor to try. A cycle's ``period`` is in cells, and ``naming`` is the price of its kind and period.
+    """A factor to try. A cycle's ``period`` is in cells, and ``naming`` is the penalty of its kind and period.
 
-    Once fitted, it has its ``factor``, the ``gain`` in the Poisson likelihood of the counts, and its whole ``price``.
+    Once fitted, it has its ``factor``, the ``gain`` in the Poisson likelihood of the counts, and its whole ``penalty``.
     """
 
     kind: Literal["groups", "cycle", "trend", "changes"]
@@ -38,12 +38,12 @@ class Candidate:
     period: float = 0.0
     factor: Factor | None = None
     gain: float = 0.0
-    price: float = 0.0
+    penalty: float = 0.0
 
 
 @dataclass(frozen=True, eq=False)
 class Tally:
-    """Events by cell and by group, each weighted by the chance that it is background, beside a ``base`` profile."""
+    """Events by cell and by group, weighted by their probability of being background, beside a ``base`` profile."""
 
     log: Log
     base: Profile
@@ -68,7 +68,7 @@ class Tally:
         if kind == "groups":
             shares = levels.spans * levels.group_levels
             return _by_group(candidate, self.by_group, shares * self.total / shares.sum(), self.log.groups)
-        counts, price = self.by_cell, 0.5 * math.log(max(self.total, 8))
+        counts, penalty = self.by_cell, 0.5 * math.log(max(self.total, 8))
         n_steps = {"cycle": min(round(candidate.period), _PHASES), "trend": _TREND_STEPS}.get(kind, len(counts))
         n_steps = min(n_steps, len(counts))
         width = (candidate.period or len(counts)) / n_steps
@@ -79,14 +79,14 @@ class Tally:
         if kind != "trend":
             # A cycle of the base has shown where a further one will turn, so those cuts are cheap to name.
             follows_base = kind == "cycle" and any(factor.period for factor in self.base.factors)
-            block_price = price + (1.0 if follows_base else 0.5 * math.log(min(n_steps, max(self.total, 8))))
-            options.append((*best_blocks(counts, expected, block_price), block_price))
+            block_penalty = penalty + (1.0 if follows_base else 0.5 * math.log(min(n_steps, max(self.total, 8))))
+            options.append((*best_blocks(counts, expected, block_penalty), block_penalty))
         if kind != "changes":
-            options.append((*best_curve(counts, expected, *_basis(kind, n_steps), price), price))
+            options.append((*best_curve(counts, expected, *_basis(kind, n_steps), penalty), penalty))
         fits = [(counts @ np.log(ratios) - expected @ (ratios - 1), n * each, ratios) for ratios, n, each in options]
         gain, cost, ratios = max(fits, key=lambda fit: fit[0] - fit[1])
         factor = Factor(kind, ratios, self.log.zero, width * levels.cells.length)
-        return replace(candidate, factor=factor, gain=float(gain), price=candidate.naming + cost)
+        return replace(candidate, factor=factor, gain=float(gain), penalty=candidate.naming + cost)
 
     def refitted(self, chosen: Sequence[Candidate]) -> list[Candidate]:
         """Each again, given the others. One that they make needless is dropped."""
@@ -95,7 +95,7 @@ class Tally:
             kept.remove(candidate)
             rest = self.profile(kept).levels_on(self.log)
             again = self.fitted(candidate, rest, self.expected(rest))
-            if again.gain > again.price:
+            if again.gain > again.penalty:
                 kept.append(again)
         return kept
 
@@ -103,16 +103,16 @@ class Tally:
 def choose_factors(
     tally: Tally, periods: Sequence[float], length: Callable[[Profile], float], start: float
 ) -> list[Candidate]:
-    """The factors that shorten the description. ``length`` is that of the rows under a profile; it was ``start``.
+    """The factors that shorten the description. ``length`` is that of the equations under a profile; it was ``start``.
 
     Bursts of offspring look like changes in the counts, so the counts only propose. ``periods`` are cheap to name.
     """
     choice = _Choice(tally, length, start)
     if len(tally.by_group) > 1:
-        choice.adopt([Candidate("groups", _KIND_PRICE)])
+        choice.adopt([Candidate("groups", _KIND_PENALTY)])
     choice.adopt_cycles(periods)
     # A strong trend can hide a cycle.
-    if choice.adopt(drifts := [Candidate("trend", _KIND_PRICE), Candidate("changes", _KIND_PRICE)]):
+    if choice.adopt(drifts := [Candidate("trend", _KIND_PENALTY), Candidate("changes", _KIND_PENALTY)]):
         choice.adopt(drifts)
         choice.adopt_cycles(periods)
     return choice.chosen
@@ -129,13 +129,13 @@ class _Choice:
         """Takes the best of them, if it shortens the description."""
         tally, taken = self.tally, [(each.kind, each.period) for each in self.chosen]
         fitted = [tally.fitted(c, self.levels, self.expected) for c in proposals if (c.kind, c.period) not in taken]
-        hopeful = sorted((c for c in fitted if c.gain > c.price), key=lambda each: each.price - each.gain)
+        hopeful = sorted((c for c in fitted if c.gain > c.penalty), key=lambda each: each.penalty - each.gain)
         # A load lends counts to any long period, so the cheaply named are tried even if they seem to gain less.
-        # So is the one that gains most for its price.
-        thrifty = max(hopeful, key=lambda each: each.gain / max(each.price, 1), default=None)
-        judged = [c for c in hopeful if c is hopeful[0] or c is thrifty or c.naming <= _KIND_PRICE]
+        # So is the one that gains most for its penalty.
+        thrifty = max(hopeful, key=lambda each: each.gain / max(each.penalty, 1), default=None)
+        judged = [c for c in hopeful if c is hopeful[0] or c is thrifty or c.naming <= _KIND_PENALTY]
         trials = [tally.refitted([*self.chosen, candidate]) for candidate in judged[:_MOST_JUDGED]]
-        lengths = [self.judge(tally.profile(trial)) + sum(each.price for each in trial) for trial in trials]
+        lengths = [self.judge(tally.profile(trial)) + sum(each.penalty for each in trial) for trial in trials]
         if not trials or min(lengths) >= self.length:
             return False
         self.length = min(lengths)
@@ -144,14 +144,14 @@ class _Choice:
 
     def adopt_cycles(self, periods: Sequence[float]) -> None:
         size, local_cells = len(self.expected), np.floor(cell_middles(self.tally.log, local=True)).astype(int)
-        known = [Candidate("cycle", _KNOWN_PERIOD_PRICE, period) for period in periods if 2 <= period <= size / 2]
+        known = [Candidate("cycle", _KNOWN_PERIOD_PENALTY, period) for period in periods if 2 <= period <= size / 2]
         for _ in range(_MOST_CYCLES):
             found = likely_periods(np.bincount(local_cells - local_cells.min(), self.tally.by_cell - self.expected))
             # Two periods are one if they drift apart by under half a turn over the whole log.
             new = [p for p in found if all(abs(size / p - size / each.period) > 0.5 for each in known)]
-            if not self.adopt(known + [Candidate("cycle", math.log(size) + _KNOWN_PERIOD_PRICE, p) for p in new]):
+            if not self.adopt(known + [Candidate("cycle", math.log(size) + _KNOWN_PERIOD_PENALTY, p) for p in new]):
                 break
-            known += [Candidate("cycle", _KNOWN_PERIOD_PRICE, period) for period in new]
+            known += [Candidate("cycle", _KNOWN_PERIOD_PENALTY, period) for period in new]
 
     def _take(self, chosen: list[Candidate]) -> None:
         self.chosen, self.levels = chosen, self.tally.profile(chosen).levels_on(self.tally.log)
@@ -169,7 +169,7 @@ def _basis(kind: str, n_steps: int) -> tuple[np.ndarray, range]:
 
 
 def _by_group(candidate: Candidate, counts: np.ndarray, expected: np.ndarray, names: tuple[Hashable, ...]) -> Candidate:
-    """Levels from a gamma distribution whose spread is learned. The price is what the mixture over them costs."""
+    """Levels from a gamma distribution whose spread is learned. The penalty is what the mixture over them costs."""
     a = _CONCENTRATIONS
     marginal = (gammaln(a + counts) - gammaln(a) + a * np.log(a) - (a + counts) * np.log(a + expected) + expected).sum(
         1
@@ -177,5 +177,5 @@ def _by_group(candidate: Candidate, counts: np.ndarray, expected: np.ndarray, na
     concentration = a[marginal.argmax()]
     levels = (counts + concentration) / (expected + concentration)
     gain = float(counts @ np.log(levels) - expected @ (levels - 1))
-    price = candidate.naming + gain - float(marginal.max())
-    return replace(candidate, factor=Factor("groups", levels, groups=names), gain=gain, price=price)
+    penalty = candidate.naming + gain - float(marginal.max())
+    return replace(candidate, factor=Factor("groups", levels, groups=names), gain=gain, penalty=penalty)

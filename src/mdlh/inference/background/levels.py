@@ -9,8 +9,8 @@ from mdlh.hawkes.jit import compiled, compiled_in_place, compiled_inside
 _CANDIDATE_CUTS = 192
 
 
-def best_blocks(counts: np.ndarray, expected: np.ndarray, price: float) -> tuple[np.ndarray, int]:
-    """Each cell's ratio of ``counts`` to ``expected``, constant within blocks that cost ``price`` each; and the
+def best_blocks(counts: np.ndarray, expected: np.ndarray, penalty: float) -> tuple[np.ndarray, int]:
+    """Each cell's ratio of ``counts`` to ``expected``, constant within blocks that cost ``penalty`` each; and the
     number of cuts. A half is added to both, so that no level is zero."""
     total, exposure = np.append(0, counts.cumsum()), np.append(0, expected.cumsum())
     cuts = np.arange(len(total))
@@ -19,19 +19,19 @@ def best_blocks(counts: np.ndarray, expected: np.ndarray, price: float) -> tuple
         steps = np.linspace(0, 1, _CANDIDATE_CUTS)[1:-1]
         inner = [np.searchsorted(sums, steps * sums[-1]) for sums in (total, exposure)]
         cuts = np.unique(np.r_[0, *inner, len(counts)])
-    cuts = cuts[_partition(total[cuts], exposure[cuts], price)]
+    cuts = cuts[_partition(total[cuts], exposure[cuts], penalty)]
     if len(cuts) > 2:
         _sharpen(total, exposure, cuts)
-        cuts = cuts[_partition(total[cuts], exposure[cuts], price)]
+        cuts = cuts[_partition(total[cuts], exposure[cuts], penalty)]
     levels = (np.diff(total[cuts]) + 0.5) / (np.diff(exposure[cuts]) + 0.5)
     return np.repeat(levels, np.diff(cuts)), len(cuts) - 2
 
 
 def best_curve(
-    counts: np.ndarray, expected: np.ndarray, basis: np.ndarray, sizes: Sequence[int], price: float
+    counts: np.ndarray, expected: np.ndarray, basis: np.ndarray, sizes: Sequence[int], penalty: float
 ) -> tuple[np.ndarray, int]:
     """The same ratio as exp(weights · ``basis[:size]``), for the best of the ``sizes``, where each row of the basis
-    but the first costs ``price``; and that number of rows."""
+    but the first costs ``penalty``; and that number of rows."""
     best, shortest, weights = (np.ones(len(counts)), 0), 0.0, np.zeros(len(basis))
     for size in sizes:
         rows = basis[:size]
@@ -45,10 +45,10 @@ def best_curve(
             if np.abs(step).max() < 0.01:
                 break
         log_levels = weights[:size] @ rows
-        length = expected @ np.expm1(log_levels) - counts @ log_levels + price * (size - 1)
+        length = expected @ np.expm1(log_levels) - counts @ log_levels + penalty * (size - 1)
         if length < shortest:
             best, shortest = (np.exp(log_levels), size - 1), length
-        elif length > shortest + 2.5 * price:
+        elif length > shortest + 2.5 * penalty:
             break
     return best
 
@@ -59,13 +59,13 @@ def _score(count: float, expected: float) -> float:
 
 
 @compiled
-def _partition(total: np.ndarray, exposure: np.ndarray, price: float) -> np.ndarray:
+def _partition(total: np.ndarray, exposure: np.ndarray, penalty: float) -> np.ndarray:
     """The best of these cuts, as a mask, by dynamic programming (Jackson and others, 2005)."""
     best, previous = np.zeros(len(total)), np.zeros(len(total), np.int64)
     for end in range(1, len(total)):
         best[end] = -np.inf
         for start in range(end):
-            value = best[start] + _score(total[end] - total[start], exposure[end] - exposure[start]) - price
+            value = best[start] + _score(total[end] - total[start], exposure[end] - exposure[start]) - penalty
             if value > best[end]:
                 best[end], previous[end] = value, start
     kept, at = np.zeros(len(total), np.bool_), len(total) - 1

@@ -1,4 +1,4 @@
-"""What a log has that the paper's model lacks. A fit of that model is only offered backgrounds and other kernels."""
+"""What a log has that the paper's model lacks. A fit of that model is only tried with backgrounds and other kernels."""
 
 from dataclasses import replace
 
@@ -10,8 +10,8 @@ from mdlh.inference.descriptions import VARIED_DELAYS, parts_of
 from mdlh.inference.families.loads import Loads
 from mdlh.inference.families.recovery import Recovery
 from mdlh.inference.families.repeats import Repeats
-from mdlh.inference.search.candidates import Menu, ModelOptions
-from mdlh.inference.search.equations import RowSearch, search_row
+from mdlh.inference.search.candidates import CandidateSet, ModelOptions
+from mdlh.inference.search.equations import EquationSearch, search_equation
 from mdlh.inference.search.gains import exact_gains
 from mdlh.inference.search.prior import Hyperprior
 from mdlh.model.fitted import Model
@@ -27,25 +27,30 @@ _CLEAR_GAIN, _CLEAR_SHARE = 15.0, 0.05
 def departures_from(model: Model, events: Events, workers: Workers) -> list[str]:
     """In words."""
     log = Log.of(events, model.order)
-    prior = Hyperprior.of(log, Menu.of(log, ParentSpace(events.n_types), ModelOptions())).before_the_data
+    prior = Hyperprior.of(log, CandidateSet.of(log, ParentSpace(events.n_types), ModelOptions())).before_the_data
 
-    def with_backgrounds(target: int) -> RowSearch:
-        row = RowSearch.empty(log, target, prior)
-        edges = [row.column(term) for term in model.equations[target].terms if term.source >= 0]
-        row = replace(row, fit=row.fit.changed(None, edges, 0.3 * bool(edges)))
-        return search_row(row, {"repeats": Repeats, "pauses": Recovery, "loads": Loads})
+    def with_backgrounds(target: int) -> EquationSearch:
+        equation = EquationSearch.empty(log, target, prior)
+        edges = [equation.column(term) for term in model.equations[target].terms if term.source >= 0]
+        equation = replace(equation, fit=equation.fit.changed(None, edges, 0.3 * bool(edges)))
+        return search_equation(equation, {"repeats": Repeats, "pauses": Recovery, "loads": Loads})
 
-    rows = with_profiles(workers.map(with_backgrounds, np.flatnonzero(log.timeline.counts).tolist()), workers)
-    parts = parts_of((column.term for row in rows for column in row.fit.columns), events.day)
-    return parts + [VARIED_DELAYS] * any(workers.map(_has_another_kernel, rows))
+    equations = with_profiles(workers.map(with_backgrounds, np.flatnonzero(log.timeline.counts).tolist()), workers)
+    parts = parts_of((column.term for equation in equations for column in equation.fit.columns), events.day)
+    return parts + [VARIED_DELAYS] * any(workers.map(_has_another_kernel, equations))
 
 
-def _has_another_kernel(row: RowSearch) -> bool:
+def _has_another_kernel(equation: EquationSearch) -> bool:
     """For the parent that brings most events."""
-    if not row.fit.parents:
+    if not equation.fit.parents:
         return False
-    kernels, source = row.prior.menu.kernels, row.fit.sources[np.argmax(row.fit.caused * (row.fit.sources >= 0))]
-    own, impulses = row.fit.sources == source, Rows(int(source)).impulses(row.log, row.target)
-    gains = exact_gains(row.log, row.target, impulses, kernels.grid.edges, kernels.scaled, row.inverse(own))[0]
-    present = row.fit.changed(own).nll - row.fit.nll
+    kernels, source = (
+        equation.candidates.kernels,
+        equation.fit.sources[np.argmax(equation.fit.caused * (equation.fit.sources >= 0))],
+    )
+    own, impulses = equation.fit.sources == source, Rows(int(source)).impulses(equation.log, equation.target)
+    gains = exact_gains(
+        equation.log, equation.target, impulses, kernels.grid.edges, kernels.scaled, equation.inverse(own)
+    )[0]
+    present = equation.fit.changed(own).nll - equation.fit.nll
     return bool(gains.max() > (1 + _CLEAR_SHARE) * present + _CLEAR_GAIN)

@@ -121,8 +121,8 @@ def _checked_edges(found: Found, log: Log, parts: Parts, ends: Parts, growths: n
         pair, probability = (target, source), float(found.probabilities[target, source])
         if found.sampled is None:
             # As in BIC, with prior odds of one parent for each type.
-            price = 0.5 * np.log(max(timeline.counts[target], 1)) + np.log(timeline.n_types)
-            probability = float(expit(gains[pair] - price))
+            penalty = 0.5 * np.log(max(timeline.counts[target], 1)) + np.log(timeline.n_types)
+            probability = float(expit(gains[pair] - penalty))
         is_blurred = not log.order.by_rows and found.delays[pair] < _BLURRED_TICKS * timeline.tick
         edges[pair] = _Edge(
             probability=probability,

@@ -37,9 +37,9 @@ def what_is_left_open(found: Found, log: Log) -> list[tuple[Concern, str]]:
         ),
     ]
     questions = []
-    for concern, chances, sentence in set_aside:
-        if chances is not None and (n_pairs := np.count_nonzero(chances > 0.5)) > _BESIDE_EDGES * n_edges:
-            target, source = np.unravel_index(chances.argmax(), chances.shape)
+    for concern, probabilities, sentence in set_aside:
+        if probabilities is not None and (n_pairs := np.count_nonzero(probabilities > 0.5)) > _BESIDE_EDGES * n_edges:
+            target, source = np.unravel_index(probabilities.argmax(), probabilities.shape)
             others = f" (one of {n_pairs:,} such dependences)" if n_pairs > 1 else ""
             questions.append((concern, sentence.format(names[source], names[target], others)))
     from_edges = (found.shares * found.cross_edges).sum(axis=1) @ log.timeline.counts

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from mdlh.inference.search.equations import Offer, RowSearch
+from mdlh.inference.search.equations import Candidate, EquationSearch
 from mdlh.inference.search.fits import gains_of
 from mdlh.inference.search.gains import exact_gains
 from mdlh.inference.search.shapes import EXPONENTIAL, PER_OCTAVE, RISING
@@ -33,11 +33,11 @@ class Drives:
     delays: np.ndarray
     spreads: np.ndarray
     forms: list[list[Excess]]
-    price: float
+    penalty: float
 
     @classmethod
-    def of(cls, row: RowSearch) -> "Drives":
-        drivers, longest = row.log.events.drivers, row.prior.menu.kernels.grid.longest
+    def of(cls, equation: EquationSearch) -> "Drives":
+        drivers, longest = equation.log.events.drivers, equation.candidates.kernels.grid.longest
         if drivers is None:
             return cls(np.empty(0), np.empty((0, 0)), [], 0.0)
         delays = np.append(0, longest * 2 ** (np.arange(-_OCTAVES * PER_OCTAVE, 1) / PER_OCTAVE))
@@ -55,30 +55,37 @@ class Drives:
             delays,
             spreads,
             forms,
-            row.hyperparameters.rare_term_penalty + np.log(max(len(forms), 1) * len(spreads) / 3),
+            equation.hyperparameters.rare_term_penalty + np.log(max(len(forms), 1) * len(spreads) / 3),
         )
 
-    def propose(self, row: RowSearch) -> Iterator[Offer]:
+    def propose(self, equation: EquationSearch) -> Iterator[Candidate]:
         for form in list(self.forms):
-            taken = np.array([isinstance(c.term, Drive) and c.term.excess in form for c in row.fit.columns])
-            gain, offer = self._best(row, form[0], row.inverse())
-            if gain < self.price / 2 and not taken.any():
+            taken = np.array([isinstance(c.term, Drive) and c.term.excess in form for c in equation.fit.columns])
+            gain, candidate = self._best(equation, form[0], equation.inverse())
+            if gain < self.penalty / 2 and not taken.any():
                 self.forms.remove(form)
                 continue
-            offers = [(gain, offer), *(self._best(row, bent, row.inverse(), np.log(len(form))) for bent in form[1:])]
-            yield max(offers, key=lambda each: each[0])[1]
+            candidates = [
+                (gain, candidate),
+                *(self._best(equation, bent, equation.inverse(), np.log(len(form))) for bent in form[1:]),
+            ]
+            yield max(candidates, key=lambda each: each[0])[1]
             # Its delay was chosen before the terms that came after it.
             own = [
-                column for column in row.fit.columns if isinstance(column.term, Drive) and column.term.excess in form
+                column
+                for column in equation.fit.columns
+                if isinstance(column.term, Drive) and column.term.excess in form
             ]
             if taken.any() and own:
-                first = np.array([column is own[0] for column in row.fit.columns])
+                first = np.array([column is own[0] for column in equation.fit.columns])
                 assert isinstance(own[0].term, Drive)
-                again = self._best(row, own[0].term.excess, row.inverse(first))[1]
-                yield Offer(again.columns, again.share, first)
+                again = self._best(equation, own[0].term.excess, equation.inverse(first))[1]
+                yield Candidate(again.columns, again.share, first)
 
-    def _best(self, row: RowSearch, excess: Excess, inverse: np.ndarray, surcharge: float = 0.0) -> tuple[float, Offer]:
-        course, effects = Course.of(row.log, excess), row.log.rows.by_type[row.target]
+    def _best(
+        self, equation: EquationSearch, excess: Excess, inverse: np.ndarray, further_penalty: float = 0.0
+    ) -> tuple[float, Candidate]:
+        course, effects = Course.of(equation.log, excess), equation.log.rows.by_type[equation.target]
 
         def judged(delays: np.ndarray, spreads: np.ndarray) -> tuple[float, float, np.ndarray, np.ndarray]:
             features = spreads.astype(np.float32) @ course.at(effects, delays).astype(np.float32)
@@ -86,17 +93,19 @@ class Drives:
             used = spreads[gains.argmax()] > _NEGLIGIBLE
             return gains.max(), shares[gains.argmax()], delays[used], spreads[gains.argmax(), used]
 
-        best, price = judged(self.delays, self.spreads), self.price + surcharge
+        best, penalty = judged(self.delays, self.spreads), self.penalty + further_penalty
         # Between two fixed delays of the grid, a smooth mixture may do better than either.
         centre = float(np.average(best[2], weights=best[3]))
         reach = 0.4 * centre
-        for _ in range(_ZOOMS if best[0] > price and centre else 0):
+        for _ in range(_ZOOMS if best[0] > penalty and centre else 0):
             finer = judged(centre + reach * np.linspace(-1, 1, _POINTS), np.eye(_POINTS))
             centre, reach = finer[2][0], 2 * reach / (_POINTS - 1)
             if finer[0] > best[0] + np.log(_POINTS):
-                best, price = finer, price + np.log(_POINTS)
+                best, penalty = finer, penalty + np.log(_POINTS)
         gain, share, delays, shares = best
-        return gain - surcharge, Offer([row.column(Drive(excess, delays, shares / shares.sum()), price)], share)
+        return gain - further_penalty, Candidate(
+            [equation.column(Drive(excess, delays, shares / shares.sum()), penalty)], share
+        )
 
 
 def _forms(name: str, values: np.ndarray, sign: int) -> list[Excess]:
@@ -109,27 +118,28 @@ class Switches:
     """Responses that fade, as errors do after a deploy. A trigger that gains nothing is taken off the list."""
 
     triggers: list[Switch]
-    price: float
+    penalty: float
 
     @classmethod
-    def of(cls, row: RowSearch) -> "Switches":
-        names = row.log.events.drivers.names if row.log.events.drivers else ()
+    def of(cls, equation: EquationSearch) -> "Switches":
+        names = equation.log.events.drivers.names if equation.log.events.drivers else ()
         triggers = [Switch(name, sign) for name in names for sign in (1, -1)]
         return cls(
             triggers,
-            row.hyperparameters.rare_term_penalty + np.log(max(len(triggers), 1) * len(row.prior.menu.kernels) / 3),
+            equation.hyperparameters.rare_term_penalty
+            + np.log(max(len(triggers), 1) * len(equation.candidates.kernels) / 3),
         )
 
-    def propose(self, row: RowSearch) -> Iterator[Offer]:
-        kernels = row.prior.menu.kernels
+    def propose(self, equation: EquationSearch) -> Iterator[Candidate]:
+        kernels = equation.candidates.kernels
         for trigger in list(self.triggers):
-            impulses = trigger.impulses(row.log, row.target)
+            impulses = trigger.impulses(equation.log, equation.target)
             gains, shares = exact_gains(
-                row.log, row.target, impulses, kernels.grid.edges, kernels.scaled, row.inverse()
+                equation.log, equation.target, impulses, kernels.grid.edges, kernels.scaled, equation.inverse()
             )
             best = int(gains.argmax())
-            if gains[best] < self.price / 2:
+            if gains[best] < self.penalty / 2:
                 self.triggers.remove(trigger)
             else:
                 response = Response(trigger, kernels.grid.kernel(kernels.heights[best]))
-                yield Offer([row.column(response, self.price)], shares[best])
+                yield Candidate([equation.column(response, self.penalty)], shares[best])

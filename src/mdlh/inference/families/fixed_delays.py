@@ -1,11 +1,11 @@
-"""Effects after a fixed delay, such as a timeout: a window of lags that is narrower than any kernel of the menu."""
+"""Effects after a fixed delay, such as a timeout: a window of lags that is narrower than any candidate kernel."""
 
 from collections.abc import Iterator
 from dataclasses import dataclass, field
 
 import numpy as np
 
-from mdlh.inference.search.equations import Offer, RowSearch
+from mdlh.inference.search.equations import Candidate, EquationSearch
 from mdlh.inference.search.windows import best_window
 from mdlh.model.terms.responses import Kernel, Response
 from mdlh.model.terms.triggers import Trigger
@@ -22,16 +22,16 @@ class FixedDelays:
     zoomed: set[tuple[Trigger, float, float]] = field(default_factory=set)
 
     @classmethod
-    def of(cls, row: RowSearch) -> "FixedDelays":
+    def of(cls, equation: EquationSearch) -> "FixedDelays":
         return cls()
 
-    def propose(self, row: RowSearch) -> Iterator[Offer]:
-        for term in [column.term for column in row.fit.columns if column.source >= 0]:
+    def propose(self, equation: EquationSearch) -> Iterator[Candidate]:
+        for term in [column.term for column in equation.fit.columns if column.source >= 0]:
             assert isinstance(term, Response)
             place = term.trigger, term.kernel.edges[0], term.kernel.edges[-1]
             if place not in self.zoomed and _is_narrow(term.kernel):
-                if offer := _zoomed(row, term):
-                    yield offer
+                if candidate := _zoomed(equation, term):
+                    yield candidate
                 else:
                     self.zoomed.add(place)
 
@@ -42,9 +42,13 @@ def _is_narrow(kernel: Kernel) -> bool:
     return bool(np.average((middles / mean - 1) ** 2, weights=masses) < _NARROW**2)
 
 
-def _zoomed(row: RowSearch, term: Response) -> Offer | None:
+def _zoomed(equation: EquationSearch, term: Response) -> Candidate | None:
     """The window within the term's lags that gains most, of all widths and places."""
-    rate, effects, tick = term.on(row.log, row.target), row.log.rows.by_type[row.target], row.log.timeline.tick
+    rate, effects, tick = (
+        term.on(equation.log, equation.target),
+        equation.log.rows.by_type[equation.target],
+        equation.log.timeline.tick,
+    )
     impulses, (low, high) = rate.impulses, np.maximum(rate.edges[[0, -1]], 1)
     firsts, ends = np.searchsorted(effects, [impulses.ticks + low, impulses.ticks + high])
     sizes = np.maximum(np.minimum(ends, impulses.ends_among(effects)) - firsts, 0)
@@ -54,10 +58,14 @@ def _zoomed(row: RowSearch, term: Response) -> Offer | None:
     lags = effects[events] - np.repeat(impulses.ticks, sizes)
     lives = np.sort(impulses.lives)
     window = best_window(
-        lags, row.inverse()[events], lambda at: tick * (len(lives) - np.searchsorted(lives, at)), high - low
+        lags, equation.inverse()[events], lambda at: tick * (len(lives) - np.searchsorted(lives, at)), high - low
     )
-    if window is None or window.gain < window.price + row.hyperparameters.rare_term_penalty:
+    if window is None or window.gain < window.penalty + equation.hyperparameters.rare_term_penalty:
         return None
-    return Offer(
-        [row.column(Response(term.trigger, window.kernel(tick)), window.price + row.hyperparameters.rare_term_penalty)]
+    return Candidate(
+        [
+            equation.column(
+                Response(term.trigger, window.kernel(tick)), window.penalty + equation.hyperparameters.rare_term_penalty
+            )
+        ]
     )

@@ -5,7 +5,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from mdlh.inference.search.equations import Offer, RowSearch
+from mdlh.inference.search.equations import Candidate, EquationSearch
 from mdlh.inference.search.fits import gains_of
 from mdlh.model.terms.load import Load
 from mdlh.model.terms.profile import Profile
@@ -31,37 +31,46 @@ class Loads:
     densities: np.ndarray
 
     @classmethod
-    def of(cls, row: RowSearch) -> "Loads":
-        grid, timeline = row.prior.menu.kernels.grid, row.log.timeline
+    def of(cls, equation: EquationSearch) -> "Loads":
+        grid, timeline = equation.candidates.kernels.grid, equation.log.timeline
         shortest = max(4 * grid.shortest, 2 * grid.tick)
         scales = shortest * 2 ** np.arange(0, np.log2(4 * grid.longest / shortest), _OCTAVES_APART)
         # The load of a single type would be its self-loop.
-        loads = [Load.of(row.log, row.profiles[0], scale) for scale in scales if np.count_nonzero(timeline.counts) > 1]
-        densities = np.empty((len(loads), len(row.fit.intensity)), np.float32)
+        loads = [
+            Load.of(equation.log, equation.profiles[0], scale)
+            for scale in scales
+            if np.count_nonzero(timeline.counts) > 1
+        ]
+        densities = np.empty((len(loads), len(equation.fit.intensity)), np.float32)
         for density, load in zip(densities, loads, strict=True):
-            density[:] = row.column(load).density * timeline.duration
-        if loads and (schedule := own_schedule(row.log, row.profiles)):
+            density[:] = equation.column(load).density * timeline.duration
+        if loads and (schedule := own_schedule(equation.log, equation.profiles)):
             # With its mean taken as 1, which is near enough to choose among the loads.
-            densities *= levels_over_time(schedule, row.log).at_rows(row.log.rows.members[row.target])
+            densities *= levels_over_time(schedule, equation.log).at_rows(equation.log.rows.members[equation.target])
         return cls(loads, densities)
 
-    def propose(self, row: RowSearch) -> Iterator[Offer]:
+    def propose(self, equation: EquationSearch) -> Iterator[Candidate]:
         if not self.loads:
             return
-        price, slow = np.log(len(self.loads)), _SLOWER * (row.prior.typical_delay or np.inf)
+        penalty, slow = np.log(len(self.loads)), _SLOWER * (equation.prior.typical_delay or np.inf)
         for _ in range(_MOST_AT_ONCE):
-            before, inverse = row.fit, row.fit.inverse()
+            before, inverse = equation.fit, equation.fit.inverse()
             gains, shares = gains_of(
-                self.densities, np.full(len(self.loads), row.log.timeline.duration), inverse, len(inverse)
+                self.densities, np.full(len(self.loads), equation.log.timeline.duration), inverse, len(inverse)
             )
             best = int(gains.argmax())
-            if gains[best] > price / 2:
-                load = load_under(row.log, self.loads[best], row.profiles)
-                yield Offer(
-                    [replace(row.column(load, price), entry=row.hyperparameters.load_penalty * (load.scale < slow))],
+            if gains[best] > penalty / 2:
+                load = load_under(equation.log, self.loads[best], equation.profiles)
+                yield Candidate(
+                    [
+                        replace(
+                            equation.column(load, penalty),
+                            kind_penalty=equation.hyperparameters.load_penalty * (load.scale < slow),
+                        )
+                    ],
                     shares[best],
                 )
-            if row.fit is before:
+            if equation.fit is before:
                 return
 
 

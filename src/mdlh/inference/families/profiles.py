@@ -1,16 +1,16 @@
-"""The profiles that were found for the log. They are paid for once, so a row that has dropped one may take it again."""
+"""The profiles that were found for the log. They are paid for once, so an equation may drop one and take it again."""
 
 from collections.abc import Iterator
 
-from mdlh.inference.search.equations import Offer, RowSearch
+from mdlh.inference.search.equations import Candidate, EquationSearch
 
 
 class Profiles:
     @classmethod
-    def of(cls, row: RowSearch) -> "Profiles":
+    def of(cls, equation: EquationSearch) -> "Profiles":
         return cls()
 
-    def propose(self, row: RowSearch) -> Iterator[Offer]:
-        for profile in row.profiles:
-            if profile.factors and all(column.term is not profile for column in row.fit.columns):
-                yield Offer([row.column(profile)])
+    def propose(self, equation: EquationSearch) -> Iterator[Candidate]:
+        for profile in equation.profiles:
+            if profile.factors and all(column.term is not profile for column in equation.fit.columns):
+                yield Candidate([equation.column(profile)])

@@ -9,8 +9,8 @@ from dataclasses import dataclass
 import numpy as np
 from scipy.optimize import isotonic_regression
 
-from mdlh.inference.search.equations import Offer, RowSearch
-from mdlh.inference.search.fits import weight_price
+from mdlh.inference.search.equations import Candidate, EquationSearch
+from mdlh.inference.search.fits import weight_penalty
 from mdlh.model.terms.base import Offspring
 from mdlh.model.terms.profile import Profile
 from mdlh.model.terms.responses import Kernel, Response, exposure_of
@@ -51,31 +51,31 @@ class LastOwnRow(Trigger):
 
 class Recovery:
     @classmethod
-    def of(cls, row: RowSearch) -> "Recovery":
+    def of(cls, equation: EquationSearch) -> "Recovery":
         return cls()
 
-    def propose(self, row: RowSearch) -> Iterator[Offer]:
+    def propose(self, equation: EquationSearch) -> Iterator[Candidate]:
         """The rising step function of greatest likelihood beside the rest of the fit, by EM."""
-        log, impulses = row.log, LastOwnRow().impulses(row.log, row.target)
+        log, impulses = equation.log, LastOwnRow().impulses(equation.log, equation.target)
         assert impulses.reaches is not None
         reached = impulses.firsts[impulses.reaches]
-        gaps = log.rows.by_type[row.target][reached] - impulses.ticks[impulses.reaches]
+        gaps = log.rows.by_type[equation.target][reached] - impulses.ticks[impulses.reaches]
         n_steps = min(len(gaps) // _FEWEST_GAPS, _MOST_STEPS)
         if n_steps < 2:
             return
         quantiles = np.quantile(gaps, np.arange(n_steps) / n_steps, method="lower")
         edges = np.unique(np.r_[0, quantiles, log.timeline.lengths.max()])
         steps = np.searchsorted(edges, gaps, side="right") - 1
-        profile = row.profiles[-1] if row.profiles[-1].over_time else None
+        profile = equation.profiles[-1] if equation.profiles[-1].over_time else None
         levels_on_log = levels_over_time(profile or Profile(), log)
         exposure = (
             exposure_under(levels_on_log, impulses, edges)
             if profile
             else exposure_of(impulses, edges) * log.timeline.tick
         )
-        old = np.array([column.term.kind == LastOwnRow.tag for column in row.fit.columns])
-        rest = 1 / (row.inverse(old) * levels_on_log.at_rows(log.rows.members[row.target]))[reached]
-        n_events = len(row.fit.intensity)
+        old = np.array([column.term.kind == LastOwnRow.tag for column in equation.fit.columns])
+        rest = 1 / (equation.inverse(old) * levels_on_log.at_rows(log.rows.members[equation.target]))[reached]
+        n_events = len(equation.fit.intensity)
         heights, share = np.full(len(exposure), 0.5 * n_events / exposure.sum()), 0.5
 
         def at_first() -> float:
@@ -91,10 +91,10 @@ class Recovery:
             share = caused.sum() / n_events
         gain = np.log(heights[steps] / rest + 1 - share).sum() + (n_events - len(reached)) * np.log1p(-share)
         levels, places = np.unique(heights, return_inverse=True)
-        price = row.hyperparameters.rare_term_penalty + float(
-            (_PLACE + weight_price(np.bincount(places, caused, len(levels)))[1:]).sum()
+        penalty = equation.hyperparameters.rare_term_penalty + float(
+            (_PLACE + weight_penalty(np.bincount(places, caused, len(levels)))[1:]).sum()
         )
-        if gain > price / 2 and at_first() < _PAUSED * np.median(heights[steps]):
+        if gain > penalty / 2 and at_first() < _PAUSED * np.median(heights[steps]):
             kernel = Kernel(edges * log.timeline.tick, heights)
             term = ScheduledResponse(LastOwnRow(), kernel, profile) if profile else Response(LastOwnRow(), kernel)
-            yield Offer([row.column(term, price)], share, old)
+            yield Candidate([equation.column(term, penalty)], share, old)

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from mdlh.inference.search.equations import Offer, RowSearch
+from mdlh.inference.search.equations import Candidate, EquationSearch
 from mdlh.model.terms.base import Offspring
 from mdlh.model.terms.responses import Kernel, Response
 from mdlh.model.terms.triggers import Impulses, Trigger, row_impulses
@@ -38,11 +38,13 @@ class OwnRows(Trigger):
 
 class Repeats:
     @classmethod
-    def of(cls, row: RowSearch) -> "Repeats":
+    def of(cls, equation: EquationSearch) -> "Repeats":
         return cls()
 
-    def propose(self, row: RowSearch) -> Iterator[Offer]:
-        share = np.count_nonzero(np.diff(row.log.rows.by_type[row.target]) == 0) / len(row.fit.intensity)
-        if share and all(column.term.kind != OwnRows.tag for column in row.fit.columns):
-            same_tick = Kernel(np.array([0, row.log.timeline.tick]), np.ones(1))
-            yield Offer([row.column(Response(OwnRows(), same_tick), row.hyperparameters.rare_term_penalty)], share)
+    def propose(self, equation: EquationSearch) -> Iterator[Candidate]:
+        share = np.count_nonzero(np.diff(equation.log.rows.by_type[equation.target]) == 0) / len(equation.fit.intensity)
+        if share and all(column.term.kind != OwnRows.tag for column in equation.fit.columns):
+            same_tick = Kernel(np.array([0, equation.log.timeline.tick]), np.ones(1))
+            yield Candidate(
+                [equation.column(Response(OwnRows(), same_tick), equation.hyperparameters.rare_term_penalty)], share
+            )

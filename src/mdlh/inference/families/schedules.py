@@ -9,7 +9,7 @@ from collections.abc import Iterator
 import numpy as np
 
 from mdlh.inference.families.recovery import LastOwnRow
-from mdlh.inference.search.equations import Offer, RowSearch
+from mdlh.inference.search.equations import Candidate, EquationSearch
 from mdlh.inference.search.fits import Column
 from mdlh.model.terms.profile import Profile
 from mdlh.model.terms.responses import Response
@@ -21,43 +21,43 @@ _DIFFUSE, _DIFFUSE_WAIT = 2.0, 10.0
 
 
 class Schedules:
-    """The profile is paid for already, so a term may follow it at no further price."""
+    """The profile is paid for already, so a term may follow it at no further penalty."""
 
     @classmethod
-    def of(cls, row: RowSearch) -> "Schedules":
+    def of(cls, equation: EquationSearch) -> "Schedules":
         return cls()
 
-    def propose(self, row: RowSearch) -> Iterator[Offer]:
-        if not row.profiles[-1].over_time:
+    def propose(self, equation: EquationSearch) -> Iterator[Candidate]:
+        if not equation.profiles[-1].over_time:
             return
         for column in [
-            each for each in row.fit.columns if each.term.has_single_offspring and type(each.term) is Response
+            each for each in equation.fit.columns if each.term.has_single_offspring and type(each.term) is Response
         ]:
-            is_own = np.array([each is column for each in row.fit.columns])
+            is_own = np.array([each is column for each in equation.fit.columns])
             if is_own.any():
-                share = min(row.fit.caused[is_own].sum() / row.fit.caused.sum(), 0.999)
-                yield Offer([scheduled(row, column, row.profiles[-1])], share, is_own)
+                share = min(equation.fit.caused[is_own].sum() / equation.fit.caused.sum(), 0.999)
+                yield Candidate([scheduled(equation, column, equation.profiles[-1])], share, is_own)
 
 
-def scheduled(row: RowSearch, column: Column, profile: Profile) -> Column:
+def scheduled(equation: EquationSearch, column: Column, profile: Profile) -> Column:
     term = column.term
     assert isinstance(term, Response)
-    return row.with_term(column, ScheduledResponse(term.trigger, term.kernel, profile))
+    return equation.with_term(column, ScheduledResponse(term.trigger, term.kernel, profile))
 
 
-def long_waits(row: RowSearch) -> np.ndarray:
+def long_waits(equation: EquationSearch) -> np.ndarray:
     """A mask of the columns that wait for their one effect, and are `diffuse`."""
-    waits = [column.term.has_single_offspring or column.term.kind == LastOwnRow.tag for column in row.fit.columns]
-    return diffuse(row, _DIFFUSE_WAIT) & waits
+    waits = [column.term.has_single_offspring or column.term.kind == LastOwnRow.tag for column in equation.fit.columns]
+    return diffuse(equation, _DIFFUSE_WAIT) & waits
 
 
-def diffuse(row: RowSearch, peak: float = _DIFFUSE) -> np.ndarray:
+def diffuse(equation: EquationSearch, peak: float = _DIFFUSE) -> np.ndarray:
     """A mask of the columns that are spread over so much of the time that a profile could take their place."""
 
     def is_diffuse(column: Column) -> bool:
         if isinstance(column.term, ScheduledResponse):
             return True
-        at_own_events = np.average(column.density, weights=column.density / row.fit.intensity + 1e-300)
-        return bool(at_own_events * row.log.timeline.duration < peak)
+        at_own_events = np.average(column.density, weights=column.density / equation.fit.intensity + 1e-300)
+        return bool(at_own_events * equation.log.timeline.duration < peak)
 
-    return np.array([is_diffuse(column) for column in row.fit.columns])
+    return np.array([is_diffuse(column) for column in equation.fit.columns])

@@ -5,7 +5,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from mdlh.inference.search.equations import Offer, RowSearch
+from mdlh.inference.search.equations import Candidate, EquationSearch
 from mdlh.model.terms.base import Offspring
 from mdlh.model.terms.responses import Kernel, Response
 from mdlh.model.terms.triggers import Impulses, Trigger, from_the_clock
@@ -16,7 +16,7 @@ from mdlh.model.time.log import Log
 class GroupStart(Trigger):
     """The start of each group's window. It acts until the first row, which in a log of cases lies right there.
 
-    If it ``lasts`` instead, its lag is the group's age. The search offers no such term, but saved models may have one.
+    If it ``lasts`` instead, its lag is the group's age. Only saved models have such a term.
     """
 
     lasts: bool = False
@@ -46,12 +46,12 @@ class GroupStart(Trigger):
 
 class Starts:
     @classmethod
-    def of(cls, row: RowSearch) -> "Starts":
+    def of(cls, equation: EquationSearch) -> "Starts":
         return cls()
 
-    def propose(self, row: RowSearch) -> Iterator[Offer]:
-        timeline = row.log.timeline
-        if len(timeline.starts) > 1 and not any(column.term.kind == GroupStart.tag for column in row.fit.columns):
-            column = row.column(Response(GroupStart(), Kernel(np.array([0, timeline.tick]), np.ones(1))))
+    def propose(self, equation: EquationSearch) -> Iterator[Candidate]:
+        timeline = equation.log.timeline
+        if len(timeline.starts) > 1 and not any(column.term.kind == GroupStart.tag for column in equation.fit.columns):
+            column = equation.column(Response(GroupStart(), Kernel(np.array([0, timeline.tick]), np.ones(1))))
             if share := np.count_nonzero(column.density) / len(column.density):
-                yield Offer([column], 0.99 * share)
+                yield Candidate([column], 0.99 * share)

@@ -11,7 +11,7 @@ from itertools import count
 
 import numpy as np
 
-from mdlh.inference.search.equations import Offer, RowSearch
+from mdlh.inference.search.equations import Candidate, EquationSearch
 from mdlh.inference.search.fits import Column, gains_of
 from mdlh.model.terms.base import Offspring
 from mdlh.model.terms.responses import Kernel, Response
@@ -71,24 +71,24 @@ class Timers:
     periods: list[float]
 
     @classmethod
-    def of(cls, row: RowSearch) -> "Timers":
-        return cls(list(row.log.shared("periods of timers", lambda: _periods(row.log))))
+    def of(cls, equation: EquationSearch) -> "Timers":
+        return cls(list(equation.log.shared("periods of timers", lambda: _periods(equation.log))))
 
-    def propose(self, row: RowSearch) -> Iterator[Offer]:
-        timeline, n_events = row.log.timeline, len(row.fit.intensity)
+    def propose(self, equation: EquationSearch) -> Iterator[Candidate]:
+        timeline, n_events = equation.log.timeline, len(equation.fit.intensity)
         while self.periods:
             period = self.periods.pop(0)
-            is_taken = any(column.term.repeats_after == period * timeline.tick for column in row.fit.columns)
+            is_taken = any(column.term.repeats_after == period * timeline.tick for column in equation.fit.columns)
             if not is_taken and timeline.lengths.sum() / period < _MOST_TURNS_AN_EVENT * n_events:
-                yield from _best_rate(row, period)
+                yield from _best_rate(equation, period)
 
 
-def _best_rate(row: RowSearch, period: float) -> Iterator[Offer]:
+def _best_rate(equation: EquationSearch, period: float) -> Iterator[Candidate]:
     """Of all numbers of cells, if it gains enough."""
-    log, timeline = row.log, row.log.timeline
+    log, timeline = equation.log, equation.log.timeline
     timer = Timer(period * timeline.tick, log.zero, is_a_day=period == _day_in_ticks(log))
-    impulses = timer.impulses(log, row.target)
-    ticks = log.rows.by_type[row.target]
+    impulses = timer.impulses(log, equation.target)
+    ticks = log.rows.by_type[equation.target]
     # A window may begin within a period, whose events are then left to other terms.
     starts = np.append(-2 * timeline.lengths.max(), impulses.ticks)[np.searchsorted(impulses.ticks, ticks, "right")]
     is_reached = timeline.homes(starts) == timeline.homes(ticks)
@@ -97,27 +97,29 @@ def _best_rate(row: RowSearch, period: float) -> Iterator[Offer]:
     if n_turns < _FEWEST_TURNS or not len(lags):
         return
 
-    best_gain, best_offer = row.hyperparameters.timer_penalty, None
+    best_gain, best_candidate = equation.hyperparameters.timer_penalty, None
     for attempt in count():
         width = max(int(period / _FEWEST_CELLS / _FINER**attempt), 1)
         cells, levels, held_out = _folded(lags // width, turns.astype(np.int64), int(np.ceil(period / width)))
         gain = 0.0
         if held_out.any() and len(cells) <= _MOST_CELLS_KEPT:
             term = Response(timer, _as_kernel(cells, levels, width, period, timeline.tick))
-            exposure = term.on(log, row.target, impulses).exposure
+            exposure = term.on(log, equation.target, impulses).exposure
             density = np.zeros(len(ticks))
             density[is_reached] = held_out * n_turns / (n_turns - 1) / exposure
-            gain, share = gains_of(density[None].astype(np.float32), np.ones(1), row.inverse(), len(ticks))[:, 0]
+            gain, share = gains_of(density[None].astype(np.float32), np.ones(1), equation.inverse(), len(ticks))[:, 0]
         is_better = gain > best_gain
         if is_better:
-            best_gain, best_offer = (
+            best_gain, best_candidate = (
                 gain,
-                Offer([row.gated(Column(term, density, exposure, row.hyperparameters.timer_penalty))], share),
+                Candidate(
+                    [equation.gated(Column(term, density, exposure, equation.hyperparameters.timer_penalty))], share
+                ),
             )
         if width == 1 or (attempt >= _ALWAYS_TRIED and not is_better):
             break
-    if best_offer:
-        yield best_offer
+    if best_candidate:
+        yield best_candidate
 
 
 def _folded(cells: np.ndarray, turns: np.ndarray, n_cells: int) -> tuple[np.ndarray, np.ndarray, np.ndarray]:

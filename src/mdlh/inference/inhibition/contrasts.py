@@ -12,7 +12,7 @@ import numpy as np
 import scipy
 
 from mdlh.inference.inhibition.effects import Effect
-from mdlh.inference.search.candidates import Menu
+from mdlh.inference.search.candidates import CandidateSet
 from mdlh.inference.search.prior import Hyperprior, PairEvidence, log_sum
 from mdlh.inference.search.shapes import Kernels
 from mdlh.inference.search.survey import Survey, typical_delay
@@ -25,8 +25,8 @@ from mdlh.selection.threads import Workers
 # The survey must have given a type this share of its possible parents, of which it looks at about a dozen. Among fewer
 # types, that is common for a graph.
 _FEWEST_TYPES, _DENSE, _ENOUGH_PARENTS = 10, 0.5, 20
-# Where causes that are used up bring this share of the events, the graph is dense because it is a procedure.
-_USED_UP = 0.05
+# Where single-offspring causes bring this share of the events, the graph is dense because it is a procedure.
+_SINGLE_OFFSPRING_SHARE = 0.05
 # The curves reach this many of the survey's typical delays each way, and edges are looked for around this much faster.
 _REACH, _FASTER = 3.0, 3.0
 # Those that are found must be this much faster than the typical delay, which they have themselves pulled down.
@@ -34,7 +34,7 @@ _APART = 2.0
 # A curve has so many knots. Its penalty on bends is chosen from these, on at most so many pairs.
 _KNOTS, _STIFFNESS, _PAIRS_TO_LEARN_FROM = 48, np.geomspace(3, 3e4, 13), 300
 # About one pair in 400 has edges both ways.
-_PRICE_OF_OPPOSITE = 6.0
+_OPPOSITE_PENALTY = 6.0
 # Without a few sure edges, nothing shows that the humps are not the edges themselves.
 _FEWEST_CLEAR, _CLEAR = 3, 0.99
 # Humps that are about even on both sides of lag 0 are left to the model's own account of common causes.
@@ -51,22 +51,24 @@ class _Curve(NamedTuple):
 
 def sharp_edges(found: Survey, workers: Workers) -> list[Effect]:
     """Empty unless most pairs depend on each other at some lag, and far fewer do so on a clearly shorter time scale."""
-    menu, n_types = found.prior.menu, len(found.rows)
-    n_parents = sum(source != row.target for row in found.rows for source in row.fit.parents)
-    if not menu.options.background:
+    candidates, n_types = found.prior.candidates, len(found.equations)
+    n_parents = sum(source != equation.target for equation in found.equations for source in equation.fit.parents)
+    if not candidates.options.background:
         return []
     if n_types < _FEWEST_TYPES or n_parents < _DENSE * n_types * min(n_types - 1, _ENOUGH_PARENTS):
         return []
-    if sum(row.fit.caused[row.fit.are_used_up].sum() for row in found.rows) > _USED_UP * len(found.log.rows.ticks):
+    if sum(
+        equation.fit.caused[equation.fit.are_single_offspring].sum() for equation in found.equations
+    ) > _SINGLE_OFFSPRING_SHARE * len(found.log.rows.ticks):
         return []
-    kernels, slowest = menu.kernels, typical_delay(found) / _FASTER
+    kernels, slowest = candidates.kernels, typical_delay(found) / _FASTER
     shortest = max(kernels.grid.shortest, kernels.grid.tick / 2)
-    if menu.told is not None or slowest < 4 * shortest:
+    if candidates.given is not None or slowest < 4 * shortest:
         return []
     fast = (kernels.medians >= 0.99 * shortest) & (kernels.medians < 2 * slowest)
     kernels = Kernels(kernels.grid, kernels.shapes[fast], kernels.medians[fast], kernels.heights[fast])
-    menu = replace(menu, kernels=kernels, modes=menu.modes[:1])
-    contrast = _Contrast(found.log, menu, _REACH * _FASTER * slowest, workers)
+    candidates = replace(candidates, kernels=kernels, variants=candidates.variants[:1])
+    contrast = _Contrast(found.log, candidates, _REACH * _FASTER * slowest, workers)
     if not contrast.pairs or contrast.lopsidedness(stiffness := contrast.stiffness([])) < _LOPSIDED:
         return []
     effects = contrast.effects(stiffness)
@@ -74,18 +76,18 @@ def sharp_edges(found: Survey, workers: Workers) -> list[Effect]:
     effects = contrast.effects(contrast.stiffness([e for e in effects if e.probability > 0.5]))
     clear = [effect.delay for effect in effects if effect.probability > _CLEAR and effect.norm > 0]
     are_apart = _FEWEST_CLEAR <= len(clear) < n_parents / 2 and np.median(clear) < contrast.reach / _REACH / _APART
-    return effects if are_apart and menu.mechanisms.use("contrasts") else []
+    return effects if are_apart and candidates.mechanisms.use("contrasts") else []
 
 
 @dataclass(eq=False)
 class _Contrast:
     log: Log
-    menu: Menu
+    candidates: CandidateSet
     reach: float
     workers: Workers
 
     def __post_init__(self) -> None:
-        timeline, after = self.log.timeline, self.menu.kernels.grid.edges[1:]
+        timeline, after = self.log.timeline, self.candidates.kernels.grid.edges[1:]
         self.after = after = after[after <= self.reach / timeline.tick]
         self.side, both_sides = len(after) - 1, np.append(1 - after[::-1], after)
         # Events in one tick are no evidence, and a detector may lose them.
@@ -103,9 +105,9 @@ class _Contrast:
         self.basis = splines.toarray().reshape(len(inside), 8, -1).mean(axis=1)
         bends = np.diff(np.eye(_KNOTS + 3), 2, axis=0)
         self.penalty = bends.T @ bends
-        heights = self.menu.kernels.heights[:, 1 : 1 + self.side]
+        heights = self.candidates.kernels.heights[:, 1 : 1 + self.side]
         self.shapes = np.pad(heights / heights.max(axis=1, keepdims=True), ((0, 0), (self.side, 0)))
-        either = self.menu.allowed | self.menu.allowed.T
+        either = self.candidates.allowed | self.candidates.allowed.T
         self.pairs = [
             (t, s) for t, s in np.argwhere(np.triu(either, 1)).tolist() if self.counts[t, s].sum() > 2 * self.side
         ]
@@ -129,15 +131,15 @@ class _Contrast:
 
     def effects(self, stiffness: float) -> list[Effect]:
         both_ways = self.workers.map(lambda pair: self._compare(*pair, stiffness), self.pairs, "Comparing nearby lags")
-        found = [each for pair in both_ways for each in pair if self.menu.allowed[each[0].target, each[0].source]]
+        found = [each for pair in both_ways for each in pair if self.candidates.allowed[each[0].target, each[0].source]]
         if not found:
             return []
-        hyperprior = Hyperprior.of(self.log, self.menu)
+        hyperprior = Hyperprior.of(self.log, self.candidates)
         prior = hyperprior.learned_from([pair for pair, _ in found], hyperprior.before_the_data)
         return [
-            self._effect(pair.target, pair.source, prior.choose(pair)[1], opposite, stiffness, chance)
+            self._effect(pair.target, pair.source, prior.choose(pair)[1], opposite, stiffness, probability)
             for pair, opposite in found
-            if (chance := prior.chance(pair.target, pair.source)) > 0.01
+            if (probability := prior.probability(pair.target, pair.source)) > 0.01
         ]
 
     def _fit(self, target: int, source: int, stiffness: float, shapes: np.ndarray) -> tuple[np.ndarray, ...]:
@@ -176,7 +178,7 @@ class _Contrast:
             alone, other_alone = score**2 / size / 2, other_score**2 / other_size / 2
             beside = (score[:, None] - overlap * other_score / other_size) ** 2
             beside /= 2 * np.maximum(size[:, None] - overlap**2 / other_size, 0.25)
-            priors = np.append(0, other_alone - _PRICE_OF_OPPOSITE - np.log(len(other)) / 2)
+            priors = np.append(0, other_alone - _OPPOSITE_PENALTY - np.log(len(other)) / 2)
             joint = np.column_stack([alone, beside]) + priors
             opposite = int(joint.max(axis=0).argmax()) - 1
             # The sign costs a bit.
@@ -185,7 +187,7 @@ class _Contrast:
         return results
 
     def _effect(
-        self, target: int, source: int, kernel: int, opposite: int | None, stiffness: float, chance: float
+        self, target: int, source: int, kernel: int, opposite: int | None, stiffness: float, probability: float
     ) -> Effect:
         timeline, shape = self.log.timeline, self.shapes[kernel]
         shapes = np.array([*([] if opposite is None else [self.shapes[opposite, ::-1]]), shape])
@@ -196,4 +198,4 @@ class _Contrast:
         delay = median_lag(self.after, np.abs(np.expm1(logs)) * np.diff(self.after)) * timeline.tick
         modulation = Modulation(source, Kernel(self.after * timeline.tick, logs))
         norm = (expected - without).sum() / n_sources
-        return Effect(target, modulation, norm, error, delay, (norm / error) ** 2 / 2, chance)
+        return Effect(target, modulation, norm, error, delay, (norm / error) ** 2 / 2, probability)

@@ -8,8 +8,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from mdlh.inference.search.candidates import Menu
-from mdlh.inference.search.equations import RowSearch
+from mdlh.inference.search.candidates import CandidateSet
+from mdlh.inference.search.equations import EquationSearch
 from mdlh.model.lags.correlograms import sums_by_lag
 from mdlh.model.terms.gates import Strength
 from mdlh.model.terms.responses import Kernel
@@ -33,14 +33,14 @@ class DipShapes:
     """Each kernel ψ over the lags from 1 on, and exp(θ ψ) - 1 for each depth θ. ``both_sides`` are the same bins of lag
     with their mirror image and lag 0, among which they are the ``after``."""
 
-    def __init__(self, log: Log, menu: Menu) -> None:
-        self.log, self.menu, self.edges = log, menu, menu.kernels.grid.edges[1:]
-        heights = menu.kernels.heights[:, 1:]
+    def __init__(self, log: Log, candidates: CandidateSet) -> None:
+        self.log, self.candidates, self.edges = log, candidates, candidates.kernels.grid.edges[1:]
+        heights = candidates.kernels.heights[:, 1:]
         self._shapes = heights / np.maximum(heights.max(axis=1, keepdims=True), 1e-300)
         self._effects = np.expm1(DEPTHS[:, None, None] * self._shapes)
         self.both_sides, self.after = np.append(1 - self.edges[::-1], self.edges), slice(len(self.edges), None)
         middles = np.abs(self.both_sides[:-1] + self.both_sides[1:] - 1) / 2 * log.timeline.tick
-        scaled = middles / menu.kernels.medians[:, None]
+        scaled = middles / candidates.kernels.medians[:, None]
         self.flanks = (scaled > _FLANKS[0]) & (scaled < _FLANKS[1])
         self._own_events: dict[int, np.ndarray] = {}
 
@@ -52,10 +52,10 @@ class DipShapes:
         return self._own_events[kind] / len(ticks)
 
     def delays(self, target: int, source: int) -> np.ndarray:
-        return self.menu.kernels.medians[self.menu.choices(target, source)]
+        return self.candidates.kernels.medians[self.candidates.choices(target, source)]
 
     def of(self, target: int, source: int) -> tuple[np.ndarray, np.ndarray]:
-        kernels = self.menu.choices(target, source)
+        kernels = self.candidates.choices(target, source)
         return self._shapes[kernels], self._effects[:, kernels]
 
     def most_gains(self, observed: np.ndarray, expected: np.ndarray) -> np.ndarray:
@@ -76,19 +76,19 @@ class DipShapes:
         return Kernel(self.edges[[*firsts, used[-1] + 1]] * self.log.timeline.tick, np.log1p(areas / spans))
 
 
-def strengths_for(row: RowSearch) -> list[Strength]:
+def strengths_for(equation: EquationSearch) -> list[Strength]:
     """The forms of h. The first lies halfway between the other two, and so finds both.
 
     Each is scaled to Σ h² = Σ h over the target's events, so that counts weighted by it have Poisson noise.
     """
-    fit, events = row.fit, row.log.rows.by_type[row.target]
+    fit, events = equation.fit, equation.log.rows.by_type[equation.target]
     used = [k for k, column in enumerate(fit.columns) if column.term.is_background]
     level = fit.part(np.isin(np.arange(len(fit.columns)), used))
     if not level.all() or np.log(level).std() < _STEADY:
         return [Strength()]
     terms, weights = [fit.columns[k].term for k in used], [fit.caused[k] / fit.columns[k].exposure for k in used]
     forms = [Strength(terms, weights, power, float(np.median(level))) for power in (0.5, 1.0)]
-    values = [form.on(row.log).at(events) for form in forms]
+    values = [form.on(equation.log).at(events) for form in forms]
     return [*(replace(form, scale=h.sum() / (h @ h)) for form, h in zip(forms, values, strict=True)), Strength()]
 
 

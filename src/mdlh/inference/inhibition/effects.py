@@ -29,7 +29,7 @@ class Effect:
 
 
 def dips_on(target: int, effects: Sequence[Effect]) -> list[Modulation]:
-    """The likely effects that lower this target's rate. What raises it is among the terms of its row."""
+    """The likely effects that lower this target's rate. What raises it is among the terms of its equation."""
     return [each.modulation for each in effects if each.target == target and each.probability > 0.5 and each.norm < 0]
 
 
@@ -37,9 +37,9 @@ def with_effects(posterior: Posterior, effects: Sequence[Effect], rng: np.random
     """An effect's norm is drawn from its normal approximation, and keeps its sign."""
     if not effects:
         return posterior
-    chances, norms, errors = np.array([(each.probability, each.norm, each.error) for each in effects]).T
+    probabilities, norms, errors = np.array([(each.probability, each.norm, each.error) for each in effects]).T
     n_draws = len(posterior.draws)
     sizes = np.abs(norms + errors * ndtri((np.arange(n_draws)[:, None] + 0.5) / n_draws))
     ranks = rng.permuted(np.tile(np.arange(n_draws)[:, None], len(effects)), axis=0)
-    weights = np.sign(norms) * rng.permuted(sizes, axis=0) * (ranks < np.ceil(chances * n_draws))
-    return posterior.with_edges(np.array([(each.target, each.source) for each in effects]), chances, weights)
+    weights = np.sign(norms) * rng.permuted(sizes, axis=0) * (ranks < np.ceil(probabilities * n_draws))
+    return posterior.with_edges(np.array([(each.target, each.source) for each in effects]), probabilities, weights)

@@ -1,7 +1,7 @@
-"""The search for sources that lower a target's rate, on top of its row of the survey.
+"""The search for sources that lower a target's rate, on top of its equation.
 
-Correlograms of the target's events and of those that its row expects screen all sources for a dip (`dips`); the
-likeliest get the exact likelihood.
+Correlograms of the target's events and of those that its equation expects screen all sources for a dip (`dips`); the
+most promising get the exact likelihood.
 """
 
 from dataclasses import dataclass, replace
@@ -12,7 +12,7 @@ import numpy as np
 from mdlh.inference.families.recovery import LastOwnRow
 from mdlh.inference.inhibition.dips import DEPTHS, DipFit, DipShapes, deepest_fit, strengths_for
 from mdlh.inference.inhibition.effects import Effect
-from mdlh.inference.search.equations import RowSearch
+from mdlh.inference.search.equations import EquationSearch
 from mdlh.inference.search.fits import Fit
 from mdlh.inference.search.prior import Hyperprior, PairEvidence, Prior
 from mdlh.inference.search.shapes import PER_OCTAVE
@@ -24,7 +24,7 @@ from mdlh.model.terms.responses import median_lag
 from mdlh.selection.threads import Workers
 
 # Log odds from the screen that earn a source the exact likelihood.
-_WORTH_A_LOOK = -2.5
+_ODDS_TO_EVALUATE = -2.5
 # A dip whose delay spans this many events, and that is there before the source's events too, is two backgrounds
 # that take turns.
 _SLOW, _MANY_EVENTS = 1.5, 3.0
@@ -39,16 +39,16 @@ _FEW_POINTS = 50
 
 
 class Effort(NamedTuple):
-    """Each of the busiest ``rows`` gets about ``points`` expected points, within the limits of ``density`` for each
-    event. In each of the ``rounds``, it has this many ``looks`` at sources with a screened gain over ``least_gain``.
-    Only its first ``events`` count.
+    """Each of the busiest ``equations`` gets about ``points`` expected points, within the limits of ``density`` for
+    each event. In each of the ``rounds``, it has this many exact ``evaluations`` of sources with a screened gain over
+    ``least_gain``. Only its first ``events`` count.
     """
 
-    rows: int | None
+    equations: int | None
     points: int
     density: tuple[float, float]
     rounds: int
-    looks: int
+    evaluations: int
     least_gain: float
     events: int | None
 
@@ -68,18 +68,25 @@ class _Examined:
     logs: np.ndarray
 
 
-def find_inhibition(rows: list[RowSearch], pairs: np.ndarray, effort: Effort, workers: Workers) -> list[Effect]:
+def find_inhibition(
+    equations: list[EquationSearch], pairs: np.ndarray, effort: Effort, workers: Workers
+) -> list[Effect]:
     """Among a mask of ``pairs``. Dips have the prior of responses, and learn it from each other."""
-    log, menu = rows[0].log, rows[0].prior.menu
-    menu = replace(menu, required=menu.required & pairs, optional=menu.optional & pairs)
-    hyperprior, tables = Hyperprior.of(log, replace(menu, modes=menu.modes[:1])), DipShapes(log, menu)
+    log, candidates = equations[0].log, equations[0].prior.candidates
+    candidates = replace(candidates, required=candidates.required & pairs, optional=candidates.optional & pairs)
+    hyperprior, tables = (
+        Hyperprior.of(log, replace(candidates, variants=candidates.variants[:1])),
+        DipShapes(log, candidates),
+    )
     first = hyperprior.before_the_data
-    busiest = np.argsort(-log.timeline.counts, kind="stable")[: effort.rows]
-    rows = [row for row in rows if row.target in busiest]
-    found = workers.map(lambda row: _Search(tables, first, row, effort).run(), rows, "Looking for inhibition")
-    examined = [each for row in found for each in row]
+    busiest = np.argsort(-log.timeline.counts, kind="stable")[: effort.equations]
+    equations = [equation for equation in equations if equation.target in busiest]
+    found = workers.map(
+        lambda equation: _Search(tables, first, equation, effort).run(), equations, "Looking for inhibition"
+    )
+    examined = [each for own in found for each in own]
     prior = hyperprior.learned_from([PairEvidence(e.dip.target, e.dip.source, e.gains[None]) for e in examined], first)
-    return [replace(each.dip, probability=prior.chance(each.dip.target, each.dip.source)) for each in examined]
+    return [replace(each.dip, probability=prior.probability(each.dip.target, each.dip.source)) for each in examined]
 
 
 class _View(NamedTuple):
@@ -91,25 +98,27 @@ class _View(NamedTuple):
 
 
 class _Search:
-    def __init__(self, tables: DipShapes, prior: Prior, row: RowSearch, effort: Effort) -> None:
-        self.tables, self.prior, self.target, self.timeline = tables, prior, row.target, row.log.timeline
-        self.excitation = {s: row.evidence[s].gains.max() for s in row.fit.parents if s != row.target}
-        # A pause after the target's own events is a dip too, and the row's term for it would hide that.
-        self.fit = row.fit.changed(np.array([column.term.kind == LastOwnRow.tag for column in row.fit.columns]))
-        self.events = row.log.rows.by_type[row.target][: effort.events]
+    def __init__(self, tables: DipShapes, prior: Prior, equation: EquationSearch, effort: Effort) -> None:
+        self.tables, self.prior, self.target, self.timeline = tables, prior, equation.target, equation.log.timeline
+        self.excitation = {s: equation.evidence[s].gains.max() for s in equation.fit.parents if s != equation.target}
+        # A pause after the target's own events is a dip too, and the equation's term for it would hide that.
+        self.fit = equation.fit.changed(
+            np.array([column.term.kind == LastOwnRow.tag for column in equation.fit.columns])
+        )
+        self.events = equation.log.rows.by_type[equation.target][: effort.events]
         self.effort, self.density = effort, float(np.clip(effort.points / len(self.events), *effort.density))
-        rates = [column.term.on(row.log, row.target) for column in self.fit.columns]
-        self.points = Expected.of(rates, self.fit.caused, self.density, np.random.default_rng(row.target))
-        if len(self.events) < self.timeline.counts[row.target]:
+        rates = [column.term.on(equation.log, equation.target) for column in self.fit.columns]
+        self.points = Expected.of(rates, self.fit.caused, self.density, np.random.default_rng(equation.target))
+        if len(self.events) < self.timeline.counts[equation.target]:
             self.points = self.points.up_to(self.events[-1])
         self.ungated, self.block = self.points.weights, int(_EVENTS_IN_A_BLOCK * self.density)
-        forms = [(form, form.on(row.log)) for form in strengths_for(row)]
+        forms = [(form, form.on(equation.log)) for form in strengths_for(equation)]
         self.views = [_View(form, steps.at(self.events), steps.at(self.points.ticks)) for form, steps in forms]
         self.observed = self._sums(self.events, self.views[0].at_events, self.views[-1].at_events)
         self.dips: dict[int, _Examined] = {}
 
     def run(self) -> list[_Examined]:
-        allowed = self.tables.menu.allowed[self.target]
+        allowed = self.tables.candidates.allowed[self.target]
         seen: dict[int, _Examined | None] = {}
         for done in range(self.effort.rounds):
             if done:
@@ -119,10 +128,12 @@ class _Search:
             may_dip = allowed & (self.tables.most_gains(self.observed, expected) > self.effort.least_gain)
             others = [source for source in np.flatnonzero(may_dip).tolist() if source not in self.dips]
             screened = {source: self._screen(source, self.observed[source], expected[source])[0] for source in others}
-            worths = {s: self._worth(s, gains) for s, gains in screened.items() if gains.max() > self.effort.least_gain}
+            log_odds = {
+                s: self._worth(s, gains) for s, gains in screened.items() if gains.max() > self.effort.least_gain
+            }
             n_before = len(self.dips)
-            for source in sorted(worths, key=lambda s: -worths[s])[: self.effort.looks]:
-                if worths[source] > _WORTH_A_LOOK:
+            for source in sorted(log_odds, key=lambda s: -log_odds[s])[: self.effort.evaluations]:
+                if log_odds[source] > _ODDS_TO_EVALUATE:
                     seen[source] = self._try(source)
             if len(self.dips) == n_before:
                 break
@@ -150,7 +161,7 @@ class _Search:
         return sums
 
     def _worth(self, source: int, gains: np.ndarray) -> float:
-        return self.prior.worth(PairEvidence(self.target, source, gains[None]))
+        return self.prior.log_odds_of(PairEvidence(self.target, source, gains[None]))
 
     def _best(self, source: int, gains: np.ndarray) -> int:
         return self.prior.choose(PairEvidence(self.target, source, gains[None]))[1]
@@ -199,16 +210,16 @@ class _Search:
             are_open = delays < delay / _QUICKER
             if dip and self._worth(source, dip.gains) > 0:
                 break
-            if not are_open.any() or self._worth(source, screened * are_open) < _WORTH_A_LOOK:
+            if not are_open.any() or self._worth(source, screened * are_open) < _ODDS_TO_EVALUATE:
                 break
         return dip
 
-    def _fitted(self, source: int, around: np.ndarray, likeliest: float, are_open: np.ndarray) -> _Examined | None:
-        """Under the best kernel of those that ``are_open``, whose ``likeliest`` delay sets the blocks of time."""
+    def _fitted(self, source: int, around: np.ndarray, best_delay: float, are_open: np.ndarray) -> _Examined | None:
+        """Under the best kernel of those that ``are_open``, whose ``best_delay`` sets the blocks of time."""
         timeline, tables, points = self.timeline, self.tables, self.points
         overall, view, observed = self._weights(), self._views(source)[0], around[tables.after]
         # A type's own events decide how many fall into a block, so a self-loop gets one block for all.
-        blocks, event_blocks, counts = self._blocks(np.inf if source == self.target else likeliest)
+        blocks, event_blocks, counts = self._blocks(np.inf if source == self.target else best_delay)
         shares = overall / np.bincount(blocks, overall)[blocks]
         weights = view.at_points * shares * counts[blocks]
         own = points.causes == source
@@ -222,7 +233,7 @@ class _Search:
         gains = self._screen(source, observed, rest, levels)[0]
         gains *= are_open & ~self._takes_turns(source, around, expected_around, plain)
         kernel = self._best(source, gains)
-        if self._worth(source, gains) < _WORTH_A_LOOK or gains.max() < 1 or not gains[kernel]:
+        if self._worth(source, gains) < _ODDS_TO_EVALUATE or gains.max() < 1 or not gains[kernel]:
             return None
         shape = tables.of(self.target, source)[0][kernel]
         sums = [self._under(shape, source, ticks) for ticks in (self.events, points.ticks)]
@@ -276,13 +287,13 @@ class _Search:
 
     def _flank_levels(self, source: int, observed: np.ndarray, expected: np.ndarray) -> np.ndarray:
         """For each kernel, the share of the expected events that do come where no dip acts, if clearly under 1."""
-        flanks = self.tables.flanks[self.tables.menu.choices(self.target, source)]
+        flanks = self.tables.flanks[self.tables.candidates.choices(self.target, source)]
         due = flanks @ expected + 1e-9
         return np.minimum((flanks @ observed + np.sqrt(due)) / due, 1)
 
     def _takes_turns(self, source: int, observed: np.ndarray, expected: np.ndarray, gains: np.ndarray) -> np.ndarray:
         """For each kernel."""
-        if source == self.target or self.tables.menu.told is not None:
+        if source == self.target or self.tables.candidates.given is not None:
             return np.zeros(len(gains), dtype=bool)
         # Counted around the types' own events, since they may crowd into some groups or times.
         spanned = [self.tables.of(kind, kind)[0] @ self.tables.own_events(kind) for kind in (source, self.target)]

@@ -32,14 +32,14 @@ _LOOP_SHARE = 0.5
 _HIDDEN_IN_CLEAN_LOG = 0.2
 
 
-def chances_in_a_clean_log(pairs: Dependences, loops: np.ndarray) -> np.ndarray:
+def common_cause_in_a_clean_log(pairs: Dependences, loops: np.ndarray) -> np.ndarray:
     """Where the paper's model fits, no misfit leaves traces. A hidden cause then shows only as pairs that depend on
     each other both ways and have self-loops, and there are more such pairs than the graph's density accounts for."""
     n_types = len(loops)
-    chances = np.zeros((n_types, n_types))
-    chances[pairs.target, pairs.source] = pairs.chance * ~pairs.is_dip
-    n_pairs, mutual = n_types * (n_types - 1) / 2, (chances * chances.T).sum() / 2
-    one_way = chances.sum() - 2 * mutual
+    probabilities = np.zeros((n_types, n_types))
+    probabilities[pairs.target, pairs.source] = pairs.probability * ~pairs.is_dip
+    n_pairs, mutual = n_types * (n_types - 1) / 2, (probabilities * probabilities.T).sum() / 2
+    one_way = probabilities.sum() - 2 * mutual
     neither = n_pairs - mutual - one_way
     # The log evidence, under flat priors: for any shares of these three kinds of pair, and for independent directions.
     if_any = gammaln([mutual + 1, one_way + 1, neither + 1]).sum() - gammaln(n_pairs + 3) + (1 - one_way) * np.log(2)
@@ -47,12 +47,12 @@ def chances_in_a_clean_log(pairs: Dependences, loops: np.ndarray) -> np.ndarray:
     has_hidden_cause = expit(if_any - if_independent + np.log(_HIDDEN_IN_CLEAN_LOG))
     surplus = max(1 - one_way**2 / (4 * neither + 1) / (mutual + 1e-9), 0)
     have_loops = np.sqrt(loops[pairs.target] * loops[pairs.source]) > _LOOP_SHARE * pairs.events
-    return has_hidden_cause * surplus * chances[pairs.source, pairs.target] * have_loops
+    return has_hidden_cause * surplus * probabilities[pairs.source, pairs.target] * have_loops
 
 
-def chances_of_common_cause(pairs: Dependences, n_types: int, load_scales: np.ndarray) -> np.ndarray:
+def common_cause_scores(pairs: Dependences, n_types: int, load_scales: np.ndarray) -> np.ndarray:
     """For each dependence. ``load_scales`` are the mean lags of the log's loads, in the unit of the times."""
-    density = (pairs.chance.sum() + 0.5) / (n_types * (n_types - 1) + 2)
+    density = (pairs.probability.sum() + 0.5) / (n_types * (n_types - 1) + 2)
     # A step of a procedure may be rare beside the others.
     behind = (_behind(pairs, pairs.source) * _behind(pairs, pairs.target)) ** (_BEHIND * (1 - pairs.is_step))
     mean_lags = pairs.delay / np.log(2)
@@ -64,7 +64,7 @@ def chances_of_common_cause(pairs: Dependences, n_types: int, load_scales: np.nd
     lopsided, even = prior_odds * _LOPSIDED * smallness, prior_odds * (1 - _LOPSIDED) * np.sqrt(smallness)
     as_common_cause = _LEVELS * (lopsided * one_sided + even * two_sided)
     either = as_common_cause + (1 - density) * one_sided + density * two_sided
-    log_evidence = np.log(either / (1 + _LEVELS * (lopsided + even))) @ pairs.chance
+    log_evidence = np.log(either / (1 + _LEVELS * (lopsided + even))) @ pairs.probability
     return softmax(log_evidence) @ (as_common_cause / either)
 
 

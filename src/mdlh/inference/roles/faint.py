@@ -28,17 +28,17 @@ _LUCK = 1.0
 _SLIGHT_SHARE = 0.05
 
 
-def chances_of_being_faint(pairs: Dependences, n_types: int) -> np.ndarray:
+def faint_scores(pairs: Dependences, n_types: int) -> np.ndarray:
     """A dip can't be faint, since it has a least depth."""
-    chances, raises = np.zeros(len(pairs.loss)), ~pairs.is_dip
-    chances[raises] = 1 - chances_of_standing_out(pairs.loss[raises] - _LUCK, n_types * (n_types - 1))
-    weights = chances * pairs.chance * (pairs.share > 0)
+    probabilities, raises = np.zeros(len(pairs.loss)), ~pairs.is_dip
+    probabilities[raises] = 1 - chances_of_standing_out(pairs.loss[raises] - _LUCK, n_types * (n_types - 1))
+    weights = probabilities * pairs.probability * (pairs.share > 0)
     typical_share = weights @ pairs.share / max(weights.sum(), 1e-9)
-    return chances / (1 + (typical_share / _SLIGHT_SHARE) ** 4)
+    return probabilities / (1 + (typical_share / _SLIGHT_SHARE) ** 4)
 
 
 def chances_of_standing_out(gains: np.ndarray, n_pairs: int) -> np.ndarray:
-    """For the pairs with these gains in nats, of ``n_pairs`` in all, the chance of being more than faint."""
+    """For the pairs with these gains in nats, of ``n_pairs`` in all, the probability of being more than faint."""
     scores = np.minimum(np.sqrt(2 * gains.clip(0)), _SIZES[-1] / 2)
     if np.count_nonzero(scores > _CLEAR) < _FEWEST_CLEAR:
         return np.ones(len(scores))
@@ -67,5 +67,5 @@ def chances_of_standing_out(gains: np.ndarray, n_pairs: int) -> np.ndarray:
     # Faint effects are faint beside some edges. Without this, a clean log's edges could all be called faint.
     log_posterior[1:, _DENSITIES * n_pairs < _FEWEST_CLEAR] = -np.inf
     posterior = np.exp(log_posterior - log_sum(log_posterior.ravel()))
-    chances = posterior[0].sum() + np.tensordot(posterior[1:], (density * edges / either)[1:], 4)
-    return np.minimum(chances, 1)[steps]
+    probabilities = posterior[0].sum() + np.tensordot(posterior[1:], (density * edges / either)[1:], 4)
+    return np.minimum(probabilities, 1)[steps]

@@ -9,7 +9,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from mdlh.inference.search.equations import RowSearch
+from mdlh.inference.search.equations import EquationSearch
 from mdlh.inference.search.fits import Column, gains_of
 from mdlh.model.terms.responses import Response
 from mdlh.model.terms.triggers import Impulses, from_the_clock
@@ -21,16 +21,16 @@ _BY_CHANCE = 0.5
 _NEGLIGIBLE = 0.002
 
 
-def worth_of_placebo(row: RowSearch, source: int, step: int) -> float:
+def placebo_ratio(equation: EquationSearch, source: int, step: int) -> float:
     """What the shifted source adds beside the real one, as a share of what the real one adds beside it.
 
     Both are log-likelihood ratios, averaged over a shift of ``step`` time steps each way.
     """
-    fit, of_copy, of_source = row.fit, [], []
+    fit, of_copy, of_source = equation.fit, [], []
     own = [column for column in fit.columns if column.source == source]
     for shift in (step, -step):
-        copies = [copy for column in own if (copy := _shifted_column(row, column, shift)).exposure > 0]
-        if not copies or _rough_gain(row, copies) < _NEGLIGIBLE * fit.least_losses[fit.sources == source].sum():
+        copies = [copy for column in own if (copy := _shifted_column(equation, column, shift)).exposure > 0]
+        if not copies or _rough_gain(equation, copies) < _NEGLIGIBLE * fit.least_losses[fit.sources == source].sum():
             of_copy.append(0.0)
             continue
         with_both = fit.changed(add=copies, share=0.05)
@@ -39,20 +39,20 @@ def worth_of_placebo(row: RowSearch, source: int, step: int) -> float:
         of_source.append(with_copy.nll - with_both.nll)
     if not of_source:
         return 0.0
-    return float(max(np.mean(of_copy) - _BY_CHANCE, 0) / max(np.mean(of_source), _BY_CHANCE))
+    return max(float(np.mean(of_copy)) - _BY_CHANCE, 0) / max(float(np.mean(of_source)), _BY_CHANCE)
 
 
-def _rough_gain(row: RowSearch, columns: list[Column]) -> float:
-    inverse = row.inverse()
+def _rough_gain(equation: EquationSearch, columns: list[Column]) -> float:
+    inverse = equation.inverse()
     densities = np.array([column.density * inverse for column in columns], dtype=np.float32)
     return float(gains_of(densities, np.ones(len(columns)), np.ones(len(inverse)), len(inverse))[0].sum())
 
 
-def _shifted_column(row: RowSearch, column: Column, shift: int) -> Column:
+def _shifted_column(equation: EquationSearch, column: Column, shift: int) -> Column:
     term = column.term
     assert isinstance(term, Response)
-    impulses = _shifted(row.log, term.trigger.impulses(row.log, row.target), shift, row.target)
-    return row.column(term, rate=term.on(row.log, row.target, impulses))
+    impulses = _shifted(equation.log, term.trigger.impulses(equation.log, equation.target), shift, equation.target)
+    return equation.column(term, rate=term.on(equation.log, equation.target, impulses))
 
 
 def _shifted(log: Log, impulses: Impulses, shift: int, target: int) -> Impulses:

@@ -1,6 +1,6 @@
-"""The chance that a dependence is an edge. The likelihood is the same either way, so these are heuristic scores.
+"""The probability that a dependence is an edge. The likelihood is the same either way, so these are heuristic scores.
 
-A dependence may instead be a side effect of a cause that is used up, the trace of a common cause or of
+A dependence may instead be a side effect of a single-offspring cause, the trace of a common cause or of
 hidden chains, or lie within one tick with no known direction.
 """
 
@@ -11,15 +11,15 @@ import numpy as np
 from scipy.special import expit
 
 from mdlh.inference.mechanisms import Mechanisms
-from mdlh.inference.roles.common_causes import chances_in_a_clean_log, chances_of_common_cause
+from mdlh.inference.roles.common_causes import common_cause_in_a_clean_log, common_cause_scores
 from mdlh.inference.roles.dependences import Dependence, Dependences, stacked
-from mdlh.inference.roles.faint import chances_of_being_faint
+from mdlh.inference.roles.faint import faint_scores
 
-# Beside a cause that is used up, other sources tell when its effect is due. That is worth up to a tenth of the cause.
+# Beside a single-offspring cause, other sources tell when its effect is due. That is worth up to a tenth of the cause.
 _SIDE_EFFECT = 0.1
 # A source that gains under so many nats an event brings none that were not expected anyway, and may reach this share.
 _EXPECTED_ANYWAY, _MERE_TIMING = 0.6, 0.6
-# A dependence is as likely an artefact as not if its placebo is worth this share of it. That is far under 1, because
+# A dependence is as likely an artefact as not if its placebo gains this share of its gain. That is far under 1, because
 # the kernel was chosen for the real source, and a copy from another day misses what the two types share on this one.
 _AS_GOOD_AS_THE_PLACEBO = 0.06
 # Under these log odds, the ticks around a tie show no direction at all.
@@ -37,7 +37,7 @@ _NEGLIGIBLE = 0.002
 
 @dataclass(frozen=True, eq=False)
 class Roles:
-    """For each dependence, the chance of each role; they add up to 1."""
+    """For each dependence, the probability of each role; they add up to 1."""
 
     edge: np.ndarray
     side_effect: np.ndarray
@@ -67,46 +67,46 @@ def roles_of(found: Sequence[Dependence[float]], context: Context, mechanisms: M
     pairs, n_types = stacked(found), len(context.loops)
     is_tied = (pairs.tied > 0.5) & (context.precedence is not None)
 
-    def if_on(name: str, chances: np.ndarray) -> np.ndarray:
-        chances = np.where(chances > _NEGLIGIBLE, chances, 0.0)
-        return chances if chances.any() and mechanisms.use(name) else np.zeros(len(found))
+    def if_on(name: str, probabilities: np.ndarray) -> np.ndarray:
+        probabilities = np.where(probabilities > _NEGLIGIBLE, probabilities, 0.0)
+        return probabilities if probabilities.any() and mechanisms.use(name) else np.zeros(len(found))
 
     artefact = if_on("placebo", 1 - 1 / (1 + (pairs.placebo / _AS_GOOD_AS_THE_PLACEBO) ** 4))
-    side_effect = if_on("side_effect", _chances_of_side_effect(pairs, is_tied))
-    common = if_on("common_cause", _chances_of_two_sides(pairs, context) * ~is_tied)
-    outside = 1 - (1 - common) * (1 - if_on("faint", chances_of_being_faint(pairs, n_types)))
-    as_edge = pairs.chance * (1 - artefact) * (1 - side_effect) * (1 - outside)
+    side_effect = if_on("side_effect", _side_effect_scores(pairs, is_tied))
+    common = if_on("common_cause", _two_sided_scores(pairs, context) * ~is_tied)
+    outside = 1 - (1 - common) * (1 - if_on("faint", faint_scores(pairs, n_types)))
+    as_edge = pairs.probability * (1 - artefact) * (1 - side_effect) * (1 - outside)
     together = np.zeros(len(found))
     if context.precedence is not None:
-        together = if_on("together", is_tied * _chances_of_no_lead(pairs, context.precedence, as_edge))
+        together = if_on("together", is_tied * _no_lead_scores(pairs, context.precedence, as_edge))
 
     left, parts = np.ones(len(found)), {}
     scores = {"artefact": artefact, "side_effect": side_effect, "common_cause": outside, "together": together}
-    for role, chance in scores.items():
-        parts[role] = left * chance
-        left = left * (1 - chance)
+    for role, probability in scores.items():
+        parts[role] = left * probability
+        left = left * (1 - probability)
     doubt = np.clip((1 - left - _IDLE_DOUBT) / (1 - _IDLE_DOUBT), 0, 1)
     return Roles(edge=1 - doubt, **{role: part * doubt / np.maximum(1 - left, 1e-300) for role, part in parts.items()})
 
 
-def _chances_of_two_sides(pairs: Dependences, context: Context) -> np.ndarray:
+def _two_sided_scores(pairs: Dependences, context: Context) -> np.ndarray:
     """A dependence within a time step spills into the other side of its opposite. That of a case's next step has two
     sides if the procedure has a loop. Neither is evidence of a common cause."""
     n_types = len(context.loops)
     spills = np.zeros((n_types, n_types), dtype=bool)
     if context.precedence is not None:
         spills[pairs.target, pairs.source] = (
-            (pairs.chance > 0.5) & (pairs.tied > _MANY_TIES) & (pairs.tied < _MERE_TIES)
+            (pairs.probability > 0.5) & (pairs.tied > _MANY_TIES) & (pairs.tied < _MERE_TIES)
         )
     has_sides = ~spills[pairs.source, pairs.target] & (pairs.next_step <= 0.5) & ~pairs.is_dip
     if context.is_clean:
-        return has_sides * chances_in_a_clean_log(pairs, context.loops)
-    return has_sides * chances_of_common_cause(pairs, n_types, context.load_scales)
+        return has_sides * common_cause_in_a_clean_log(pairs, context.loops)
+    return has_sides * common_cause_scores(pairs, n_types, context.load_scales)
 
 
-def _chances_of_no_lead(pairs: Dependences, precedence: np.ndarray, as_edge: np.ndarray) -> np.ndarray:
-    """The chance that the log does not show which of the two types leads. ``as_edge`` is each dependence's chance of
-    being an edge, apart from this doubt.
+def _no_lead_scores(pairs: Dependences, precedence: np.ndarray, as_edge: np.ndarray) -> np.ndarray:
+    """The probability that the log does not show which of the two types leads. ``as_edge`` is each dependence's
+    probability of being an edge, apart from this doubt.
 
     If a and b excite each other, neither leads, but both are edges. The learned order gives all their ties to one, say
     a → b, so b → a rests on later ticks alone. If that is an edge, and later ticks show a → b too, the doubt goes.
@@ -117,18 +117,22 @@ def _chances_of_no_lead(pairs: Dependences, precedence: np.ndarray, as_edge: np.
     return np.where(odds > _NO_PRECEDENCE, expit(-2 * odds), 1.0) * (1 - is_mutual)
 
 
-def _chances_of_side_effect(pairs: Dependences, is_tied: np.ndarray) -> np.ndarray:
+def _side_effect_scores(pairs: Dependences, is_tied: np.ndarray) -> np.ndarray:
     """A source that is weak beside its target's main cause may only tell when that cause acts.
 
     That happens if the main cause has at most one effect. It also happens within a tick of unknown order: the learned
     order hides one edge of every cycle, and other types of the tick then stand in for the hidden cause.
     """
 
-    def chance_under(bar: np.ndarray) -> np.ndarray:
+    def score_under(bar: np.ndarray) -> np.ndarray:
         return 1 / (1 + (pairs.loss / (bar + 1e-9)) ** 4)
 
     is_timing = (1 - pairs.next_step) / (1 + (pairs.loss / pairs.events / _EXPECTED_ANYWAY) ** 2)
-    beside_used_up = chance_under((_SIDE_EFFECT + (_MERE_TIMING - _SIDE_EFFECT) * is_timing) * pairs.used_up_loss)
+    beside_single_offspring = score_under(
+        (_SIDE_EFFECT + (_MERE_TIMING - _SIDE_EFFECT) * is_timing) * pairs.single_offspring_loss
+    )
     tied_losses = np.zeros(pairs.target.max() + 1)
     np.maximum.at(tied_losses, pairs.target, pairs.loss * is_tied)
-    return np.maximum(pairs.is_step * beside_used_up, is_tied * chance_under(_SIDE_EFFECT * tied_losses[pairs.target]))
+    return np.maximum(
+        pairs.is_step * beside_single_offspring, is_tied * score_under(_SIDE_EFFECT * tied_losses[pairs.target])
+    )

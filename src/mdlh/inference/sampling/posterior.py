@@ -48,15 +48,15 @@ class Posterior:
             )
         return bool(is_rough)
 
-    def discounted(self, edge_chances: np.ndarray, rng: np.random.Generator) -> "Posterior":
-        """With each drawn edge kept by the chance ``edge_chances[target, source]`` that it is what it seems."""
-        draws, doubts = self.draws.copy(), self.columns.by_column(1 - edge_chances)
+    def discounted(self, as_edge: np.ndarray, rng: np.random.Generator) -> "Posterior":
+        """With each drawn edge kept with the probability ``as_edge[target, source]`` that it is what it seems."""
+        draws, doubts = self.draws.copy(), self.columns.by_column(1 - as_edge)
         for target, column in np.argwhere(doubts > 1 / len(draws)):
             draws[rng.permutation(len(draws))[: round(doubts[target, column] * len(draws))], target, column] = 0
-        errors = self.standard_errors * edge_chances
-        return replace(self, probabilities=self.probabilities * edge_chances, standard_errors=errors, draws=draws)
+        errors = self.standard_errors * as_edge
+        return replace(self, probabilities=self.probabilities * as_edge, standard_errors=errors, draws=draws)
 
-    def with_edges(self, pairs: np.ndarray, chances: np.ndarray, weights: np.ndarray) -> "Posterior":
+    def with_edges(self, pairs: np.ndarray, probabilities: np.ndarray, weights: np.ndarray) -> "Posterior":
         """With edges that were weighed elsewhere, as ``pairs[edge, (target, source)]`` and ``weights[draw, edge]``.
 
         Each has one sign, is 0 where absent, and where present takes the place of what was drawn here.
@@ -66,9 +66,9 @@ class Posterior:
         places = (columns.sources[targets] == sources[:, None]).argmax(axis=1)
         draws[:, targets, places] = np.where(weights != 0, weights, draws[:, targets, places])
         taken, inhibitory = np.zeros((2, *self.probabilities.shape))
-        taken[targets, sources], inhibitory[targets, sources] = chances, chances * (weights.min(axis=0) < 0)
-        probabilities = 1 - (1 - taken) * (1 - self.probabilities)
-        return Posterior(probabilities, self.standard_errors * (1 - taken), draws, columns, inhibitory)
+        taken[targets, sources], inhibitory[targets, sources] = probabilities, probabilities * (weights.min(axis=0) < 0)
+        either = 1 - (1 - taken) * (1 - self.probabilities)
+        return Posterior(either, self.standard_errors * (1 - taken), draws, columns, inhibitory)
 
     @property
     def inhibits(self) -> np.ndarray:

@@ -43,7 +43,7 @@ class MixturePrior:
     """Matrices are ``[target, column]``. An edge that causes u events has strength log u - ``log_unit``.
 
     ``centres`` and ``spreads`` list the slabs that may be learned. ``n_pairs`` counts the optional pairs
-    of each class, with or without a column. ``prices`` lower the log odds of single edges.
+    of each class, with or without a column. ``penalties`` lower the log odds of single edges.
     """
 
     columns: Columns
@@ -51,14 +51,14 @@ class MixturePrior:
     optional: np.ndarray
     classes: np.ndarray
     log_unit: np.ndarray
-    prices: np.ndarray
+    penalties: np.ndarray
     n_pairs: np.ndarray
     centres: np.ndarray
     spreads: np.ndarray
 
     @classmethod
     def for_design(
-        cls, design: Design, fixed: np.ndarray, optional: np.ndarray, prices: np.ndarray | None = None
+        cls, design: Design, fixed: np.ndarray, optional: np.ndarray, penalties: np.ndarray | None = None
     ) -> Self:
         """The arguments are ``[target, source]``."""
         columns, counts = design.columns, np.array([row.n_events for row in design.rows])
@@ -78,7 +78,7 @@ class MixturePrior:
             columns.by_column(optional & possible),
             columns.by_column(classes),
             np.log(np.where(columns.is_edge, columns.by_column(unit), np.maximum(targets, 1))),
-            columns.by_column(np.zeros(unit.shape) if prices is None else prices),
+            columns.by_column(np.zeros(unit.shape) if penalties is None else penalties),
             np.bincount(classes[optional & (possible | unlisted)], minlength=len(DENSITY_PRIORS)),
             centres.ravel(),
             spreads.ravel(),
@@ -90,7 +90,7 @@ class MixturePrior:
 
     def given(self, learned: Learned) -> ColumnPriors:
         """Each column's prior in each chain."""
-        log_odds = learned.log_odds.take(self.classes, axis=1) - self.prices
+        log_odds = learned.log_odds.take(self.classes, axis=1) - self.penalties
         centre, spread = learned.centre.take(self.is_loop, axis=1), learned.spread.take(self.is_loop, axis=1)
         return ColumnPriors(self.optional, self.log_unit, log_odds, centre, spread)
 

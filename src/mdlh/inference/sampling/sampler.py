@@ -24,19 +24,19 @@ def sample_posterior(
     rng: np.random.Generator,
     n_rounds: int | None = None,
     workers: Workers | None = None,
-    prices: np.ndarray | None = None,
+    penalties: np.ndarray | None = None,
     may_stay_rough: float = 0.0,
 ) -> Posterior:
     """Warm up for half of ``n_rounds``, then add stages of ``n_rounds`` while any edge is unsettled.
 
     With ``workers``, a large design is split into blocks of rows with a random stream each. The blocks
     depend on its size alone, and so the result does not depend on the number of threads.
-    ``prices`` lower single edges' prior log odds. A share of the edges ``may_stay_rough``.
+    ``penalties`` lower single edges' prior log odds. A share of the edges ``may_stay_rough``.
     """
     n_blocks = int(np.clip(design.buffer.size // _BLOCK, 1, min(_MAX_BLOCKS, space.n_types))) if workers else 1
     workers = workers or Workers()
     progress = workers.progress
-    chains = _Chains(design, MixturePrior.for_design(design, *space.masks(), prices), rng, n_blocks, workers)
+    chains = _Chains(design, MixturePrior.for_design(design, *space.masks(), penalties), rng, n_blocks, workers)
     half = max((n_rounds or _default_rounds(design)) // 2, 1)
     seen = np.zeros(design.exposure.shape)
     for done in range(half):
@@ -115,7 +115,7 @@ class _Chains:
                 row, fixed, optional = rows[target], all_fixed[target], all_optional[target]
                 share = (chain > 0) * min(0.3, 4 / max(row.is_edge.sum(), 1))
                 extra = optional & (rng.random(len(optional)) < share)
-                start = forward_fit(row, fixed | extra, optional, price=3.0).weights * row.exposure
+                start = forward_fit(row, fixed | extra, optional, penalty=3.0).weights * row.exposure
                 # The background and the required edges must be positive.
                 always = np.where(row.is_edge, fixed[np.maximum(row.sources, 0)], row.n_events > 0)
                 caused[target, : len(start)] = np.maximum(start, 0.5 * always)

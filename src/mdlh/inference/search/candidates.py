@@ -1,4 +1,4 @@
-"""All that an edge may be: its kernels, how long its cause lives, whether it crosses links, and at what sizes."""
+"""The candidates for an edge: its kernels, how long its cause lives, whether it crosses links, and at what sizes."""
 
 from dataclasses import dataclass, field
 from typing import NamedTuple, Self
@@ -22,7 +22,7 @@ _SHARES_BY_SIZE = (0.5, 0.2, 0.07, 0.025, 0.01, 0.003, -0.5, -0.15)
 _FEWEST_ACTING = 5
 
 
-class Mode(NamedTuple):
+class Variant(NamedTuple):
     """Which of a source's events act, where, and for how long. ``by_size`` is one of the shares above, or 0 for all."""
 
     lifetime: Lifetime
@@ -30,7 +30,7 @@ class Mode(NamedTuple):
     by_size: float = 0.0
 
     @property
-    def is_used_up(self) -> bool:
+    def is_single_offspring(self) -> bool:
         return self.lifetime in SINGLE_OFFSPRING
 
 
@@ -53,22 +53,22 @@ class ModelOptions:
 
 
 @dataclass(frozen=True, eq=False)
-class Menu:
-    """``required`` and ``optional`` are ``[target, source]`` masks. ``told[target, source]`` is each pair's only
+class CandidateSet:
+    """``required`` and ``optional`` are ``[target, source]`` masks. ``given[target, source]`` is each pair's only
     kernel, where the user gave the decay. With ``shapes``, a pair may have several terms.
 
     ``sizes`` has, for each share of the events by size, each source's lower and upper limit.
     """
 
     kernels: Kernels
-    modes: list[Mode]
+    variants: list[Variant]
     required: np.ndarray
     optional: np.ndarray
     shapes: bool
     sizes: dict[float, np.ndarray]
     has_cases: bool
     options: ModelOptions
-    told: np.ndarray | None = None
+    given: np.ndarray | None = None
 
     @classmethod
     def of(cls, log: Log, space: ParentSpace, options: ModelOptions) -> Self:
@@ -82,15 +82,17 @@ class Menu:
         sizes = {} if log.events.sizes is None else _limits_of_size(log.events.sizes, log.rows.members)
         mechanisms = options.mechanisms
         has_cases = log.has_cases and mechanisms.use("cases")
-        modes = _modes(log, options.shapes and mechanisms.use("single_effects"), has_cases, list(sizes))
+        variants = _variants(log, options.shapes and mechanisms.use("single_effects"), has_cases, list(sizes))
         if options.decay is None:
             kernels = Kernels.spanning(Grid.of(log, options.max_delay), SHAPES if options.shapes else [EXPONENTIAL])
-            return cls(kernels, modes, required, optional, options.shapes, sizes, has_cases, options)
+            return cls(kernels, variants, required, optional, options.shapes, sizes, has_cases, options)
         # Decays within a hundredth of each other share a kernel.
-        steps, told = np.unique(np.rint(100 * np.log(options.decay / options.decay.min())), return_inverse=True)
+        steps, given = np.unique(np.rint(100 * np.log(options.decay / options.decay.min())), return_inverse=True)
         half_lives = np.log(2) / (options.decay.min() * np.exp(steps / 100))
         kernels = Kernels.exponentials(Grid.of(log, options.max_delay, half_lives), half_lives)
-        return cls(kernels, modes, required, optional, False, sizes, has_cases, options, told.reshape(required.shape))
+        return cls(
+            kernels, variants, required, optional, False, sizes, has_cases, options, given.reshape(required.shape)
+        )
 
     @property
     def mechanisms(self) -> Mechanisms:
@@ -102,27 +104,27 @@ class Menu:
 
     def choices(self, target: int, source: int) -> slice:
         """The kernels that this pair may have."""
-        return slice(None) if self.told is None else slice(self.told[target, source], self.told[target, source] + 1)
+        return slice(None) if self.given is None else slice(self.given[target, source], self.given[target, source] + 1)
 
-    def trigger(self, source: int, mode: int) -> Rows:
-        lifetime, scope, share = self.modes[mode]
+    def trigger(self, source: int, variant: int) -> Rows:
+        lifetime, scope, share = self.variants[variant]
         return Rows(source, lifetime, scope, tuple(self.sizes[share][source].tolist()) if share else None)
 
-    def response(self, target: int, source: int, mode: int, choice: int) -> Response:
+    def response(self, target: int, source: int, variant: int, choice: int) -> Response:
         heights = self.kernels.heights[self.choices(target, source)][choice]
-        return Response(self.trigger(source, mode), self.kernels.grid.kernel(heights))
+        return Response(self.trigger(source, variant), self.kernels.grid.kernel(heights))
 
 
-def _modes(log: Log, may_be_used_up: bool, has_cases: bool, shares_by_size: list[float]) -> list[Mode]:
+def _variants(log: Log, may_be_single_offspring: bool, has_cases: bool, shares_by_size: list[float]) -> list[Variant]:
     """The first is the plain one. Where the log has ends, they say how long a cause lives."""
     lifetime: Lifetime = "lasting" if log.events.durations is None else "while open"
-    modes = [Mode(lifetime)]
+    variants = [Variant(lifetime)]
     if len(log.timeline.streams) > 1:
-        modes += [Mode(lifetime, "own and linked groups"), Mode(lifetime, "linked groups")]
-    if may_be_used_up and lifetime == "lasting":
+        variants += [Variant(lifetime, "own and linked groups"), Variant(lifetime, "linked groups")]
+    if may_be_single_offspring and lifetime == "lasting":
         # A step of a case hands over to the next. If it could also outlive that, it would take the next one's credit.
-        modes += [Mode("until the next row")] if has_cases else map(Mode, SINGLE_OFFSPRING)
-    return modes + [Mode(lifetime, by_size=share) for share in shares_by_size]
+        variants += [Variant("until the next row")] if has_cases else map(Variant, SINGLE_OFFSPRING)
+    return variants + [Variant(lifetime, by_size=share) for share in shares_by_size]
 
 
 def _limits_of_size(sizes: np.ndarray, members: list[np.ndarray]) -> dict[float, np.ndarray]:

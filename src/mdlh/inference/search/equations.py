@@ -1,4 +1,4 @@
-"""The search of one target's row: families make offers, and those that shorten its description are taken."""
+"""The search of one target's equation: families propose candidates, and it takes those that shorten its code."""
 
 from collections.abc import Collection, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, replace
@@ -8,6 +8,7 @@ import numpy as np
 
 from mdlh.inference.hyperparameters import Budget, Hyperparameters
 from mdlh.inference.mechanisms import Mechanisms
+from mdlh.inference.search.candidates import CandidateSet
 from mdlh.inference.search.fits import Column, Fit
 from mdlh.inference.search.prior import PairEvidence, Prior
 from mdlh.model.terms.base import Rate, Term
@@ -16,7 +17,7 @@ from mdlh.model.terms.profile import Profile
 from mdlh.model.terms.schedules import ScheduledResponse
 from mdlh.model.time.log import Log
 
-# A term whose loss is surely over its price by this factor is not tried without.
+# A term whose loss is surely over its penalty by this factor is not tried without.
 _SAFE = 2.0
 # A fit whose likelihood has moved by under so many nats an event, and so many in all, is much the same.
 _STILL, _MOST_STILL = 1e-3, 20.0
@@ -25,7 +26,7 @@ _SHORT = 1000
 
 
 @dataclass(frozen=True, eq=False)
-class Offer:
+class Candidate:
     """Columns to add, at about this ``share`` of the events, and a mask of the fit's columns that they replace."""
 
     columns: Sequence[Column]
@@ -35,25 +36,25 @@ class Offer:
 
 @dataclass(frozen=True, eq=False)
 class Screened:
-    """What was learned of the likeliest sources at a fit with this ``nll`` and these ``parents``.
+    """What was learned of the most promising sources at a fit with this ``nll`` and these ``parents``.
 
-    ``looks`` has exact evidence and the best shares of the events, by the source and whether it was a parent then.
+    ``evaluations`` has exact evidence and the best shares of the events, by the source and whether it was a parent.
     """
 
     nll: float = np.inf
     parents: Sequence[int] = ()
     rough: dict[int, PairEvidence] = field(default_factory=dict)
-    looks: dict[tuple[int, bool], tuple[PairEvidence, np.ndarray]] = field(default_factory=dict)
+    evaluations: dict[tuple[int, bool], tuple[PairEvidence, np.ndarray]] = field(default_factory=dict)
 
 
 @dataclass(eq=False)
-class RowSearch:
+class EquationSearch:
     """``profiles`` are those that the target may use: the one that all types share, and perhaps its own.
 
-    ``evidence`` has what is known of the likeliest sources, be they in the ``fit`` or not. A ``gate`` multiplies all
+    ``evidence`` has what is known of the most promising sources, in the ``fit`` or not. A ``gate`` multiplies all
     terms alike at the events, so it acts through their exposures alone. It lets a share of them, ``passing``, through.
-    ``reviewed`` is the nll at which the parents' kernels were last compared. ``paid_entries`` names the terms
-    whose entry the log has paid for all rows.
+    ``reviewed`` is the nll at which the parents' kernels were last compared. ``paid_kinds`` are the kinds
+    of term whose penalty is paid once for the whole log.
     """
 
     log: Log
@@ -66,15 +67,15 @@ class RowSearch:
     passing: float = 1.0
     screened: Screened = field(default_factory=Screened)
     reviewed: float = np.inf
-    paid_entries: Collection[str] = ()
+    paid_kinds: Collection[str] = ()
 
     @classmethod
-    def empty(cls, log: Log, target: int, prior: Prior) -> "RowSearch":
+    def empty(cls, log: Log, target: int, prior: Prior) -> "EquationSearch":
         constant, duration = Profile(), log.timeline.duration
         column = Column(constant, np.full(log.timeline.counts[target], 1 / duration), duration)
         return cls(log, target, prior, Fit.of([column]), [constant])
 
-    def under(self, gate: Gate) -> "RowSearch":
+    def under(self, gate: Gate) -> "EquationSearch":
         gated = replace(self, gate=gate)
         columns = [gated.gated(each) for each in self.fit.columns]
         shares = [new.exposure / old.exposure for new, old in zip(columns, self.fit.columns, strict=True)]
@@ -90,19 +91,23 @@ class RowSearch:
         return abs(self.fit.nll - nll) > min(_STILL * len(self.fit.intensity), _MOST_STILL)
 
     @property
+    def candidates(self) -> CandidateSet:
+        return self.prior.candidates
+
+    @property
     def mechanisms(self) -> Mechanisms:
-        return self.prior.menu.mechanisms
+        return self.candidates.mechanisms
 
     @property
     def hyperparameters(self) -> Hyperparameters:
-        return self.prior.menu.options.hyperparameters
+        return self.candidates.options.hyperparameters
 
     @property
     def budget(self) -> Budget:
-        return self.prior.menu.options.budget
+        return self.candidates.options.budget
 
     @property
-    def long_log_price(self) -> float:
+    def long_log_penalty(self) -> float:
         """The nats by which a weight costs more than on a short log. A source that can't pay them is not pursued."""
         return 0.5 * max(float(np.log(len(self.fit.intensity) / _SHORT)), 0.0)
 
@@ -114,14 +119,16 @@ class RowSearch:
 
     def length(self, fit: Fit) -> float:
         """The code length of the target's events and of this fit, in nats."""
-        entries = sum(entry for name, entry in fit.entries.items() if name not in self.paid_entries)
-        parents = sum(self.prior.pair_price(self.target, source) for source in fit.parents)
-        return fit.nll + fit.terms_price + entries + parents
+        kind_penalties = sum(
+            kind_penalty for name, kind_penalty in fit.kind_penalties.items() if name not in self.paid_kinds
+        )
+        parents = sum(self.prior.pair_penalty(self.target, source) for source in fit.parents)
+        return fit.nll + fit.terms_penalty + kind_penalties + parents
 
-    def column(self, term: Term, price: float = 0.0, rate: Rate | None = None) -> Column:
+    def column(self, term: Term, penalty: float = 0.0, rate: Rate | None = None) -> Column:
         rate = rate or term.on(self.log, self.target)
         exposure = rate.exposure * (self.gate.share_of(rate) if self.gate else 1.0)
-        return Column(term, rate.at_events() / max(exposure, 1e-300), exposure, price)
+        return Column(term, rate.at_events() / max(exposure, 1e-300), exposure, penalty)
 
     def gated(self, column: Column) -> Column:
         """A column that was made without the gate, under it."""
@@ -129,11 +136,11 @@ class RowSearch:
         return replace(column, density=column.density / share, exposure=column.exposure * share)
 
     def with_term(self, column: Column, term: Term) -> Column:
-        """This term at the column's prices."""
-        return replace(self.column(term, column.price), fewest=column.fewest, entry=column.entry)
+        """This term at the column's penalties."""
+        return replace(self.column(term, column.penalty), fewest=column.fewest, kind_penalty=column.kind_penalty)
 
-    def consider(self, offer: Offer) -> bool:
-        return self._take(self.fit.changed(offer.replacing, offer.columns, offer.share))
+    def consider(self, candidate: Candidate) -> bool:
+        return self._take(self.fit.changed(candidate.replacing, candidate.columns, candidate.share))
 
     def prune(self) -> None:
         """Drop the terms that no longer pay, the weakest first."""
@@ -143,7 +150,10 @@ class RowSearch:
             if fit.too_weak.any():
                 self.fit = fit.changed(fit.too_weak)
                 continue
-            stakes = np.array([column.price + column.entry + self._pair_price(column) for column in fit.columns]) + 5
+            stakes = (
+                np.array([column.penalty + column.kind_penalty + self._pair_penalty(column) for column in fit.columns])
+                + 5
+            )
             margins = fit.least_losses / stakes
             doubtful = [k for k in np.argsort(margins) if k and margins[k] < _SAFE and fit.columns[k] not in tried]
             if not doubtful:
@@ -151,8 +161,8 @@ class RowSearch:
             tried.add(fit.columns[doubtful[0]])
             self._take(fit.changed(np.arange(len(fit.columns)) == doubtful[0]))
 
-    def _pair_price(self, column: Column) -> float:
-        return self.prior.pair_price(self.target, column.source) if column.source >= 0 else 0.0
+    def _pair_penalty(self, column: Column) -> float:
+        return self.prior.pair_penalty(self.target, column.source) if column.source >= 0 else 0.0
 
     def _take(self, fit: Fit) -> bool:
         # The margin keeps a term from being swapped for its own copy without end.
@@ -165,24 +175,24 @@ class Family(Protocol):
     """A kind of term, and how to find the ones that may pay."""
 
     @classmethod
-    def of(cls, row: RowSearch) -> "Family":
-        """For one search of this row."""
+    def of(cls, equation: EquationSearch) -> "Family":
+        """For one search of this equation."""
 
-    def propose(self, row: RowSearch) -> Iterator[Offer]:
-        """Each offer is decided before the next is asked for, so ``row.fit`` is always the current one."""
+    def propose(self, equation: EquationSearch) -> Iterator[Candidate]:
+        """Each candidate is decided before the next is asked for, so ``equation.fit`` is always current."""
 
 
-def search_row(row: RowSearch, families: Mapping[str, type[Family]]) -> RowSearch:
+def search_equation(equation: EquationSearch, families: Mapping[str, type[Family]]) -> EquationSearch:
     """``families`` go by the names of their mechanisms."""
-    proposers = {name: family.of(row) for name, family in families.items() if name not in row.mechanisms.off}
-    for _ in range(row.budget.rounds):
-        before = row.length(row.fit)
+    proposers = {name: family.of(equation) for name, family in families.items() if name not in equation.mechanisms.off}
+    for _ in range(equation.budget.rounds):
+        before = equation.length(equation.fit)
         for name, family in proposers.items():
-            for offer in family.propose(row):
-                if row.consider(offer):
-                    row.mechanisms.use(name)
-        row.prune()
+            for candidate in family.propose(equation):
+                if equation.consider(candidate):
+                    equation.mechanisms.use(name)
+        equation.prune()
         # What is left to gain would not pay for one more term.
-        if before - row.length(row.fit) < 2:
+        if before - equation.length(equation.fit) < 2:
             break
-    return row
+    return equation

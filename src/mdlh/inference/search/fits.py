@@ -18,17 +18,17 @@ from mdlh.model.terms.base import Term
 class Column:
     """A term with its values at the target's events, scaled to an integral of 1.
 
-    ``exposure`` is the term's own integral, under the target's gate. ``price`` is the nats that it takes to name the
-    term, given that its source is known to act on the target. A row pays the ``entry`` once for all terms of one name.
-    Under its prior, the term brings at least ``fewest`` events.
+    ``exposure`` is the term's own integral, under the target's gate. ``penalty`` is the nats that it takes to name the
+    term, given that its source is known to act on the target. An equation pays the ``kind_penalty`` once for all terms
+    of one kind. Under its prior, the term brings at least ``fewest`` events.
     """
 
     term: Term
     density: np.ndarray
     exposure: float
-    price: float = 0.0
+    penalty: float = 0.0
     fewest: float = 0.0
-    entry: float = 0.0
+    kind_penalty: float = 0.0
 
     @property
     def source(self) -> int:
@@ -52,12 +52,7 @@ class Fit:
         caused[0] += 1e-3 * n
         fit = fit_row(Row(features, np.ones(len(columns)), caused), np.arange(len(columns)), caused * n / caused.sum())
         kept = (fit.weights > 0) | (np.arange(len(columns)) == 0)
-        return cls(
-            list(compress(columns, kept)),
-            fit.weights[kept],
-            fit.nll,
-            fit.weights @ features,
-        )
+        return cls(list(compress(columns, kept)), fit.weights[kept], fit.nll, fit.weights @ features)
 
     @cached_property
     def sources(self) -> np.ndarray:
@@ -76,7 +71,7 @@ class Fit:
         return np.array([share @ share for share in shares])
 
     @property
-    def are_used_up(self) -> np.ndarray:
+    def are_single_offspring(self) -> np.ndarray:
         """Whether each column's cause has at most one effect."""
         return np.array([column.term.has_single_offspring or column.term.opens_groups for column in self.columns])
 
@@ -86,20 +81,23 @@ class Fit:
         return self.caused < [column.fewest for column in self.columns]
 
     @property
-    def terms_price(self) -> float:
+    def terms_penalty(self) -> float:
         """Of naming all terms and giving their weights."""
-        return sum(column.price for column in self.columns) + float(weight_price(self.information[1:]).sum())
+        return sum(column.penalty for column in self.columns) + float(weight_penalty(self.information[1:]).sum())
 
     @property
-    def entries(self) -> dict[str, float]:
-        """By the name of the terms."""
-        return {column.term.kind: column.entry for column in self.columns if column.entry}
+    def kind_penalties(self) -> dict[str, float]:
+        """By the kind of term."""
+        return {column.term.kind: column.kind_penalty for column in self.columns if column.kind_penalty}
 
     def changed(self, drop: np.ndarray | None = None, add: Sequence[Column] = (), share: float = 0.0) -> "Fit":
         """The fit without the columns of a mask, and with others, which start at this share of the events."""
         kept = np.arange(len(self.columns)) if drop is None else np.flatnonzero(~drop)
         start, n = self.caused[kept].copy(), len(self.intensity)
-        start[0] += 0.1 * (n - start.sum()) * (start.sum() < 0.999 * n)
+        unexplained = n - start.sum()
+        if start.sum() < 0.999 * n:
+            # The constant keeps the events of the dropped terms possible.
+            start[0] += 0.1 * unexplained
         start = np.append(start * (1 - share) / max(start.sum(), 1e-300), np.full(len(add), share / max(len(add), 1)))
         return Fit.of([*(self.columns[index] for index in kept), *add], n * start)
 
@@ -126,7 +124,7 @@ class Fit:
         return 0.5 / covariance.diagonal()
 
 
-def weight_price(information: np.ndarray) -> np.ndarray:
+def weight_penalty(information: np.ndarray) -> np.ndarray:
     """Half the logarithm of the information, as in BIC, but never under that of a prior three standard errors wide."""
     return 0.5 * np.log(8 + np.maximum(information, 0))
 

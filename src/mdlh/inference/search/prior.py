@@ -5,19 +5,19 @@ from dataclasses import dataclass, field, replace
 from functools import cached_property
 
 import numpy as np
-from scipy.special import betainc, expit
+from scipy.special import betainc, expit, logit
 
 from mdlh.inference.hyperparameters import Hyperparameters
 from mdlh.inference.sampling.prior import DENSITY_PRIORS
-from mdlh.inference.search.candidates import Menu
-from mdlh.inference.search.fits import weight_price
+from mdlh.inference.search.candidates import CandidateSet
+from mdlh.inference.search.fits import weight_penalty
 from mdlh.inference.search.shapes import SHAPES
 from mdlh.model.time.log import Log
 
-# Before the data, a plain mode has the weight of this many pairs. One whose cause is used up has that of one pair, and
+# Before the data, a plain variant has the weight of this many pairs. A single-offspring one has that of one pair, and
 # so have all those by size together.
 _PLAIN_PAIRS = 3.0
-# A step of a case mostly comes from the step before it, so in a log of cases that mode has the weight of this many.
+# A step of a case mostly comes from the step before it, so in a log of cases that variant has the weight of this many.
 _NEXT_STEP_PAIRS = 30.0
 # Even in a dense graph, a pair needs some evidence of its own to enter the search. For cross pairs and self-loops.
 _MOST_LOG_ODDS = np.array([-1.0, 1.0])
@@ -33,7 +33,7 @@ _DENSITY_BOUNDS = np.r_[0, np.sqrt(_DENSITIES[1:] * _DENSITIES[:-1]), 1]
 
 @dataclass(frozen=True, eq=False)
 class PairEvidence:
-    """``gains[mode, kernel]``: what one response to the source adds to the target's log-likelihood, in nats."""
+    """``gains[variant, kernel]``: what one response to the source adds to the target's log-likelihood, in nats."""
 
     target: int
     source: int
@@ -48,9 +48,9 @@ class Prior:
     source)`` pair under what the other pairs teach, since noise would vouch for its own best kernel.
     """
 
-    menu: Menu
+    candidates: CandidateSet
     log_odds: np.ndarray
-    log_modes: np.ndarray
+    log_variants: np.ndarray
     log_kernels: np.ndarray
     half_life: float | None = None
     held_out: Mapping[tuple[int, int], float] = field(default_factory=dict)
@@ -58,17 +58,17 @@ class Prior:
     @property
     def typical_delay(self) -> float | None:
         """Of a cross pair; None before the data."""
-        if not self.held_out or self.menu.told is not None:
+        if not self.held_out or self.candidates.given is not None:
             return None
-        return self.half_life or float(np.exp(np.exp(self.log_kernels[0]) @ np.log(self.menu.kernels.medians)))
+        return self.half_life or float(np.exp(np.exp(self.log_kernels[0]) @ np.log(self.candidates.kernels.medians)))
 
-    def pair_price(self, target: int, source: int) -> float:
+    def pair_penalty(self, target: int, source: int) -> float:
         """Of saying that the source acts on the target at all."""
-        return -_LEAD if self.menu.required[target, source] else -float(self.log_odds[int(target == source)])
+        return -_LEAD if self.candidates.required[target, source] else -float(self.log_odds[int(target == source)])
 
     def log_choices(self, is_loop: bool) -> np.ndarray:
-        """``[mode, kernel]``"""
-        return self.log_modes[:, None] + self.log_kernels[int(is_loop)]
+        """``[variant, kernel]``"""
+        return self.log_variants[:, None] + self.log_kernels[int(is_loop)]
 
     def log_factor(self, pair: PairEvidence) -> float:
         """The log Bayes factor of a response of any kind against none."""
@@ -80,32 +80,32 @@ class Prior:
         return log_sum(joint.reshape(len(pairs), -1))
 
     def log_joint(self, pairs: Sequence[PairEvidence], logs: np.ndarray) -> np.ndarray:
-        """``logs[pair, mode, kernel]`` with the prior of each choice."""
+        """``logs[pair, variant, kernel]`` with the prior of each choice."""
         choices = np.array([self.log_choices(False), self.log_choices(True)], logs.dtype)
         return choices[[int(pair.target == pair.source) for pair in pairs]] + logs
 
-    def worth(self, pair: PairEvidence) -> float:
+    def log_odds_of(self, pair: PairEvidence) -> float:
         """The posterior log odds of a response."""
-        return self.log_factor(pair) - self.pair_price(pair.target, pair.source)
+        return self.log_factor(pair) - self.pair_penalty(pair.target, pair.source)
 
-    def chance(self, target: int, source: int) -> float:
+    def probability(self, target: int, source: int) -> float:
         """The probability of a response, for one of the pairs that the prior was learned from."""
-        return float(expit(self.held_out[target, source] - self.pair_price(target, source)))
+        return float(expit(self.held_out[target, source] - self.pair_penalty(target, source)))
 
     def holding_out(self, pairs: Iterable[PairEvidence]) -> "Prior":
         """For pairs whose evidence has changed since. Their small part in the prior is no longer taken out."""
         return replace(self, held_out={(pair.target, pair.source): self.log_factor(pair) for pair in pairs})
 
     def choose(self, pair: PairEvidence) -> tuple[int, int, float]:
-        """The likeliest mode and kernel, and their price. Neighbours that would do as well share the cost."""
+        """The most probable variant and kernel, and their penalty. Neighbours that would do as well share the cost."""
         joint = self.log_choices(pair.target == pair.source) + pair.gains
-        mode, kernel = np.unravel_index(joint.argmax(), joint.shape)
-        return int(mode), int(kernel), max(float(pair.gains[mode, kernel] - log_sum(joint.ravel())), 0.0)
+        variant, kernel = np.unravel_index(joint.argmax(), joint.shape)
+        return int(variant), int(kernel), max(float(pair.gains[variant, kernel] - log_sum(joint.ravel())), 0.0)
 
 
 def log_factor(gains: np.ndarray) -> np.ndarray:
-    """A gain less the price of the weight. Near its threshold, a weight's information is twice its gain."""
-    return gains - weight_price(2 * gains)
+    """A gain less the penalty of the weight. Near its threshold, a weight's information is twice its gain."""
+    return gains - weight_penalty(2 * gains)
 
 
 def log_sum(values: np.ndarray, axis: int = -1) -> np.ndarray:
@@ -120,35 +120,37 @@ class Hyperprior:
     In the second case, self-loops and cross pairs have a centre each. ``mean_gap`` is that of an average type.
     """
 
-    menu: Menu
+    candidates: CandidateSet
     mean_gap: float
 
     @classmethod
-    def of(cls, log: Log, menu: Menu) -> "Hyperprior":
-        return cls(menu, log.timeline.duration / float(log.timeline.counts.mean()))
+    def of(cls, log: Log, candidates: CandidateSet) -> "Hyperprior":
+        return cls(candidates, log.timeline.duration / float(log.timeline.counts.mean()))
 
     @property
     def hyperparameters(self) -> Hyperparameters:
-        return self.menu.options.hyperparameters
+        return self.candidates.options.hyperparameters
 
     @property
     def before_the_data(self) -> Prior:
         """About one parent for a type, and a self-loop for one type in four."""
-        log_odds = np.array([-np.log(max(len(self.menu.required), 4)), -1.0])
-        return Prior(self.menu, log_odds, np.log(_shares(np.log(self._mode_weights))), np.log([self._flat] * 2))
+        log_odds = np.array([-np.log(max(len(self.candidates.required), 4)), -1.0])
+        return Prior(
+            self.candidates, log_odds, np.log(_shares(np.log(self._variant_weights))), np.log([self._flat] * 2)
+        )
 
     def learned_from(self, pairs: Sequence[PairEvidence], last: Prior) -> Prior:
         """The prior of a further pair, given these. Pairs that are not listed have no evidence of a response."""
         if not pairs:
             return last
         loops = np.array([pair.target == pair.source for pair in pairs], dtype=int)
-        present = expit(last.log_factors(pairs) - [last.pair_price(pair.target, pair.source) for pair in pairs])
+        present = expit(last.log_factors(pairs) - [last.pair_penalty(pair.target, pair.source) for pair in pairs])
         all_gains = np.array([pair.gains for pair in pairs])
-        by_mode = log_sum(last.log_joint(pairs, all_gains))
-        log_modes = np.log(_shares(np.log(self._mode_weights + present @ _shares(by_mode))))
+        by_variant = log_sum(last.log_joint(pairs, all_gains))
+        log_variants = np.log(_shares(np.log(self._variant_weights + present @ _shares(by_variant))))
 
-        all_gains = all_gains + log_modes[:, None].astype(all_gains.dtype)
-        gains, plain = (log_sum(all_gains[:, modes], 1).astype(float) for modes in (slice(None), self._lasting))
+        all_gains = all_gains + log_variants[:, None].astype(all_gains.dtype)
+        gains, plain = (log_sum(all_gains[:, variants], 1).astype(float) for variants in (slice(None), self._lasting))
         half_lives, (spreads, log_prior) = np.exp(_on_finer_grid(np.log(self._half_lives))), self._spreads
         # The grid of kernels is too coarse to show the last few thousandths of a large gain.
         shared = log_factor(_on_finer_grid(plain[:, : len(self._half_lives)]) + 2e-3 * gains.max(axis=1, keepdims=True))
@@ -159,20 +161,13 @@ class Hyperprior:
         joint_shared, joint_varied = ([self._joint(table[loops == k], k) for k in (0, 1)] for table in (shared, varied))
         by_half_life = sum(log_sum(joint, 0) for joint in joint_shared) - np.log(len(half_lives))
         by_spread = np.array([log_sum(joint, 0) + log_prior for joint in joint_varied])
-        for_shared = (
-            log_sum(by_half_life)
-            + np.log(self.hyperparameters.shared_kernel_probability)
-            - log_sum(by_spread).sum()
-            - np.log(1 - self.hyperparameters.shared_kernel_probability)
-        )
-        if for_shared >= 0 or self.menu.told is not None:
+        for_shared = logit(self.hyperparameters.shared_kernel_probability)
+        for_shared += log_sum(by_half_life) - log_sum(by_spread).sum()
+        if for_shared >= 0 or self.candidates.given is not None:
             table, joints, posteriors = shared, joint_shared, np.array([by_half_life] * 2)
             nearest = np.rint(np.arange(len(half_lives)) / _FINER).astype(int)
             expected = np.bincount(nearest, _shares(by_half_life), len(self._flat))
-            kernels = np.array(
-                [(1 - self.hyperparameters.unlike_share) * expected + self.hyperparameters.unlike_share * self._flat]
-                * 2
-            )
+            kernels = np.array([self._with_unlike(expected)] * 2)
             # The posterior median, which on a short log wanders less than the mode.
             half_life = float(half_lives[np.searchsorted(_shares(by_half_life).cumsum(), 0.499)])
         else:
@@ -186,11 +181,13 @@ class Hyperprior:
         held_out = dict(
             zip([(p.target, p.source) for p in pairs], log_sum(others + table) - log_sum(others), strict=True)
         )
-        return Prior(self.menu, np.minimum(log_odds, _MOST_LOG_ODDS), log_modes, np.log(kernels), half_life, held_out)
+        return Prior(
+            self.candidates, np.minimum(log_odds, _MOST_LOG_ODDS), log_variants, np.log(kernels), half_life, held_out
+        )
 
     def _joint(self, factors: np.ndarray, is_loop: int) -> np.ndarray:
         """``[density, hypothesis]``: the log prior of the density, and the log evidence of one class of pairs."""
-        allowed = self.menu.allowed
+        allowed = self.candidates.allowed
         n_pairs = allowed.trace() if is_loop else allowed.sum() - allowed.trace()
         prior = np.diff(betainc(*DENSITY_PRIORS[is_loop], _DENSITY_BOUNDS))
         capped = np.minimum(factors, 50)
@@ -201,20 +198,23 @@ class Hyperprior:
 
     @property
     def _lasting(self) -> np.ndarray:
-        return np.array([not mode.is_used_up for mode in self.menu.modes])
+        return np.array([not variant.is_single_offspring for variant in self.candidates.variants])
 
     @property
-    def _mode_weights(self) -> np.ndarray:
-        by_size = np.array([mode.by_size != 0 for mode in self.menu.modes])
+    def _variant_weights(self) -> np.ndarray:
+        by_size = np.array([variant.by_size != 0 for variant in self.candidates.variants])
         weights = np.where(by_size, 1 / max(by_size.sum(), 1), np.where(self._lasting, _PLAIN_PAIRS, 1.0))
-        is_next_step = [self.menu.has_cases and mode.lifetime == "until the next row" for mode in self.menu.modes]
+        is_next_step = [
+            self.candidates.has_cases and variant.lifetime == "until the next row"
+            for variant in self.candidates.variants
+        ]
         return np.where(is_next_step, _NEXT_STEP_PAIRS, weights)
 
     @cached_property
     def _flat(self) -> np.ndarray:
-        if self.menu.told is not None:
+        if self.candidates.given is not None:
             return np.ones(1)
-        kernels = self.menu.kernels
+        kernels = self.candidates.kernels
         prior = (
             np.array([shape.prior for shape in SHAPES])[kernels.shapes] / np.bincount(kernels.shapes)[kernels.shapes]
         )
@@ -224,7 +224,7 @@ class Hyperprior:
     @cached_property
     def _half_lives(self) -> np.ndarray:
         """Those of the exponentials."""
-        kernels = self.menu.kernels
+        kernels = self.candidates.kernels
         return kernels.medians[kernels.shapes == 0][: len(self._flat)]
 
     @cached_property
@@ -233,16 +233,19 @@ class Hyperprior:
 
         A narrow one is within 0.4 octaves of one kernel and mostly of its shape. Wide ones span 1.2 or 3 octaves.
         """
-        kernels, flat = self.menu.kernels, self._flat
+        kernels, flat = self.candidates.kernels, self._flat
         octaves, shapes = np.log2(kernels.medians[: len(flat)]), kernels.shapes[: len(flat)]
         narrow = np.exp(-0.5 * ((octaves[:, None] - octaves) / 0.4) ** 2) * np.where(shapes[:, None] == shapes, 1, 0.1)
         centres = np.arange(octaves.min(), octaves.max() + 0.5)
         wide = [np.exp(-0.5 * ((centres[:, None] - octaves) / width) ** 2) for width in (1.2, 3.0)]
         spreads = np.concatenate([narrow, *wide]) * flat
         prior = np.append(flat / 2, np.full(2 * len(centres), 0.25 / len(centres)))
-        return (1 - self.hyperparameters.unlike_share) * spreads / spreads.sum(
-            axis=1, keepdims=True
-        ) + self.hyperparameters.unlike_share * flat, np.log(prior)
+        return self._with_unlike(spreads / spreads.sum(axis=1, keepdims=True)), np.log(prior)
+
+    def _with_unlike(self, kernels: np.ndarray) -> np.ndarray:
+        """Probabilities ``[..., kernel]``, with room for a pair that is unlike all others."""
+        unlike = self.hyperparameters.unlike_share
+        return (1 - unlike) * kernels + unlike * self._flat
 
 
 def _shares(logs: np.ndarray, axis: int = -1) -> np.ndarray:
@@ -250,8 +253,8 @@ def _shares(logs: np.ndarray, axis: int = -1) -> np.ndarray:
 
 
 def _on_finer_grid(values: np.ndarray) -> np.ndarray:
-    """Along the last axis, by a parabola through the three nearest points. Gains that got no exact look are 0, and
-    beside such a cliff a parabola would overshoot, so there it is a line."""
+    """Along the last axis, by a parabola through the three nearest points. Gains that were not evaluated exactly are 0,
+    and beside such a cliff a parabola would overshoot, so there it is a line."""
     n_points = values.shape[-1]
     if n_points == 1:
         return values

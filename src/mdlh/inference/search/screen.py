@@ -1,4 +1,4 @@
-"""The rough gain of a response to each source at once, under each mode and kernel."""
+"""The rough gain of a response to each source at once, under each variant and kernel."""
 
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass, field
@@ -7,7 +7,7 @@ from typing import NamedTuple, Self
 
 import numpy as np
 
-from mdlh.inference.search.candidates import Menu
+from mdlh.inference.search.candidates import CandidateSet
 from mdlh.inference.search.gains import rough_gains
 from mdlh.model.lags.bisection import count_up_to
 from mdlh.model.lags.correlograms import correlograms, sum_over_ranges
@@ -17,7 +17,7 @@ from mdlh.model.terms.profile import Levels
 from mdlh.model.terms.triggers import Impulses, linked_impulses, row_impulses
 from mdlh.model.time.log import Log
 
-# A cause that is used up has an effect a fifth of the time, which shows in a sample. It has at least so many.
+# A single-offspring cause has an effect a fifth of the time, which shows in a sample. It has at least so many.
 _FEWEST_CAUSES = 128
 # A gain in the sample beyond these nats is no luck, and counts for the rest of the source's events too.
 _LUCK = 12.0
@@ -46,68 +46,72 @@ class _Reach(NamedTuple):
 class Screen:
     """The gains come from each source's correlogram, in which the target's events are weighted by 1 / intensity.
 
-    Its bins are twice as wide as the kernels'. Each of the ``modes`` has one or two parts: the events of the target's
-    own group, and those of linked ones. The ``plain`` part is all events of the own group, acting for good.
+    Its bins are twice as wide as the kernels'. Each of the ``variants`` has one or two parts: the events of the
+    target's own group, and those of linked ones. The ``plain`` part is all events of the own group, acting for good.
     """
 
     log: Log
-    menu: Menu
+    candidates: CandidateSet
     target: int
-    modes: Sequence[Sequence[Part]]
+    variants: Sequence[Sequence[Part]]
     plain: Part | None = None
     _reaches: dict[Part, _Reach] = field(default_factory=dict, repr=False)
 
     @classmethod
-    def of_modes(cls, log: Log, menu: Menu, target: int) -> Self:
-        """Of those in the menu."""
+    def of_variants(cls, log: Log, candidates: CandidateSet, target: int) -> Self:
+        """Of the candidate set."""
 
         def own(lifetime: Lifetime, by_size: float) -> Iterator[Impulses]:
             for rows in (
-                _stretches(len(log.rows.ticks), menu) if lifetime not in SINGLE_OFFSPRING else _sample(log, menu)[0]
+                _stretches(len(log.rows.ticks), candidates)
+                if lifetime not in SINGLE_OFFSPRING
+                else _sample(log, candidates)[0]
             ):
                 if by_size:
                     assert log.events.sizes is not None
-                    low, high = menu.sizes[by_size][log.rows.types[rows]].T
+                    low, high = candidates.sizes[by_size][log.rows.types[rows]].T
                     rows = rows[(low < log.events.sizes[rows]) & (log.events.sizes[rows] < high)]
                 yield row_impulses(log, rows, target, lifetime)
 
         def linked(lifetime: Lifetime) -> Iterator[Impulses]:
-            for copies in _stretches(len(log.timeline.streams[1].ticks), menu):
+            for copies in _stretches(len(log.timeline.streams[1].ticks), candidates):
                 yield linked_impulses(log, copies, target, lifetime)
 
-        # Modes share their parts.
+        # Variants share their parts.
         part = cache(partial)
-        modes = [
+        variants = [
             ([] if scope == "linked groups" else [part(own, lifetime, by_size)])
             + ([] if scope == "own group" else [part(linked, lifetime)])
-            for lifetime, scope, by_size in menu.modes
+            for lifetime, scope, by_size in candidates.variants
         ]
-        return cls(log, menu, target, modes, part(own, "lasting", 0.0))
+        return cls(log, candidates, target, variants, part(own, "lasting", 0.0))
 
     def gains(self, inverse: np.ndarray, schedule: Levels | None = None) -> np.ndarray:
-        """``[source, mode, kernel]``. A ``schedule`` multiplies causes that are used up, and is about 1 on average."""
+        """``[source, variant, kernel]``. A ``schedule`` multiplies single-offspring causes, and averages about 1."""
         scheduled = inverse * schedule.at_rows(self.log.rows.members[self.target]) if schedule else inverse
         weights = {
-            part: scheduled if mode.is_used_up else inverse
-            for mode, parts in zip(self.menu.modes, self.modes, strict=False)
+            part: scheduled if variant.is_single_offspring else inverse
+            for variant, parts in zip(self.candidates.variants, self.variants, strict=False)
             for part in parts
         }
         sums = {part: self._sums(self._reach_of(part), weights[part]) for part in weights}
-        gains = np.empty((self.log.timeline.n_types, len(self.modes), len(self._heights)), np.float32)
-        for mode, parts in enumerate(self.modes):
+        gains = np.empty((self.log.timeline.n_types, len(self.variants), len(self._heights)), np.float32)
+        for variant, parts in enumerate(self.variants):
             total, squares = np.moveaxis(np.sum([sums[part] for part in parts], axis=0), 2, 0).copy()
             expected = np.sum([self._reaches[part].exposure for part in parts], axis=0)
-            gains[:, mode] = rough_gains(
+            gains[:, variant] = rough_gains(
                 self._heights @ total, self._heights**2 @ squares, self._heights @ expected.T
             ).T
-            if self.menu.modes[mode].is_used_up:
-                gains[:, mode] += (_sample(self.log, self.menu)[1] - 1)[:, None] * np.maximum(gains[:, mode] - _LUCK, 0)
-        if self.menu.told is None:
+            if self.candidates.variants[variant].is_single_offspring:
+                gains[:, variant] += (_sample(self.log, self.candidates)[1] - 1)[:, None] * np.maximum(
+                    gains[:, variant] - _LUCK, 0
+                )
+        if self.candidates.given is None:
             return gains
-        return np.take_along_axis(gains, self.menu.told[self.target][:, None, None], axis=2)
+        return np.take_along_axis(gains, self.candidates.given[self.target][:, None, None], axis=2)
 
     def overstatement(self, sources: np.ndarray, inverse: np.ndarray) -> np.ndarray:
-        """``[source, mode, kernel]``: the factor, from 1 up, by which these sources' bursts have raised their `gains`.
+        """``[source, variant, kernel]``: the factor, from 1 up, by which these sources' bursts raised their `gains`.
 
         Those take the variance of the sum under a kernel to be that of a Poisson source. A sample shows the true one.
         """
@@ -121,9 +125,13 @@ class Screen:
         heights, centred = self._heights[:, 1:].astype(np.float32), sums - sums.mean(axis=2, keepdims=True)
         variances = (heights @ (centred @ centred.transpose(0, 2, 1)) * heights).sum(axis=2)
         factors = np.maximum(variances / (sums @ weights @ self._heights[:, 1:].T ** 2 + 1e-300), 1)
-        if self.menu.told is not None:
-            factors = np.take_along_axis(factors, self.menu.told[self.target, sources, None], axis=1)
-        return np.where([[mode.is_used_up or mode.by_size] for mode in self.menu.modes], 1, factors[:, None])
+        if self.candidates.given is not None:
+            factors = np.take_along_axis(factors, self.candidates.given[self.target, sources, None], axis=1)
+        return np.where(
+            [[variant.is_single_offspring or variant.by_size] for variant in self.candidates.variants],
+            1,
+            factors[:, None],
+        )
 
     def _sums(self, reach: _Reach, inverse: np.ndarray) -> np.ndarray:
         """``[bin, source, (Σ w, Σ w²)]``"""
@@ -143,7 +151,7 @@ class Screen:
     def _plain_reach(self) -> _Reach:
         """Past lag 0 it is the same for all targets, so only the rows in the ticks of the target's events are read."""
         log, rows, effects = self.log, self.log.rows, np.unique(self.log.rows.by_type[self.target])
-        exposure = log.shared(self.menu, self._lasting_exposure).copy()
+        exposure = log.shared(self.candidates, self._lasting_exposure).copy()
         exposure[:, 0] = log.rest_of_ticks(self.target)
         firsts, ends = count_up_to(rows.ticks, effects - 1), count_up_to(rows.ticks, effects)
         sizes = ends - firsts
@@ -174,33 +182,33 @@ class Screen:
     @cached_property
     def _firsts(self) -> np.ndarray:
         """The fine bin with which each wide one begins. Lag 0 and lag 1 stay by themselves."""
-        return np.unique(np.r_[0, 1, np.arange(2, len(self.menu.kernels.grid.edges) - 1, 2)])
+        return np.unique(np.r_[0, 1, np.arange(2, len(self.candidates.kernels.grid.edges) - 1, 2)])
 
     @cached_property
     def _edges(self) -> np.ndarray:
-        edges = self.menu.kernels.grid.edges
+        edges = self.candidates.kernels.grid.edges
         return np.append(edges[self._firsts], edges[-1])
 
     @cached_property
     def _heights(self) -> np.ndarray:
-        widths = np.diff(self.menu.kernels.grid.edges)
-        return np.add.reduceat(self.menu.kernels.scaled * widths, self._firsts, axis=1) / np.diff(self._edges)
+        widths = np.diff(self.candidates.kernels.grid.edges)
+        return np.add.reduceat(self.candidates.kernels.scaled * widths, self._firsts, axis=1) / np.diff(self._edges)
 
 
-def _stretches(size: int, menu: Menu) -> Iterator[np.ndarray]:
-    step = menu.options.budget.rows_at_once
+def _stretches(size: int, candidates: CandidateSet) -> Iterator[np.ndarray]:
+    step = candidates.options.budget.rows_at_once
     return (np.arange(first, min(first + step, size)) for first in range(0, size, step))
 
 
-def _sample(log: Log, menu: Menu) -> tuple[list[np.ndarray], np.ndarray]:
+def _sample(log: Log, candidates: CandidateSet) -> tuple[list[np.ndarray], np.ndarray]:
     """The positions of evenly spaced events of each type, in stretches, and each type's stride."""
 
     def make() -> tuple[list[np.ndarray], np.ndarray]:
         strides = 1 + log.timeline.counts // max(
-            menu.options.budget.screened_causes // log.timeline.n_types**2, _FEWEST_CAUSES
+            candidates.options.budget.screened_causes // log.timeline.n_types**2, _FEWEST_CAUSES
         )
         rows = np.sort(np.concatenate([rows[::step] for rows, step in zip(log.rows.members, strides, strict=True)]))
-        return [rows[part] for part in _stretches(len(rows), menu)], strides
+        return [rows[part] for part in _stretches(len(rows), candidates)], strides
 
     return log.shared("sample of causes", make)
 

@@ -1,4 +1,4 @@
-"""Search all rows, learn the prior and the profiles from them, and search again."""
+"""Search all equations, learn the prior and the profiles from them, and search again."""
 
 from dataclasses import dataclass, replace
 from typing import Literal
@@ -17,11 +17,11 @@ from mdlh.inference.families.responses import Responses
 from mdlh.inference.families.schedules import Schedules
 from mdlh.inference.families.starts import Starts
 from mdlh.inference.families.timers import Timers
-from mdlh.inference.search.candidates import Menu, ModelOptions
-from mdlh.inference.search.equations import Family, RowSearch, search_row
+from mdlh.inference.search.candidates import CandidateSet, ModelOptions
+from mdlh.inference.search.equations import EquationSearch, Family, search_equation
 from mdlh.inference.search.prior import Hyperprior, Prior
 from mdlh.inference.search.shared_load import has_a_load, most_have_a_load, without_weak_edges
-from mdlh.inference.sources import bundles_of
+from mdlh.inference.sources import terms_by_source
 from mdlh.model.terms.base import Term
 from mdlh.model.terms.load import Load
 from mdlh.model.terms.profile import Profile
@@ -58,19 +58,19 @@ _AS_GOOD = 10.0
 
 @dataclass(frozen=True, eq=False)
 class Survey:
-    """``rows`` are those of the types that have events."""
+    """``equations`` are those of the types that have events."""
 
     log: Log
-    rows: list[RowSearch]
+    equations: list[EquationSearch]
     prior: Prior
 
     @property
     def terms(self) -> list[Term]:
-        return [column.term for row in self.rows for column in row.fit.columns]
+        return [column.term for equation in self.equations for column in equation.fit.columns]
 
     @property
     def nll(self) -> float:
-        return sum(row.fit.nll for row in self.rows)
+        return sum(equation.fit.nll for equation in self.equations)
 
     @property
     def is_clean(self) -> bool:
@@ -84,7 +84,7 @@ def _is_the_papers(term: Term) -> bool:
     return term.source >= 0 and not term.has_single_offspring
 
 
-def search_with(row: RowSearch, options: ModelOptions, has_profiles: bool = True) -> RowSearch:
+def search_with(equation: EquationSearch, options: ModelOptions, has_profiles: bool = True) -> EquationSearch:
     """With all families that the user allows."""
     is_met = {
         "nothing": True,
@@ -92,59 +92,71 @@ def search_with(row: RowSearch, options: ModelOptions, has_profiles: bool = True
         "shapes": options.shapes,
         "profiles": options.background and has_profiles,
     }
-    return search_row(row, {name: family for name, (family, need) in FAMILIES.items() if is_met[need]})
+    return search_equation(equation, {name: family for name, (family, need) in FAMILIES.items() if is_met[need]})
 
 
 def first_survey(log: Log, space: ParentSpace, options: ModelOptions, workers: Workers) -> Survey:
     """Search every target under a vague prior. Then choose the profiles, and learn the prior."""
-    vague = Hyperprior.of(log, Menu.of(log, space, options)).before_the_data
-    rows = [RowSearch.empty(log, target, vague) for target in np.flatnonzero(log.timeline.counts).tolist()]
-    rows = workers.map(lambda row: search_with(row, options, has_profiles=False), rows, "Searching for edges")
+    vague = Hyperprior.of(log, CandidateSet.of(log, space, options)).before_the_data
+    equations = [EquationSearch.empty(log, target, vague) for target in np.flatnonzero(log.timeline.counts).tolist()]
+    equations = workers.map(
+        lambda equation: search_with(equation, options, has_profiles=False), equations, "Searching for edges"
+    )
     if options.background:
-        paid_entries = [Load.tag] if most_have_a_load(rows) and options.mechanisms.use("shared_load") else []
-        rows = with_profiles([replace(row, paid_entries=paid_entries) for row in rows], workers)
-    return _with_learned_prior(rows)
+        paid_kinds = [Load.tag] if most_have_a_load(equations) and options.mechanisms.use("shared_load") else []
+        equations = with_profiles([replace(equation, paid_kinds=paid_kinds) for equation in equations], workers)
+    return _with_learned_prior(equations)
 
 
 def second_survey(first: Survey, workers: Workers) -> Survey:
     """Search again under the learned prior, and learn it once more."""
-    options = first.prior.menu.options
-    rows = workers.map(lambda row: search_with(without_weak_edges(row), options), first.rows, "Searching again")
-    if Load.tag in rows[0].paid_entries and not most_have_a_load(rows):
-        # The loads of the first search only stood for a profile, so each row that still has one pays for it.
-        rows = [replace(row, paid_entries=()) for row in rows]
-        rows = workers.map(lambda row: search_with(row, options) if has_a_load(row) else row, rows)
+    options = first.prior.candidates.options
+    equations = workers.map(
+        lambda equation: search_with(without_weak_edges(equation), options), first.equations, "Searching again"
+    )
+    if Load.tag in equations[0].paid_kinds and not most_have_a_load(equations):
+        # The loads of the first search only stood for a profile, so each equation that still has one pays for it.
+        equations = [replace(equation, paid_kinds=()) for equation in equations]
+        equations = workers.map(
+            lambda equation: search_with(equation, options) if has_a_load(equation) else equation, equations
+        )
     if first.log.events.durations is not None:
-        rows = workers.map(lambda row: search_row(row, {"ends": AfterEnds}), rows, "Looking after the ends")
-    return _with_learned_prior(rows)
+        equations = workers.map(
+            lambda equation: search_equation(equation, {"ends": AfterEnds}), equations, "Looking after the ends"
+        )
+    return _with_learned_prior(equations)
 
 
 def with_edges_for_a_load(found: Survey, space: ParentSpace, workers: Workers) -> Survey:
     """A quick load is much like edges between all pairs. If that is all that departs from the paper's model, and such
     edges describe the events as well, they are preferred: the load would hide every one of them."""
-    log, options = found.log, found.prior.menu.options
+    log, options = found.log, found.prior.candidates.options
     mean_gap = log.timeline.duration / log.timeline.counts.mean()
     others = [term for term in found.terms if not _is_the_papers(term)]
     scales = np.array([term.scale for term in others if isinstance(term, Load)])
     if not others or len(scales) < len(others) or scales.max() > _QUICK_LOAD * mean_gap:
         return found
     plain = second_survey(first_survey(log, space, replace(options, background=False), workers), workers)
-    if not plain.is_clean or plain.nll > found.nll + _AS_GOOD * len(found.rows):
+    if not plain.is_clean or plain.nll > found.nll + _AS_GOOD * len(found.equations):
         return found
     mean_delay = (plain.prior.half_life or 0.0) / np.log(2)
     takes_its_place = 1 / _ALIKE < mean_delay / np.median(scales) < _ALIKE
     return plain if takes_its_place and options.mechanisms.use("dense") else found
 
 
-def _with_learned_prior(rows: list[RowSearch]) -> Survey:
-    log, last = rows[0].log, rows[0].prior
-    prior = Hyperprior.of(log, last.menu).learned_from([pair for row in rows for pair in row.evidence.values()], last)
-    return Survey(log, [replace(row, prior=prior) for row in rows], prior)
+def _with_learned_prior(equations: list[EquationSearch]) -> Survey:
+    log, last = equations[0].log, equations[0].prior
+    prior = Hyperprior.of(log, last.candidates).learned_from(
+        [pair for equation in equations for pair in equation.evidence.values()], last
+    )
+    return Survey(log, [replace(equation, prior=prior) for equation in equations], prior)
 
 
 def typical_delay(found: Survey) -> float:
-    """The median over the rows' parents, weighted by the roots of their gains; 0 without any."""
-    parents = [b for row in found.rows for b in bundles_of(row, np.inf) if b.source in row.fit.parents]
-    weights = [np.sqrt(1 + bundle.row.evidence[bundle.source].gains.max()) for bundle in parents]
-    delays = [bundle.delay for bundle in parents]
+    """The median over all parents, weighted by the roots of their gains; 0 without any."""
+    parents = [
+        b for equation in found.equations for b in terms_by_source(equation, np.inf) if b.source in equation.fit.parents
+    ]
+    weights = [np.sqrt(1 + source_terms.equation.evidence[source_terms.source].gains.max()) for source_terms in parents]
+    delays = [source_terms.delay for source_terms in parents]
     return float(np.quantile(delays, 0.5, weights=weights, method="inverted_cdf")) if parents else 0.0

@@ -182,5 +182,5 @@ def _is_sorted_by_label(steps: np.ndarray, events: Events) -> bool:
 
 def _keeps_one_order(steps: np.ndarray, timeline: Timeline) -> bool:
     """Types that share a tick by chance come either way round, unless they were sorted or are steps of a procedure."""
-    chance = np.triu(np.minimum(_by_chance(timeline), steps + steps.T), 1).sum()
-    return bool(chance > 20 and np.triu(np.minimum(steps, steps.T), 1).sum() <= _FEW_EXCEPTIONS * chance)
+    probability = np.triu(np.minimum(_by_chance(timeline), steps + steps.T), 1).sum()
+    return bool(probability > 20 and np.triu(np.minimum(steps, steps.T), 1).sum() <= _FEW_EXCEPTIONS * probability)

@@ -14,12 +14,12 @@ _FEWEST_EVENTS = 4
 
 @dataclass(frozen=True)
 class Window:
-    """``start`` and ``width`` are in ticks, and its rough ``gain`` and the ``price`` of naming it in nats."""
+    """``start`` and ``width`` are in ticks, and its rough ``gain`` and the ``penalty`` of naming it in nats."""
 
     start: int
     width: int
     gain: float
-    price: float
+    penalty: float
 
     def kernel(self, tick: float) -> Kernel:
         return Kernel(np.array([self.start, self.start + self.width]) * tick, np.array([1 / (self.width * tick)]))
@@ -48,4 +48,4 @@ def best_window(
         # The place costs its share of the span, and each halving of the width a bit.
         windows.append(Window(int(starts[gains.argmax()]), width, gains.max(), 2 * np.log(span / width)))
         width //= 2
-    return max(windows, key=lambda window: window.gain - window.price, default=None)
+    return max(windows, key=lambda window: window.gain - window.penalty, default=None)

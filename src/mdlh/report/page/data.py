@@ -160,7 +160,8 @@ def _pairs(content: Content, summary: Mapping[str, Any]) -> list[dict[str, Any]]
 
 
 def _kernels(result: Result, ranked: list[Pair]) -> dict[Pair, dict[str, Any]]:
-    log, charts, n_refitted = result.on_its_clock(), {}, 0
+    log, n_refitted = result.on_its_clock(), 0
+    charts: dict[Pair, dict[str, Any]] = {}
     for target, source in ranked[:_MOST_KERNELS]:
         n_refitted += log.timeline.counts[target]
         if (charts and n_refitted > _MOST_REFITTED) or not has_kernel(result, source, target):

@@ -18,10 +18,15 @@ class LoggedWithoutDecay(Logged):
         """From the median delay of the dependences that stand out from the log's background. Under the paper's model,
         the estimate would follow cycles and trends."""
         from mdlh.inference.search.candidates import ModelOptions
-        from mdlh.inference.search.survey import survey, typical_delay
+        from mdlh.inference.search.survey import first_survey, second_survey, typical_delay
+        from mdlh.inference.search.ties import choose_order
+        from mdlh.model.time.log import Log
         from mdlh.selection.parents import ParentSpace
         from mdlh.selection.threads import open_workers
 
+        options = ModelOptions()
+        log = Log.of(events, choose_order(events, "auto", options.mechanisms))
         with open_workers(None) as workers:
-            delay = typical_delay(survey(events, ParentSpace(events.n_types), ModelOptions(), "auto", workers))
+            first = first_survey(log, ParentSpace(events.n_types), options, workers)
+            delay = typical_delay(second_survey(first, workers))
         return math.log(2) / delay if delay else len(events.times) / events.duration
