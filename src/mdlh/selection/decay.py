@@ -31,20 +31,20 @@ def estimate_decay(
     shared, loss = profile.best(everyone)
     chosen = np.full(events.n_types, shared)
     # The penalty of a decay, and of having looked at every source on every time scale.
-    worth = 2 * profile.penaltys + math.log(events.n_types)
+    least_gain = 2 * profile.penalties + math.log(events.n_types)
     if per_target and events.n_types > 1:
         for target in everyone:
             at_shared = profile.loss(shared, [target])
             # Refining takes several passes over the events, and is for rows that the shared decay may not suit.
             if profile.least_seen(target) < at_shared - 1:
                 own, own_loss = profile.best([target])
-                chosen[target] = own if at_shared - own_loss > worth[target] else shared
+                chosen[target] = own if at_shared - own_loss > least_gain[target] else shared
             progress("Refining the decays", target + 1, events.n_types)
 
     counts = events.counts[events.counts > 0]
     without_edges = (counts - counts * np.log(counts / events.duration)).sum()
     decays = profile.rate * 2**chosen
-    if without_edges - loss < worth.max() and (chosen == shared).all():
+    if without_edges - loss < least_gain.max() and (chosen == shared).all():
         warn_of_no_signal(events)
     else:
         warn_at_limits(events, decays, (chosen <= profile.octaves[0] + 1) | (chosen >= profile.octaves[-1]))
@@ -57,7 +57,7 @@ class _Profile:
     def __init__(self, events: Events, space: ParentSpace) -> None:
         self.events, self.masks = events, space.masks()
         self.rate = len(events.times) / events.duration
-        self.penaltys = np.log(np.maximum(events.counts, 8)) / 2
+        self.penalties = np.log(np.maximum(events.counts, 8)) / 2
         self._losses: dict[tuple[float, int], float] = {}
         # From a mean delay as long as the window, to one under the shortest few gaps.
         gaps = np.sort(events.gaps[events.gaps > 0])[:10]
@@ -69,9 +69,9 @@ class _Profile:
         if missing := [target for target in targets if (octave, target) not in self._losses]:
             rows, (fixed, optional) = build_design(self.events, self.rate * 2**octave).rows, self.masks
             for target in missing:
-                fit = forward_fit(rows[target], fixed[target], optional[target], self.penaltys[target])
+                fit = forward_fit(rows[target], fixed[target], optional[target], self.penalties[target])
                 n_edges = np.count_nonzero(fit.weights[rows[target].is_edge & optional[target, rows[target].sources]])
-                self._losses[octave, target] = fit.nll + self.penaltys[target] * n_edges
+                self._losses[octave, target] = fit.nll + self.penalties[target] * n_edges
         return sum(self._losses[octave, target] for target in targets)
 
     def least_seen(self, target: int) -> float:
