@@ -56,3 +56,11 @@ def one(page, selector):
 def is_on_screen(page, selector):
     script = "const box = arguments[0].getBoundingClientRect(); return box.top >= 0 && box.bottom <= innerHeight"
     return page.execute_script(script, one(page, selector))
+
+
+def centred(page, selector):
+    element = one(page, selector)
+    page.execute_script(
+        "arguments[0].scrollIntoView({block: 'center', inline: 'center', behavior: 'instant'})", element
+    )
+    return element

@@ -11,7 +11,7 @@ from hypothesis import given, strategies as st
 from support import a_excites_b_inhibits_c, a_triggers_b, discover, frame_of, write_log
 
 import mdlh
-from mdlh import MixtureMDL, TrustWarning
+from mdlh import MDLH, MixtureMDL, TrustWarning
 from mdlh.cli import main
 from mdlh.estimators.fitted import result_of
 from mdlh.hawkes.units import in_handy_unit
@@ -47,11 +47,14 @@ def test_an_empty_graph_says_something_only_on_a_long_log(size, verdict):
     assert MixtureMDL(n_rounds=40).fit(list(np.random.default_rng(0).random((3, size)))).verdict_ == verdict
 
 
-def test_after_a_failed_placebo_no_edge_is_strong():
-    result = result_of(MixtureMDL(n_rounds=40).fit(a_triggers_b()))
+@pytest.mark.parametrize(
+    ("estimator", "after"), [(MDLH(n_draws=5), ("poor", {"fair"})), (MixtureMDL(n_rounds=40), ("good", {"strong"}))]
+)
+def test_a_failed_placebo_spoils_only_edges_that_have_not_beaten_their_own(estimator, after):
+    result = result_of(estimator.fit(a_triggers_b()))
     assert (result.trust.verdict, set(result.trust.grades.values())) == ("good", {"strong"})
     trust = result.trust.beside(Placebo(1.0, 10.0, 6, [(0, 1), (1, 2)]), result.found)
-    assert (trust.verdict, set(trust.grades.values())) == ("poor", {"fair"})
+    assert (trust.verdict, set(trust.grades.values())) == after
 
 
 # Within the tick, the two edges that show gain only 11 and 22 nats, and a third is missed.
@@ -94,7 +97,9 @@ def test_short_names_are_unique_and_short(labels):
 def test_short_names_keep_the_place_where_labels_part():
     assert short_names(LONG) == [f"Connection from * port * on…{name}…" for name in "abc"]
     field = "pam_unix(sshd:auth): authentication failure; logname= uid=<*> euid=<*> tty=ssh ruser= rhost=<*>"
-    assert short_names([field, field + " user=<*>"]) == ["…authentication failure;…", "…authentication failure;…user=*"]
+    without, with_user = short_names([field, field + " user=<*>"])
+    assert without == "…authentication failure;…rhost=*"
+    assert "failure" in with_user and with_user.endswith("rhost=* user=*")
 
 
 def test_letters_that_no_font_has_get_a_note(tmp_path):

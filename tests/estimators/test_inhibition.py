@@ -120,12 +120,12 @@ def test_sharp_edges_stand_out_from_an_input_that_reaches_each_type_after_its_ow
     pulses = rng.uniform(0, horizon, 4000)
     arrays = [
         np.append(rng.choice(pulses, 5000) + rng.normal(lag, 12, 5000), rng.uniform(0, horizon, 2000))
-        for lag in np.linspace(0, 50, 7)
+        for lag in np.linspace(0, 50, 10)
     ]
-    truth = np.zeros((7, 7))
-    for source, target in ((0, 3), (5, 1), (2, 6), (4, 0)):
+    truth = np.zeros((10, 10))
+    for source, target in ((0, 3), (5, 1), (2, 6), (9, 0)):
         truth[target, source] = 1
         arrays[target] = np.append(arrays[target], rng.choice(arrays[source], 400) + rng.gamma(4, 0.4, 400))
     model = MixtureMDL(inhibition=True, n_rounds=40).fit(events_of([times % horizon for times in arrays], horizon))
     assert LAGGED_INPUT in model.parts_
-    assert (np.sign(model.kernel_norms_) * (1 - np.eye(7))).tolist() == truth.tolist()
+    assert (np.sign(model.kernel_norms_) * (1 - np.eye(10))).tolist() == truth.tolist()

@@ -20,7 +20,9 @@ from mdlh.selection.threads import Workers
 def test_a_source_that_the_fit_lacks_counts_with_its_exact_gain_whatever_the_screen_said():
     events = events_of(np.sort(np.random.default_rng(0).uniform(0, 1000, (3, 500))), 1000)
     options = ModelOptions(True, True, None, None, False)
-    equation = first_survey(Log.of(events, TieOrder()), ParentSpace(3, None, "free"), options, Workers()).equations[0]
+    equation = first_survey(
+        Log.of(events, TieOrder.as_labelled(3)), ParentSpace(3, None, "free"), options, Workers()
+    ).equations[0]
     equation.evidence[1] = PairEvidence(0, 1, equation.evidence[1].gains + 500)
     [source_terms] = [each for each in terms_by_source(equation, -np.inf) if each.source == 1]
     assert source_terms.gain == pytest.approx(

@@ -5,16 +5,20 @@ import pytest
 
 from mdlh.inference.mechanisms import Mechanisms
 from mdlh.inference.roles.dependences import Dependence
-from mdlh.inference.roles.probabilities import roles_of
+from mdlh.inference.roles.probabilities import Context, roles_of
 
-NO_LOOPS, ONE_TICK = np.zeros(3), Mechanisms(off=frozenset({"common_cause"}))
+ONE_TICK = Mechanisms(off=frozenset({"common_cause"}))
 # The next tick clearly shows 0 before 1, and both before 2.
 IN_ORDER = 10.0 * np.array([[0, 1, 1], [-1, 0, 1], [-1, -1, 0]])
 
 
+def context(precedence):
+    return Context(loops=np.zeros(3), load_scales=np.empty(0), precedence=precedence, is_clean=False)
+
+
 def dependence(source, target, loss, tied):
     """It is sure and one-sided, and its target is no step of a procedure."""
-    size = {"chance": 1.0, "loss": loss, "events": loss / 2, "delay": 1.0}
+    size = {"probability": 1.0, "loss": loss, "events": loss / 2, "share": 0.5, "delay": 1.0}
     sides = {"after": loss / 8, "before": 0.0, "error": 1.0, "tied": tied}
     return Dependence(target, source, **size, **sides, single_offspring_loss=0.0, is_step=0.0, next_step=0.0)
 
@@ -27,7 +31,7 @@ def dependence(source, target, loss, tied):
 def test_only_a_weak_source_within_a_tick_of_unknown_order_is_a_side_effect_of_a_strong_one(
     loss, tied, precedence, is_edge
 ):
-    roles = roles_of([dependence(1, 2, 3000, 0.95), dependence(0, 2, loss, tied)], NO_LOOPS, precedence, ONE_TICK)
+    roles = roles_of([dependence(1, 2, 3000, 0.95), dependence(0, 2, loss, tied)], context(precedence), ONE_TICK)
     assert roles.edge[0] > 0.95
     assert (roles.edge if is_edge else roles.side_effect)[1] > 0.95
     assert sum(vars(roles).values()) == pytest.approx(1)
@@ -38,5 +42,5 @@ def test_only_a_weak_source_within_a_tick_of_unknown_order_is_a_side_effect_of_a
 )
 def test_ties_without_a_lead_are_an_edge_only_if_later_ticks_show_edges_both_ways(tied, has_opposite, is_edge):
     found = [dependence(0, 1, 500, tied)] + [dependence(1, 0, 100, 0.0)] * has_opposite
-    roles = roles_of(found, NO_LOOPS, np.zeros((3, 3)), ONE_TICK)
+    roles = roles_of(found, context(np.zeros((3, 3))), ONE_TICK)
     assert (roles.edge if is_edge else roles.together)[0] > 0.95

@@ -8,7 +8,7 @@ import pytest
 
 import mdlh
 from mdlh.estimators.fitted import result_of
-from mdlh.inference.search.equations import Offer
+from mdlh.inference.search.equations import Candidate
 from mdlh.inference.search.survey import FAMILIES
 from mdlh.model.prediction.futures import simulated
 from mdlh.model.terms.base import TAGGED, Offspring
@@ -74,13 +74,13 @@ del TAGGED[AnyEvent.tag]
 
 class Echoes:
     @classmethod
-    def of(cls, row):
+    def of(cls, equation):
         return cls()
 
-    def propose(self, row):
-        term = Response(AnyEvent(row.log.timeline.n_types), Kernel(np.array([10.0, 11.0]), np.ones(1)))
-        if all(column.term.kind != AnyEvent.tag for column in row.fit.columns):
-            yield Offer([row.column(term, row.hyperparameters.rare_term_penalty)])
+    def propose(self, equation):
+        term = Response(AnyEvent(equation.log.timeline.n_types), Kernel(np.array([10.0, 11.0]), np.ones(1)))
+        if all(column.term.kind != AnyEvent.tag for column in equation.fit.columns):
+            yield Candidate([equation.column(term, equation.hyperparameters.rare_term_penalty)])
 
 
 def test_a_new_term_needs_only_its_file_and_a_line_in_the_list(monkeypatch, tmp_path):

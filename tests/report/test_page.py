@@ -6,7 +6,7 @@ import re
 import numpy as np
 import pandas as pd
 import pytest
-from browsers import PHONE, every, is_on_screen, load, one, start, wait_for
+from browsers import PHONE, centred, every, is_on_screen, load, one, start, wait_for
 from selenium.webdriver import ActionChains, Keys
 from selenium.webdriver.support.select import Select
 from support import a_excites_b_inhibits_c, discover, frame_of, write_log
@@ -283,7 +283,7 @@ def test_on_a_phone_the_evidence_comes_into_view_and_can_be_closed(browser, repo
     for choose in (
         lambda: one(browser, "#matrix").send_keys(Keys.DOWN),
         lambda: one(browser, "#search").send_keys("error", Keys.ENTER),
-        lambda: one(browser, "#graph .type.chosen").click(),
+        lambda: ActionChains(browser).click(centred(browser, "#graph .type.chosen rect")).perform(),
     ):
         choose()
         assert is_on_screen(browser, "#panel h2")

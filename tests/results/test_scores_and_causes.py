@@ -146,7 +146,7 @@ def test_a_fit_shows_itself(shop, tmp_path):
     assert {"login", "order"} <= {text.get_text() for text in model.plot().texts}
     assert model.plot_pair("order", "login").get_title() == "order → login: no edge"
     model.report(tmp_path / "page.html")
-    assert "model.placebo()" in (tmp_path / "page.html").read_text()
+    assert "model.explain()" in (tmp_path / "page.html").read_text()
 
 
 def test_read_events_gives_what_the_command_fits(tmp_path):

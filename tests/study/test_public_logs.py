@@ -100,7 +100,7 @@ def test_a_failed_download_is_tried_again(tmp_path, monkeypatch):
             self.send_header("Content-Length", "4")
             moments.append(time.monotonic())
             self.end_headers()
-            self.wfile.write(b"data" if answer == 200 else b"da")
+            self.wfile.write(b"da" if answer == "cut short" else b"data")
 
     monkeypatch.setenv("no_proxy", "127.0.0.1")
     monkeypatch.setattr(downloads, "RETRY", downloads.RETRY.new(backoff_factor=0))

@@ -76,7 +76,7 @@ def dependences_of(
     from_single_causes = equation.fit.caused[_from_single_causes(equation)].sum() / n_events
     of_target: dict[str, Any] = {
         "target": equation.target,
-        "used_up_loss": single_offspring_loss,
+        "single_offspring_loss": single_offspring_loss,
         "is_step": float(expit((from_single_causes - _STEP) / _STEP_SPREAD)),
     }
     found = [
@@ -174,7 +174,7 @@ def _losses_in_turn(equation: EquationSearch, placebo_step: int) -> tuple[dict[i
         weak = sorted(others, key=lambda source: fit.least_losses[fit.sources == source].sum())[:2]
         trials = {source: _without(rest, source) for source in weak}
         weakest = min(trials, key=lambda source: trials[source].fit.nll)
-        placebos[weakest] = placebo_ratio(rest, weakest, placebo_step)
+        placebos[weakest] = placebo_ratio(rest, weakest, placebo_step, equation.fit.parents)
         rest = trials[weakest]
         losses[weakest] = max(rest.fit.nll - fit.nll, 0.0)
     left = _from_single_causes(rest)

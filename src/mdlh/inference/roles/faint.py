@@ -16,6 +16,8 @@ _SIZES, _FLOOR = np.geomspace(0.05, 400, 181), 3.0
 # A lower centre or a wider spread would let the edges take in the faint effects.
 _FAINT, _FAINT_SPREAD = np.geomspace(0.5, 5.0, 15), 0.7
 _CENTRES, _SPREADS, _DENSITIES = np.geomspace(4, 150, 17), np.geomspace(0.25, 0.8, 5), np.geomspace(0.002, 0.6, 12)
+# Their tail is cut off at so many spreads, or it would cast doubt on plain edges.
+_FARTHEST = 3.0
 # Unless the typical edge is this much stronger, faint effects would only be weak edges by another name.
 _STRONGER = 3.0
 # The prior takes no side on whether a log has faint dependence.
@@ -55,7 +57,8 @@ def chances_of_standing_out(gains: np.ndarray, n_pairs: int) -> np.ndarray:
         return weights / weights.sum(axis=-1, keepdims=True) @ likelihood[1:]
 
     # Axes: the scale of the faint effects, with none first; the edges' density, centre and spread; the level.
-    log_normal = mixed(np.exp(-0.5 * (np.log(_SIZES / _FAINT[:, None]) / _FAINT_SPREAD) ** 2))
+    deviations = np.log(_SIZES / _FAINT[:, None]) / _FAINT_SPREAD
+    log_normal = mixed(np.exp(-0.5 * deviations**2) * (deviations < _FARTHEST))
     faint = np.vstack([likelihood[0], log_normal])[:, None, None, None]
     edges = mixed(np.exp(-0.5 * (np.log(_SIZES / _CENTRES[:, None, None]) / _SPREADS[:, None]) ** 2))
     density = _DENSITIES[:, None, None, None]

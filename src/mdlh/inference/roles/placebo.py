@@ -3,8 +3,11 @@
 The shifted source keeps its timetable, its pace and its trend, but can cause nothing. It is added to the target's
 equation with the edge's own kernel. If the edge is real, the copy has nothing left to explain. If the two types only
 keep the same hours, the copy is worth about as much as the original.
+
+Short groups leave no room for a shift. There the placebo is the events of all types that are not the target's parents.
 """
 
+from collections.abc import Sequence
 from dataclasses import replace
 
 import numpy as np
@@ -12,7 +15,7 @@ import numpy as np
 from mdlh.inference.search.equations import EquationSearch
 from mdlh.inference.search.fits import Column, gains_of
 from mdlh.model.terms.responses import Response
-from mdlh.model.terms.triggers import Impulses, from_the_clock
+from mdlh.model.terms.triggers import Impulses, Rows, from_the_clock, row_impulses
 from mdlh.model.time.log import Log
 
 # What one more weight gains by chance, on average, in nats.
@@ -21,7 +24,7 @@ _BY_CHANCE = 0.5
 _NEGLIGIBLE = 0.002
 
 
-def placebo_ratio(equation: EquationSearch, source: int, step: int) -> float:
+def placebo_ratio(equation: EquationSearch, source: int, step: int, parents: Sequence[int]) -> float:
     """What the shifted source adds beside the real one, as a share of what the real one adds beside it.
 
     Both are log-likelihood ratios, averaged over a shift of ``step`` time steps each way.
@@ -29,7 +32,7 @@ def placebo_ratio(equation: EquationSearch, source: int, step: int) -> float:
     fit, of_copy, of_source = equation.fit, [], []
     own = [column for column in fit.columns if column.source == source]
     for shift in (step, -step):
-        copies = [copy for column in own if (copy := _shifted_column(equation, column, shift)).exposure > 0]
+        copies = [copy for column in own if (copy := _placebo_column(equation, column, shift, parents)).exposure > 0]
         if not copies or _rough_gain(equation, copies) < _NEGLIGIBLE * fit.least_losses[fit.sources == source].sum():
             of_copy.append(0.0)
             continue
@@ -48,11 +51,16 @@ def _rough_gain(equation: EquationSearch, columns: list[Column]) -> float:
     return float(gains_of(densities, np.ones(len(columns)), np.ones(len(inverse)), len(inverse))[0].sum())
 
 
-def _shifted_column(equation: EquationSearch, column: Column, shift: int) -> Column:
-    term = column.term
+def _placebo_column(equation: EquationSearch, column: Column, shift: int, parents: Sequence[int]) -> Column:
+    log, target, term = equation.log, equation.target, column.term
     assert isinstance(term, Response)
-    impulses = _shifted(equation.log, term.trigger.impulses(equation.log, equation.target), shift, equation.target)
-    return equation.column(term, rate=term.on(equation.log, equation.target, impulses))
+    real = term.trigger.impulses(log, target)
+    impulses = _shifted(log, real, shift, target)
+    is_too_short = 2 * len(impulses.ticks) < len(real.ticks)
+    if is_too_short and isinstance(term.trigger, Rows) and not equation.candidates.has_cases:
+        bystanders = np.flatnonzero(~np.isin(log.rows.types, [target, *parents]))
+        impulses = row_impulses(log, bystanders, target, term.trigger.lifetime)
+    return equation.column(term, rate=term.on(log, target, impulses))
 
 
 def _shifted(log: Log, impulses: Impulses, shift: int, target: int) -> Impulses:

@@ -27,7 +27,7 @@ _NO_PRECEDENCE = 0.5
 # A dependence that is only within the tick is still credited with a few later events. If under this share of its
 # events lie in their cause's tick, the later ticks show it too.
 _MERE_TIES = 0.8
-# From this share on, its ties blur the sides of the opposite pair.
+# From this share on, its ties blur the sides of the opposite pair, and more and more its own.
 _MANY_TIES = 0.4
 # The priors alone leave this much doubt on the clearest edge. It is taken off, or every interval would reach 0.
 _IDLE_DOUBT = 0.03
@@ -73,7 +73,7 @@ def roles_of(found: Sequence[Dependence[float]], context: Context, mechanisms: M
 
     artefact = if_on("placebo", 1 - 1 / (1 + (pairs.placebo / _AS_GOOD_AS_THE_PLACEBO) ** 4))
     side_effect = if_on("side_effect", _side_effect_scores(pairs, is_tied))
-    common = if_on("common_cause", _two_sided_scores(pairs, context) * ~is_tied)
+    common = if_on("common_cause", _two_sided_scores(pairs, context))
     outside = 1 - (1 - common) * (1 - if_on("faint", faint_scores(pairs, n_types)))
     as_edge = pairs.probability * (1 - artefact) * (1 - side_effect) * (1 - outside)
     together = np.zeros(len(found))
@@ -99,6 +99,8 @@ def _two_sided_scores(pairs: Dependences, context: Context) -> np.ndarray:
             (pairs.probability > 0.5) & (pairs.tied > _MANY_TIES) & (pairs.tied < _MERE_TIES)
         )
     has_sides = ~spills[pairs.source, pairs.target] & (pairs.next_step <= 0.5) & ~pairs.is_dip
+    if context.precedence is not None:
+        has_sides = has_sides * np.interp(pairs.tied, [_MANY_TIES, 1 - _MANY_TIES], [1, 0])
     if context.is_clean:
         return has_sides * common_cause_in_a_clean_log(pairs, context.loops)
     return has_sides * common_cause_scores(pairs, n_types, context.load_scales)

@@ -28,7 +28,7 @@ def matching_factors(model: Model, fitted: Log, like_the_log: Situation) -> np.n
     causes = np.array([target if term.makes_copies else term.source for target, term in model.terms])
     is_single = np.array([term.has_single_offspring for _, term in model.terms])
     has_ties = np.count_nonzero(np.diff(fitted.rows.ticks) == 0) > _FEW_TIES * len(fitted.places)
-    if fitted.has_cases or not (has_ties or is_single.any()):
+    if fitted.has_cases or not has_ties:
         return factors
 
     def rates(effects: np.ndarray, counts: np.ndarray) -> np.ndarray:
