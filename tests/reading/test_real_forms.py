@@ -217,7 +217,7 @@ CLOCKS = "time,type\n" + "".join(f"{100000 + 100 * (k // 20) + 3 * (k % 20)},a\n
         ("time,id,level\n1,7,4\n3,8,5\n", "--single-type", 2, 2),
         ("left,right\n1.5,2.5\n3.5,4.5\n", "--wide", 4, 3),
         (COUNTS, r"--count '\*'", 25, 19),
-        ("time\ttype\n1,234\ta\n2,234\tb\n", "--decimal ,", 2, 1),
+        ("time;type\n1,250;a\n3;b\n", "--decimal ,", 2, 1.75),
         ("time,type\n01/02/2024,a\n03/02/2024,b\n", "--date-order dmy", 2, 2 * 86400),
         ("time,type\n2024-02-01 10:00Z,a\n2024-02-01 11:00,b\n", "--timezone UTC", 2, 3600),
         (CLOCKS, r"--time-format \S+(?=;)", 100, 297),

@@ -9,7 +9,7 @@ from mdlh.hawkes.events import Events
 from mdlh.inference.assembly import ByTarget, delays_of, design_of, model_of, of_sources, penalties_of
 from mdlh.inference.checks.placebo import placebo_step
 from mdlh.inference.descriptions import periods_of
-from mdlh.inference.inhibition.contrasts import sharp_edges
+from mdlh.inference.inhibition.contrasts import sharp_edges, with_few_stand_ins
 from mdlh.inference.inhibition.effects import Effect, dips_on, with_effects
 from mdlh.inference.inhibition.search import GLANCE, THOROUGH, find_inhibition
 from mdlh.inference.roles.dependences import dependences_of
@@ -71,7 +71,9 @@ def infer(
     """Choose each target's terms, weigh the graphs, and tell edges from other dependence."""
     found = first_survey(Log.of(events, choose_order(events, ties, options.mechanisms)), space, options, workers)
     sharp = sharp_edges(found, workers)
-    if not sharp:
+    if sharp:
+        found = with_few_stand_ins(found, sharp, workers)
+    else:
         found = with_edges_for_a_load(second_survey(found, workers), space, workers)
     multipliers = _multipliers_of(found, sharp, options, workers)
     by_source = _terms_under(found, multipliers, options, workers)

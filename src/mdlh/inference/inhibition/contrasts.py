@@ -13,6 +13,7 @@ import scipy
 
 from mdlh.inference.inhibition.effects import Effect
 from mdlh.inference.search.candidates import CandidateSet
+from mdlh.inference.search.equations import EquationSearch
 from mdlh.inference.search.prior import Hyperprior, PairEvidence, log_sum
 from mdlh.inference.search.shapes import Kernels
 from mdlh.inference.search.survey import Survey, typical_delay
@@ -39,6 +40,8 @@ _OPPOSITE_PENALTY = 6.0
 _FEWEST_CLEAR, _CLEAR = 3, 0.99
 # Humps that are about even on both sides of lag 0 are left to the model's own account of common causes.
 _LOPSIDED = 6.0
+# So many sources, beside its edges, tell a target of the input. Each further one adds little, and is slow to gate.
+_STAND_INS = 4
 
 
 class _Curve(NamedTuple):
@@ -77,6 +80,21 @@ def sharp_edges(found: Survey, workers: Workers) -> list[Effect]:
     clear = [effect.delay for effect in effects if effect.probability > _CLEAR and effect.norm > 0]
     are_apart = _FEWEST_CLEAR <= len(clear) < n_parents / 2 and np.median(clear) < contrast.reach / _REACH / _APART
     return effects if are_apart and candidates.mechanisms.use("contrasts") else []
+
+
+def with_few_stand_ins(found: Survey, sharp: list[Effect], workers: Workers) -> Survey:
+    """Of the parents that only stand for the input, each equation keeps those that bring the most events."""
+    is_edge = found.prior.candidates.required | np.eye(found.log.timeline.n_types, dtype=bool)
+    for effect in sharp:
+        is_edge[effect.target, effect.source] |= effect.probability > 0.5 and effect.norm > 0
+
+    def pruned(equation: EquationSearch) -> EquationSearch:
+        fit = equation.fit
+        stand_ins = [source for source in fit.parents if not is_edge[equation.target, source]]
+        stand_ins.sort(key=lambda source: -fit.caused[fit.sources == source].sum())
+        return replace(equation, fit=fit.changed(np.isin(fit.sources, stand_ins[_STAND_INS:])))
+
+    return replace(found, equations=workers.map(pruned, found.equations))
 
 
 @dataclass(eq=False)
