@@ -1,4 +1,4 @@
-"""Time and peak memory of the whole `mdlh discover` command with its defaults, as logs grow, and beside the release."""
+"""Time and peak memory of the whole `mdlh discover` command with its defaults, on large logs, beside the release."""
 
 import os
 import subprocess
@@ -9,6 +9,7 @@ from pathlib import Path
 from typing import NamedTuple
 
 import pandas as pd
+from large_logs import hub, neurons
 from release import RELEASE, unpacked
 from timing import paper_data, show
 
@@ -16,7 +17,11 @@ from timing import paper_data, show
 class Work(NamedTuple):
     n_types: int
     n_events: int
-    flags: tuple[str, ...] = ()
+    kind: str = "clean"
+
+    @property
+    def flags(self) -> tuple[str, ...]:
+        return {"hub": ("--group", "device", "--links", "links.csv"), "neurons": ("--inhibition",)}.get(self.kind, ())
 
 
 class Cost(NamedTuple):
@@ -24,23 +29,30 @@ class Cost(NamedTuple):
     megabytes: float
 
 
-FIRST = Work(3, 1000)
-TENFOLD = {
-    "the events": (Work(20, 500_000), Work(20, 5_000_000)),
-    "the types, at the same events a type,": (Work(25, 50_000), Work(250, 500_000)),
-}
-WORKS = [*(work for pair in TENFOLD.values() for work in pair), Work(50, 600_000, ("--inhibition",))]
+FIRST, N_DEVICES = Work(3, 1000, "the first run"), 500
+WORKS = [Work(200, 500_000), Work(20, 1_300_000), Work(3, 7500, "hub"), Work(50, 600_000, "neurons")]
+# The release would take a quarter of an hour over this.
+ONLY_OURS = WORKS[-1]
 
 
 def write_log(work: Work, path: Path) -> None:
-    events = paper_data(work.n_types, 1.2 * work.n_events / work.n_types)[1]
-    pd.DataFrame({"time": events.times, "type": events.types}).head(work.n_events).to_csv(path, index=False)
+    if work.kind == "hub":
+        table, links = hub(N_DEVICES, work.n_events)
+        links.to_csv(path.with_name("links.csv"), index=False)
+    elif work.kind == "neurons":
+        table = neurons(work.n_types, work.n_events)[0]
+    else:
+        events = paper_data(work.n_types, 1.2 * work.n_events / work.n_types)[1]
+        table = pd.DataFrame({"time": events.times, "type": events.types}).head(work.n_events)
+    table.to_csv(path, index=False)
 
 
 def discover(path: Path, flags: tuple[str, ...], environment: dict[str, str]) -> Cost:
-    command = [sys.executable, "-m", "mdlh", "discover", str(path), "--out", str(path.parent / "out"), *flags]
+    command = [sys.executable, "-m", "mdlh", "discover", str(path), "--out", tempfile.mkdtemp(dir=path.parent), *flags]
     started = time.perf_counter()
-    process = subprocess.Popen(command, stdout=subprocess.DEVNULL, stderr=subprocess.DEVNULL, env=environment)
+    process = subprocess.Popen(
+        command, cwd=path.parent, env=environment, stdout=subprocess.DEVNULL, stderr=subprocess.DEVNULL
+    )
     _, status, usage = os.wait4(process.pid, 0)
     if status:
         sys.exit(f"{' '.join(command)} failed")
@@ -54,9 +66,10 @@ def measure(folder: Path) -> tuple[dict[Work, Cost], dict[Work, Cost]]:
     costs, log = ({}, {}), folder / "log.csv"
     for work in (FIRST, *WORKS):
         # A child's peak memory counts its parent's at the start, so the log is made in a process of its own.
-        subprocess.run([sys.executable, __file__, str(work.n_types), str(work.n_events), log], check=True)
+        subprocess.run([sys.executable, __file__, *map(str, work), log], check=True)
         for side, environment in zip(costs, environments, strict=True):
-            side[work] = discover(log, work.flags, environment)
+            if side is costs[0] or work is not ONLY_OURS:
+                side[work] = discover(log, work.flags, environment)
     return costs
 
 
@@ -67,21 +80,19 @@ def main() -> None:
         [
             work.n_types,
             f"{work.n_events:,}",
-            "the first run" if work is FIRST else " ".join(work.flags),
+            work.kind,
             f"{cost.seconds:.1f}",
             f"{cost.megabytes:.0f}",
-            f"{released[work].seconds / cost.seconds:.2f}×",
-            f"{cost.megabytes / released[work].megabytes:.2f}",
+            f"{released[work].seconds / cost.seconds:.2f}×" if work in released else "",
+            f"{cost.megabytes / released[work].megabytes:.2f}" if work in released else "",
         ]
         for work, cost in ours.items()
     ]
     show(["Types", "Events", "", "Seconds", "Peak MB", "As fast as the release", "Share of its memory"], rows)
-    for name, (small, large) in TENFOLD.items():
-        print(f"Ten times {name} take {ours[large].seconds / ours[small].seconds:.1f}× the time.")
 
 
 if __name__ == "__main__":
     if sys.argv[1:]:
-        write_log(Work(int(sys.argv[1]), int(sys.argv[2])), Path(sys.argv[3]))
+        write_log(Work(int(sys.argv[1]), int(sys.argv[2]), sys.argv[3]), Path(sys.argv[4]))
     else:
         main()

@@ -97,9 +97,7 @@ def test_short_names_are_unique_and_short(labels):
 def test_short_names_keep_the_place_where_labels_part():
     assert short_names(LONG) == [f"Connection from * port * on…{name}…" for name in "abc"]
     field = "pam_unix(sshd:auth): authentication failure; logname= uid=<*> euid=<*> tty=ssh ruser= rhost=<*>"
-    without, with_user = short_names([field, field + " user=<*>"])
-    assert without == "…authentication failure;…rhost=*"
-    assert "failure" in with_user and with_user.endswith("rhost=* user=*")
+    assert short_names([field, field + " user=<*>"]) == ["…authentication failure;…", "…authentication failure;…user=*"]
 
 
 def test_letters_that_no_font_has_get_a_note(tmp_path):

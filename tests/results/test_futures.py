@@ -186,3 +186,14 @@ def test_an_unstable_model_is_refused_before_it_fills_the_memory():
     for call in (model.simulate, model.forecast):
         with pytest.raises(InputError, match="unstable"):
             call(20_000)
+
+
+def test_a_chain_within_one_time_step_is_simulated_with_as_many_effects_as_the_log_has():
+    rng = np.random.default_rng(0)
+    times = [np.floor(rng.uniform(0, 1e5, 1000))]
+    for _ in range(3):
+        times.append(times[-1][rng.random(len(times[-1])) < 0.9])
+    log = pd.concat(pd.DataFrame({"time": own, "type": name}) for own, name in zip(times, "dbca", strict=True))
+    log = log.sort_values("time", kind="stable", ignore_index=True)
+    counts = MixtureMDL(n_rounds=20).fit(log).simulate(1e6, 0)["type"].value_counts()
+    assert counts["a"] / counts["d"] == pytest.approx(len(times[3]) / 1000, rel=0.05)

@@ -64,6 +64,15 @@ def test_a_storm_is_blamed_on_the_type_where_it_began(model):
     assert flagged(model.check(days(1, 20, 21, extra=storm), **day(20))) == {"b": "excess"}
 
 
+def test_a_storm_of_some_hours_is_dated(model):
+    storm = np.random.default_rng(0).uniform(20.25 * DAY, 20.75 * DAY, 300)
+    row = model.check(days(1, 20, 21, extra=storm), **day(20)).iloc[1]
+    assert row["what"] == "excess"
+    assert [(row[end] - START) / pd.Timedelta(days=1) for end in ("since", "until")] == pytest.approx(
+        [20.25, 20.75], abs=0.03
+    )
+
+
 def test_a_short_burst_is_seen_and_placed(model):
     table = model.check(days(1, 20, 21, extra=20.5 * DAY + np.arange(15.0)), **day(20))
     assert flagged(table) == {"b": "burst"}

@@ -140,7 +140,7 @@ class Fitted:
     ) -> pd.DataFrame:
         """Each ``type``'s ``expected`` count within the ``horizon`` after the log's end, from ``lower`` to ``upper``.
 
-        The interval allows for chance and for the doubt on the weights. A trend keeps its last level. Drivers keep
+        The interval allows for chance and for the doubt on the weights. A trend slows down. Drivers keep
         their last values, unless ``covariates`` has later rows. Groups with windows of their own, such as cases, keep
         arriving at their mean rate.
         """

@@ -17,6 +17,8 @@ _END = 0.05
 # An edge holds in a part that it makes so many nats likelier. It is absent from one that it makes that much less likely
 # at its usual strength, and that shows next to nothing of it.
 _HOLDS, _ABSENT, _NOTHING = 2.0, 5.0, 1.0
+# A target has stopped if it has under this share of the events that one edge alone should bring.
+_STOPPED = 0.1
 
 
 @dataclass(frozen=True, eq=False)
@@ -114,6 +116,9 @@ class _Split:
                 features, size = ratios.clip(max=1e12).astype(np.float32)[None], len(ratios)
                 gains[0, part] = gains_of(features, np.full(1, float(size)), np.ones(size), size)[0, 0]
                 gains[1, part] = np.log1p(share * (ratios - 1)).sum()
+        # No level of its own excuses a target that has all but stopped, while the edge should have brought it events.
+        due = self.expected[own].sum(axis=0)
+        gains[1] -= np.where(counts < _STOPPED * due, due - counts, 0)
         return gains
 
     def _by_part(self, areas: np.ndarray) -> np.ndarray:

@@ -7,10 +7,11 @@ event vouches for itself. That takes the place of a penalty for the rate's many 
 
 from collections.abc import Iterator
 from dataclasses import dataclass
-from itertools import count
+from itertools import count, product
 
 import numpy as np
 
+from mdlh.inference.background.repetition import timer_period, timetable_period
 from mdlh.inference.search.equations import Candidate, EquationSearch
 from mdlh.inference.search.fits import Column, gains_of
 from mdlh.model.terms.base import Offspring
@@ -18,11 +19,8 @@ from mdlh.model.terms.responses import Kernel, Response
 from mdlh.model.terms.triggers import Impulses, Trigger, from_the_clock
 from mdlh.model.time.log import Log
 
-# The period is looked for among the lags to so many next events, since others may fall between two runs of a job.
-_NEIGHBOURS = 6
-# Lags within this share of each other count as equal, and one lag must be this many times as common as those nearby.
-_TOLERANCE, _STANDS_OUT = 0.01, 4.0
-_FEWEST_RUNS, _FEWEST_TICKS, _MOST_EVENTS = 10, 4, 20_000
+# So many of a type's events show its period.
+_MOST_EVENTS = 20_000
 # Each period costs every target a search, and each turn of it an impulse.
 _MOST_PERIODS, _MOST_TURNS_AN_EVENT, _FEWEST_TURNS = 8, 20, 4
 # A period is cut into so many cells at first, since profiles draw what is smoother, and then ever finer by this factor.
@@ -162,37 +160,9 @@ def _periods(log: Log) -> list[float]:
     """A day, and the periods that single types keep."""
     longest, day = int(log.timeline.lengths.max()), _day_in_ticks(log)
     periods = [day] if day and day >= _FEWEST_CELLS else []
-    for ticks in sorted(log.rows.by_type, key=len, reverse=True):
-        period = _period(ticks[:_MOST_EVENTS], longest)
+    for period_of, ticks in product((timetable_period, timer_period), sorted(log.rows.by_type, key=len, reverse=True)):
+        period = period_of(ticks[:_MOST_EVENTS], longest)
         # Two periods are one if they drift apart by under a hundredth of a turn over the whole log.
         if period and all(abs(longest / period - longest / other) > 1e-2 for other in periods):
             periods.append(period)
     return periods[:_MOST_PERIODS]
-
-
-def _period(ticks: np.ndarray, longest: int) -> float | None:
-    """In ticks: the lag between a type's events that stands out most, sharpened on ever longer multiples of it."""
-    ticks = ticks[np.diff(ticks, prepend=-1) > 0]
-    lags = np.concatenate([ticks[k:] - ticks[:-k] for k in range(1, _NEIGHBOURS + 1)])
-    lags = np.sort(lags[(lags >= _FEWEST_TICKS) & (lags < longest / _FEWEST_RUNS)])
-    if len(lags) < _FEWEST_RUNS:
-        return None
-
-    def within(share: float) -> np.ndarray:
-        reach = np.maximum(share * lags, share / _TOLERANCE)
-        return np.searchsorted(lags, lags + reach, side="right") - np.searchsorted(lags, lags - reach)
-
-    close = within(_TOLERANCE)
-    excess = close - _STANDS_OUT * (within(10 * _TOLERANCE) - close + 1) / 9
-    if excess.max() < _FEWEST_RUNS:
-        return None
-    # Multiples of the period stand out too.
-    period = float(lags[np.argmax(excess > 0.6 * excess.max())])
-    reach, turns = max(2 * _TOLERANCE * period, 1), 1
-    while turns * period < longest / 2:
-        nearest = ticks[np.minimum(np.searchsorted(ticks, ticks + int(turns * period - reach)), len(ticks) - 1)] - ticks
-        nearest = nearest[np.abs(nearest - turns * period) <= reach]
-        if len(nearest) < _FEWEST_RUNS:
-            break
-        period, turns = float(np.mean(np.quantile(nearest, [0.4, 0.5, 0.6]))) / turns, turns * 3
-    return period

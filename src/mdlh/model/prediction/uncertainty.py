@@ -59,8 +59,8 @@ def coming_levels(model: Model, log: Log, horizon: float, size: int, rng: np.ran
     for position, (target, term) in enumerate(model.terms):
         if isinstance(term, Profile):
             factors[:, position] = levels[:, target]
-            for changes in (factor for factor in term.factors if factor.kind == "changes"):
-                factors[:, position] *= changes.ahead_over_expected(horizon, size, rng)
+            for factor in (factor for factor in term.factors if factor.kind in ("trend", "changes")):
+                factors[:, position] *= factor.ahead_over_expected(horizon, size, rng)
     return factors
 
 

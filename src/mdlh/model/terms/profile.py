@@ -94,10 +94,14 @@ class Factor:
         return self.levels.mean() + (last - self.levels.mean()) * self._held / (self._held + ahead)
 
     def ahead_over_expected(self, horizon: float, size: int, rng: np.random.Generator) -> np.ndarray:
-        """Of changes: draws of the mean level over the ``horizon`` after the last step, divided by its expectation.
+        """Draws of the mean level over the ``horizon`` after the last step, divided by its expectation.
 
-        The last level may well hold throughout, so a type that has fallen silent may stay so.
+        A trend may stop, or go on twice as fast: each is two standard deviations off. After changes, the last level
+        may well hold throughout, so a type that has fallen silent may stay so.
         """
+        if self.kind == "trend":
+            spread = abs(np.log(self._beyond(np.array(horizon / 2 / self.step)) / self.levels[-1])) / 2
+            return rng.lognormal(-(spread**2) / 2, spread, size)
         holds_for = self._held * self.step * rng.pareto(1, size)
         levels = self.levels.mean() + (self.levels[-1] - self.levels.mean()) * np.minimum(holds_for / horizon, 1)
         return levels / levels.mean()

@@ -66,8 +66,9 @@ def changes_figure(table: pd.DataFrame) -> Figure:
         axes.plot(edge.before, place, "o", color=colour, markerfacecolor="white")
         axes.plot(edge.after, place, "o", color=colour)
         axes.annotate(edge.change, (1.02, place), xycoords=axes.get_yaxis_transform(), va="center", color=colour)
-    ends = (short_names(list(shown[end])) for end in ("source", "target"))
-    names = [f"{source} → {target}" for source, target in zip(*ends, strict=True)]
+    labels = list(dict.fromkeys([*shown["source"], *shown["target"]]))
+    name_of = dict(zip(labels, short_names(labels), strict=True))
+    names = [f"{name_of[edge.source]} → {name_of[edge.target]}" for edge in shown.itertuples()]
     axes.set_yticks(range(len(shown)), names, family=fonts_for(names)[0])
     axes.axvline(0, color="black", linewidth=0.6)
     title = f"{(table['change'] != 'same').sum():,} of {len(table):,} edges changed"

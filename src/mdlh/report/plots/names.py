@@ -56,7 +56,7 @@ def _lacking(path: str, letters: set[str]) -> set[str]:
 def _words_of(text: str, longest: int) -> list[str]:
     """Each with the space after it. A word that would fill most of a name is cut at its signs, or else anywhere."""
     # A message's template marks its variable parts, which take room and say little.
-    words = re.findall(r"\S+ ?", text.replace("<*>", "*"))
+    words = re.findall(r"\S+ ", text.replace("<*>", "*") + " ")
     pieces = rf"[^\W_]{{1,{longest // 2}}}[\W_]{{0,2}}|."
     return [part for word in words for part in ([word] if len(word) < 0.8 * longest else re.findall(pieces, word))]
 
@@ -73,7 +73,7 @@ def _shortened(words: list[str], telling: list[str], longest: int) -> str:
         text = "".join(word if place in places else "…" for place, word in enumerate(words))
         return re.sub(" ?…+", "…", text).strip()
 
-    is_sentence = sum(word.endswith(" ") for word in words) >= 3
+    is_sentence = sum(word.endswith(" ") for word in words) > 3
     plain = [place for place, word in enumerate(words) if is_sentence and _is_plain(word)]
     kept: set[int] = set()
     for wanted in ([words.index(word) for word in telling], plain or range(len(words))):

@@ -34,6 +34,8 @@ _BURSTS = (5, 10, 20, 40, 80, 160)
 _FEWEST_STRETCHES, _MOST_STRETCHES = 8, 500
 # The least by which a count is taken to vary from the model's, beyond chance: a share of it, as a standard deviation.
 _LEAST_MISFIT = 0.02
+# An excess is dated to a part of the stretch if that has this share of it.
+_MOST_OF_THE_EXCESS = 0.75
 
 
 @dataclass(frozen=True, eq=False)
@@ -170,6 +172,9 @@ def _judged(now: _Course, usual: _Course, start: float, end: float, n_types: int
     ]
     best, level = findings[int(np.argmin(p_values))], _LEVEL / n_types
     is_unusual = bool(min(p_values) < level)
+    since, until = (
+        _time_of_excess(now.times, expected, start, end) if best.what == "excess" else (best.since, best.until)
+    )
     lower, upper = count.interval(1 - level * _SHARES[0])
     return {
         "observed": observed,
@@ -179,9 +184,22 @@ def _judged(now: _Course, usual: _Course, start: float, end: float, n_types: int
         "p_value": min(p_values),
         "unusual": is_unusual,
         "what": ("silence" if observed == 0 else best.what) if is_unusual else "",
-        "since": best.since,
-        "until": best.until,
+        "since": since,
+        "until": until,
     }
+
+
+def _time_of_excess(times: np.ndarray, expected: float, start: float, end: float) -> tuple[float, float]:
+    """The part of the stretch that is most crowded, if it holds most of the excess; or else the whole stretch."""
+    if len(times) <= expected:
+        return start, end
+    elapsed = (times - start) / (end - start)
+    # A cumulative sum, which rises where the events come faster than on the stretch's average.
+    lead = np.arange(len(times)) - len(times) * elapsed
+    last = int((lead - np.minimum.accumulate(lead)).argmax())
+    first = int(lead[: last + 1].argmin())
+    within = last - first + 1 - expected * (elapsed[last] - elapsed[first])
+    return (times[first], times[last]) if within > _MOST_OF_THE_EXCESS * (len(times) - expected) else (start, end)
 
 
 def _distribution_of_count(expected: float, usual: np.ndarray, usually_expected: np.ndarray) -> "stats.rv_discrete":

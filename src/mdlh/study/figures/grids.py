@@ -13,6 +13,8 @@ from mdlh.report.plots.style import colour_of, styled
 from mdlh.study.layout import Layout, labels_of, setting_labels
 
 _MOST_COLUMNS = 8
+# A grid with so few values along x gets a tick at each.
+_MOST_TICKS = 3
 _DASHES = ["-", "--", ":", "-.", (0, (5, 1, 1, 1, 1, 1))]
 
 
@@ -50,7 +52,7 @@ def grids_figure(grid: pd.DataFrame, summary: pd.DataFrame, layout: Layout) -> F
     for axes, title in zip(panels[0], across, strict=True):
         axes.set_title(title)
     for axes, title in zip(panels[:, 0], down, strict=True):
-        axes.set_ylabel(f"{title}\nF1 (%)")
+        axes.set_ylabel(f"{title}\nF1 (%)", **({"rotation": 0, "ha": "right", "va": "center"} if turned else {}))
     figure.supxlabel("Mean F1 at each grid point. Where more hyperparameters vary, their best is shown.", size=8)
     return figure
 
@@ -74,7 +76,9 @@ def _draw_grid(axes: Axes, points: pd.DataFrame, colour: str) -> None:
     x = values[along].dropna()
     if is_numeric_dtype(x) and 0 < 10 * x.min() <= x.max():
         axes.set_xscale("log")
-        axes.xaxis.set_major_locator(LogLocator(numticks=4))
+        axes.xaxis.set_major_locator(LogLocator(numticks=3))
         axes.xaxis.set_major_formatter(FuncFormatter(lambda value, _: f"{value:g}"))
         axes.xaxis.set_minor_locator(NullLocator())
+    if x.nunique() <= _MOST_TICKS and is_numeric_dtype(x):
+        axes.set_xticks(x.unique(), [f"{value:g}" for value in x.unique()])
     axes.set_xlabel(along, labelpad=1)

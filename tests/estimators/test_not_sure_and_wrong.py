@@ -1,0 +1,81 @@
+"""Simple logs of a month, on which a default fit could be sure of a wrong answer."""
+
+import numpy as np
+import pandas as pd
+import pytest
+
+from mdlh import MixtureMDL
+
+DAY = 86400.0
+MONTH = 30 * DAY
+
+pytestmark = pytest.mark.filterwarnings("ignore::UserWarning")
+
+
+@pytest.fixture
+def rng():
+    return np.random.default_rng(0)
+
+
+def fit(**trains):
+    rows = [(round(time), name) for name, times in trains.items() for time in times]
+    return MixtureMDL(n_rounds=40).fit(pd.DataFrame(rows, columns=["time", "type"]).sort_values("time", kind="stable"))
+
+
+def cross_edges(model):
+    return {(edge.source, edge.target): edge.grade for edge in model.edges_.itertuples() if edge.source != edge.target}
+
+
+def answers(rng, causes, mean_delay=60):
+    return rng.choice(causes, len(causes) // 2, replace=False) + rng.exponential(mean_delay, len(causes) // 2)
+
+
+def test_alarms_that_are_logged_again_until_they_clear_keep_their_edge(rng):
+    def logged(starts):
+        return np.concatenate([start + 30 * np.arange(rng.geometric(0.25)) for start in starts])
+
+    faults = rng.uniform(0, MONTH, 400)
+    model = fit(a=logged(faults), b=logged(answers(rng, faults)), c=logged(rng.uniform(0, MONTH, 300)))
+    assert set(cross_edges(model)) == {("a", "b")}
+
+
+def test_independent_types_on_timetables_get_no_strong_edge(rng):
+    def on_a_timetable():
+        times = (DAY * np.arange(30)[:, None] + rng.uniform(0, DAY, 20)).ravel()
+        return times + rng.normal(0, 45, len(times))
+
+    assert "strong" not in cross_edges(fit(**{name: on_a_timetable() for name in "abcde"})).values()
+
+
+def test_independent_types_at_even_intervals_get_no_edge(rng):
+    trains = {name: rng.gamma(8, MONTH / 8000, 1200).cumsum() for name in "abcd"}
+    assert not cross_edges(fit(**{name: times[times < MONTH] for name, times in trains.items()}))
+
+
+def test_independent_types_that_grow_from_zero_get_no_edge(rng):
+    model = fit(**{name: MONTH * rng.power(3, 800) for name in "abcd"})
+    assert not cross_edges(model) and "a trend" in model.parts_
+
+
+def test_an_effect_that_is_stamped_in_minutes_does_not_come_before_its_cause(rng):
+    causes = rng.uniform(0, MONTH, 1000)
+    assert set(cross_edges(fit(a=causes, b=answers(rng, causes, 10) // 60 * 60))) == {("a", "b")}
+
+
+def test_a_bulk_import_hides_no_edge(rng):
+    causes, imported = rng.uniform(0, MONTH, 1000), np.full(5000, 10 * DAY)
+    assert set(cross_edges(fit(a=np.r_[causes, imported], b=np.r_[answers(rng, causes), imported]))) == {("a", "b")}
+
+
+def test_an_empty_graph_is_not_good_where_one_type_silences_another(rng):
+    a, b = np.sort(rng.uniform(0, MONTH, 1500)), rng.uniform(0, MONTH, 4000)
+    model = fit(a=a, b=b[np.searchsorted(a, b) == np.searchsorted(a, b - 600)])
+    assert (cross_edges(model), model.verdict_) == ({}, "mixed")
+
+
+@pytest.mark.parametrize("n_spontaneous", [0, 1000])
+def test_an_edge_that_died_in_the_last_tenth_is_not_found_throughout(rng, n_spontaneous):
+    causes = rng.uniform(0, MONTH, 3000)
+    model = fit(a=causes, b=np.r_[answers(rng, causes[causes < 0.9 * MONTH]), rng.uniform(0, MONTH, n_spontaneous)])
+    assert cross_edges(model) == {("a", "b"): "fair"}
+    assert "held only from" in model.summary()
