@@ -44,6 +44,7 @@ benchmark: $(READY)
 	$(IN_VENV) python benchmarks/accuracy.py
 	$(IN_VENV) python benchmarks/forecasts.py
 	$(IN_VENV) python benchmarks/monitoring.py
+	$(IN_VENV) python benchmarks/held_out_stretches.py
 	$(IN_VENV) python benchmarks/beside_peers.py
 
 # The config reference, the options of `mdlh discover` and the rule graph.

@@ -1,4 +1,4 @@
-"""The one simulator of cascades: events have offspring, generation after generation (Hawkes and Oakes, 1974)."""
+"""Cascades for simulated logs: events have offspring, generation after generation (Hawkes and Oakes, 1974)."""
 
 from dataclasses import dataclass
 from typing import Literal, NamedTuple, get_args

@@ -1,4 +1,4 @@
-"""The warnings that go with a fit of the wider model. Each comes only where it bears on the graph as a whole."""
+"""The warnings that go with a fit of the default method. Each comes only where it bears on the graph as a whole."""
 
 import warnings
 

@@ -1,1 +1,1 @@
-"""The wider model of real logs: a clock, kernels of any shape, and a background that changes."""
+"""The model of real logs: a clock, kernels of any shape, and a background that changes."""
