@@ -24,6 +24,7 @@ def finished(tmp_path_factory):
     return project
 
 
+@pytest.mark.slow
 def test_cores_batches_and_shards_change_no_table(finished, tmp_path):
     other = Project(tmp_path, batch_size=4, comp={"shard_size": 100})
     other.run(*TABLES, cores=1)

@@ -12,7 +12,7 @@ from support import ROOT
 
 @pytest.mark.slow
 @pytest.mark.parametrize("source", ["wheel", "git"])
-def test_an_installed_copy_discovers_and_writes_a_workflow_that_runs(tmp_path, source):
+def test_an_installed_copy_is_whole_and_runs(tmp_path, source):
     environment = os.environ | {"PYTHONPATH": str(tmp_path / "site")}
 
     def run(*command, cwd=tmp_path):
@@ -36,8 +36,11 @@ def test_an_installed_copy_discovers_and_writes_a_workflow_that_runs(tmp_path, s
     assert run(sys.executable, "-c", "import mdlh; print(mdlh.__file__)").startswith(str(tmp_path / "site"))
 
     run("site/bin/mdlh", "init", "study")
-    run("site/bin/mdlh", "example", "events.csv")
     assert (tmp_path / "study/workflow/resources/g7_shocks.csv").exists()
+    if source == "git":
+        # pip has built the same wheel from it.
+        return
+    run("site/bin/mdlh", "example", "events.csv")
     target = "results/paper/processes/p7_T200/0-49.npz"
     run(sys.executable, "-m", "snakemake", target, "--cores", "1", "--logger", "mdlh", cwd=tmp_path / "study")
     assert (tmp_path / "study" / target).exists()
