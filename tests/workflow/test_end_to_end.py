@@ -106,8 +106,9 @@ def test_a_data_set_is_scored_against_its_truth(project):
 
 def test_a_data_set_goes_through_built_in_methods_files_and_rules(project):
     scores = pd.read_csv(project.results / "tables/scores.csv").query("setting == 'service'")
-    # Choosing every edge scores 26.
-    assert (scores.groupby("method")["f1"].max()[["mdlh", "lagged", "counting"]] > 30).all()
+    # These simple methods add false edges, but must find every true one and rank it first.
+    best = scores.groupby("method")[["recall", "average_precision"]].max()
+    assert (best.loc[["mdlh", "lagged", "counting"]] == 100).all(axis=None)
     [described] = pd.read_csv(project.results / "tables/datasets.csv").to_dict("records")
     assert (described["groups"], described["half_life"]) == (2, pytest.approx(300, rel=0.3))
     task = json.loads((project.results / "external/counting/service/0-0.json").read_text())
