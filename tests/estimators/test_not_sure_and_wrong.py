@@ -52,6 +52,16 @@ def test_independent_types_at_even_intervals_get_no_edge(rng):
     assert not cross_edges(fit(**{name: times[times < MONTH] for name, times in trains.items()}))
 
 
+def test_independent_types_at_even_intervals_within_their_own_hours_get_no_edge(rng):
+    def at_its_pace():
+        clock, opens = np.arange(0, MONTH, 60.0), rng.uniform(8, 10) * 3600
+        passed = np.where((clock - opens) % DAY < 3 * 3600, 1.0, 0.02).cumsum()
+        marks = rng.gamma(16, passed[-1] / 16_000, 1200).cumsum()
+        return np.interp(marks[marks < passed[-1]], passed, clock)
+
+    assert not fit(**{name: at_its_pace() for name in "abcdef"}).graph_.any()
+
+
 def test_independent_types_that_grow_from_zero_get_no_edge(rng):
     model = fit(**{name: MONTH * rng.power(3, 800) for name in "abcd"})
     assert not cross_edges(model) and "a trend" in model.parts_

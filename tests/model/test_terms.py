@@ -15,6 +15,7 @@ from mdlh.model.terms.base import Lifetime
 from mdlh.model.terms.drives import Drive, Excess, Switch
 from mdlh.model.terms.gates import Gate, Modulation, Strength
 from mdlh.model.terms.load import Load
+from mdlh.model.terms.pauses import PacedPause
 from mdlh.model.terms.profile import Factor, Profile
 from mdlh.model.terms.responses import Kernel, Response
 from mdlh.model.terms.scheduled_loads import ScheduledLoad
@@ -139,6 +140,30 @@ def test_a_response_is_the_sum_over_the_earlier_rows_still_alive(
     earlier = log.rows.ticks < log.rows.by_type[0][:, None]
     if lifetime in ("lasting", "while open"):
         assert rate.at(log.rows.by_type[0]) == pytest.approx((from_rows * earlier).sum(axis=1))
+
+
+@given(SEEDS, st.booleans())
+def test_a_paced_pause_counts_the_time_that_its_profile_lets_pass(seed, by_rows):
+    rng = np.random.default_rng(seed)
+    log, heights, cycle = small_log(rng, by_rows), np.sort(rng.uniform(0.1, 1, 4)), rng.integers(1, 3, 7) / 2
+    rows, by_tick, at_events = rows_of(log), zeros(), []
+    own = [place for place, row in enumerate(rows) if row[2] == 0]
+    for group, origin in enumerate(ORIGINS):
+        levels = cycle[(origin + np.arange(HORIZONS[group] + 1)) % 7]
+        places = [place for place in own if rows[place][0] == group]
+        moments = [*(moment_of(log, place) for place in places), len(levels)]
+        at_events += [0.0] * bool(places)
+        for k, place in enumerate(places):
+            time = rows[place][1]
+            for tick in range(time, len(levels)):
+                # The kernel steps only at whole and half ticks, so each half of a tick has one height.
+                for half in (0, 0.5):
+                    length = max(min(moments[k + 1], tick + half + 0.5) - max(moments[k], tick + half), 0)
+                    lag = levels[time:tick].sum() + half * levels[tick]
+                    by_tick[group][tick] += levels[tick] * height(heights, lag) * length
+            for later in places[k + 1 : k + 2]:
+                at_events.append(levels[rows[later][1]] * height(heights, levels[time : rows[later][1]].sum()))
+    assert_term_is(PacedPause(Kernel(EDGES, heights), Profile((Factor("cycle", cycle),))), log, by_tick, at_events)
 
 
 @given(SEEDS)

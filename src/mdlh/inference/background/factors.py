@@ -149,13 +149,26 @@ class _Choice:
             found = likely_periods(np.bincount(local_cells - local_cells.min(), self.tally.by_cell - self.expected))
             # Two periods are one if they drift apart by under half a turn over the whole log.
             new = [p for p in found if all(abs(size / p - size / each.period) > 0.5 for each in known)]
-            if not self.adopt(known + [Candidate("cycle", math.log(size) + _KNOWN_PERIOD_PENALTY, p) for p in new]):
+            # Three days of a short log fit it better than one, if they happen to hold its weekend. So one goes first.
+            multiples = [p for p in new if any(_is_multiple(p, each.period, size) for each in known)]
+            others = [p for p in new if p not in multiples]
+            if not (self.adopt(known + _unknown_cycles(others, size)) or self.adopt(_unknown_cycles(multiples, size))):
                 break
-            known += [Candidate("cycle", _KNOWN_PERIOD_PENALTY, period) for period in new]
+            known += [Candidate("cycle", _KNOWN_PERIOD_PENALTY, period) for period in others]
 
     def _take(self, chosen: list[Candidate]) -> None:
         self.chosen, self.levels = chosen, self.tally.profile(chosen).levels_on(self.tally.log)
         self.expected = self.tally.expected(self.levels)
+
+
+def _unknown_cycles(periods: Sequence[float], n_cells: int) -> list[Candidate]:
+    return [Candidate("cycle", math.log(n_cells) + _KNOWN_PERIOD_PENALTY, period) for period in periods]
+
+
+def _is_multiple(period: float, of: float, n_cells: int) -> bool:
+    """To within a twentieth of the shorter cycle over the whole log."""
+    turns = round(period / of)
+    return turns > 1 and abs(period / turns - of) * n_cells / of < 0.05 * of
 
 
 @cache

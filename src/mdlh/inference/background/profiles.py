@@ -1,15 +1,16 @@
 """The profile that all types share and those of single types, each judged by the code length of the equations."""
 
 from collections.abc import Sequence
-from dataclasses import replace
+from dataclasses import dataclass, replace
 from itertools import compress
 
 import numpy as np
 
-from mdlh.inference.background.factors import Tally, choose_factors
+from mdlh.inference.background.factors import Candidate, Tally, choose_factors
 from mdlh.inference.families.loads import load_under
+from mdlh.inference.families.recovery import Recovery
 from mdlh.inference.families.schedules import diffuse, long_waits, scheduled
-from mdlh.inference.search.equations import EquationSearch
+from mdlh.inference.search.equations import EquationSearch, search_equation
 from mdlh.model.terms.load import Load
 from mdlh.model.terms.profile import Profile, cells_of
 from mdlh.selection.threads import Workers
@@ -19,40 +20,88 @@ _FEWEST_FOR_OWN = 30
 _CALENDAR_DAYS = (1, 7, 365.2425)
 
 
+@dataclass(frozen=True, eq=False)
+class _Shared:
+    """The ``factors`` of a shared profile. For each target, ``starts`` has the equations under it that may be kept."""
+
+    factors: list[Candidate]
+    starts: list[list[EquationSearch]]
+
+    @property
+    def length(self) -> float:
+        return sum(each.penalty for each in self.factors) + sum(min(map(_length, own)) for own in self.starts)
+
+
 def with_profiles(equations: Sequence[EquationSearch], workers: Workers) -> list[EquationSearch]:
     log = equations[0].log
     cell, day = cells_of(log).length, log.events.day
     periods = [days * day / cell for days in _CALENDAR_DAYS] if day else []
+    shared = _beside_the_edges(equations, periods, workers)
+    if (afresh := _in_place_of_edges(equations, periods, workers)) and afresh.length < shared.length:
+        shared = afresh
+    # A type's own hours may differ within a day, where only the week was needed for all.
+    for period in [each.period * ratio for each in shared.factors if each.period for ratio in (1, 7, 1 / 7)]:
+        if all(abs(period / other - 1) > 0.01 for other in periods):
+            periods.append(period)
+
+    def shortest_of(starts: list[EquationSearch]) -> EquationSearch:
+        found = [_with_own(start, periods, len(equations)) for start in starts]
+        if len(found) > 1:
+            found = [(_with_a_pause(equation), penalty) for equation, penalty in found]
+        return min(found, key=lambda each: _length(each[0]) + each[1])[0]
+
+    return workers.map(shortest_of, shared.starts, "Looking for cycles and trends")
+
+
+def _beside_the_edges(equations: Sequence[EquationSearch], periods: Sequence[float], workers: Workers) -> _Shared:
+    """From the events that the equations leave to the background."""
 
     def total_length(profile: Profile) -> float:
         return sum(workers.map(lambda equation: _length(_under(equation, [profile])), equations))
 
     everything = _tally(equations, Profile())
     chosen = choose_factors(everything, periods, total_length, sum(map(_length, equations)))
-    if chosen and not equations[0].mechanisms.use("profiles"):
-        chosen = []
-    if chosen:
-        shared = everything.profile(chosen)
-        equations = workers.map(lambda equation: _under(equation, [shared]), equations)
-    # A type's own hours may differ within a day, where only the week was needed for all.
-    for period in [each.period * ratio for each in chosen if each.period for ratio in (1, 7, 1 / 7)]:
-        if all(abs(period / other - 1) > 0.01 for other in periods):
-            periods.append(period)
+    if not chosen or not equations[0].mechanisms.use("profiles"):
+        return _Shared([], [[equation] for equation in equations])
+    profile = everything.profile(chosen)
+    return _Shared(chosen, workers.map(lambda equation: [_under(equation, [profile])], equations))
 
-    def with_own(equation: EquationSearch) -> EquationSearch:
-        shared, tally = equation.profiles[0], _tally([equation], equation.profiles[0])
-        if tally.total < _FEWEST_FOR_OWN or len(equations) == 1:
-            return equation
-        # Naming the type is part of the penalty.
-        start = _length(equation) - np.log(len(equations))
-        own = choose_factors(tally, periods, lambda profile: _length(_under(equation, [shared, profile])), start)
-        return (
-            _under(equation, [shared, tally.profile(own)])
-            if own and equation.mechanisms.use("own_profiles")
-            else equation
-        )
 
-    return workers.map(with_own, equations, "Looking for cycles and trends")
+def _in_place_of_edges(
+    equations: Sequence[EquationSearch], periods: Sequence[float], workers: Workers
+) -> _Shared | None:
+    """From all events, if they show a cycle. Edges can mimic steep office hours so well that no background is left."""
+    empty = [
+        replace(EquationSearch.empty(each.log, each.target, each.prior), paid_kinds=each.paid_kinds)
+        for each in equations
+    ]
+    by_counts = _beside_the_edges(empty, periods, workers)
+    if not any(each.period for each in by_counts.factors):
+        return None
+
+    def with_and_without_edges(place: int) -> list[EquationSearch]:
+        [bare] = by_counts.starts[place]
+        return [_under(equations[place], bare.profiles), _with_a_pause(bare)]
+
+    return _Shared(by_counts.factors, workers.map(with_and_without_edges, range(len(equations))))
+
+
+def _with_a_pause(equation: EquationSearch) -> EquationSearch:
+    return search_equation(replace(equation), {"pauses": Recovery})
+
+
+def _with_own(equation: EquationSearch, periods: Sequence[float], n_types: int) -> tuple[EquationSearch, float]:
+    """With a profile of its own if one shortens it, and that profile's penalty."""
+    shared, tally = equation.profiles[0], _tally([equation], equation.profiles[0])
+    if tally.total < _FEWEST_FOR_OWN or n_types == 1:
+        return equation, 0.0
+    naming = float(np.log(n_types))
+    own = choose_factors(
+        tally, periods, lambda profile: _length(_under(equation, [shared, profile])), _length(equation) - naming
+    )
+    if not own or not equation.mechanisms.use("own_profiles"):
+        return equation, 0.0
+    return _under(equation, [shared, tally.profile(own)]), naming + sum(each.penalty for each in own)
 
 
 def _length(equation: EquationSearch) -> float:

@@ -5,12 +5,13 @@ the two could only be added, the calendar would take all the credit.
 """
 
 from collections.abc import Iterator
+from dataclasses import replace
 
 import numpy as np
 
-from mdlh.inference.families.recovery import LastOwnRow
 from mdlh.inference.search.equations import Candidate, EquationSearch
 from mdlh.inference.search.fits import Column
+from mdlh.model.terms.pauses import LastOwnRow, PacedPause
 from mdlh.model.terms.profile import Profile
 from mdlh.model.terms.responses import Response
 from mdlh.model.terms.schedules import ScheduledResponse
@@ -41,6 +42,8 @@ class Schedules:
 
 def scheduled(equation: EquationSearch, column: Column, profile: Profile) -> Column:
     term = column.term
+    if isinstance(term, PacedPause):
+        return equation.with_term(column, replace(term, pace=profile))
     assert isinstance(term, Response)
     return equation.with_term(column, ScheduledResponse(term.trigger, term.kernel, profile))
 
@@ -55,7 +58,7 @@ def diffuse(equation: EquationSearch, peak: float = _DIFFUSE) -> np.ndarray:
     """A mask of the columns that are spread over so much of the time that a profile could take their place."""
 
     def is_diffuse(column: Column) -> bool:
-        if isinstance(column.term, ScheduledResponse):
+        if isinstance(column.term, ScheduledResponse | PacedPause):
             return True
         at_own_events = np.average(column.density, weights=column.density / equation.fit.intensity + 1e-300)
         return bool(at_own_events * equation.log.timeline.duration < peak)

@@ -9,7 +9,6 @@ from typing import NamedTuple
 
 import numpy as np
 
-from mdlh.inference.families.recovery import LastOwnRow
 from mdlh.inference.inhibition.dips import DEPTHS, DipFit, DipShapes, deepest_fit, strengths_for
 from mdlh.inference.inhibition.effects import Effect
 from mdlh.inference.search.equations import EquationSearch
@@ -20,6 +19,7 @@ from mdlh.model.expectation import Expected
 from mdlh.model.lags.correlograms import sums_by_lag
 from mdlh.model.lags.counting import count_by_lag
 from mdlh.model.terms.gates import Modulation, Strength
+from mdlh.model.terms.pauses import LastOwnRow
 from mdlh.model.terms.responses import median_lag
 from mdlh.selection.threads import Workers
 

@@ -15,6 +15,7 @@ from mdlh.errors import InputError
 from mdlh.model.terms.base import Term
 from mdlh.model.terms.exponentials import Exponential
 from mdlh.model.terms.load import Load
+from mdlh.model.terms.pauses import PacedPause
 from mdlh.model.terms.profile import Profile
 from mdlh.model.terms.responses import Response
 from mdlh.model.terms.triggers import Rows
@@ -74,6 +75,8 @@ class _Side:
         for term in terms:
             if isinstance(term, Load):
                 rivals.append(Load.of(self.log, profile, term.scale))
+            elif isinstance(term, PacedPause):
+                rivals.append(PacedPause(term.kernel, profile))
             elif isinstance(term, Response) and term.follows_own_past:
                 rivals.append(Response(term.trigger, term.kernel))
             elif term.source >= 0 and (name := str(other.result.labels[term.source])) in self.places:
