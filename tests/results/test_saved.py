@@ -76,6 +76,7 @@ def test_formats_4_to_6_open_whole_and_give_the_scores_that_they_gave():
             assert model.score() == pytest.approx(score, rel=1e-6)
             assert len(model.explain()) == len(model.residuals())
             stored |= {each["class"] for each in objects_in(folder / name)}
+    stored |= {each["class"] for each in objects_in(FORMAT_6.with_name("format_7") / "paced_pause.npz")}
     assert stored == set(stored_classes())
     [events] = mdlh.load_events(FORMAT_4 / "events.npz")
     assert (events.sizes.tolist(), events.durations.tolist()) == ([5, 6], [0.5, np.inf])

@@ -83,7 +83,10 @@ def _in_place_of_edges(
         [bare] = by_counts.starts[place]
         return [_under(equations[place], bare.profiles), _with_a_pause(bare)]
 
-    return _Shared(by_counts.factors, workers.map(with_and_without_edges, range(len(equations))))
+    starts = workers.map(with_and_without_edges, range(len(equations)))
+    # Raw counts take bursts of offspring for cycles too, so their profile is only worth having if it spares an edge.
+    spares_edges = any(set(kept.fit.parents) - {kept.target} and _length(bare) < _length(kept) for kept, bare in starts)
+    return _Shared(by_counts.factors, starts) if spares_edges else None
 
 
 def _with_a_pause(equation: EquationSearch) -> EquationSearch:
