@@ -40,6 +40,7 @@ benchmark: $(READY)
 	$(IN_VENV) python benchmarks/targets.py
 	$(IN_VENV) python benchmarks/scaling.py
 	$(IN_VENV) python benchmarks/reading.py
+	$(IN_VENV) python benchmarks/status_round.py
 	$(IN_VENV) python benchmarks/fitted_model.py
 	$(IN_VENV) python benchmarks/accuracy.py
 	$(IN_VENV) python benchmarks/forecasts.py
