@@ -13,8 +13,8 @@ from mdlh.report.plots.style import colour_of, styled
 from mdlh.study.layout import Layout, labels_of, setting_labels
 
 _MOST_COLUMNS = 8
-# A grid with so few values along x gets a tick at each.
-_MOST_TICKS = 3
+# A grid with so few values along x gets a tick at either end. One between them may lie too near for its label.
+_FEW_VALUES = 3
 _DASHES = ["-", "--", ":", "-.", (0, (5, 1, 1, 1, 1, 1))]
 
 
@@ -79,6 +79,7 @@ def _draw_grid(axes: Axes, points: pd.DataFrame, colour: str) -> None:
         axes.xaxis.set_major_locator(LogLocator(numticks=3))
         axes.xaxis.set_major_formatter(FuncFormatter(lambda value, _: f"{value:g}"))
         axes.xaxis.set_minor_locator(NullLocator())
-    if x.nunique() <= _MOST_TICKS and is_numeric_dtype(x):
-        axes.set_xticks(x.unique(), [f"{value:g}" for value in x.unique()])
+    if x.nunique() <= _FEW_VALUES and is_numeric_dtype(x):
+        ends = x[x.isin([x.min(), x.max()])].unique()
+        axes.set_xticks(ends, [f"{value:g}" for value in ends])
     axes.set_xlabel(along, labelpad=1)
