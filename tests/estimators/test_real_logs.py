@@ -65,6 +65,17 @@ def test_each_trouble_is_named_and_leaves_the_true_graph(trouble, part):
     assert (model.edge_probabilities_[mutual] > 0.25).all()
 
 
+def test_the_weak_traces_of_hidden_types_are_no_edges_in_a_log_that_is_otherwise_clean():
+    false, missed = 0, 0
+    for seed in range(4):
+        events, norms = messy_log(np.random.default_rng(seed), ["hidden_types"], Size())
+        graph, cross = MixtureMDL().fit(events).graph_, ~np.eye(len(norms), dtype=bool)
+        false += graph[cross & (norms == 0)].sum()
+        missed += (~graph)[cross & (norms > 0)].sum()
+    # Each log has about ten edges.
+    assert false <= 2 and missed <= 2
+
+
 def test_a_cycle_is_found_without_a_calendar():
     events, _ = messy("office_hours", edge_probability=0)
     model = MixtureMDL().fit([times / 3600 for times in events.by_type()])

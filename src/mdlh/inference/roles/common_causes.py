@@ -17,7 +17,7 @@ _LARGEST_RATIO, _MISFIT = 4.0, 0.2
 # The share of common causes that reach one type so much later that they look like an edge.
 _LOPSIDED = 0.1
 # The prior odds of a common cause, for a type's strongest dependence in a graph with half of all pairs.
-_PRIOR_ODDS = 0.3
+_PRIOR_ODDS = 0.45
 # All dependences together decide between these factors on those odds: a log has few common causes, or many.
 _LEVELS = np.array([[0.3], [1.0]])
 # The odds grow with this power of how far a dependence is behind its source's strongest, and its target's.
@@ -25,7 +25,7 @@ _BEHIND = 0.25
 # A dependence within this factor of a load's time scale may be more of that load. Its odds are multiplied by it too.
 _LIKE_A_LOAD = 3.0
 # Gains are compared after adding the few nats that chance gives. Traces that gain over `_LARGE` nats are rare.
-_BY_CHANCE, _LARGE = 4.0, 50.0
+_BY_CHANCE, _LARGE = 4.0, 30.0
 # A hidden cause also makes each of its types seem to excite itself, with at least this share of the dependence.
 _LOOP_SHARE = 0.5
 # The prior odds that a log which fits the paper's model has a hidden cause.
@@ -33,9 +33,19 @@ _HIDDEN_IN_CLEAN_LOG = 0.2
 
 
 def common_cause_in_a_clean_log(pairs: Dependences, loops: np.ndarray) -> np.ndarray:
-    """Where the paper's model fits, no misfit leaves traces. A hidden cause then shows only as pairs that depend on
-    each other both ways and have self-loops, and there are more such pairs than the graph's density accounts for."""
-    n_types = len(loops)
+    """Where the paper's model fits, no misfit leaves traces, so a suspect pair has a self-loop on each type.
+
+    Weak traces are scored as in any log. Strong ones look like edges both ways, and show only by their number.
+    """
+    both_loops = np.sqrt(loops[pairs.target] * loops[pairs.source])
+    # A dependence that the fit lacks is weaker than any loop that it has.
+    have_loops = both_loops > _LOOP_SHARE * np.where(pairs.share > 0, pairs.events, 0)
+    as_weak_trace = common_cause_scores(pairs, len(loops), np.empty(0))
+    return have_loops * np.maximum(as_weak_trace, _surplus_of_mutual_pairs(pairs, len(loops)))
+
+
+def _surplus_of_mutual_pairs(pairs: Dependences, n_types: int) -> np.ndarray:
+    """The probability that a dependence is mutual, and one of more such pairs than the graph's density accounts for."""
     probabilities = np.zeros((n_types, n_types))
     probabilities[pairs.target, pairs.source] = pairs.probability * ~pairs.is_dip
     n_pairs, mutual = n_types * (n_types - 1) / 2, (probabilities * probabilities.T).sum() / 2
@@ -46,8 +56,7 @@ def common_cause_in_a_clean_log(pairs: Dependences, loops: np.ndarray) -> np.nda
     if_independent = betaln(2 * mutual + one_way + 1, 2 * neither + one_way + 1)
     has_hidden_cause = expit(if_any - if_independent + np.log(_HIDDEN_IN_CLEAN_LOG))
     surplus = max(1 - one_way**2 / (4 * neither + 1) / (mutual + 1e-9), 0)
-    have_loops = np.sqrt(loops[pairs.target] * loops[pairs.source]) > _LOOP_SHARE * pairs.events
-    return has_hidden_cause * surplus * probabilities[pairs.source, pairs.target] * have_loops
+    return has_hidden_cause * surplus * probabilities[pairs.source, pairs.target]
 
 
 def common_cause_scores(pairs: Dependences, n_types: int, load_scales: np.ndarray) -> np.ndarray:
@@ -61,10 +70,10 @@ def common_cause_scores(pairs: Dependences, n_types: int, load_scales: np.ndarra
 
     one_sided, two_sided = _likelihood(pairs, _ONE_SIDED), _likelihood(pairs, _TWO_SIDED)
     smallness = 1 / (1 + (pairs.loss / _LARGE) ** 2)
-    lopsided, even = prior_odds * _LOPSIDED * smallness, prior_odds * (1 - _LOPSIDED) * np.sqrt(smallness)
-    as_common_cause = _LEVELS * (lopsided * one_sided + even * two_sided)
+    odds = _LEVELS * prior_odds * smallness
+    as_common_cause = odds * (_LOPSIDED * one_sided + (1 - _LOPSIDED) * two_sided)
     either = as_common_cause + (1 - density) * one_sided + density * two_sided
-    log_evidence = np.log(either / (1 + _LEVELS * (lopsided + even))) @ pairs.probability
+    log_evidence = np.log(either / (1 + odds)) @ pairs.probability
     return softmax(log_evidence) @ (as_common_cause / either)
 
 
