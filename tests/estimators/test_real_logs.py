@@ -76,6 +76,16 @@ def test_the_weak_traces_of_hidden_types_are_no_edges_in_a_log_that_is_otherwise
     assert false <= 2 and missed <= 2
 
 
+def test_the_weak_edges_of_a_sparse_clean_log_are_not_taken_for_traces_of_hidden_types():
+    cross, by_default, by_plain = ~np.eye(20, dtype=bool), 0, 0
+    for seed in range(3):
+        truth, events = paper_like(20, 2000.0, seed, max_parents=1)
+        edges = cross & truth.graph
+        by_default += MixtureMDL().fit(events).graph_[edges].sum()
+        by_plain += MixtureMDL(background="constant", kernels="exponential").fit(events).graph_[edges].sum()
+    assert by_default >= 0.9 * by_plain > 15
+
+
 def test_a_cycle_is_found_without_a_calendar():
     events, _ = messy("office_hours", edge_probability=0)
     model = MixtureMDL().fit([times / 3600 for times in events.by_type()])

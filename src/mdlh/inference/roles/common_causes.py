@@ -20,6 +20,9 @@ _LOPSIDED = 0.1
 _PRIOR_ODDS = 0.45
 # All dependences together decide between these factors on those odds: a log has few common causes, or many.
 _LEVELS = np.array([[0.3], [1.0]])
+# A log that fits the paper's model is as likely to have none at all. Without that choice, the prior odds alone would
+# discard the weak edges of a sparse graph.
+_LEVELS_IF_CLEAN = np.vstack([np.zeros_like(_LEVELS), _LEVELS])
 # The odds grow with this power of how far a dependence is behind its source's strongest, and its target's.
 _BEHIND = 0.25
 # A dependence within this factor of a load's time scale may be more of that load. Its odds are multiplied by it too.
@@ -40,8 +43,8 @@ def common_cause_in_a_clean_log(pairs: Dependences, loops: np.ndarray) -> np.nda
     both_loops = np.sqrt(loops[pairs.target] * loops[pairs.source])
     # A dependence that the fit lacks is weaker than any loop that it has.
     have_loops = both_loops > _LOOP_SHARE * np.where(pairs.share > 0, pairs.events, 0)
-    as_weak_trace = common_cause_scores(pairs, len(loops), np.empty(0))
-    return have_loops * np.maximum(as_weak_trace, _surplus_of_mutual_pairs(pairs, len(loops)))
+    as_weak_trace = common_cause_scores(pairs, len(loops), np.empty(0), _LEVELS_IF_CLEAN * have_loops)
+    return np.maximum(as_weak_trace, have_loops * _surplus_of_mutual_pairs(pairs, len(loops)))
 
 
 def _surplus_of_mutual_pairs(pairs: Dependences, n_types: int) -> np.ndarray:
@@ -59,8 +62,13 @@ def _surplus_of_mutual_pairs(pairs: Dependences, n_types: int) -> np.ndarray:
     return has_hidden_cause * surplus * probabilities[pairs.source, pairs.target]
 
 
-def common_cause_scores(pairs: Dependences, n_types: int, load_scales: np.ndarray) -> np.ndarray:
-    """For each dependence. ``load_scales`` are the mean lags of the log's loads, in the unit of the times."""
+def common_cause_scores(
+    pairs: Dependences, n_types: int, load_scales: np.ndarray, levels: np.ndarray = _LEVELS
+) -> np.ndarray:
+    """For each dependence. ``load_scales`` are the mean lags of the log's loads, in the unit of the times.
+
+    Each row of ``levels`` is one story of the whole log: a factor on the prior odds, for all dependences or for each.
+    """
     density = (pairs.probability.sum() + 0.5) / (n_types * (n_types - 1) + 2)
     # A step of a procedure may be rare beside the others.
     behind = (_behind(pairs, pairs.source) * _behind(pairs, pairs.target)) ** (_BEHIND * (1 - pairs.is_step))
@@ -70,7 +78,7 @@ def common_cause_scores(pairs: Dependences, n_types: int, load_scales: np.ndarra
 
     one_sided, two_sided = _likelihood(pairs, _ONE_SIDED), _likelihood(pairs, _TWO_SIDED)
     smallness = 1 / (1 + (pairs.loss / _LARGE) ** 2)
-    odds = _LEVELS * prior_odds * smallness
+    odds = levels * prior_odds * smallness
     as_common_cause = odds * (_LOPSIDED * one_sided + (1 - _LOPSIDED) * two_sided)
     either = as_common_cause + (1 - density) * one_sided + density * two_sided
     log_evidence = np.log(either / (1 + odds)) @ pairs.probability
