@@ -6,6 +6,8 @@ import numpy as np
 
 from mdlh.inference.search.fits import gains_of
 from mdlh.model.fitted import Intensity, Model
+from mdlh.model.terms.base import Term
+from mdlh.model.terms.schedules import ScheduledResponse
 from mdlh.model.time.log import Log
 from mdlh.selection.threads import Workers
 
@@ -50,13 +52,25 @@ def edges_by_part(model: Model, log: Log, norms: np.ndarray, workers: Workers) -
         values = intensity.weights[:, None] * [rate.at_events() for rate in intensity.rates]
         points = intensity.gate.steps_with(np.concatenate([division.cuts.ravel() for division in divisions]))
         areas = intensity.weights[:, None] * [np.diff(rate.up_to(points)) for rate in intensity.rates]
-        splits = [_Split(intensity, sources, values, points, areas, division) for division in divisions]
+        due = areas.copy()
+        for index, term in enumerate(model.equations[target].terms):
+            if (steady := _without_changes_of_level(term)) is not term:
+                due[index] = intensity.weights[index] * np.diff(steady.on(log, target).up_to(points))
+        splits = [_Split(intensity, sources, values, points, areas, due, division) for division in divisions]
         parents = np.flatnonzero(model.graph[target]).tolist()
         return [{(target, k): split.gains(k, norms[target, k] < 0) for k in parents} for split in splits]
 
     rows = workers.map(of_target, np.flatnonzero(model.graph.any(axis=1)).tolist(), "Checking the edges")
     quarters, ends = (division.with_gains([row[k] for row in rows]) for k, division in enumerate(divisions))
     return quarters, ends
+
+
+def _without_changes_of_level(term: Term) -> Term:
+    """A schedule that falls to nothing is how the model describes an edge that died, so it must not excuse that."""
+    if not isinstance(term, ScheduledResponse):
+        return term
+    factors = tuple(factor for factor in term.schedule.factors if factor.kind != "changes")
+    return replace(term, schedule=replace(term.schedule, factors=factors))
 
 
 class _Division:
@@ -81,7 +95,7 @@ class _Division:
 
 class _Split:
     """A target's terms before its gate: their ``values[term, event]``, and their ``areas[term, step]`` between the
-    ``points`` at which the gate changes or a part ends."""
+    ``points`` at which the gate changes or a part ends. ``due`` are those areas without changes of level."""
 
     def __init__(
         self,
@@ -90,12 +104,13 @@ class _Split:
         values: np.ndarray,
         points: np.ndarray,
         areas: np.ndarray,
+        due: np.ndarray,
         division: _Division,
     ) -> None:
         self.intensity, self.sources, self.values, self.points = intensity, sources, values, points
         self.cuts, self.parts = division.cuts, division.parts_of(intensity.target)
         self.gated = areas.sum(axis=0) * intensity.gate.at(points[:-1])
-        self.expected = self._by_part(areas * intensity.gate.at(points[:-1]))
+        self.expected, self.due = (self._by_part(each * intensity.gate.at(points[:-1])) for each in (areas, due))
 
     def gains(self, source: int, inhibits: bool) -> np.ndarray:
         """``[(best, usual), part]``. With or without the edge, the target has a level of its own in each part."""
@@ -117,7 +132,7 @@ class _Split:
                 gains[0, part] = gains_of(features, np.full(1, float(size)), np.ones(size), size)[0, 0]
                 gains[1, part] = np.log1p(share * (ratios - 1)).sum()
         # No level of its own excuses a target that has all but stopped, while the edge should have brought it events.
-        due = self.expected[own].sum(axis=0)
+        due = self.due[own].sum(axis=0)
         gains[1] -= np.where(counts < _STOPPED * due, due - counts, 0)
         return gains
 
