@@ -95,8 +95,6 @@ def test_an_edge_that_died_in_the_last_tenth_is_not_found_throughout(rng, n_spon
 def test_a_schedule_that_falls_to_nothing_does_not_excuse_an_edge_that_died(seed):
     rng = np.random.default_rng(seed)
     causes = rng.uniform(0, MONTH, 3000)
-    answered = causes[causes < 0.9 * MONTH]
-    answered = answered[rng.random(len(answered)) < 0.5]
-    model = fit(a=causes, b=answered + rng.exponential(60, len(answered)))
+    model = fit(a=causes, b=answers(rng, causes[causes < 0.9 * MONTH]))
     assert cross_edges(model) == {("a", "b"): "fair"}
     assert "held only from" in model.summary()
