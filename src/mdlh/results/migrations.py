@@ -20,6 +20,9 @@ def migrated(objects: list[dict[str, Any]], version: int) -> list[dict[str, Any]
     if version < 7:
         objects = [each | {"class": _tag_of(each["class"])} for each in objects]
         objects = [{"class": "group start", "fields": {"lasts": True}} if _is_age(each) else each for each in objects]
+    for stored in objects:
+        if stored["class"] == "tie order":
+            stored["fields"].pop("shifts", None)
     return objects
 
 

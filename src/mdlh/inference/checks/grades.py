@@ -131,6 +131,7 @@ def _checked_edges(found: Found, log: Log, parts: Parts, ends: Parts, growths: n
             n_parts=int(parts.holds(pair).sum()),
             is_passing=bool(parts.is_absent(pair).any() or ends.is_absent(pair).any()),
             is_crowded=bool(is_blurred and timeline.counts[source] > _CROWDED * timeline.lengths.sum()),
+            is_unordered=log.order.leaves_open(source, target, found.delays[pair]) and source != target,
             is_minor=bool(target != source and gains[pair] < _MINOR * best_of_source[source]),
             is_unstable=bool(min(growths[target], growths[source]) >= 1),
         )
@@ -147,6 +148,7 @@ class _Edge:
     n_parts: int
     is_passing: bool
     is_crowded: bool
+    is_unordered: bool
     is_minor: bool
     is_unstable: bool
 
@@ -157,7 +159,7 @@ class _Edge:
     @property
     def is_solid(self) -> bool:
         is_shown = self.probability >= _SURE and self.events >= _ENOUGH_EVENTS and self.n_parts >= N_PARTS - 1
-        return is_shown and not self.is_passing and not self.is_crowded
+        return is_shown and not (self.is_passing or self.is_crowded or self.is_unordered)
 
     @property
     def grade(self) -> Grade:
@@ -172,6 +174,7 @@ class _Edge:
             f"It rests on only {max(self.events, 1):.0f} event(s).": self.events < _ENOUGH_EVENTS,
             "It accounts for under a tenth of its target's events.": self.share < _MATTERS,
             "It acts within a step or two of the clock, which many other types share.": self.is_crowded,
+            "It acts within a step of one type's coarse clock, which hides its direction.": self.is_unordered,
             "Its source tells far more about another type, whose effect this may only be.": self.is_minor,
             "It is part of a loop whose cascades would grow without end.": self.is_unstable,
         }

@@ -55,16 +55,20 @@ def own_steps(events: Events) -> np.ndarray:
 
 
 def precedence_across_clocks(events: Events, steps: np.ndarray) -> np.ndarray:
-    """``[a, b]``: the log odds that a comes before b within a step of the coarser one's clock; 0 on the same clock.
+    """``[a, b]``: the log odds that a comes before b within a step of the coarser one's clock; 0 if both are fine.
 
     A cause sometimes falls into the step before its effect's, and never into the one after.
     """
     trains, odds = _on_one_axis(events), np.zeros((events.n_types,) * 2)
-    for coarse, fine in np.argwhere(steps[:, None] > 2 * steps):
-        before, after = (_pairs_within(trains[coarse], trains[fine], steps[coarse], k, k + 1) for k in (-1, 1))
-        if _fills_the_step(trains[coarse], steps[coarse], trains[fine]):
-            odds[fine, coarse] = (before - after) * abs(before - after) / (2 * max(before + after, 1))
-    return odds - odds.T
+    for coarse, other in np.argwhere((steps[:, None] > 0) & (steps[:, None] > steps / 2)):
+        before, within, after = (
+            _pairs_within(trains[coarse], trains[other], steps[coarse], k, k + 1) for k in (-1, 0, 1)
+        )
+        usual = min(before, after)
+        if within - usual > _CLEAR * np.sqrt(usual + 1):
+            odds[other, coarse] = (before - after) * abs(before - after) / (2 * max(before + after, 1))
+            odds[coarse, other] = -odds[other, coarse]
+    return odds
 
 
 def _on_one_axis(events: Events) -> list[np.ndarray]:

@@ -13,7 +13,7 @@ from mdlh.inference.search.clocks import largest_real_tie, length_of_polls, own_
 from mdlh.model.lags.bisection import count_up_to
 from mdlh.model.time.cases import are_cases
 from mdlh.model.time.order import TieOrder
-from mdlh.model.time.timeline import Stream, Timeline, clock_resolution
+from mdlh.model.time.timeline import Stream, Timeline
 
 TieChoice = Literal["auto", "rows", "learned"]
 
@@ -34,10 +34,14 @@ def choose_order(events: Events, choice: TieChoice, mechanisms: Mechanisms) -> T
     if choice == "rows" and events.rows is None:
         raise InputError("These events are arrays, whose ties have no order of rows. Pass a table, or drop tie_order.")
     order = _with_clocks(events, mechanisms)
-    events = order.with_mended_times(events)[0]
-    timeline = Timeline.of(events)
-    odds = precedence(timeline, are_cases(events))
-    rows_tell = choice == "auto" and events.rows is not None and _rows_tell(events, timeline, odds)
+    mended = order.with_mended_times(events)[0]
+    timeline = Timeline.of(mended)
+    odds = precedence(timeline, are_cases(mended))
+    if order.steps is not None:
+        # Rows that were moved within their steps would make sorted ones look as if they were in some order.
+        mended = replace(order, steps=None).with_mended_times(events)[0]
+        timeline = Timeline.of(mended)
+    rows_tell = choice == "auto" and events.rows is not None and _rows_tell(mended, timeline, odds)
     by_rows = choice == "rows" or (rows_tell and mechanisms.use("row_order"))
     return replace(order, by_rows=by_rows, ranks=_ranks(odds))
 
@@ -51,10 +55,7 @@ def _with_clocks(events: Events, mechanisms: Mechanisms) -> TieOrder:
         order = replace(order, largest_tie=largest)
     events = order.with_mended_times(events)[0]
     if (steps := own_steps(events)).any() and mechanisms.use("own_clocks"):
-        follows = precedence_across_clocks(events, steps).sum(axis=0) > 0
-        # To the last moment of the step that the finer clock has.
-        ends = steps - (clock_resolution(events) or 1e-6 * steps)
-        order = replace(order, steps=steps, shifts=np.where(follows & (steps > 0), ends, 0))
+        order = replace(order, steps=steps, leads=precedence_across_clocks(events, steps) > _OPEN)
     return order
 
 
