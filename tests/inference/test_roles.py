@@ -13,7 +13,7 @@ IN_ORDER = 10.0 * np.array([[0, 1, 1], [-1, 0, 1], [-1, -1, 0]])
 
 
 def context(precedence):
-    return Context(loops=np.zeros(3), load_scales=np.empty(0), precedence=precedence, is_clean=False)
+    return Context(loops=np.zeros(3), precedence=precedence, is_plain=True)
 
 
 def dependence(source, target, loss, tied):

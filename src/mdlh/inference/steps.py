@@ -24,7 +24,6 @@ from mdlh.inference.search.ties import TieChoice, choose_order, precedence
 from mdlh.inference.sources import terms_by_source
 from mdlh.model.fitted import Model
 from mdlh.model.terms.gates import Gate, Modulation
-from mdlh.model.terms.load import Load
 from mdlh.model.time.log import Log
 from mdlh.selection.parents import ParentSpace
 from mdlh.selection.result import Estimate
@@ -79,7 +78,7 @@ def infer(
     by_source = _terms_under(found, multipliers, options, workers)
     delays = delays_of(found.log, by_source, found.prior.half_life)
     dependent = _weighed(found.log, by_source, delays, space, rng, n_rounds, workers)
-    roles = _roles(found.log, by_source, multipliers.reported_dips, dependent.probabilities, found.is_clean, workers)
+    roles = _roles(found.log, by_source, multipliers.reported_dips, dependent.probabilities, found.is_plain, workers)
 
     as_edge = np.maximum(roles.pop("edge"), 1e-9)
     reported = [replace(e, probability=e.probability * as_edge[e.target, e.source]) for e in multipliers.reported]
@@ -198,7 +197,7 @@ def _weighed(
 
 
 def _roles(
-    log: Log, by_source: ByTarget, dips: Sequence[Effect], probabilities: np.ndarray, is_clean: bool, workers: Workers
+    log: Log, by_source: ByTarget, dips: Sequence[Effect], probabilities: np.ndarray, is_plain: bool, workers: Workers
 ) -> dict[str, np.ndarray]:
     """By its name, each role's probability ``[target, source]``, given a dependence. A self-loop is an edge."""
     equations, n_types = [own[0].equation for own in by_source], log.timeline.n_types
@@ -221,12 +220,8 @@ def _roles(
     loops = np.zeros(n_types)
     for equation in equations:
         loops[equation.target] = equation.fit.caused[equation.fit.sources == equation.target].sum()
-    context = Context(
-        loops=loops,
-        load_scales=np.unique([term.scale for term in terms if isinstance(term, Load)]),
-        precedence=None if log.order.by_rows else precedence(log.timeline, candidates.has_cases),
-        is_clean=is_clean,
-    )
+    leads = None if log.order.by_rows else precedence(log.timeline, candidates.has_cases)
+    context = Context(loops=loops, precedence=leads, is_plain=is_plain)
     matrices = {}
     for name, values in vars(roles_of(found, context, candidates.mechanisms)).items():
         matrices[name] = np.full((n_types, n_types), float(name == "edge"))

@@ -18,8 +18,8 @@ from mdlh.model.terms.responses import Response
 from mdlh.model.terms.triggers import Impulses, Rows, from_the_clock, row_impulses
 from mdlh.model.time.log import Log
 
-# What one more weight gains by chance, on average, in nats.
-_BY_CHANCE = 0.5
+# By chance, one more weight gains over so many nats about one time in twenty.
+_BY_CHANCE = 1.25
 # A copy that gains under this share of the edge's own worth, before any refit, is not pursued.
 _NEGLIGIBLE = 0.002
 

@@ -1,7 +1,7 @@
 """The probability that a dependence is an edge. The likelihood is the same either way, so these are heuristic scores.
 
-A dependence may instead be a side effect of a single-offspring cause, the trace of a common cause or of
-hidden chains, or lie within one tick with no known direction.
+A dependence may instead be a side effect of a single-offspring cause, the trace of a common cause, of
+hidden chains or of a misfit, or lie within one tick with no known direction.
 """
 
 from collections.abc import Sequence
@@ -11,9 +11,10 @@ import numpy as np
 from scipy.special import expit
 
 from mdlh.inference.mechanisms import Mechanisms
-from mdlh.inference.roles.common_causes import common_cause_in_a_clean_log, common_cause_scores
+from mdlh.inference.roles.common_causes import common_cause_scores
 from mdlh.inference.roles.dependences import Dependence, Dependences, stacked
 from mdlh.inference.roles.faint import faint_scores
+from mdlh.inference.roles.misfit import misfit_scores
 
 # Beside a single-offspring cause, other sources tell when its effect is due. That is worth up to a tenth of the cause.
 _SIDE_EFFECT = 0.1
@@ -21,7 +22,7 @@ _SIDE_EFFECT = 0.1
 _EXPECTED_ANYWAY, _MERE_TIMING = 0.6, 0.6
 # A dependence is as likely an artefact as not if its placebo gains this share of its gain. That is far under 1, because
 # the kernel was chosen for the real source, and a copy from another day misses what the two types share on this one.
-_AS_GOOD_AS_THE_PLACEBO = 0.06
+_AS_GOOD_AS_THE_PLACEBO = 0.08
 # Under these log odds, the ticks around a tie show no direction at all.
 _NO_PRECEDENCE = 0.5
 # A dependence that is only within the tick is still credited with a few later events. If under this share of its
@@ -50,14 +51,13 @@ class Roles:
 class Context:
     """What the roles know of the log as a whole.
 
-    ``loops`` counts the events of each type's self-loop, and ``load_scales`` are the mean lags of its loads.
-    ``precedence`` is None where the rows order the ties. A log ``is_clean`` if the paper's model describes it.
+    ``loops`` counts the events of each type's self-loop. ``precedence`` is None where the rows order the ties.
+    A log ``is_plain`` if a constant background and lasting responses describe it, which leaves nothing to misfit.
     """
 
     loops: np.ndarray
-    load_scales: np.ndarray
     precedence: np.ndarray | None
-    is_clean: bool
+    is_plain: bool
 
 
 def roles_of(found: Sequence[Dependence[float]], context: Context, mechanisms: Mechanisms) -> Roles:
@@ -73,8 +73,10 @@ def roles_of(found: Sequence[Dependence[float]], context: Context, mechanisms: M
 
     artefact = if_on("placebo", 1 - 1 / (1 + (pairs.placebo / _AS_GOOD_AS_THE_PLACEBO) ** 4))
     side_effect = if_on("side_effect", _side_effect_scores(pairs, is_tied))
-    common = if_on("common_cause", _two_sided_scores(pairs, context))
-    outside = 1 - (1 - common) * (1 - if_on("faint", faint_scores(pairs, n_types)))
+    common = if_on("common_cause", common_cause_scores(pairs, context.loops, _has_sides(pairs, context)))
+    faint = if_on("faint", faint_scores(pairs, n_types))
+    misfit = if_on("misfit", misfit_scores(pairs) * (not context.is_plain))
+    outside = 1 - (1 - common) * (1 - faint) * (1 - misfit)
     as_edge = pairs.probability * (1 - artefact) * (1 - side_effect) * (1 - outside)
     together = np.zeros(len(found))
     if context.precedence is not None:
@@ -89,21 +91,21 @@ def roles_of(found: Sequence[Dependence[float]], context: Context, mechanisms: M
     return Roles(edge=1 - doubt, **{role: part * doubt / np.maximum(1 - left, 1e-300) for role, part in parts.items()})
 
 
-def _two_sided_scores(pairs: Dependences, context: Context) -> np.ndarray:
-    """A dependence within a time step spills into the other side of its opposite. That of a case's next step has two
-    sides if the procedure has a loop. Neither is evidence of a common cause."""
-    n_types = len(context.loops)
-    spills = np.zeros((n_types, n_types), dtype=bool)
-    if context.precedence is not None:
-        spills[pairs.target, pairs.source] = (
-            (pairs.probability > 0.5) & (pairs.tied > _MANY_TIES) & (pairs.tied < _MERE_TIES)
-        )
-    has_sides = ~spills[pairs.source, pairs.target] & (pairs.next_step <= 0.5) & ~pairs.is_dip
-    if context.precedence is not None:
-        has_sides = has_sides * np.interp(pairs.tied, [_MANY_TIES, 1 - _MANY_TIES], [1, 0])
-    if context.is_clean:
-        return has_sides * common_cause_in_a_clean_log(pairs, context.loops)
-    return has_sides * common_cause_scores(pairs, n_types, context.load_scales)
+def _has_sides(pairs: Dependences, context: Context) -> np.ndarray:
+    """From 0 to 1: how far an excess before lag 0 is evidence of a common cause.
+
+    A case's next step has one if the procedure has a loop. A dependence within a time step spills into the other side
+    of its opposite.
+    """
+    has_sides = (pairs.next_step <= 0.5) & ~pairs.is_dip
+    if context.precedence is None:
+        return has_sides
+    spills = np.zeros(context.precedence.shape, dtype=bool)
+    spills[pairs.target, pairs.source] = (
+        (pairs.probability > 0.5) & (pairs.tied > _MANY_TIES) & (pairs.tied < _MERE_TIES)
+    )
+    outside_ties = np.interp(pairs.tied, [_MANY_TIES, 1 - _MANY_TIES], [1, 0])
+    return has_sides * ~spills[pairs.source, pairs.target] * outside_ties
 
 
 def _no_lead_scores(pairs: Dependences, precedence: np.ndarray, as_edge: np.ndarray) -> np.ndarray:

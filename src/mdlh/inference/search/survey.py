@@ -73,9 +73,9 @@ class Survey:
         return sum(equation.fit.nll for equation in self.equations)
 
     @property
-    def is_clean(self) -> bool:
-        """Whether it is the paper's model: a constant background, and one exponential for all edges."""
-        return self.prior.half_life is not None and all(map(_is_the_papers, self.terms))
+    def is_plain(self) -> bool:
+        """Whether it has only a constant background and lasting responses, as the paper's model does."""
+        return all(map(_is_the_papers, self.terms))
 
 
 def _is_the_papers(term: Term) -> bool:
@@ -137,9 +137,9 @@ def with_edges_for_a_load(found: Survey, space: ParentSpace, workers: Workers) -
     if not others or len(scales) < len(others) or scales.max() > _QUICK_LOAD * mean_gap:
         return found
     plain = second_survey(first_survey(log, space, replace(options, background=False), workers), workers)
-    if not plain.is_clean or plain.nll > found.nll + _AS_GOOD * len(found.equations):
+    if not plain.is_plain or not plain.prior.half_life or plain.nll > found.nll + _AS_GOOD * len(found.equations):
         return found
-    mean_delay = (plain.prior.half_life or 0.0) / np.log(2)
+    mean_delay = plain.prior.half_life / np.log(2)
     takes_its_place = 1 / _ALIKE < mean_delay / np.median(scales) < _ALIKE
     return plain if takes_its_place and options.mechanisms.use("dense") else found
 

@@ -1,0 +1,39 @@
+"""Whether a weak dependence only makes up for what the background, or a type's own past, describes too crudely.
+
+Such a dependence takes the time scale of that misfit, which is unlike the edges', and gains far less than its source's
+true edges do. This is a heuristic score, whose constants were fitted to development logs and rounded.
+"""
+
+import numpy as np
+
+from mdlh.inference.roles.dependences import Dependences
+
+# The odds for a weak dependence with a typical delay, which is its source's best.
+_LEAST_ODDS = 0.05
+# Their logarithm grows by this for each spread by which its delay is unlike the others', up to so many spreads.
+_UNLIKE, _MOST_SPREADS = 2.0, 4.0
+# The logarithms of delays are taken to spread by at least this.
+_LEAST_SPREAD = 0.5
+# The odds grow with this power of how far it is behind its source's best, after adding the nats that chance gives.
+_BEHIND, _BY_CHANCE = 0.6, 4.0
+# A misfit is rarely worth over so many nats to one source.
+_LARGE = 100.0
+
+
+def misfit_scores(pairs: Dependences) -> np.ndarray:
+    """For each dependence. The search for dips has its own checks."""
+    gains, best_of_source = pairs.loss + _BY_CHANCE, np.zeros(pairs.source.max() + 1)
+    np.maximum.at(best_of_source, pairs.source, gains)
+    behind = (best_of_source[pairs.source] / gains) ** _BEHIND
+    # The steps of a procedure each take their own time.
+    unlike = np.exp(_UNLIKE * _spreads_from_typical(pairs) * (1 - pairs.is_step))
+    odds = _LEAST_ODDS * behind * unlike / (1 + (pairs.loss / _LARGE) ** 4)
+    return ~pairs.is_dip * odds / (1 + odds)
+
+
+def _spreads_from_typical(pairs: Dependences) -> np.ndarray:
+    """How far each delay is from the others, on a logarithmic scale on which the clear dependences count most."""
+    weights, logs = pairs.probability * np.sqrt(pairs.loss + 1) + 1e-9, np.log(pairs.delay)
+    deviations = logs - np.average(logs, weights=weights)
+    spread = np.sqrt(_LEAST_SPREAD**2 + np.average(deviations**2, weights=weights))
+    return np.minimum(np.abs(deviations) / spread, _MOST_SPREADS)
