@@ -124,7 +124,7 @@ def test_under_a_poor_verdict_even_a_solid_edge_is_not_strong():
 
 
 @pytest.mark.filterwarnings("ignore")
-@pytest.mark.parametrize(("share_of_ticks", "grade"), [(0.05, "strong"), (0.5, "fair")])
+@pytest.mark.parametrize(("share_of_ticks", "grade"), [(0.05, "strong"), (0.5, "weak")])
 def test_an_effect_in_the_next_tick_is_not_strong_if_its_source_is_in_most_ticks(share_of_ticks, grade):
     source = np.flatnonzero(np.random.default_rng(0).random(4000) < share_of_ticks)
     edges = MixtureMDL(n_rounds=40).fit({"a": source, "b": source + 1}).edges_

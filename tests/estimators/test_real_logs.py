@@ -154,10 +154,43 @@ def test_a_hidden_cause_is_doubted_and_opposite_edges_are_not():
     assert not model.graph_[CROSS].any()
     assert "common causes outside the log" in model.parts_
     with pytest.warns(CommonCauseWarning, match="rise together"):
-        assert MixtureMDL().fit([*driven[:2], *rng.uniform(0, 1e5, (3, 1000))]).edge_probabilities_[0, 1] < 0.9
+        assert MixtureMDL().fit([*driven[:2], rng.uniform(0, 1e5, 1000)]).edge_probabilities_[0, 1] < 0.9
+    one_pair = MixtureMDL().fit([*driven[:2], *rng.uniform(0, 1e5, (3, 1000))])
+    assert not one_pair.graph_[CROSS].any() and one_pair.verdict_ == "mixed"
     assert MixtureMDL().fit(driven[:2]).edge_probabilities_[[0, 1], [1, 0]].max() < 0.9
     mutual = simulate(HawkesProcess([0.01, 0.01], [[0, 0.4], [0.4, 0]], 0.3), 1e5, 0)
     assert MixtureMDL().fit(mutual).edge_probabilities_[[0, 1], [1, 0]].min() > 0.9
+
+
+def test_mutual_edges_between_types_that_all_excite_themselves_are_kept_but_not_strong():
+    norms = 0.25 * (np.eye(5) + np.roll(np.eye(5), 1, axis=0))
+    norms[0, 1] = 0.25
+    model = MixtureMDL().fit(simulate(HawkesProcess(np.full(5, 0.01), norms, 0.3), 1e5, 0))
+    assert model.graph_.tolist() == (norms > 0).tolist()
+    assert set(model.edges_.query("source + target == 1")["grade"]) <= {"fair", "weak"}
+
+
+@pytest.mark.filterwarnings("ignore")
+@pytest.mark.parametrize("n_others", [0, 3])
+def test_a_fault_that_raises_each_of_two_alarms_once_is_no_edge(n_others):
+    rng = np.random.default_rng(0)
+    faults = rng.uniform(0, 1e6, 1500)
+    alarms = [(faults + rng.exponential(5, 1500))[rng.random(1500) < 0.7] for _ in range(2)]
+    model = MixtureMDL().fit([*alarms, *rng.uniform(0, 1e6, (n_others, 1000))])
+    assert not model.graph_[[0, 1], [1, 0]].any()
+    assert model.verdict_ != "good"
+
+
+@pytest.mark.filterwarnings("ignore")
+@pytest.mark.parametrize("coarse", ["cause", "effect", "cause, effect"])
+def test_types_stamped_in_minutes_keep_their_direction_and_do_not_seem_to_meet(coarse):
+    rng = np.random.default_rng(0)
+    cause, fine, left, right = rng.uniform(0, 1e6, (4, 2000))
+    trains = {"cause": cause, "effect": cause[:1500] + rng.exponential(8, 1500), "left": left, "right": right}
+    trains |= {name: trains[name] // 60 * 60 for name in coarse.split(", ")}
+    trains |= {"fine": fine, "left": left // 60 * 60, "right": right // 60 * 60}
+    edges = MixtureMDL().fit({name: np.sort(times // 1) for name, times in trains.items()}).edges_
+    assert edges.query("source != target")[["source", "target"]].to_numpy().tolist() == [["cause", "effect"]]
 
 
 @pytest.fixture

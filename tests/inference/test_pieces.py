@@ -102,5 +102,5 @@ def test_an_excess_before_lag_0_shows_a_common_cause_only_where_opposite_edges_a
     pairs = Dependence(
         targets, sources, **{name: np.full(4, float(x)) for name, x in alike.items()}, is_dip=targets < 0
     )
-    probabilities = common_cause_scores(pairs, n_types, np.empty(0))
+    probabilities = common_cause_scores(pairs, np.zeros(n_types), np.zeros(4), np.ones(4))
     assert (probabilities > 0.5).tolist() == [is_common] * 4

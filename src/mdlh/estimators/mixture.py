@@ -34,7 +34,7 @@ BackgroundChoice = Literal["auto", "constant"]
 KernelChoice = Literal["auto", "exponential"]
 
 # Among many pairs, noise alone gives one a fair chance of some role. So a role is named only if it is this likely.
-_WORTH_NAMING = 0.9
+_WORTH_NAMING = 0.8
 
 
 @dataclass(eq=False)

@@ -18,7 +18,6 @@ MECHANISMS = {
     "pauses": "A type's rate recovers after each of its events.",
     "timers": "A type keeps a timer or a daily timetable.",
     "loads": "A type follows the recent rate of all types.",
-    "shared_load": "A load that most types have is paid for once.",
     "dense": "Edges between most pairs are preferred to a quick load, in a log that is otherwise the paper's.",
     "profiles": "All types share cycles, trends and levels.",
     "own_profiles": "A type has such a profile of its own.",

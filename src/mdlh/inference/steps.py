@@ -221,7 +221,8 @@ def _roles(
     for equation in equations:
         loops[equation.target] = equation.fit.caused[equation.fit.sources == equation.target].sum()
     leads = None if log.order.by_rows else precedence(log.timeline, candidates.has_cases)
-    context = Context(loops=loops, precedence=leads, is_plain=is_plain)
+    trains = [ticks * log.timeline.tick for ticks in log.rows.by_type] if len(log.timeline.streams) == 1 else []
+    context = Context(loops=loops, precedence=leads, is_plain=is_plain, trains=trains)
     matrices = {}
     for name, values in vars(roles_of(found, context, candidates.mechanisms)).items():
         matrices[name] = np.full((n_types, n_types), float(name == "edge"))

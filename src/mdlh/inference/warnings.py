@@ -12,11 +12,10 @@ from mdlh.selection.decay import warn_at_limits, warn_of_no_signal
 
 # Inhibition is clear from this many standard errors.
 _CLEAR = 6.0
-# A pair is in doubt if an edge and a common cause each have at least this probability. The prior alone can give
-# a weak edge nearly as much, with nothing before lag 0.
-_IN_DOUBT = 0.2
+# A pair is in doubt if an edge and a common cause each have at least this probability.
+_IN_DOUBT = 0.1
 # That is worth a warning if those probabilities add up to this much for each edge.
-_DOUBT_FOR_AN_EDGE = 0.15
+_DOUBT_FOR_AN_EDGE = 0.05
 # A doubt on the delays is, if it concerns this share of the targets.
 _MANY = 0.5
 # A delay over this share of the longest that was tried may be longer still.

@@ -71,10 +71,7 @@ def _in_place_of_edges(
     equations: Sequence[EquationSearch], periods: Sequence[float], workers: Workers
 ) -> _Shared | None:
     """From all events, if they show a cycle. Edges can mimic steep office hours so well that no background is left."""
-    empty = [
-        replace(EquationSearch.empty(each.log, each.target, each.prior), paid_kinds=each.paid_kinds)
-        for each in equations
-    ]
+    empty = [EquationSearch.empty(each.log, each.target, each.prior) for each in equations]
     by_counts = _beside_the_edges(empty, periods, workers)
     if not any(each.period for each in by_counts.factors):
         return None

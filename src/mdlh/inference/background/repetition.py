@@ -42,7 +42,7 @@ def timetable_period(ticks: np.ndarray, longest: int) -> float | None:
     # What is smoother than a few gaps is left to the profiles.
     counts -= scipy.ndimage.uniform_filter1d(counts, 4 * _CELLS_IN_A_GAP)
     lags = np.arange(_CELLS_IN_A_GAP // 2, min(longest // width, len(counts)) // 4)
-    products = np.fft.irfft(np.abs(np.fft.rfft(counts, 2 * len(counts))) ** 2)
+    products = np.fft.irfft(np.abs(np.fft.rfft(counts, 2 * scipy.fft.next_fast_len(len(counts), real=True))) ** 2)
     # The period need not be a whole number of cells.
     correlations = (products[lags] + products[lags + 1]) / (products[0] + 1e-300) / (1 - lags / len(counts))
     if correlations.max(initial=0) < _LEAST_CORRELATION:

@@ -23,7 +23,7 @@ Verdict = Literal["good", "mixed", "poor"]
 _SURE, _ENOUGH_EVENTS = 0.95, 20
 # It is strong only with this probability. On the development logs, a third of the false ones lay between the two.
 _VERY_SURE = 0.98
-# It is weak under this probability, with fewer events, or if it shows in fewer quarters.
+# It is weak under this probability, with fewer events, if it shows in fewer quarters, or if the clock hides its cause.
 _LIKELY, _FEW_EVENTS, _FEWEST_PARTS = 0.75, 10, 2
 # On real logs, a sure edge that brings under this share of its target's events is often a side effect of another.
 _MATTERS = 0.1
@@ -165,7 +165,8 @@ class _Edge:
     def grade(self) -> Grade:
         if self.is_solid and not self.flaws:
             return "strong"
-        return "weak" if not self.is_likely or (self.n_parts < _FEWEST_PARTS and not self.is_passing) else "fair"
+        is_seldom_shown = self.n_parts < _FEWEST_PARTS and not self.is_passing
+        return "weak" if not self.is_likely or is_seldom_shown or self.is_crowded or self.is_unordered else "fair"
 
     @property
     def flaws(self) -> list[str]:

@@ -6,8 +6,6 @@ import numpy as np
 
 from mdlh.inference.search.fits import gains_of
 from mdlh.model.fitted import Intensity, Model
-from mdlh.model.terms.base import Term
-from mdlh.model.terms.schedules import ScheduledResponse
 from mdlh.model.time.log import Log
 from mdlh.selection.threads import Workers
 
@@ -54,7 +52,8 @@ def edges_by_part(model: Model, log: Log, norms: np.ndarray, workers: Workers) -
         areas = intensity.weights[:, None] * [np.diff(rate.up_to(points)) for rate in intensity.rates]
         due = areas.copy()
         for index, term in enumerate(model.equations[target].terms):
-            if (steady := _without_changes_of_level(term)) is not term:
+            # A schedule that falls to nothing is how the model describes an edge that died, and must not excuse that.
+            if (steady := term.without_changes_of_level()) is not term:
                 due[index] = intensity.weights[index] * np.diff(steady.on(log, target).up_to(points))
         splits = [_Split(intensity, sources, values, points, areas, due, division) for division in divisions]
         parents = np.flatnonzero(model.graph[target]).tolist()
@@ -63,14 +62,6 @@ def edges_by_part(model: Model, log: Log, norms: np.ndarray, workers: Workers) -
     rows = workers.map(of_target, np.flatnonzero(model.graph.any(axis=1)).tolist(), "Checking the edges")
     quarters, ends = (division.with_gains([row[k] for row in rows]) for k, division in enumerate(divisions))
     return quarters, ends
-
-
-def _without_changes_of_level(term: Term) -> Term:
-    """A schedule that falls to nothing is how the model describes an edge that died, so it must not excuse that."""
-    if not isinstance(term, ScheduledResponse):
-        return term
-    factors = tuple(factor for factor in term.schedule.factors if factor.kind != "changes")
-    return replace(term, schedule=replace(term.schedule, factors=factors))
 
 
 class _Division:

@@ -8,14 +8,14 @@ import numpy as np
 
 from mdlh.inference.roles.dependences import Dependences
 
-# The odds for a weak dependence with a typical delay, which is its source's best.
-_LEAST_ODDS = 0.05
+# The odds for a dependence with a typical delay, which gains so many nats and is its source's best.
+_ODDS, _WEAK = 0.04, 24.0
 # Their logarithm grows by this for each spread by which its delay is unlike the others', up to so many spreads.
 _UNLIKE, _MOST_SPREADS = 2.0, 4.0
 # The logarithms of delays are taken to spread by at least this.
-_LEAST_SPREAD = 0.5
-# The odds grow with this power of how far it is behind its source's best, after adding the nats that chance gives.
-_BEHIND, _BY_CHANCE = 0.6, 4.0
+_LEAST_SPREAD = 1.0
+# Gains are compared after adding the few nats that chance gives. To be more than so many times behind says no more.
+_BY_CHANCE, _MOST_BEHIND = 4.0, 20.0
 # A misfit is rarely worth over so many nats to one source.
 _LARGE = 100.0
 
@@ -24,16 +24,18 @@ def misfit_scores(pairs: Dependences) -> np.ndarray:
     """For each dependence. The search for dips has its own checks."""
     gains, best_of_source = pairs.loss + _BY_CHANCE, np.zeros(pairs.source.max() + 1)
     np.maximum.at(best_of_source, pairs.source, gains)
-    behind = (best_of_source[pairs.source] / gains) ** _BEHIND
+    behind = np.minimum(best_of_source[pairs.source] / gains, _MOST_BEHIND)
+    weakness = np.sqrt(behind * _WEAK / gains)
     # The steps of a procedure each take their own time.
     unlike = np.exp(_UNLIKE * _spreads_from_typical(pairs) * (1 - pairs.is_step))
-    odds = _LEAST_ODDS * behind * unlike / (1 + (pairs.loss / _LARGE) ** 4)
+    odds = _ODDS * weakness * unlike / (1 + (pairs.loss / _LARGE) ** 4)
     return ~pairs.is_dip * odds / (1 + odds)
 
 
 def _spreads_from_typical(pairs: Dependences) -> np.ndarray:
-    """How far each delay is from the others, on a logarithmic scale on which the clear dependences count most."""
-    weights, logs = pairs.probability * np.sqrt(pairs.loss + 1) + 1e-9, np.log(pairs.delay)
+    """How far each delay is from the others, on a logarithmic scale. Clear dependences count most, and ties not."""
+    weights = pairs.probability * np.sqrt(pairs.loss + 1) * np.maximum(1 - pairs.tied, 0) + 1e-9
+    logs = np.log(pairs.delay)
     deviations = logs - np.average(logs, weights=weights)
     spread = np.sqrt(_LEAST_SPREAD**2 + np.average(deviations**2, weights=weights))
     return np.minimum(np.abs(deviations) / spread, _MOST_SPREADS)

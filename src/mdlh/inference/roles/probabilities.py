@@ -13,6 +13,7 @@ from scipy.special import expit
 from mdlh.inference.mechanisms import Mechanisms
 from mdlh.inference.roles.common_causes import common_cause_scores
 from mdlh.inference.roles.dependences import Dependence, Dependences, stacked
+from mdlh.inference.roles.echoes import evidence_against_echoes
 from mdlh.inference.roles.faint import faint_scores
 from mdlh.inference.roles.misfit import misfit_scores
 
@@ -53,11 +54,13 @@ class Context:
 
     ``loops`` counts the events of each type's self-loop. ``precedence`` is None where the rows order the ties.
     A log ``is_plain`` if a constant background and lasting responses describe it, which leaves nothing to misfit.
+    ``trains`` has each type's times, unless groups are linked: an echo may then come back in another group.
     """
 
     loops: np.ndarray
     precedence: np.ndarray | None
     is_plain: bool
+    trains: Sequence[np.ndarray] = ()
 
 
 def roles_of(found: Sequence[Dependence[float]], context: Context, mechanisms: Mechanisms) -> Roles:
@@ -73,7 +76,9 @@ def roles_of(found: Sequence[Dependence[float]], context: Context, mechanisms: M
 
     artefact = if_on("placebo", 1 - 1 / (1 + (pairs.placebo / _AS_GOOD_AS_THE_PLACEBO) ** 4))
     side_effect = if_on("side_effect", _side_effect_scores(pairs, is_tied))
-    common = if_on("common_cause", common_cause_scores(pairs, context.loops, _has_sides(pairs, context)))
+    against_echoes = evidence_against_echoes(pairs, context.trains) if context.trains else np.zeros(len(found))
+    common = common_cause_scores(pairs, context.loops, against_echoes, _has_sides(pairs, context))
+    common = if_on("common_cause", common)
     faint = if_on("faint", faint_scores(pairs, n_types))
     misfit = if_on("misfit", misfit_scores(pairs) * (not context.is_plain))
     outside = 1 - (1 - common) * (1 - faint) * (1 - misfit)
@@ -94,10 +99,10 @@ def roles_of(found: Sequence[Dependence[float]], context: Context, mechanisms: M
 def _has_sides(pairs: Dependences, context: Context) -> np.ndarray:
     """From 0 to 1: how far an excess before lag 0 is evidence of a common cause.
 
-    A case's next step has one if the procedure has a loop. A dependence within a time step spills into the other side
-    of its opposite.
+    A dependence may be too slight to show on either side. A case's next step has two if the procedure has a loop.
+    A dependence within a time step spills into the other side of its opposite.
     """
-    has_sides = (pairs.next_step <= 0.5) & ~pairs.is_dip
+    has_sides = (pairs.next_step <= 0.5) * ~pairs.is_dip * np.minimum(pairs.after / pairs.error, 1)
     if context.precedence is None:
         return has_sides
     spills = np.zeros(context.precedence.shape, dtype=bool)

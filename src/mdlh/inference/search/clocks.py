@@ -12,6 +12,8 @@ _VOID, _FEWEST_BUNCHED, _FEWEST_POLLS = 5.0, 0.02, 100
 _FEWEST_IN_BULK, _BULK_FACTOR, _ORDINARY_RANK = 20, 10, 10
 # So many gaps show a type's own clock. Its shortest gap may be up to so many steps.
 _FEWEST_GAPS, _MOST_STEPS = 20, 30
+# A type whose typical gap is under so many steps may be a job on a timer, with the step as its period.
+_STEPS_IN_A_GAP = 2.5
 # An excess of pairs counts from so many standard errors.
 _CLEAR = 4.0
 
@@ -40,18 +42,24 @@ def largest_real_tie(events: Events) -> int:
 
 
 def own_steps(events: Events) -> np.ndarray:
-    """For each type, the step of its clock if that is coarser than another type's and blurs their order, or else 0.
-
-    A job that runs on the minute has whole minutes too. But its times are exact, so what goes with it is not spread
-    over the minute.
-    """
+    """For each type, the step of its clock if that is coarser than another type's and blurs its times, or else 0."""
     trains = _on_one_axis(events)
     steps = np.array([_step_of(times) for times in trains])
-    is_blurred = [
-        any(_fills_the_step(trains[kind], step, trains[other]) for other in np.flatnonzero(steps < step / 2))
-        for kind, step in enumerate(steps)
-    ]
-    return steps * is_blurred
+    return steps * [_is_blurred(kind, trains, steps) for kind in range(len(trains))]
+
+
+def _is_blurred(kind: int, trains: list[np.ndarray], steps: np.ndarray) -> bool:
+    """A job that runs on the minute has whole minutes too. But its times are exact, so what goes with it is not spread
+    over the minute. Where nothing shows which it is, a clock that another type shares is taken to be coarse."""
+    stamps, step = trains[kind], steps[kind]
+    finer = [times for times, own in zip(trains, steps, strict=True) if own < step / 2 and len(times) > _FEWEST_GAPS]
+    if not finer:
+        return False
+    weaker, stronger = np.array([_excess_in_halves(stamps, step, times) for times in finer]).T
+    if (weaker > np.maximum(_CLEAR, stronger / 3)).any():
+        return True
+    is_shared = np.isclose(steps, step, rtol=0.01).sum() > 1
+    return bool(is_shared and stronger.max() < _CLEAR and np.median(np.diff(stamps)) > _STEPS_IN_A_GAP * step)
 
 
 def precedence_across_clocks(events: Events, steps: np.ndarray) -> np.ndarray:
@@ -89,12 +97,11 @@ def _step_of(times: np.ndarray) -> float:
     return 0.0
 
 
-def _fills_the_step(stamps: np.ndarray, step: float, others: np.ndarray) -> bool:
-    """Whether the other type is frequent in both halves of the steps that begin at these stamps."""
-    early, late = (_pairs_within(stamps, others, step, start, start + 0.5) for start in (0, 0.5))
+def _excess_in_halves(stamps: np.ndarray, step: float, others: np.ndarray) -> list[float]:
+    """Of the other type's events in each half of the steps that begin at these stamps: in standard errors, sorted."""
     usual = min(_pairs_within(stamps, others, step, start, start + 4) for start in (-8, 5)) / 8
-    weaker, stronger = sorted([early - usual, late - usual])
-    return weaker > max(_CLEAR * np.sqrt(usual + 1), stronger / 3)
+    halves = (_pairs_within(stamps, others, step, start, start + 0.5) for start in (0, 0.5))
+    return sorted((count - usual) / np.sqrt(usual + 1) for count in halves)
 
 
 def _pairs_within(stamps: np.ndarray, others: np.ndarray, step: float, start: float, end: float) -> int:

@@ -1,6 +1,6 @@
 """The search of one target's equation: families propose candidates, and it takes those that shorten its code."""
 
-from collections.abc import Collection, Iterator, Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from typing import Protocol
 
@@ -53,8 +53,7 @@ class EquationSearch:
 
     ``evidence`` has what is known of the most promising sources, in the ``fit`` or not. A ``gate`` multiplies all
     terms alike at the events, so it acts through their exposures alone. It lets a share of them, ``passing``, through.
-    ``reviewed`` is the nll at which the parents' kernels were last compared. ``paid_kinds`` are the kinds
-    of term whose penalty is paid once for the whole log.
+    ``reviewed`` is the nll at which the parents' kernels were last compared.
     """
 
     log: Log
@@ -67,7 +66,6 @@ class EquationSearch:
     passing: float = 1.0
     screened: Screened = field(default_factory=Screened)
     reviewed: float = np.inf
-    paid_kinds: Collection[str] = ()
 
     @classmethod
     def empty(cls, log: Log, target: int, prior: Prior) -> "EquationSearch":
@@ -119,11 +117,8 @@ class EquationSearch:
 
     def length(self, fit: Fit) -> float:
         """The code length of the target's events and of this fit, in nats."""
-        kind_penalties = sum(
-            kind_penalty for name, kind_penalty in fit.kind_penalties.items() if name not in self.paid_kinds
-        )
         parents = sum(self.prior.pair_penalty(self.target, source) for source in fit.parents)
-        return fit.nll + fit.terms_penalty + kind_penalties + parents
+        return fit.nll + fit.terms_penalty + sum(fit.kind_penalties.values()) + parents
 
     def column(self, term: Term, penalty: float = 0.0, rate: Rate | None = None) -> Column:
         rate = rate or term.on(self.log, self.target)

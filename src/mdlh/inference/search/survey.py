@@ -20,7 +20,6 @@ from mdlh.inference.families.timers import Timers
 from mdlh.inference.search.candidates import CandidateSet, ModelOptions
 from mdlh.inference.search.equations import EquationSearch, Family, search_equation
 from mdlh.inference.search.prior import Hyperprior, Prior
-from mdlh.inference.search.shared_load import has_a_load, most_have_a_load, without_weak_edges
 from mdlh.inference.sources import terms_by_source
 from mdlh.model.terms.base import Term
 from mdlh.model.terms.load import Load
@@ -103,23 +102,14 @@ def first_survey(log: Log, space: ParentSpace, options: ModelOptions, workers: W
         lambda equation: search_with(equation, options, has_profiles=False), equations, "Searching for edges"
     )
     if options.background:
-        paid_kinds = [Load.tag] if most_have_a_load(equations) and options.mechanisms.use("shared_load") else []
-        equations = with_profiles([replace(equation, paid_kinds=paid_kinds) for equation in equations], workers)
+        equations = with_profiles(equations, workers)
     return _with_learned_prior(equations)
 
 
 def second_survey(first: Survey, workers: Workers) -> Survey:
     """Search again under the learned prior, and learn it once more."""
     options = first.prior.candidates.options
-    equations = workers.map(
-        lambda equation: search_with(without_weak_edges(equation), options), first.equations, "Searching again"
-    )
-    if Load.tag in equations[0].paid_kinds and not most_have_a_load(equations):
-        # The loads of the first search only stood for a profile, so each equation that still has one pays for it.
-        equations = [replace(equation, paid_kinds=()) for equation in equations]
-        equations = workers.map(
-            lambda equation: search_with(equation, options) if has_a_load(equation) else equation, equations
-        )
+    equations = workers.map(lambda equation: search_with(equation, options), first.equations, "Searching again")
     if first.log.events.durations is not None:
         equations = workers.map(
             lambda equation: search_equation(equation, {"ends": AfterEnds}), equations, "Looking after the ends"

@@ -157,6 +157,10 @@ class Term(Tagged):
         """Those that it follows."""
         return []
 
+    def without_changes_of_level(self) -> "Term":
+        """The same effect of its source, as if it had kept one strength throughout the log."""
+        return self
+
     def usual_level(self, log: Log) -> np.ndarray:
         """Of a background term, in each of the log's cells of time, whatever the events are."""
         raise NotImplementedError

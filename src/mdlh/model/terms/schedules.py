@@ -25,6 +25,10 @@ class ScheduledResponse(Response):
     def profiles(self) -> list[Profile]:
         return [self.schedule]
 
+    def without_changes_of_level(self) -> "ScheduledResponse":
+        factors = tuple(factor for factor in self.schedule.factors if factor.kind != "changes")
+        return replace(self, schedule=replace(self.schedule, factors=factors))
+
     def offspring(self, log: Log, target: int) -> list[Offspring]:
         return [replace(each, schedule=self.schedule) for each in super().offspring(log, target)]
 

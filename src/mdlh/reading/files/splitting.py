@@ -6,6 +6,7 @@ import re
 from collections import deque
 from collections.abc import Iterator
 from dataclasses import dataclass, field
+from functools import cached_property
 
 from mdlh.reading.cells import ERROR_VALUES
 from mdlh.reading.files.packing import LONGEST_LINE
@@ -22,9 +23,14 @@ class Splitter:
     comments: dict[int, str] = field(default_factory=dict)
     stray_quotes: set[int] = field(default_factory=set)
 
+    @cached_property
+    def _encoded(self) -> bytes:
+        """A stream of text would copy all of it at four bytes a character, even for a look at the first rows."""
+        return self.text.encode(errors="surrogatepass")
+
     def rows(self) -> Rows:
         csv.field_size_limit(max(csv.field_size_limit(), LONGEST_LINE))
-        lines = io.StringIO(self.text, newline="")
+        lines = io.TextIOWrapper(io.BytesIO(self._encoded), "utf-8", "surrogatepass", newline="")
         if '"' in self.text or "#" in self.text:
             return self._with_care(enumerate(lines, 1))
         return enumerate(csv.reader(lines, delimiter=self.separator, skipinitialspace=True), 1)

@@ -33,6 +33,17 @@ class RareTypes(Part):
 
 
 @dataclass(frozen=True)
+class WeakEdges(Part):
+    """Each edge is weakened by a factor of its own, up to this one."""
+
+    name, probability = "weak_edges", 0.2
+    factor: float = ranging(10.0, 3.0, 15.0)
+
+    def on_graph(self, draft: Draft) -> None:
+        draft.norms /= self.factor ** draft.rng.random(draft.norms.shape)
+
+
+@dataclass(frozen=True)
 class Inhibition(Part):
     """A share of the edges take from their target's rate, down to 0."""
 

@@ -12,7 +12,7 @@ from mdlh.study.samples.synthetic import effects, own_past, recording, shared
 from mdlh.study.samples.synthetic.draft import N_CELLS, Draft, Part, Size
 
 PARTS: tuple[type[Part], ...] = (
-    *(effects.Immigrants, effects.RareTypes, effects.Groups),
+    *(effects.Immigrants, effects.RareTypes, effects.WeakEdges, effects.Groups),
     *(shared.OfficeHours, shared.Growth, shared.Launch, shared.Steps, shared.Load, shared.Incidents),
     *(shared.Stimulus, own_past.Regular, own_past.Bursty, shared.Timers, shared.Timetable),
     *(shared.HiddenCause, shared.HiddenTypes),
