@@ -193,6 +193,12 @@ def test_types_stamped_in_minutes_keep_their_direction_and_do_not_seem_to_meet(c
     assert edges.query("source != target")[["source", "target"]].to_numpy().tolist() == [["cause", "effect"]]
 
 
+def test_a_sparse_type_does_not_make_the_clock_of_all_seem_coarse():
+    rng = np.random.default_rng(0)
+    model = MixtureMDL().fit([np.sort(rng.uniform(0, 1e6, count) // 1) for count in (4000, 4000, 40)])
+    assert not any("coarser clock" in part for part in model.parts_)
+
+
 @pytest.fixture
 def ring():
     """On six devices in a ring, a fault causes half an alarm on each of the two next devices."""

@@ -166,11 +166,11 @@ def test_numbers_round_trip_in_any_convention(values, marks):
     assert read_numbers(text).to_numpy() == pytest.approx(np.array(values), abs=0.0051)
 
 
-def test_batches_of_rows_keep_their_lines_and_faults(tmp_path, monkeypatch):
-    monkeypatch.setattr("mdlh.reading.files.tables._CELLS_AT_ONCE", 4)
-    path = tmp_path / "log.csv"
-    path.write_text("time,type\n" + "".join(f"+{k}.5,a\n\n" for k in range(10)) + "11,b,extra\n")
-    with pytest.raises(InputError, match="Line 22: there are more cells"):
+def test_batches_of_rows_keep_their_lines_and_faults(tmp_path):
+    path, n_rows = tmp_path / "log.csv", 120_000
+    path.write_text("time,type\n" + "".join(f"+{k}.5,a\n\n" for k in range(n_rows)) + "11,b,extra\n")
+    with pytest.raises(InputError, match=f"Line {2 * n_rows + 2}: there are more cells"):
         read_log(path, ReadOptions(), [])
     log = read_log(path, ReadOptions(skip_bad_rows=True), [])
-    assert log.times.tolist() == [k + 0.5 for k in range(10)] and log.lines.tolist() == list(range(2, 22, 2))
+    assert np.array_equal(log.times, np.arange(n_rows) + 0.5)
+    assert np.array_equal(log.lines, 2 + 2 * np.arange(n_rows))

@@ -117,6 +117,7 @@ def _checked_edges(found: Found, log: Log, parts: Parts, ends: Parts, growths: n
     for pair, by_part in parts.usual.items():
         gains[pair] = by_part.sum()
     best_of_source = np.where(found.cross_edges, gains, 0).max(axis=0)
+    is_plain, cross_edges = all(term.is_plain for _, term in found.model.terms), found.cross_edges
     for target, source in parts.usual:
         pair, probability = (target, source), float(found.probabilities[target, source])
         if found.sampled is None:
@@ -132,6 +133,7 @@ def _checked_edges(found: Found, log: Log, parts: Parts, ends: Parts, growths: n
             is_passing=bool(parts.is_absent(pair).any() or ends.is_absent(pair).any()),
             is_crowded=bool(is_blurred and timeline.counts[source] > _CROWDED * timeline.lengths.sum()),
             is_unordered=log.order.leaves_open(source, target, found.delays[pair]) and source != target,
+            is_mutual=bool(cross_edges[source, target]) and not is_plain,
             is_minor=bool(target != source and gains[pair] < _MINOR * best_of_source[source]),
             is_unstable=bool(min(growths[target], growths[source]) >= 1),
         )
@@ -149,6 +151,7 @@ class _Edge:
     is_passing: bool
     is_crowded: bool
     is_unordered: bool
+    is_mutual: bool
     is_minor: bool
     is_unstable: bool
 
@@ -176,6 +179,7 @@ class _Edge:
             "It accounts for under a tenth of its target's events.": self.share < _MATTERS,
             "It acts within a step or two of the clock, which many other types share.": self.is_crowded,
             "It acts within a step of one type's coarse clock, which hides its direction.": self.is_unordered,
+            "There is also an edge back, which a cause outside the log can mimic.": self.is_mutual,
             "Its source tells far more about another type, whose effect this may only be.": self.is_minor,
             "It is part of a loop whose cascades would grow without end.": self.is_unstable,
         }

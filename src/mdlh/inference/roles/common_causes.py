@@ -54,7 +54,7 @@ def _suspicion(pairs: Dependences, loops: np.ndarray, against_echoes: np.ndarray
     events = np.where(pairs.share > 0, pairs.events, 0)
     have_loops = np.sqrt(loops[pairs.target] * loops[pairs.source]) > _LOOP_SHARE * events
     # By Laplace's rule, from the other types.
-    loop_probability = max(np.count_nonzero(loops) - 1, 1) / len(loops)
+    loop_probability = max(int(np.count_nonzero(loops)) - 1, 1) / len(loops)
     return np.where(
         have_loops,
         (2 * smallness + _SHARE_IF_LARGE) / loop_probability**2,

@@ -74,7 +74,7 @@ def roles_of(found: Sequence[Dependence[float]], context: Context, mechanisms: M
         probabilities = np.where(probabilities > _NEGLIGIBLE, probabilities, 0.0)
         return probabilities if probabilities.any() and mechanisms.use(name) else np.zeros(len(found))
 
-    artefact = if_on("placebo", 1 - 1 / (1 + (pairs.placebo / _AS_GOOD_AS_THE_PLACEBO) ** 4))
+    artefact = if_on("placebo", 1 - 1 / (1 + (pairs.placebo / _AS_GOOD_AS_THE_PLACEBO) ** 2))
     side_effect = if_on("side_effect", _side_effect_scores(pairs, is_tied))
     against_echoes = evidence_against_echoes(pairs, context.trains) if context.trains else np.zeros(len(found))
     common = common_cause_scores(pairs, context.loops, against_echoes, _has_sides(pairs, context))

@@ -45,7 +45,9 @@ def own_steps(events: Events) -> np.ndarray:
     """For each type, the step of its clock if that is coarser than another type's and blurs its times, or else 0."""
     trains = _on_one_axis(events)
     steps = np.array([_step_of(times) for times in trains])
-    return steps * [_is_blurred(kind, trains, steps) for kind in range(len(trains))]
+    # A sparse type shows no step of its own, although it may be on the clock of all.
+    is_coarser = steps > 1.5 * (clock_resolution(events) or 0.0)
+    return steps * [is_coarser[kind] and _is_blurred(kind, trains, steps) for kind in range(len(trains))]
 
 
 def _is_blurred(kind: int, trains: list[np.ndarray], steps: np.ndarray) -> bool:

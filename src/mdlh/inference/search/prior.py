@@ -1,4 +1,8 @@
-"""The prior on a log's responses, which is learned from the log itself: how many pairs have one, and of what kind."""
+"""The prior on a log's responses, which is learned from the log itself: how many pairs have one, and of what kind.
+
+The sampler learns the density of the graph that is reported. The one here admits candidates to it, and weighs the
+dips and the sharp edges, which are not sampled. With fixed odds, logs without inhibition get false dips.
+"""
 
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field, replace

@@ -23,7 +23,6 @@ from mdlh.inference.search.prior import Hyperprior, Prior
 from mdlh.inference.sources import terms_by_source
 from mdlh.model.terms.base import Term
 from mdlh.model.terms.load import Load
-from mdlh.model.terms.profile import Profile
 from mdlh.model.time.log import Log
 from mdlh.selection.parents import ParentSpace
 from mdlh.selection.threads import Workers
@@ -74,13 +73,7 @@ class Survey:
     @property
     def is_plain(self) -> bool:
         """Whether it has only a constant background and lasting responses, as the paper's model does."""
-        return all(map(_is_the_papers, self.terms))
-
-
-def _is_the_papers(term: Term) -> bool:
-    if isinstance(term, Profile):
-        return not term.factors
-    return term.source >= 0 and not term.has_single_offspring
+        return all(term.is_plain for term in self.terms)
 
 
 def search_with(equation: EquationSearch, options: ModelOptions, has_profiles: bool = True) -> EquationSearch:
@@ -122,7 +115,7 @@ def with_edges_for_a_load(found: Survey, space: ParentSpace, workers: Workers) -
     edges describe the events as well, they are preferred: the load would hide every one of them."""
     log, options = found.log, found.prior.candidates.options
     mean_gap = log.timeline.duration / log.timeline.counts.mean()
-    others = [term for term in found.terms if not _is_the_papers(term)]
+    others = [term for term in found.terms if not term.is_plain]
     scales = np.array([term.scale for term in others if isinstance(term, Load)])
     if not others or len(scales) < len(others) or scales.max() > _QUICK_LOAD * mean_gap:
         return found

@@ -153,6 +153,11 @@ class Term(Tagged):
         return self.tag
 
     @property
+    def is_plain(self) -> bool:
+        """Whether it is a constant or a lasting response to a type, as the paper's terms are."""
+        return self.source >= 0 and not self.has_single_offspring
+
+    @property
     def profiles(self) -> "list[Profile]":
         """Those that it follows."""
         return []

@@ -125,6 +125,10 @@ class Profile(Term):
 
     tag, is_background = "profile", True
 
+    @property
+    def is_plain(self) -> bool:
+        return not self.factors
+
     def describe(self) -> None:
         """Its factors are named, together with those that other terms follow."""
 
