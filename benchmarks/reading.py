@@ -1,15 +1,18 @@
-"""The time to read a million rows in each form, beside ISO dates; and ten times the rows."""
+"""The time to read a million rows in each form, beside the release and ISO dates; and ten times the rows."""
 
 import bz2
+import json
+import subprocess
+import sys
 import tempfile
 from pathlib import Path
 
 import numpy as np
 import pandas as pd
+from release import RELEASE, unpacked
 from timing import seconds, show
 
-from mdlh.reading.logs import read_log
-from mdlh.reading.options import ReadOptions
+from mdlh import read_events
 
 ISO = "%Y-%m-%d %H:%M:%S"
 FORMS = {
@@ -34,13 +37,28 @@ def time_reading(name: str, n_rows: int, path: Path) -> float:
     else:
         text = "date," * ("," in form) + "time,type\n" + "".join(f"{time},{kind}\n" for time, kind in rows)
     path.write_bytes(bz2.compress(text.encode()) if name == "bz2" else text.encode())
-    return seconds(lambda: read_log(path, ReadOptions(**options), []))
+    return seconds(lambda: read_events(path, **options))
+
+
+def measure(path: Path) -> dict[str, list[float]]:
+    return {name: [time_reading(name, n_rows, path) for n_rows in (100_000, 1_000_000)] for name in FORMS}
+
+
+def main() -> None:
+    with tempfile.TemporaryDirectory() as scratch:
+        path, environment = Path(scratch, "log"), unpacked(RELEASE, Path(scratch, "release"))
+        ours = measure(path)
+        released = json.loads(subprocess.check_output([sys.executable, __file__, path], env=environment))
+    iso = ours["ISO dates"][1]
+    rows = [
+        [name, f"{many:.1f}", f"{released[name][1] / many:.2f}×", f"{many / iso:.1f}×", f"{many / few:.0f}×"]
+        for name, (few, many) in ours.items()
+    ]
+    show(["A million rows", "Seconds", "As fast as the release", "Beside ISO", "Beside a tenth of the rows"], rows)
 
 
 if __name__ == "__main__":
-    with tempfile.TemporaryDirectory() as scratch:
-        path = Path(scratch, "log")
-        results = {name: [time_reading(name, n_rows, path) for n_rows in (100_000, 1_000_000)] for name in FORMS}
-    iso = results["ISO dates"][1]
-    rows = [[name, f"{many:.1f}", f"{many / iso:.1f}×", f"{many / few:.0f}×"] for name, (few, many) in results.items()]
-    show(["A million rows", "Seconds", "Beside ISO", "Beside a tenth of the rows"], rows)
+    if sys.argv[1:]:
+        print(json.dumps(measure(Path(sys.argv[1]))))
+    else:
+        main()
