@@ -14,6 +14,9 @@ _FEWEST_IN_BULK, _BULK_FACTOR, _ORDINARY_RANK = 20, 10, 10
 _FEWEST_GAPS, _MOST_STEPS = 20, 30
 # A type whose typical gap is under so many steps may be a job on a timer, with the step as its period.
 _STEPS_IN_A_GAP = 2.5
+# A time is off a clock if it misses it by over this share of a step. The step is not known exactly, so only times
+# within so many steps of a stamp tell.
+_OFF_THE_CLOCK, _NEAR = 0.05, 300
 # An excess of pairs counts from so many standard errors.
 _CLEAR = 4.0
 
@@ -45,16 +48,15 @@ def own_steps(events: Events) -> np.ndarray:
     """For each type, the step of its clock if that is coarser than another type's and blurs its times, or else 0."""
     trains = _on_one_axis(events)
     steps = np.array([_step_of(times) for times in trains])
-    # A sparse type shows no step of its own, although it may be on the clock of all.
-    is_coarser = steps > 1.5 * (clock_resolution(events) or 0.0)
-    return steps * [is_coarser[kind] and _is_blurred(kind, trains, steps) for kind in range(len(trains))]
+    return steps * [step > 0 and _is_blurred(kind, trains, steps) for kind, step in enumerate(steps)]
 
 
 def _is_blurred(kind: int, trains: list[np.ndarray], steps: np.ndarray) -> bool:
     """A job that runs on the minute has whole minutes too. But its times are exact, so what goes with it is not spread
     over the minute. Where nothing shows which it is, a clock that another type shares is taken to be coarse."""
     stamps, step = trains[kind], steps[kind]
-    finer = [times for times, own in zip(trains, steps, strict=True) if own < step / 2 and len(times) > _FEWEST_GAPS]
+    finer = [times for times, own in zip(trains, steps, strict=True) if own < step / 2]
+    finer = [times for times in finer if _lies_between(times, stamps, step)]
     if not finer:
         return False
     weaker, stronger = np.array([_excess_in_halves(stamps, step, times) for times in finer]).T
@@ -83,7 +85,9 @@ def precedence_across_clocks(events: Events, steps: np.ndarray) -> np.ndarray:
 
 def _on_one_axis(events: Events) -> list[np.ndarray]:
     """Each type's distinct times, on the clock that the groups share."""
-    times = events.times + (0 if events.origins is None else events.origins[events.realizations])
+    times = events.times + (
+        0 if events.origins is None else (events.origins - events.origins.min())[events.realizations]
+    )
     order = np.argsort(events.types, kind="stable")
     return [np.unique(part) for part in np.split(times[order], events.counts.cumsum()[:-1])]
 
@@ -97,6 +101,14 @@ def _step_of(times: np.ndarray) -> float:
         if np.abs(multiples - np.rint(multiples)).max() < 0.01:
             return float(gaps[0] / n_steps)
     return 0.0
+
+
+def _lies_between(times: np.ndarray, stamps: np.ndarray, step: float) -> bool:
+    """Whether the times are off the clock of these stamps. A sparse type shows no step, although it may be on it."""
+    lags = np.abs(times - stamps[np.searchsorted(stamps, times).clip(max=len(stamps) - 1)])
+    multiples = lags[lags < _NEAR * step] / step
+    n_off = np.count_nonzero(np.abs(multiples - np.rint(multiples)) > _OFF_THE_CLOCK)
+    return bool(n_off > max(len(multiples), _FEWEST_GAPS) / 4)
 
 
 def _excess_in_halves(stamps: np.ndarray, step: float, others: np.ndarray) -> list[float]:
