@@ -1,4 +1,6 @@
-"""The roles of dependences within one tick, from made-up evidence on three types."""
+"""The roles of dependences, from made-up evidence on three types."""
+
+from dataclasses import replace
 
 import numpy as np
 import pytest
@@ -44,3 +46,15 @@ def test_ties_without_a_lead_are_an_edge_only_if_later_ticks_show_edges_both_way
     found = [dependence(0, 1, 500, tied)] + [dependence(1, 0, 100, 0.0)] * has_opposite
     roles = roles_of(found, context(np.zeros((3, 3))), ONE_TICK)
     assert (roles.edge if is_edge else roles.together)[0] > 0.95
+
+
+@pytest.mark.parametrize(
+    ("loss", "delay", "is_plain", "is_edge"),
+    [(20, 1.0, False, True), (20, 100.0, False, False), (20, 100.0, True, True), (1000, 100.0, False, True)],
+    ids=["weak and like the others", "weak and slow", "the same under a constant background", "clear and slow"],
+)
+def test_only_a_weak_and_slow_dependence_beside_a_changing_background_is_a_misfit(loss, delay, is_plain, is_edge):
+    doubted = replace(dependence(2, 0, loss, 0.0), delay=delay, overlap=delay / 100)
+    roles = roles_of([dependence(0, 1, 2000, 0.0), doubted], replace(context(None), is_plain=is_plain), ONE_TICK)
+    assert roles.edge[0] > 0.99
+    assert roles.edge[1] > 0.9 if is_edge else roles.edge[1] < 0.1

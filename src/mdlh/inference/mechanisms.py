@@ -33,7 +33,7 @@ MECHANISMS = {
     "side_effect": "It only tells when a stronger cause acts.",
     "common_cause": "It also shows before lag 0.",
     "faint": "It is as weak as that between most pairs.",
-    "misfit": "It is weak, and its delay is unlike the others', in a log whose background is not constant.",
+    "misfit": "It is weak, and slow or unlike the others, in a log that departs from the paper's model.",
     "together": "It lies within one time step, in no known order.",
     "contrasts": "Under an input with lags, only sharp departures from a smooth correlogram are edges.",
 }

@@ -47,6 +47,7 @@ class Dependence(Generic[Number]):
     error: Any = 1.0  # the standard error of that excess
     tied: Any = 0.0  # the share of the offspring that lie in their cause's tick
     next_step: Any = 0.0  # in a log of cases, the share of its events that it brings as the step right before them
+    overlap: Any = 0.0  # the source's events that fall within one delay, on average
     placebo: Any = 0.0  # what its shifted source gains, as a share of the real one
 
 
@@ -72,7 +73,7 @@ def dependences_of(
     if not by_source and not dips:
         return []
     losses, placebos, single_offspring_loss = _losses_in_turn(equation, placebo_step)
-    n_events = len(equation.fit.intensity)
+    n_events, timeline = len(equation.fit.intensity), equation.log.timeline
     from_single_causes = equation.fit.caused[_from_single_causes(equation)].sum() / n_events
     of_target: dict[str, Any] = {
         "target": equation.target,
@@ -87,6 +88,7 @@ def dependences_of(
             share=source_terms.caused.sum() / n_events if source_terms.source in losses else 0.0,
             events=source_terms.caused.sum() if source_terms.source in losses else np.inf,
             delay=source_terms.delay,
+            overlap=source_terms.delay * timeline.counts[source_terms.source] / timeline.duration,
             next_step=_share_as_next_step(source_terms),
             placebo=placebos.get(source_terms.source, 0.0),
             **_around_zero(source_terms),
@@ -95,7 +97,7 @@ def dependences_of(
         for source_terms in by_source
     ]
     for dip in dips:
-        prevented = -dip.norm * equation.log.timeline.counts[dip.source]
+        prevented = -dip.norm * timeline.counts[dip.source]
         size: dict[str, Any] = {
             "loss": dip.gain,
             "share": prevented / n_events,

@@ -1,7 +1,8 @@
 """Whether a weak dependence only makes up for what the background, or a type's own past, describes too crudely.
 
-Such a dependence takes the time scale of that misfit, which is unlike the edges', and gains far less than its source's
-true edges do. This is a heuristic score, whose constants were fitted to development logs and rounded.
+Such a dependence takes the time scale of that misfit, which is slow, or at least unlike the edges'. And it gains far
+less than its source's true edges do. This is a heuristic score, whose constants were fitted to development logs and
+rounded.
 """
 
 import numpy as np
@@ -14,6 +15,8 @@ _ODDS, _WEAK = 0.04, 24.0
 _UNLIKE, _MOST_SPREADS = 2.0, 4.0
 # The logarithms of delays are taken to spread by at least this.
 _LEAST_SPREAD = 1.0
+# Responses that overlap add up to a smooth level, much like a background. At this overlap the odds double.
+_SMOOTH = 0.1
 # Gains are compared after adding the few nats that chance gives. To be more than so many times behind says no more.
 _BY_CHANCE, _MOST_BEHIND = 4.0, 20.0
 # A misfit is rarely worth over so many nats to one source.
@@ -26,9 +29,11 @@ def misfit_scores(pairs: Dependences) -> np.ndarray:
     np.maximum.at(best_of_source, pairs.source, gains)
     behind = np.minimum(best_of_source[pairs.source] / gains, _MOST_BEHIND)
     weakness = np.sqrt(behind * _WEAK / gains)
+    # An effect within its cause's time step is as sharp as the clock can show.
+    smoothness = 1 + pairs.overlap * np.maximum(1 - pairs.tied, 0) / _SMOOTH
+    time_scale = np.exp(_UNLIKE * _spreads_from_typical(pairs)) * smoothness
     # The steps of a procedure each take their own time.
-    unlike = np.exp(_UNLIKE * _spreads_from_typical(pairs) * (1 - pairs.is_step))
-    odds = _ODDS * weakness * unlike / (1 + (pairs.loss / _LARGE) ** 4)
+    odds = _ODDS * weakness * time_scale ** (1 - pairs.is_step) / (1 + (pairs.loss / _LARGE) ** 4)
     return ~pairs.is_dip * odds / (1 + odds)
 
 
