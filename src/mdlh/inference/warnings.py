@@ -12,10 +12,11 @@ from mdlh.selection.decay import warn_at_limits, warn_of_no_signal
 
 # Inhibition is clear from this many standard errors.
 _CLEAR = 6.0
-# A pair is in doubt if an edge and a common cause each have at least this probability.
-_IN_DOUBT = 0.1
+# A pair is in doubt if an edge and a common cause each have at least this probability. The priors alone can give
+# a weak edge nearly as much.
+_IN_DOUBT = 0.2
 # That is worth a warning if those probabilities add up to this much for each edge.
-_DOUBT_FOR_AN_EDGE = 0.05
+_DOUBT_FOR_AN_EDGE = 0.15
 # A doubt on the delays is, if it concerns this share of the targets.
 _MANY = 0.5
 # A delay over this share of the longest that was tried may be longer still.
@@ -29,7 +30,7 @@ def warn_of_common_causes(found: Inference) -> None:
     doubted = sorted(np.argwhere(doubt > _IN_DOUBT).tolist(), key=lambda pair: -doubt[*pair])
     if doubted and doubt[doubt > _IN_DOUBT].sum() > _DOUBT_FOR_AN_EDGE * (graph.sum() - graph.trace()):
         warnings.warn(
-            f"Some types rise together, both before and after each other: {names[doubted[0][0]]} and "
+            f"Some types rise together, and the log leaves open why: {names[doubted[0][0]]} and "
             f"{names[doubted[0][1]]}{f', and {len(doubted) - 1} more pair(s)' * (len(doubted) > 1)}. A cause outside "
             "the log would look the same as edges. If you know one, give it with --covariates (covariates=).",
             CommonCauseWarning,
