@@ -87,14 +87,12 @@ def test_a_parent_that_was_dropped_is_screened_again_however_little_the_fit_has_
     assert search_equation(without, {"responses": responses.Responses}).fit.parents == [1]
 
 
-def test_a_load_in_half_precision_keeps_three_digits(monkeypatch):
-    def values():
-        log = empty_row(0).log
-        return load.Load.of(log, Profile(), 0.5).on(log, 0).at_events()
-
-    exact = values()
-    monkeypatch.setattr(load, "_LONG_LOG", 0)
-    assert values() == pytest.approx(exact, rel=1.1e-3, abs=1e-8) and not np.array_equal(values(), exact)
+def test_the_load_of_a_long_log_keeps_three_digits():
+    events = simulate_events(HawkesProcess([1.0], [[0.0]], 1.0), [1.05e6], np.random.default_rng(0))
+    log, times = Log.of(events, TieOrder.as_labelled(1)), events.times
+    values = load.Load.of(log, Profile(), 5.0).on(log, 0).at_events()[1000:1200]
+    exact = np.array([np.exp((times[:row] - times[row]) / 5).sum() / 5 for row in range(1000, 1200)])
+    assert values / values.mean() == pytest.approx(exact / exact.mean(), rel=1.1e-3)
 
 
 @pytest.mark.parametrize("by_rows", [False, True])
