@@ -11,8 +11,8 @@ import pandas as pd
 from mdlh.errors import InputError, listing
 from mdlh.reading.cells import CellError, is_empty
 from mdlh.reading.event_log import EventLog, gather
+from mdlh.reading.files.arrow import parquet_folder_table
 from mdlh.reading.files.containers import joint_table
-from mdlh.reading.files.databases import parquet_folder_table
 from mdlh.reading.files.formats import table_in
 from mdlh.reading.files.packing import unpack
 from mdlh.reading.files.tables import EmptyTable, Hints, Table

@@ -88,6 +88,16 @@ def unpack(paths: Sequence[Path]) -> list[Member]:
     return members
 
 
+def require_size(name: str, n_bytes: float) -> None:
+    _require_within_limit(name, n_bytes)
+    require_memory(n_bytes, f"Reading {name}", "Keep fewer columns or rows")
+
+
+def _require_within_limit(name: str, n_bytes: float) -> None:
+    if n_bytes > MOST_BYTES:
+        raise InputError(f"{name} is over the limit of {MOST_BYTES / 1e9:g} GB, unpacked. Keep fewer columns or rows.")
+
+
 def is_workbook(content: bytes) -> bool:
     return content.startswith(b"PK\x03\x04") and "xl/workbook.xml" in zipfile.ZipFile(io.BytesIO(content)).namelist()
 
@@ -112,10 +122,7 @@ class _Budget:
 
     def add(self, size: int) -> None:
         self.unpacked += size
-        if max(self.packed, self.unpacked) > MOST_BYTES:
-            raise InputError(
-                f"The input is over the limit of {MOST_BYTES / 1e9:g} GB, unpacked. Keep fewer columns or rows."
-            )
+        _require_within_limit("The input", max(self.packed, self.unpacked))
         if self.unpacked > max(_ANY_RATIO_UP_TO, MOST_RATIO * self.packed):
             raise InputError(
                 f"The input unpacks to over {MOST_RATIO} times its size, the limit. If it is a log, unpack it first."

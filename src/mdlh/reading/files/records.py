@@ -12,8 +12,8 @@ from typing import Any
 import pandas as pd
 
 from mdlh.errors import InputError
-from mdlh.reading.files.databases import choose_table
-from mdlh.reading.files.tables import PEEK, EmptyTable, Faults, Hints, Table, table_of
+from mdlh.reading.files.headers import table_of
+from mdlh.reading.files.tables import PEEK, EmptyTable, Faults, Hints, Table, choose_table
 from mdlh.reading.files.text import tidy_text
 from mdlh.reading.layout.columns import guess_columns
 from mdlh.reading.layout.trains import long_table

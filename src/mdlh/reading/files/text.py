@@ -12,9 +12,10 @@ import chardet
 import pandas as pd
 
 from mdlh.errors import InputError
+from mdlh.reading.files.headers import header_in_comment, table_of
 from mdlh.reading.files.packing import LONGEST_LINE
 from mdlh.reading.files.splitting import Splitter, cells_of_line
-from mdlh.reading.files.tables import Faults, Hints, Table, header_in_comment, table_of
+from mdlh.reading.files.tables import Faults, Hints, Table
 from mdlh.reading.layout.columns import guess_columns, plain_name
 from mdlh.reading.layout.trains import table_of_trains
 from mdlh.reading.options import ReadOptions
