@@ -17,9 +17,10 @@ from mdlh.inference.roles.probabilities import Context, roles_of
 from mdlh.inference.sampling.posterior import Posterior, Rule
 from mdlh.inference.sampling.sampler import FEWEST_ROUNDS, sample_posterior
 from mdlh.inference.search.candidates import ModelOptions
+from mdlh.inference.search.dense import with_edges_for_a_load
 from mdlh.inference.search.equations import EquationSearch
 from mdlh.inference.search.size_laws import with_size_laws
-from mdlh.inference.search.survey import Survey, first_survey, search_with, second_survey, with_edges_for_a_load
+from mdlh.inference.search.survey import Survey, first_survey, search_with, second_survey
 from mdlh.inference.search.ties import TieChoice, choose_order, precedence
 from mdlh.inference.sources import terms_by_source
 from mdlh.model.fitted import Model

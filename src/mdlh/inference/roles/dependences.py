@@ -58,6 +58,13 @@ def stacked(found: Sequence[Dependence[float]]) -> Dependences:
     return Dependence(*map(np.array, zip(*map(astuple, found), strict=True)))
 
 
+def of_opposite(pairs: Dependences, values: np.ndarray) -> np.ndarray:
+    """For each dependence, the value of the one in the other direction, or 0 if there is none."""
+    by_pair = np.zeros((1 + max(pairs.target.max(), pairs.source.max()),) * 2)
+    by_pair[pairs.target, pairs.source] = values
+    return by_pair[pairs.source, pairs.target]
+
+
 def dependences_of(
     by_source: Sequence[SourceTerms], dips: Sequence[Effect], probabilities: np.ndarray, placebo_step: int
 ) -> list[Dependence[float]]:

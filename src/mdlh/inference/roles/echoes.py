@@ -4,7 +4,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from mdlh.inference.roles.dependences import Dependences
+from mdlh.inference.roles.dependences import Dependences, of_opposite
 
 # About this share of the echoes come within so many times the two median delays together.
 _SHOWN, _REACH = 0.7, 2.0
@@ -19,17 +19,16 @@ def evidence_against_echoes(pairs: Dependences, trains: Sequence[np.ndarray]) ->
 
     It is 0 for one without an opposite. ``trains`` has each type's sorted times, in the unit of the delays.
     """
-    in_the_fit = np.flatnonzero((pairs.share > 0) & ~pairs.is_dip)
-    places = {(pairs.target[place], pairs.source[place]): place for place in in_the_fit}
-    ratios = np.zeros(len(pairs.target))
-    for (target, source), place in places.items():
-        if (opposite := places.get((source, target))) is not None:
-            times, reach = trains[target], _REACH * (pairs.delay[place] + pairs.delay[opposite])
-            near = _pairs_within(times, reach)
-            by_chance = (_pairs_within(times, 4 * reach) - near) / 3
-            variance = 1 + near + by_chance / 3 + (_OTHER_REASONS * by_chance) ** 2
-            seen, expected = max(near - by_chance, 0), _SHOWN * pairs.events[place] * pairs.share[opposite]
-            ratios[place] = np.exp(min(expected * (expected / 2 - seen) / variance, _MOST))
+    shares = pairs.share * ~pairs.is_dip
+    echoes, reaches = of_opposite(pairs, shares), _REACH * (pairs.delay + of_opposite(pairs, pairs.delay))
+    ratios = np.zeros(len(shares))
+    for place in np.flatnonzero(shares * echoes):
+        times = trains[pairs.target[place]]
+        near = _pairs_within(times, reaches[place])
+        by_chance = (_pairs_within(times, 4 * reaches[place]) - near) / 3
+        variance = 1 + near + by_chance / 3 + (_OTHER_REASONS * by_chance) ** 2
+        seen, expected = max(near - by_chance, 0), _SHOWN * pairs.events[place] * echoes[place]
+        ratios[place] = np.exp(min(expected * (expected / 2 - seen) / variance, _MOST))
     return ratios
 
 

@@ -22,7 +22,6 @@ from mdlh.inference.search.equations import EquationSearch, Family, search_equat
 from mdlh.inference.search.prior import Hyperprior, Prior
 from mdlh.inference.sources import terms_by_source
 from mdlh.model.terms.base import Term
-from mdlh.model.terms.load import Load
 from mdlh.model.time.log import Log
 from mdlh.selection.parents import ParentSpace
 from mdlh.selection.threads import Workers
@@ -45,13 +44,6 @@ FAMILIES: dict[str, tuple[type[Family], Literal["nothing", "background", "shapes
 The background comes first, or slow false edges would stand for it. A timetable could take the place of any profile, and
 of an edge from a type that keeps one, so it comes last.
 """
-
-# A load is quick if it averages over fewer than so many events of a type.
-_QUICK_LOAD = 10.0
-# Edges can only take the place of a load whose time scale is within this factor of theirs.
-_ALIKE = 3.0
-# The search leaves out the weakest edges of a dense graph, so edges may be behind a load by so many nats a type.
-_AS_GOOD = 10.0
 
 
 @dataclass(frozen=True, eq=False)
@@ -108,23 +100,6 @@ def second_survey(first: Survey, workers: Workers) -> Survey:
             lambda equation: search_equation(equation, {"ends": AfterEnds}), equations, "Looking after the ends"
         )
     return _with_learned_prior(equations)
-
-
-def with_edges_for_a_load(found: Survey, space: ParentSpace, workers: Workers) -> Survey:
-    """A quick load is much like edges between all pairs. If that is all that departs from the paper's model, and such
-    edges describe the events as well, they are preferred: the load would hide every one of them."""
-    log, options = found.log, found.prior.candidates.options
-    mean_gap = log.timeline.duration / log.timeline.counts.mean()
-    others = [term for term in found.terms if not term.is_plain]
-    scales = np.array([term.scale for term in others if isinstance(term, Load)])
-    if not others or len(scales) < len(others) or scales.max() > _QUICK_LOAD * mean_gap:
-        return found
-    plain = second_survey(first_survey(log, space, replace(options, background=False), workers), workers)
-    if not plain.is_plain or not plain.prior.half_life or plain.nll > found.nll + _AS_GOOD * len(found.equations):
-        return found
-    mean_delay = plain.prior.half_life / np.log(2)
-    takes_its_place = 1 / _ALIKE < mean_delay / np.median(scales) < _ALIKE
-    return plain if takes_its_place and options.mechanisms.use("dense") else found
 
 
 def _with_learned_prior(equations: list[EquationSearch]) -> Survey:
