@@ -20,7 +20,7 @@ LAGGED_INPUT = "an input that reaches each type after a lag of its own"
 ROLES = {
     "common_cause": "common causes outside the log",
     "side_effect": "indirect dependence",
-    "artefact": "dependence that the placebo shows too",
+    "artefact": "dependence that only makes up for the background",
 }
 
 

@@ -26,7 +26,7 @@ class Found:
 
     Four matrices have the probability of a dependence that is no edge: the two types go ``together`` within a time step
     in no known order; they have a ``common_cause`` outside the log; it is a ``side_effect`` of another parent; or it is
-    an ``artefact`` that the placebo shows too. ``tie_order`` is set if one was needed. A model that
+    an ``artefact`` of the background. ``tie_order`` is set if one was needed. A model that
     ``is_the_papers`` has a constant background and exponential kernels, and its ties do not excite each other.
     ``mechanisms`` are those that acted in the search.
     """

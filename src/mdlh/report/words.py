@@ -187,7 +187,7 @@ def why_no_edge(result: Result, pair: Pair) -> str | None:
         "The two types share their timestamps, and the log does not show which comes first.": together,
         "The two types rise together, as they would under a common cause outside the log.": found.common_cause,
         "It is explained by another parent of the target, and only tells when that one acts.": found.side_effect,
-        "It does not beat the placebo: as much shows when the source is shifted in time.": found.artefact,
+        "It may only make up for the background: it is slow, or shows for a shifted source too.": found.artefact,
     }
     chances = {story: matrix[pair] for story, matrix in stories.items() if matrix is not None}
     likeliest = max(chances, key=chances.__getitem__, default=None)

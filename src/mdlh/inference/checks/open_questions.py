@@ -28,7 +28,11 @@ def what_is_left_open(found: Found, log: Log) -> list[tuple[Concern, str]]:
             found.common_cause,
             "{} and {} go together{}. That may be an edge, or a cause outside the log.",
         ),
-        ("outside cause", found.artefact, "{} and {} keep the same hours{}. That may be a timetable, or an edge."),
+        (
+            "outside cause",
+            found.artefact,
+            "{} and {} are busy at like times{}. That may be the background, such as a timetable, or an edge.",
+        ),
         ("coarse clock", found.together, "{} and {} go together within one time step{}. Either may be the cause."),
         (
             "inhibition",

@@ -39,6 +39,7 @@ class Dependence(Generic[Number]):
     share: Number  # of the target's events; 0 if the fit lacks it
     events: Number  # the number that it brings or prevents; infinite if the fit lacks it, and so has not counted them
     delay: Number
+    target_events: Any
     single_offspring_loss: Number  # the greatest loss among the equation's causes that have at most one effect
     is_step: Number  # the probability that the target is a step of a procedure, which mostly has such causes
     is_dip: Any = False  # whether it lowers the rate. The search for dips has done its own checks of what follows.
@@ -65,6 +66,13 @@ def of_opposite(pairs: Dependences, values: np.ndarray) -> np.ndarray:
     return by_pair[pairs.source, pairs.target]
 
 
+def best_of_each(types: np.ndarray, values: np.ndarray) -> np.ndarray:
+    """For each dependence, the greatest of the values that have the same entry in ``types``."""
+    best = np.zeros(types.max() + 1)
+    np.maximum.at(best, types, values)
+    return best[types]
+
+
 def dependences_of(
     by_source: Sequence[SourceTerms], dips: Sequence[Effect], probabilities: np.ndarray, placebo_step: int
 ) -> list[Dependence[float]]:
@@ -84,6 +92,7 @@ def dependences_of(
     from_single_causes = equation.fit.caused[_from_single_causes(equation)].sum() / n_events
     of_target: dict[str, Any] = {
         "target": equation.target,
+        "target_events": n_events,
         "single_offspring_loss": single_offspring_loss,
         "is_step": float(expit((from_single_causes - _STEP) / _STEP_SPREAD)),
     }

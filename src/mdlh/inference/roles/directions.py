@@ -15,7 +15,7 @@ _NO_PRECEDENCE = 0.5
 _MERE_TIES = 0.8
 # From this share on, its ties blur the sides of the opposite pair, and more and more its own.
 _MANY_TIES = 0.4
-# A spill has under this share of its edge's events, and of its delay. With more, the edge would hardly have a direction.
+# A spill has under this share of its edge's events and delay. With more, the edge would hardly have a direction.
 _SLIGHT = 0.35
 
 

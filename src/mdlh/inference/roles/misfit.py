@@ -1,16 +1,16 @@
 """Whether a weak dependence only makes up for what the background, or a type's own past, describes too crudely.
 
-Such a dependence takes the time scale of that misfit, which is slow, or at least unlike the edges'. And it gains far
-less than its source's true edges do. This is a heuristic score, whose constants were fitted to development logs and
-rounded.
+Such a dependence takes the time scale of that misfit, which is slow, or at least unlike the edges'. It gains far less
+than its source's true edges do. And where no dependence in the whole log stands out, all may be of this kind. This is a
+heuristic score, whose constants were fitted to development logs and rounded.
 """
 
 import numpy as np
 
-from mdlh.inference.roles.dependences import Dependences
+from mdlh.inference.roles.dependences import Dependences, best_of_each
 
 # The odds for a dependence with a typical delay, which gains so many nats and is its source's best.
-_ODDS, _WEAK = 0.04, 24.0
+_ODDS, _WEAK = 0.01, 24.0
 # Their logarithm grows by this for each spread by which its delay is unlike the others', up to so many spreads.
 _UNLIKE, _MOST_SPREADS = 2.0, 4.0
 # The logarithms of delays are taken to spread by at least this.
@@ -19,21 +19,26 @@ _LEAST_SPREAD = 1.0
 _SMOOTH = 0.1
 # Gains are compared after adding the few nats that chance gives. To be more than so many times behind says no more.
 _BY_CHANCE, _MOST_BEHIND = 4.0, 20.0
-# A misfit is rarely worth over so many nats to one source.
+# A misfit is rarely worth over so many nats to one source, unless it is smooth.
 _LARGE = 100.0
+# A dependence stands out if it gains over this many times the root of its target's count: a misfit grows with the log.
+_STANDS_OUT = 2.0
 
 
-def misfit_scores(pairs: Dependences) -> np.ndarray:
-    """For each dependence. The search for dips has its own checks."""
-    gains, best_of_source = pairs.loss + _BY_CHANCE, np.zeros(pairs.source.max() + 1)
-    np.maximum.at(best_of_source, pairs.source, gains)
-    behind = np.minimum(best_of_source[pairs.source] / gains, _MOST_BEHIND)
-    weakness = np.sqrt(behind * _WEAK / gains)
-    # An effect within its cause's time step is as sharp as the clock can show.
-    smoothness = 1 + pairs.overlap * np.maximum(1 - pairs.tied, 0) / _SMOOTH
-    time_scale = np.exp(_UNLIKE * _spreads_from_typical(pairs)) * smoothness
-    # The steps of a procedure each take their own time.
-    odds = _ODDS * weakness * time_scale ** (1 - pairs.is_step) / (1 + (pairs.loss / _LARGE) ** 4)
+def misfit_scores(pairs: Dependences, as_edge: np.ndarray) -> np.ndarray:
+    """For each dependence. ``as_edge`` is its probability of being an edge, apart from this doubt.
+
+    The search for dips has its own checks.
+    """
+    gains = pairs.loss + _BY_CHANCE
+    behind = np.minimum(best_of_each(pairs.source, gains) / gains, _MOST_BEHIND)
+    # The steps of a procedure each take their own time. An effect within a time step is as sharp as the clock can show.
+    unlike = np.exp(_UNLIKE * _spreads_from_typical(pairs)) ** (1 - pairs.is_step)
+    smoothness = (1 + pairs.overlap * np.maximum(1 - pairs.tied, 0) / _SMOOTH) ** (1 - pairs.is_step)
+    clearest = (as_edge * pairs.loss / smoothness).max() + _BY_CHANCE
+    none_stands_out = (1 + _STANDS_OUT * np.sqrt(pairs.target_events) / clearest) ** 2
+    weakness = _WEAK / gains / (1 + (pairs.loss / smoothness / _LARGE) ** 4)
+    odds = _ODDS * weakness * behind * unlike * smoothness * none_stands_out
     return ~pairs.is_dip * odds / (1 + odds)
 
 

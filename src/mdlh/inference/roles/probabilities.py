@@ -1,7 +1,7 @@
 """The probability that a dependence is an edge. The likelihood is the same either way, so these are heuristic scores.
 
-A dependence may instead be an artefact of the background, a side effect of another edge, or the trace of a cause outside
-the log. Or it lies within one time step, with no known direction.
+A dependence may instead be an artefact of the background, a side effect of another edge, or the trace of a cause
+outside the log. Or it lies within one time step, with no known direction.
 """
 
 from collections.abc import Sequence
@@ -11,7 +11,7 @@ import numpy as np
 
 from mdlh.inference.mechanisms import Mechanisms
 from mdlh.inference.roles.common_causes import common_cause_scores
-from mdlh.inference.roles.dependences import Dependence, Dependences, stacked
+from mdlh.inference.roles.dependences import Dependence, Dependences, best_of_each, stacked
 from mdlh.inference.roles.directions import has_sides, no_lead_scores, spill_scores
 from mdlh.inference.roles.echoes import evidence_against_echoes
 from mdlh.inference.roles.faint import faint_scores
@@ -68,7 +68,6 @@ def roles_of(found: Sequence[Dependence[float]], context: Context, mechanisms: M
         return probabilities if probabilities.any() and mechanisms.use(name) else np.zeros(len(found))
 
     placebo = if_on("placebo", 1 - 1 / (1 + (pairs.placebo / _AS_GOOD_AS_THE_PLACEBO) ** 2))
-    artefact = _either(placebo, if_on("misfit", misfit_scores(pairs) * (not context.is_plain)))
 
     spills = if_on("side_effect", spill_scores(pairs))
     side_effect = _either(spills, if_on("side_effect", _side_effect_scores(pairs, is_tied)))
@@ -78,13 +77,19 @@ def roles_of(found: Sequence[Dependence[float]], context: Context, mechanisms: M
     common = if_on("common_cause", common_cause_scores(pairs, context.loops, against_echoes, sides))
     outside = _either(common, if_on("faint", faint_scores(pairs, n_types)))
 
-    as_edge = pairs.probability * (1 - artefact) * (1 - side_effect) * (1 - outside)
+    as_edge = pairs.probability * (1 - placebo) * (1 - side_effect) * (1 - outside)
+    misfit = if_on("misfit", misfit_scores(pairs, as_edge) * (not context.is_plain))
     together = np.zeros(len(found))
     if context.precedence is not None:
-        together = if_on("together", is_tied * no_lead_scores(pairs, context.precedence, as_edge))
+        together = if_on("together", is_tied * no_lead_scores(pairs, context.precedence, as_edge * (1 - misfit)))
 
     left, parts = np.ones(len(found)), {}
-    scores = {"artefact": artefact, "side_effect": side_effect, "common_cause": outside, "together": together}
+    scores = {
+        "artefact": _either(placebo, misfit),
+        "side_effect": side_effect,
+        "common_cause": outside,
+        "together": together,
+    }
     for role, probability in scores.items():
         parts[role] = left * probability
         left = left * (1 - probability)
@@ -110,8 +115,5 @@ def _side_effect_scores(pairs: Dependences, is_tied: np.ndarray) -> np.ndarray:
     beside_single_offspring = score_under(
         (_SIDE_EFFECT + (_MERE_TIMING - _SIDE_EFFECT) * is_timing) * pairs.single_offspring_loss
     )
-    tied_losses = np.zeros(pairs.target.max() + 1)
-    np.maximum.at(tied_losses, pairs.target, pairs.loss * is_tied)
-    return np.maximum(
-        pairs.is_step * beside_single_offspring, is_tied * score_under(_SIDE_EFFECT * tied_losses[pairs.target])
-    )
+    tied_losses = best_of_each(pairs.target, pairs.loss * is_tied)
+    return np.maximum(pairs.is_step * beside_single_offspring, is_tied * score_under(_SIDE_EFFECT * tied_losses))
