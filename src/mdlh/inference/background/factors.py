@@ -51,8 +51,7 @@ class Tally:
     by_group: np.ndarray
 
     def profile(self, chosen: Sequence[Candidate]) -> Profile:
-        factors = (*self.base.factors, *(each.factor for each in chosen if each.factor))
-        return Profile(factors).with_mean_of_one(self.log) if factors else Profile()
+        return profile_of(chosen, self.base, self.log)
 
     def expected(self, levels: Levels) -> np.ndarray:
         shares = levels.levels * levels.cells.observed(levels.group_levels)
@@ -98,6 +97,11 @@ class Tally:
             if again.gain > again.penalty:
                 kept.append(again)
         return kept
+
+
+def profile_of(chosen: Sequence[Candidate], base: Profile, log: Log) -> Profile:
+    factors = (*base.factors, *(each.factor for each in chosen if each.factor))
+    return Profile(factors).with_mean_of_one(log) if factors else Profile()
 
 
 def choose_factors(

@@ -1,93 +1,98 @@
 """The profile that all types share and those of single types, each judged by the code length of the equations."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from itertools import compress
+from typing import NamedTuple
 
 import numpy as np
 
-from mdlh.inference.background.factors import Candidate, Tally, choose_factors
-from mdlh.inference.families.loads import load_under
+from mdlh.inference.background.factors import Candidate, Tally, choose_factors, profile_of
+from mdlh.inference.families.loads import Loads, load_under
 from mdlh.inference.families.recovery import Recovery
 from mdlh.inference.families.schedules import diffuse, long_waits, scheduled
 from mdlh.inference.search.equations import EquationSearch, search_equation
 from mdlh.model.terms.load import Load
 from mdlh.model.terms.profile import Profile, cells_of
+from mdlh.model.terms.responses import Response
 from mdlh.selection.threads import Workers
 
 # Fewer events can't pay for naming a factor and two of its levels.
 _FEWEST_FOR_OWN = 30
+# Responses overlap if, at their own events, they add up to over so many peaks of the kernel. One alone gives half.
+_OVERLAPPING = 1.0
 _CALENDAR_DAYS = (1, 7, 365.2425)
 
 
-@dataclass(frozen=True, eq=False)
-class _Shared:
-    """The ``factors`` of a shared profile. For each target, ``starts`` has the equations under it that may be kept."""
+class _Described(NamedTuple):
+    """Equations with their profiles, and the code length of both."""
 
-    factors: list[Candidate]
-    starts: list[list[EquationSearch]]
-
-    @property
-    def length(self) -> float:
-        return sum(each.penalty for each in self.factors) + sum(min(map(_length, own)) for own in self.starts)
+    equations: list[EquationSearch]
+    length: float
 
 
 def with_profiles(equations: Sequence[EquationSearch], workers: Workers) -> list[EquationSearch]:
-    log = equations[0].log
-    cell, day = cells_of(log).length, log.events.day
+    """From the events that the equations leave to the background.
+
+    Slow edges can mimic steep office hours so well that no background is left. So if the log shows a cycle without
+    them, those profiles are also tried in their place.
+    """
+    cell, day = cells_of(equations[0].log).length, equations[0].log.events.day
     periods = [days * day / cell for days in _CALENDAR_DAYS] if day else []
-    shared = _beside_the_edges(equations, periods, workers)
-    if (afresh := _in_place_of_edges(equations, periods, workers)) and afresh.length < shared.length:
-        shared = afresh
-    # A type's own hours may differ within a day, where only the week was needed for all.
-    for period in [each.period * ratio for each in shared.factors if each.period for ratio in (1, 7, 1 / 7)]:
-        if all(abs(period / other - 1) > 0.01 for other in periods):
-            periods.append(period)
-
-    def shortest_of(starts: list[EquationSearch]) -> EquationSearch:
-        found = [_with_own(start, periods, len(equations)) for start in starts]
-        if len(found) > 1:
-            found = [(_with_a_pause(equation), penalty) for equation, penalty in found]
-        return min(found, key=lambda each: _length(each[0]) + each[1])[0]
-
-    return workers.map(shortest_of, shared.starts, "Looking for cycles and trends")
+    shared = _shared_factors(equations, periods, workers)
+    trials = [_described([[equation] for equation in equations], shared, periods, workers)]
+    smooth = [_are_smooth_edges(equation) for equation in equations]
+    starts = [
+        [equation, replace(equation, fit=equation.fit.changed(mask))] if mask.any() else [equation]
+        for equation, mask in zip(equations, smooth, strict=True)
+    ]
+    if any(mask.any() for mask in smooth):
+        shared = _shared_factors([own[-1] for own in starts], periods, workers)
+        if any(each.period for each in shared):
+            trials.append(_described(starts, shared, periods, workers))
+    return min(trials, key=lambda trial: trial.length).equations
 
 
-def _beside_the_edges(equations: Sequence[EquationSearch], periods: Sequence[float], workers: Workers) -> _Shared:
-    """From the events that the equations leave to the background."""
-
+def _shared_factors(equations: Sequence[EquationSearch], periods: Sequence[float], workers: Workers) -> list[Candidate]:
     def total_length(profile: Profile) -> float:
         return sum(workers.map(lambda equation: _length(_under(equation, [profile])), equations))
 
-    everything = _tally(equations, Profile())
-    chosen = choose_factors(everything, periods, total_length, sum(map(_length, equations)))
-    if not chosen or not equations[0].mechanisms.use("profiles"):
-        return _Shared([], [[equation] for equation in equations])
-    profile = everything.profile(chosen)
-    return _Shared(chosen, workers.map(lambda equation: [_under(equation, [profile])], equations))
+    chosen = choose_factors(_tally(equations, Profile()), periods, total_length, sum(map(_length, equations)))
+    return chosen if chosen and equations[0].mechanisms.use("profiles") else []
 
 
-def _in_place_of_edges(
-    equations: Sequence[EquationSearch], periods: Sequence[float], workers: Workers
-) -> _Shared | None:
-    """From all events, if they show a cycle. Edges can mimic steep office hours so well that no background is left."""
-    empty = [EquationSearch.empty(each.log, each.target, each.prior) for each in equations]
-    by_counts = _beside_the_edges(empty, periods, workers)
-    if not any(each.period for each in by_counts.factors):
-        return None
+def _described(
+    starts: Sequence[Sequence[EquationSearch]], shared: list[Candidate], periods: Sequence[float], workers: Workers
+) -> _Described:
+    """Under the ``shared`` factors and any of its own, each target goes on from the shortest of its ``starts``."""
+    profile, periods = profile_of(shared, Profile(), starts[0][0].log), list(periods)
+    # A type's own hours may differ within a day, where only the week was needed for all.
+    for period in [each.period * ratio for each in shared if each.period for ratio in (1, 7, 1 / 7)]:
+        if all(abs(period / other - 1) > 0.01 for other in periods):
+            periods.append(period)
 
-    def with_and_without_edges(place: int) -> list[EquationSearch]:
-        [bare] = by_counts.starts[place]
-        return [_under(equations[place], bare.profiles), _with_a_pause(bare)]
+    def shortest_of(own: Sequence[EquationSearch]) -> _Described:
+        found = []
+        for start in own:
+            equation, penalty = _with_own(_under(start, [profile]) if shared else start, periods, len(starts))
+            if len(own) > 1:
+                equation = search_equation(replace(equation), {"pauses": Recovery, "loads": Loads})
+            found.append(_Described([equation], _length(equation) + penalty))
+        return min(found, key=lambda each: each.length)
 
-    starts = workers.map(with_and_without_edges, range(len(equations)))
-    # Raw counts take bursts of offspring for cycles too, so their profile is only worth having if it spares an edge.
-    spares_edges = any(set(kept.fit.parents) - {kept.target} and _length(bare) < _length(kept) for kept, bare in starts)
-    return _Shared(by_counts.factors, starts) if spares_edges else None
+    best = workers.map(shortest_of, starts, "Looking for cycles and trends")
+    length = sum(each.length for each in best) + sum(each.penalty for each in shared)
+    return _Described([each.equations[0] for each in best], length)
 
 
-def _with_a_pause(equation: EquationSearch) -> EquationSearch:
-    return search_equation(replace(equation), {"pauses": Recovery})
+def _are_smooth_edges(equation: EquationSearch) -> np.ndarray:
+    """A mask of the responses to other types that add up to a level, or wait long for their one effect."""
+    fit, smooth = equation.fit, long_waits(equation)
+    for place, column in enumerate(fit.columns):
+        if isinstance(column.term, Response) and column.term.is_plain:
+            in_peaks = column.density * column.exposure / column.term.kernel.heights.max()
+            smooth[place] = np.average(in_peaks, weights=column.density / fit.intensity + 1e-300) > _OVERLAPPING
+    return smooth & (fit.sources >= 0) & (fit.sources != equation.target)
 
 
 def _with_own(equation: EquationSearch, periods: Sequence[float], n_types: int) -> tuple[EquationSearch, float]:

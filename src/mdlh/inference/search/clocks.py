@@ -6,8 +6,8 @@ from mdlh.hawkes.events import Events
 from mdlh.model.time.order import in_bunches, sizes_of_instants
 from mdlh.model.time.timeline import clock_resolution
 
-# Polls show as a void of this factor between the short gaps and the rest, with this share and this number on its sides.
-_VOID, _FEWEST_BUNCHED, _FEWEST_POLLS = 5.0, 0.02, 100
+# Polls show as a void of this factor between the short gaps and the rest, with so many gaps past it.
+_VOID, _FEWEST_POLLS = 5.0, 100
 # A bulk import has so many rows, and so many times as many as the instant of this rank.
 _FEWEST_IN_BULK, _BULK_FACTOR, _ORDINARY_RANK = 20, 10, 10
 # So many gaps show a type's own clock. Its shortest gap may be up to so many steps.
@@ -28,7 +28,7 @@ def length_of_polls(events: Events) -> float:
     strays = 1 + len(gaps) // 1000
     lower, upper = gaps[:-strays], gaps[strays:]
     voids = np.flatnonzero(upper > _VOID * lower)
-    for place in voids[(voids > _FEWEST_BUNCHED * len(gaps)) & (voids < len(gaps) - _FEWEST_POLLS)][-1:]:
+    for place in voids[voids < len(gaps) - _FEWEST_POLLS][-1:]:
         moment = float(np.sqrt(lower[place] * upper[place]))
         if (step := clock_resolution(in_bunches(events, moment))) and step > moment:
             return moment
