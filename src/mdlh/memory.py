@@ -12,14 +12,12 @@ import psutil
 
 from mdlh.errors import InputError
 
-_MEMBERSHIPS, _CGROUPS = Path("/proc/self/cgroup"), Path("/sys/fs/cgroup")
-
 
 def require_memory(needed: float, what: str, mend: str) -> None:
     """``needed`` is in bytes, beyond what the process already holds."""
     usage = psutil.Process().memory_info()
     limits = [(psutil.virtual_memory().total, usage.rss, "this machine has")]
-    limits += [(limit, usage.rss, "this job may use") for limit in _job_limits()]
+    limits += [(limit, usage.rss, "this job may use") for limit in job_limits()]
     if address_space := _address_space():
         limits.append((address_space, usage.vms, "this process may use"))
     limit, held, whose = min(limits, key=lambda entry: entry[0] - entry[1])
@@ -55,17 +53,17 @@ def _address_space() -> int | None:
     return None if limit == resource.RLIM_INFINITY else limit
 
 
-def _job_limits() -> Iterator[int]:
+def job_limits(root: Path = Path("/")) -> Iterator[int]:
     """Those of the process's control groups and of all above them, and Slurm's, which may be enforced by polling."""
     with suppress(OSError):
-        for line in _MEMBERSHIPS.read_text().splitlines():
+        for line in (root / "proc/self/cgroup").read_text().splitlines():
             _, controllers, path = line.split(":", 2)
             if controllers and "memory" not in controllers.split(","):
                 continue
-            root, name = (_CGROUPS / "memory", "memory.limit_in_bytes") if controllers else (_CGROUPS, "memory.max")
+            folder, name = ("memory", "memory.limit_in_bytes") if controllers else ("", "memory.max")
             for group in (Path(path.lstrip("/")), *Path(path.lstrip("/")).parents):
                 with suppress(OSError, ValueError):
-                    yield int((root / group / name).read_text())
+                    yield int((root / "sys/fs/cgroup" / folder / group / name).read_text())
     with suppress(ValueError):
         for_cores = int(os.environ.get("SLURM_MEM_PER_CPU", 0)) * int(os.environ.get("SLURM_CPUS_ON_NODE", 1))
         if megabytes := int(os.environ.get("SLURM_MEM_PER_NODE", 0)) or for_cores:

@@ -51,11 +51,10 @@ def test_a_types_cycle_has_its_office_hours(tmp_path):
     assert (background > background.max() / 3).mean() == pytest.approx(50 / 168, abs=0.07)
 
 
-def test_the_table_of_a_large_log_counts_its_first_events(tmp_path, monkeypatch):
-    a, b, c = a_triggers_b()
+def test_the_table_of_a_large_log_counts_its_first_events(tmp_path):
+    a, b, c = (np.sort(np.random.default_rng(n).uniform(0, 2000, n)) for n in (396_000, 2001, 2000))
     times = np.sort(np.concatenate([a, b, c]))
-    monkeypatch.setattr("mdlh.inference.checks.correlograms._MOST_WORK", 3 * len(times) // 2)
-    found = evidence_of(tmp_path, [a, b, c], method="bic").correlograms
+    found = evidence_of(tmp_path, [a, b, c], method="bic", decay=1).correlograms
     counted = by_lag(c[c < times[int(found.table_share * len(times))]], b, found.width * found.timeline.tick)[N_BINS:]
     assert found.table_share == pytest.approx(0.5, abs=0.01) and found.table[0, 2, 1].tolist() == counted.tolist()
     assert found.table[1, 2, 1].sum() == pytest.approx(counted.sum(), rel=0.15)

@@ -3,6 +3,7 @@
 import numpy as np
 import pandas as pd
 import pytest
+import scipy
 
 from mdlh import MixtureMDL
 
@@ -60,6 +61,23 @@ def test_independent_types_at_even_intervals_within_their_own_hours_get_no_edge(
         return np.interp(marks[marks < passed[-1]], passed, clock)
 
     assert not fit(**{name: at_its_pace() for name in "abcdef"}).graph_.any()
+
+
+def test_independent_types_under_a_slow_load_are_no_dense_graph(rng):
+    minutes, memory = np.arange(0, MONTH, 60.0), np.exp(-1 / 300)
+    load = np.exp(scipy.signal.lfilter([np.sqrt(1 - memory**2)], [1, -memory], rng.standard_normal(len(minutes))))
+    trains = {name: rng.choice(minutes, 2500, p=load / load.sum()) + rng.uniform(0, 60, 2500) for name in "abcdef"}
+    model = fit(**trains)
+    assert not cross_edges(model) and "a shared load" in model.parts_
+
+
+def test_times_that_are_a_little_off_give_no_edge_back(rng):
+    causes = rng.uniform(0, MONTH, 2000)
+    effects = answers(rng, causes)
+    model = fit(
+        a=causes + rng.normal(0, 9, 2000), b=np.r_[effects + rng.normal(0, 9, 1000), rng.uniform(0, MONTH, 1000)]
+    )
+    assert cross_edges(model) == {("a", "b"): "strong"}
 
 
 def test_independent_types_that_grow_from_zero_get_no_edge(rng):

@@ -97,7 +97,7 @@ def test_the_edges_of_a_small_dense_graph_are_not_all_faint():
 @pytest.mark.parametrize(("before", "n_types", "is_common"), [(0, 8, False), (100, 8, True), (100, 3, False)])
 def test_an_excess_before_lag_0_shows_a_common_cause_only_where_opposite_edges_are_rare(before, n_types, is_common):
     alike = {"probability": 1, "loss": 30, "events": 200, "delay": 1, "after": 100, "before": before, "error": 10}
-    alike |= {"share": 0.5, "tied": 0, "single_offspring_loss": 0, "is_step": 0, "next_step": 0}
+    alike |= {"share": 0.5, "tied": 0, "single_offspring_loss": 0, "is_step": 0, "next_step": 0, "target_events": 400}
     targets, sources = np.array([[0, 1, 1, 2], [1, 0, 2, 1]])
     pairs = Dependence(
         targets, sources, **{name: np.full(4, float(x)) for name, x in alike.items()}, is_dip=targets < 0

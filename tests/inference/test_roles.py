@@ -22,7 +22,9 @@ def dependence(source, target, loss, tied):
     """It is sure and one-sided, and its target is no step of a procedure."""
     size = {"probability": 1.0, "loss": loss, "events": loss / 2, "share": 0.5, "delay": 1.0}
     sides = {"after": loss / 8, "before": 0.0, "error": 1.0, "tied": tied}
-    return Dependence(target, source, **size, **sides, single_offspring_loss=0.0, is_step=0.0, next_step=0.0)
+    return Dependence(
+        target, source, **size, **sides, target_events=1000, single_offspring_loss=0.0, is_step=0.0, next_step=0.0
+    )
 
 
 @pytest.mark.parametrize(
@@ -58,3 +60,22 @@ def test_only_a_weak_and_slow_dependence_beside_a_changing_background_is_a_misfi
     roles = roles_of([dependence(0, 1, 2000, 0.0), doubted], replace(context(None), is_plain=is_plain), ONE_TICK)
     assert roles.edge[0] > 0.99
     assert roles.edge[1] > 0.9 if is_edge else roles.edge[1] < 0.1
+
+
+@pytest.mark.parametrize(("other_loss", "is_edge"), [(2000, True), (15, False)])
+def test_a_weak_and_smooth_dependence_is_an_edge_only_where_another_stands_out(other_loss, is_edge):
+    found = [replace(dependence(*pair, loss, 0.0), overlap=0.5) for *pair, loss in [(0, 1, other_loss), (2, 0, 15)]]
+    roles = roles_of(found, replace(context(None), is_plain=False), ONE_TICK)
+    assert (roles.edge if is_edge else roles.artefact)[1] > 0.85
+
+
+@pytest.mark.parametrize(
+    ("loss", "delay", "before", "is_edge"),
+    [(100, 0.1, 12, False), (100, 1.0, 12, True), (2000, 0.1, 250, True), (100, 0.1, 0, True)],
+    ids=["a spill", "as slow", "as strong", "with a drop at lag 0"],
+)
+def test_only_a_weak_and_quick_tail_before_lag_0_is_the_spill_of_an_edge(loss, delay, before, is_edge):
+    opposite = replace(dependence(1, 0, loss, 0.0), delay=delay, before=before)
+    roles = roles_of([dependence(0, 1, 2000, 0.0), opposite], context(None), ONE_TICK)
+    assert roles.edge[0] > 0.99
+    assert (roles.edge if is_edge else roles.side_effect)[1] > 0.95

@@ -100,7 +100,6 @@ def test_a_fingerprint_follows_what_a_function_runs(tmp_path):
 def test_a_change_to_the_search_remakes_only_the_samples_whose_decay_it_estimates(tmp_path, monkeypatch):
     package = Path(shutil.copytree(PACKAGE, tmp_path / "mdlh", ignore=shutil.ignore_patterns("__pycache__")))
     monkeypatch.setattr("mdlh.io.fingerprint.PACKAGE", package)
-    monkeypatch.setattr("mdlh.io.fingerprint._IGNORED", {package / "errors.py", package / "__init__.py"})
     files = "study/samples/logged.py", "study/samples/logged_without_decay.py"
     before = list(map(fingerprint, files))
     with (package / "inference/search/survey.py").open("a") as file:

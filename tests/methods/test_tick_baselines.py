@@ -8,7 +8,7 @@ from support import events_of, paper_like
 from mdlh.hawkes.likelihood import build_design
 from mdlh.hawkes.solver import fit_row
 from mdlh.methods import adm4, ls, ml, nphc
-from mdlh.methods._small import invert, multiply, padded
+from mdlh.methods._small import invert, padded
 from mdlh.methods._tick import tick_hawkes
 
 pytest.importorskip("tick")
@@ -126,12 +126,10 @@ def test_nphc_gradient_equals_finite_differences():
 
 
 @pytest.mark.parametrize("size", [1, 3, 8, 13, 20])
-def test_small_products_and_inverses_equal_numpys(size):
-    a, b = np.random.default_rng(size).normal(size=(2, size, size))
+def test_small_inverses_equal_numpys(size):
+    a = np.random.default_rng(size).normal(size=(size, size))
     a[0, 0] *= size == 1
     out = padded(0 * a)
-    multiply(padded(a), padded(b), out, size)
-    assert out == pytest.approx(padded(a @ b))
     invert(padded(a), out, np.zeros(size), size)
     assert out == pytest.approx(padded(np.linalg.inv(a)))
 

@@ -166,12 +166,15 @@ def test_a_trap_is_refused_under_a_cap_on_memory_and_time(tmp_path):
     ("membership", "file"),
     [("0::/job/step", "job/memory.max"), ("4:memory:/job/step", "memory/job/memory.limit_in_bytes")],
 )
-def test_a_jobs_own_limit_on_memory_counts(tmp_path, monkeypatch, membership, file):
-    (tmp_path / "cgroup").write_text(membership)
-    (tmp_path / file).parent.mkdir(parents=True)
-    (tmp_path / file).write_text("1000000000\n")
-    monkeypatch.setattr(memory, "_MEMBERSHIPS", tmp_path / "cgroup")
-    monkeypatch.setattr(memory, "_CGROUPS", tmp_path)
+def test_the_limits_of_control_groups_are_found(tmp_path, membership, file):
+    for name, text in {"proc/self/cgroup": membership, f"sys/fs/cgroup/{file}": "1000000000\n"}.items():
+        (tmp_path / name).parent.mkdir(parents=True)
+        (tmp_path / name).write_text(text)
+    assert 10**9 in memory.job_limits(tmp_path)
+
+
+def test_a_jobs_own_limit_on_memory_counts(monkeypatch):
+    monkeypatch.setenv("SLURM_MEM_PER_NODE", "954")
     with pytest.raises(InputError, match=r"this job may use 1\.0 GB"):
         memory.require_memory(1e9, "It", "Use less")
 

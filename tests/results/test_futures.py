@@ -91,8 +91,7 @@ def test_cases_are_simulated_and_forecast_as_cases():
     assert model.forecast(4320)["expected"].sum() == pytest.approx(len(events.times) / 2, rel=0.08)
 
 
-def test_without_a_step_its_cases_end_as_in_the_generator(monkeypatch):
-    monkeypatch.setattr("mdlh.model.prediction.futures._EVENTS_IN_ALL", 300_000)
+def test_without_a_step_its_cases_end_as_in_the_generator():
     sample = procedure(np.random.default_rng(1), 6, 1.0, 8640, 1000)
     events, chances = sample.events, sample.graph
     first = np.eye(6)[events.types[0]] * len(events.horizons)
@@ -101,7 +100,7 @@ def test_without_a_step_its_cases_end_as_in_the_generator(monkeypatch):
     assert np.count_nonzero(chances, axis=0).max() == 2
     is_kept = np.arange(6) != step
     true = np.linalg.solve(np.eye(6) - chances * is_kept[:, None], first) - np.linalg.solve(np.eye(6) - chances, first)
-    found = MixtureMDL(n_rounds=20).fit(events).what_if([step])
+    found = MixtureMDL(n_rounds=20).fit(events).what_if([step], n_runs=80)
     assert found["change"].to_numpy() == pytest.approx(true, rel=0.1, abs=10)
 
 
@@ -149,26 +148,24 @@ def test_a_forecast_carries_on_a_slope_that_the_model_lacks():
 
 
 @pytest.mark.slow
-def test_forecast_intervals_hold_about_nine_outcomes_in_ten(monkeypatch):
-    monkeypatch.setattr("mdlh.model.prediction.futures._EVENTS_IN_ALL", 100_000)
+def test_forecast_intervals_hold_about_nine_outcomes_in_ten():
     hits = []
     for seed in range(30):
         arrays = simulate(PROCESS, 600, seed)
         model = MixtureMDL(2.0, background="constant", n_rounds=20).fit([times[times < 400] for times in arrays], 400)
-        forecast, outcomes = model.forecast(200), [np.count_nonzero(times >= 400) for times in arrays]
+        forecast, outcomes = model.forecast(200, n_runs=300), [np.count_nonzero(times >= 400) for times in arrays]
         hits += ((forecast["lower"] <= outcomes) & (outcomes <= forecast["upper"])).tolist()
     assert 0.83 < np.mean(hits) < 0.97
 
 
 @pytest.mark.parametrize(("without", "baseline", "cut"), [([0], 0.0, np.s_[0]), ([(1, 2)], 0.4, np.s_[2, 1])])
-def test_what_if_agrees_with_the_true_process(chain, without, baseline, cut, monkeypatch):
-    monkeypatch.setattr("mdlh.model.prediction.futures._EVENTS_IN_ALL", 500_000)
+def test_what_if_agrees_with_the_true_process(chain, without, baseline, cut):
     norms = PROCESS.kernel_norms.copy()
     norms[cut] = 0
     changed = (
         HawkesProcess([baseline, *PROCESS.baseline[1:]], norms, 2.0).stationary_rates() / PROCESS.stationary_rates()
     )
-    found = chain.what_if(without, interval=0.99)
+    found = chain.what_if(without, interval=0.99, n_runs=100)
     true = found["observed"] * (changed - 1)
     assert found["change"].to_numpy() == pytest.approx(true.to_numpy(), rel=0.1, abs=1e-6)
     assert ((found["lower"] - 1e-6 <= true) & (true <= found["upper"] + 1e-6)).all()

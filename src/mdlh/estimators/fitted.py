@@ -136,18 +136,26 @@ class Fitted:
         return futures.simulated_table(result_of(self), duration, covariates, np.random.default_rng(random_state))
 
     def forecast(
-        self, horizon: Any, *, interval: float = 0.9, covariates: Any = None, random_state: RandomState = 0
+        self,
+        horizon: Any,
+        *,
+        interval: float = 0.9,
+        covariates: Any = None,
+        n_runs: int | None = None,
+        random_state: RandomState = 0,
     ) -> pd.DataFrame:
         """Each ``type``'s ``expected`` count within the ``horizon`` after the log's end, from ``lower`` to ``upper``.
 
         The interval allows for chance and for the doubt on the weights. A trend slows down. Drivers keep
         their last values, unless ``covariates`` has later rows. Groups with windows of their own, such as cases, keep
-        arriving at their mean rate.
+        arriving at their mean rate. By default, ``n_runs`` is as many simulations as take a few seconds.
         """
         rng = np.random.default_rng(random_state)
-        return futures.forecast_table(result_of(self), horizon, covariates, interval, rng)
+        return futures.forecast_table(result_of(self), horizon, covariates, interval, n_runs, rng)
 
-    def what_if(self, without: Any, *, interval: float = 0.9, random_state: RandomState = 0) -> pd.DataFrame:
+    def what_if(
+        self, without: Any, *, interval: float = 0.9, n_runs: int | None = None, random_state: RandomState = 0
+    ) -> pd.DataFrame:
         """How each ``type``'s ``observed`` count would ``change``, from ``lower`` to ``upper``, over the fitted window.
 
         This takes the edges for real causes that stay as they are. All else stays as it was: the background, its
@@ -157,8 +165,10 @@ class Fitted:
         ----------
         without : list
             Types, (source, target) edges, and drivers, which then stay at 0.
+        n_runs : int, optional
+            The number of simulations. By default, as many as take a few seconds.
         """
-        return futures.what_if_table(result_of(self), without, interval, np.random.default_rng(random_state))
+        return futures.what_if_table(result_of(self), without, interval, n_runs, np.random.default_rng(random_state))
 
     def intensity(self, times: Any, group: Hashable | None = None) -> pd.DataFrame:
         """The rate of each type at these ``times``, given the events before them: a row for each time, a column for

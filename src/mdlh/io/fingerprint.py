@@ -11,7 +11,7 @@ from pathlib import Path
 
 PACKAGE = Path(__file__).parents[1]
 # These decide no result, and nearly everything imports them.
-_IGNORED = {PACKAGE / "errors.py", PACKAGE / "__init__.py", PACKAGE / "__init__.pyi"}
+_IGNORED = ("errors.py", "__init__.py", "__init__.pyi")
 _TEMPLATES = (".html", ".css", ".js")
 
 
@@ -20,7 +20,7 @@ def fingerprint(path: str | Path, function: str | None = None) -> str:
     not lead to are left out."""
     start = PACKAGE / path
     # A user's `from mdlh import ...` may lead to any public name.
-    ignored = _IGNORED if PACKAGE in start.parents else set()
+    ignored = {PACKAGE / name for name in _IGNORED} if PACKAGE in start.parents else set()
     texts, pending = {}, [start]
     while pending:
         current = pending.pop()

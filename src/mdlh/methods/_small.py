@@ -1,4 +1,4 @@
-"""Products and inverses of small matrices, in place, for a loop that needs millions of them.
+"""Transposes and inverses of small matrices, in place, for a loop that needs millions of them.
 
 A matrix stands in the top left corner of a square array whose side is a multiple of `SIDE`, with zeros elsewhere, so
 that each of its rows fills whole vectors of the processor.
@@ -13,24 +13,6 @@ SIDE = 8
 
 def padded(matrix: np.ndarray) -> np.ndarray:
     return np.pad(matrix, (0, -len(matrix) % SIDE))
-
-
-@compiled_in_place
-def multiply(left: np.ndarray, right: np.ndarray, out: np.ndarray, size: int) -> None:
-    """Four rows at a time, which share each row of ``right`` that is loaded."""
-    n_columns = np.uint64(len(out))
-    for first in range(0, size, 4):
-        a, b, c, d = np.uint64(first), np.uint64(first + 1), np.uint64(first + 2), np.uint64(first + 3)
-        for column in range(n_columns):
-            out[a, column] = out[b, column] = out[c, column] = out[d, column] = 0.0
-        for k in range(np.uint64(size)):
-            of_a, of_b, of_c, of_d = left[a, k], left[b, k], left[c, k], left[d, k]
-            for column in range(n_columns):
-                value = right[k, column]
-                out[a, column] += of_a * value
-                out[b, column] += of_b * value
-                out[c, column] += of_c * value
-                out[d, column] += of_d * value
 
 
 @compiled_in_place

@@ -15,9 +15,9 @@ import numpy as np
 from pydantic import PositiveFloat
 
 from mdlh.errors import FitError
-from mdlh.hawkes.jit import compiled, compiled_in_place
+from mdlh.hawkes.jit import compiled
 from mdlh.methods._cumulants import Cumulants
-from mdlh.methods._small import invert, multiply, padded, transpose
+from mdlh.methods._small import invert, padded, transpose
 from mdlh.methods._tick import Penalty
 
 _STEPS, _STEP_SIZE, _TOLERANCE, _CHECK_EVERY = 1000, 1e-2, 1e-8, 10
@@ -69,7 +69,7 @@ def fit_grid(events: list[np.ndarray], end_time: float, grid: list[Point]) -> li
     return [results[point] for point in grid]
 
 
-@compiled_in_place
+@compiled
 def loss_and_gradient(r: np.ndarray, problem: Problem, lasso: float, ridge: float, work: np.ndarray) -> float:
     """``work`` is a stack of padded matrices. The gradient is left in the first, and G in the second."""
     size, identity, rates, covariance, skewness, second_weight, third_weight = problem
@@ -81,9 +81,9 @@ def loss_and_gradient(r: np.ndarray, problem: Problem, lasso: float, ridge: floa
             scaled[i, j] = r[i, j] * rates[i, j]
             mixed[i, j], a[i, j] = r[i, j] * (covariance[i, j] - scaled[i, j]), r[i, j] ** 2
     transpose(r, flipped, size)
-    multiply(scaled, flipped, second, size)
-    multiply(a, covariance, third, size)
-    multiply(mixed, flipped, b, size)
+    np.dot(scaled, flipped, second)
+    np.dot(a, covariance, third)
+    np.dot(mixed, flipped, b)
     invert(r, inverse, work[11, 0], size)
     loss = 0.0
     for i in range(n_rows):
@@ -94,13 +94,13 @@ def loss_and_gradient(r: np.ndarray, problem: Problem, lasso: float, ridge: floa
             loss += second_weight * second[i, j] ** 2 + third_weight * third[i, j] ** 2 + lasso * abs(g) + ridge * g**2
             c[i, j] = lasso * ((g > 0) - (g < 0)) + 2 * ridge * g
     transpose(inverse, flipped, size)
-    multiply(flipped, c, a, size)
-    multiply(a, flipped, gradient, size)
+    np.dot(flipped, c, a)
+    np.dot(a, flipped, gradient)
     transpose(third, flipped, size)
-    multiply(third, covariance, a, size)
-    multiply(third, r, b, size)
-    multiply(flipped, mixed, c, size)
-    multiply(second, scaled, mixed, size)
+    np.dot(third, covariance, a)
+    np.dot(third, r, b)
+    np.dot(flipped, mixed, c)
+    np.dot(second, scaled, mixed)
     for i in range(n_rows):
         for j in range(n_columns):
             of_third = r[i, j] * a[i, j] + (covariance[i, j] - 2 * scaled[i, j]) * b[i, j] + c[i, j]

@@ -1,5 +1,7 @@
 """Numbers with either decimal mark, and with or without marks between thousands."""
 
+from contextlib import suppress
+
 import numpy as np
 import pandas as pd
 
@@ -11,6 +13,10 @@ _GAP = "[ \u00a0\u202f'\u2019]"
 
 def read_numbers(text: pd.Series, decimal: str | None = None, separator: str | None = None) -> pd.Series:
     """NaN where a cell is no finite number. The whole column decides the decimal mark."""
+    if decimal != "," and separator != ";":
+        # Most columns hold nothing but plain numbers, which need no closer look.
+        with suppress(ValueError):
+            return _finite(text)
     tidy = text.str.replace("−", "-")
     if (grouped := tidy.str.fullmatch(f"[+-]?[1-9][0-9]{{0,2}}({_GAP}[0-9]{{3}})+([.,][0-9]*)?")).any():
         tidy = tidy.mask(grouped, tidy.str.replace(_GAP, "", regex=True))
@@ -41,5 +47,9 @@ def _with_mark(text: pd.Series, decimal: str) -> pd.Series:
         f"[+-]?({whole}([{decimal}]\\d*)?|[{decimal}]\\d+)([eE][+-]?\\d+)?".replace("\\d", "[0-9]")
     )
     plain = text.where(valid, "nan").str.replace(thousands, "").str.replace(decimal, ".")
-    numbers = plain.str.removeprefix("+").astype("float64[pyarrow]").astype(float)
+    return _finite(plain.str.removeprefix("+"))
+
+
+def _finite(text: pd.Series) -> pd.Series:
+    numbers = text.astype("float64[pyarrow]").astype(float)
     return numbers.where(np.isfinite(numbers))

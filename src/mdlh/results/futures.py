@@ -7,6 +7,7 @@ from typing import Any
 
 import numpy as np
 import pandas as pd
+from pydantic import PositiveInt
 
 from mdlh.errors import InputError, short_label
 from mdlh.hawkes.drivers import Drivers
@@ -18,6 +19,7 @@ from mdlh.reading.frames import labelled, table_of_events
 from mdlh.reading.side_tables.covariates import read_drivers
 from mdlh.results.other_events import drivers_for
 from mdlh.results.result import Result
+from mdlh.validation import require_type
 
 _BYTES_AN_EVENT, _MOST_DAYS = 100, 200 * 365
 
@@ -40,24 +42,26 @@ def simulated_table(result: Result, duration: Any, covariates: Any, rng: np.rand
 
 
 def forecast_table(
-    result: Result, horizon: Any, covariates: Any, interval: float, rng: np.random.Generator
+    result: Result, horizon: Any, covariates: Any, interval: float, n_runs: int | None, rng: np.random.Generator
 ) -> pd.DataFrame:
-    log, levels = result.log, _levels(interval)
+    log, levels = result.log, _levels(interval, n_runs)
     length, drivers = _length(result, "horizon", horizon), log.events.drivers
     _require_stable(result)
     if covariates is not None and drivers:
         drivers = _continued(drivers, read_drivers(log, covariates))
-    counts = forecast_counts(result.found.model, _reaching(result, log.end + length, drivers), length, rng)
+    counts = forecast_counts(result.found.model, _reaching(result, log.end + length, drivers), length, n_runs, rng)
     lower, upper = np.quantile(counts, levels, axis=0, method="inverted_cdf")
     return _by_type(result).assign(expected=counts.mean(axis=0), lower=lower, upper=upper)
 
 
-def what_if_table(result: Result, without: Any, interval: float, rng: np.random.Generator) -> pd.DataFrame:
+def what_if_table(
+    result: Result, without: Any, interval: float, n_runs: int | None, rng: np.random.Generator
+) -> pd.DataFrame:
     """A run's change is a share of its own count, and is applied to the count that was observed."""
-    levels, observed = _levels(interval), result.log.events.counts
+    levels, observed = _levels(interval, n_runs), result.log.events.counts
     types, edges, drivers = _removed(result, without)
     _require_stable(result)
-    usual, changed = counts_with_and_without(result.found.model, result.log.events, types, edges, drivers, rng)
+    usual, changed = counts_with_and_without(result.found.model, result.log.events, types, edges, drivers, n_runs, rng)
     lower, upper = np.quantile(observed * (changed - usual) / np.maximum(usual, 1), levels, axis=0)
     change = observed * (changed - usual).sum(axis=0) / np.maximum(usual.sum(axis=0), 1)
     lower[types] = upper[types] = change[types] = -observed[types]
@@ -102,7 +106,9 @@ def _length(result: Result, name: str, given: Any) -> float:
     return length
 
 
-def _levels(interval: float) -> list[float]:
+def _levels(interval: float, n_runs: int | None) -> list[float]:
+    """The quantiles of the runs that bound the interval."""
+    require_type("n_runs", n_runs, PositiveInt | None)
     if not isinstance(interval, Real) or not 0 < interval < 1:
         raise InputError(f"interval is {interval!r}; it must lie strictly between 0 and 1.")
     return [(1 - interval) / 2, (1 + interval) / 2]

@@ -20,6 +20,7 @@ def migrated(objects: list[dict[str, Any]], version: int) -> list[dict[str, Any]
     if version < 7:
         objects = [each | {"class": _tag_of(each["class"])} for each in objects]
         objects = [{"class": "group start", "fields": {"lasts": True}} if _is_age(each) else each for each in objects]
+    # Early files of format 7 have a fixed shift for each coarse clock, where times are now drawn from their steps.
     for stored in objects:
         if stored["class"] == "tie order":
             stored["fields"].pop("shifts", None)

@@ -114,13 +114,12 @@ def test_the_scheduler_is_asked_once_for_all_jobs(folder):
     assert [sorted(call.split()[1:]) for call in calls(folder, "qstat")] == [jobs]
 
 
-def test_a_job_that_can_not_be_cancelled_never_starts_and_holds_up_the_next_run(folder, monkeypatch):
+def test_a_job_that_can_not_be_cancelled_never_starts_and_holds_up_the_next_run(folder):
     stand_in(folder, "qstat", f"echo '{PBS.format('Q')}'")
-    monkeypatch.setattr(run, "_SECONDS_TO_LEAVE", 0)
     stand_in(folder, "work", "")
     submit(Ledger(folder / ".cluster", HASTY), str(folder / "work"))
     spooled = next(folder.glob(".cluster/*.sh")).read_text()
-    with pytest.raises(InputError, match=r"17\.head of an earlier run"), run.guarded(folder):
+    with pytest.raises(InputError, match=r"17\.head of an earlier run"), run.guarded(folder, patience=0):
         pass
     assert subprocess.run(["sh", "-c", spooled]).returncode == 1
     assert not calls(folder, "work")

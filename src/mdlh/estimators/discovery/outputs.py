@@ -2,6 +2,7 @@
 
 import json
 import tempfile
+from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 from typing import cast
 
@@ -71,16 +72,20 @@ def write_outputs(found: Discovery, folder: Path) -> None:
 def _write(found: Discovery, folder: Path) -> None:
     model, content, summary = found.model, found.content, summarize(found.content)
     log = content.result.log
-    write_csv(folder / "edges.csv", model.edges_)
-    write_csv(folder / "pairs.csv", model.pairs_)
-    write_rows(folder / "causes.csv", with_lines(content.causes, log))
-    if log.templates:
-        write_csv(folder / _TEMPLATES, pd.DataFrame(log.templates, columns=["template", "events", "example"]))
-    model.save(folder / MODEL_FILE)
-    nx.write_graphml(network_of(content.result, xml_name), folder / "graph.graphml")
-    (folder / "summary.json").write_text(json.dumps(summary, indent=1, ensure_ascii=False) + "\n", encoding="utf-8")
-    save_figure(cast(Figure, plot_graph(content.result).figure), [folder / "graph.png"])
-    (folder / "report.html").write_text(render("report.html", page_of(content, summary)), encoding="utf-8")
+    # The two largest files are written meanwhile, by libraries that release the GIL.
+    with ThreadPoolExecutor(1) as pool:
+        causes = pool.submit(write_rows, folder / "causes.csv", with_lines(content.causes, log))
+        saved = pool.submit(model.save, folder / MODEL_FILE)
+        write_csv(folder / "edges.csv", model.edges_)
+        write_csv(folder / "pairs.csv", model.pairs_)
+        if log.templates:
+            write_csv(folder / _TEMPLATES, pd.DataFrame(log.templates, columns=["template", "events", "example"]))
+        nx.write_graphml(network_of(content.result, xml_name), folder / "graph.graphml")
+        (folder / "summary.json").write_text(json.dumps(summary, indent=1, ensure_ascii=False) + "\n", encoding="utf-8")
+        save_figure(cast(Figure, plot_graph(content.result).figure), [folder / "graph.png"])
+        (folder / "report.html").write_text(render("report.html", page_of(content, summary)), encoding="utf-8")
+    for written in (causes, saved):
+        written.result()
 
 
 def with_lines(causes: pd.DataFrame, log: EventLog) -> pd.DataFrame:

@@ -41,16 +41,20 @@ def with_profiles(equations: Sequence[EquationSearch], workers: Workers) -> list
     periods = [days * day / cell for days in _CALENDAR_DAYS] if day else []
     shared = _shared_factors(equations, periods, workers)
     trials = [_described([[equation] for equation in equations], shared, periods, workers)]
-    smooth = [_are_smooth_edges(equation) for equation in equations]
-    starts = [
-        [equation, replace(equation, fit=equation.fit.changed(mask))] if mask.any() else [equation]
-        for equation, mask in zip(equations, smooth, strict=True)
-    ]
-    if any(mask.any() for mask in smooth):
-        shared = _shared_factors([own[-1] for own in starts], periods, workers)
+    stripped = [_without_smooth_responses(equation) for equation in equations]
+    if any(new is not old for new, old in zip(stripped, equations, strict=True)):
+        shared = _shared_factors(stripped, periods, workers)
         if any(each.period for each in shared):
-            trials.append(_described(starts, shared, periods, workers))
+            trials.append(_described(list(map(_starts, equations, stripped)), shared, periods, workers))
     return min(trials, key=lambda trial: trial.length).equations
+
+
+def _starts(equation: EquationSearch, stripped: EquationSearch) -> list[EquationSearch]:
+    """With all its responses, without the smooth ones, and with none."""
+    starts = [equation] if stripped is equation else [equation, stripped]
+    if stripped.fit.parents:
+        starts.append(EquationSearch.empty(equation.log, equation.target, equation.prior))
+    return starts
 
 
 def _shared_factors(equations: Sequence[EquationSearch], periods: Sequence[float], workers: Workers) -> list[Candidate]:
@@ -85,14 +89,15 @@ def _described(
     return _Described([each.equations[0] for each in best], length)
 
 
-def _are_smooth_edges(equation: EquationSearch) -> np.ndarray:
-    """A mask of the responses to other types that add up to a level, or wait long for their one effect."""
+def _without_smooth_responses(equation: EquationSearch) -> EquationSearch:
+    """Those add up to a level, or wait long for their one effect. An equation that has none is returned as it is."""
     fit, smooth = equation.fit, long_waits(equation)
     for place, column in enumerate(fit.columns):
         if isinstance(column.term, Response) and column.term.is_plain:
             in_peaks = column.density * column.exposure / column.term.kernel.heights.max()
             smooth[place] = np.average(in_peaks, weights=column.density / fit.intensity + 1e-300) > _OVERLAPPING
-    return smooth & (fit.sources >= 0) & (fit.sources != equation.target)
+    smooth &= fit.sources >= 0
+    return replace(equation, fit=fit.changed(smooth)) if smooth.any() else equation
 
 
 def _with_own(equation: EquationSearch, periods: Sequence[float], n_types: int) -> tuple[EquationSearch, float]:

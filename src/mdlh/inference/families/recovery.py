@@ -4,6 +4,7 @@ Without it, the events of any source since the target's last would tell that the
 """
 
 from collections.abc import Callable, Iterator
+from dataclasses import dataclass
 
 import numpy as np
 from scipy.optimize import isotonic_regression
@@ -26,17 +27,27 @@ _HOPELESS, _FIRST_ROUNDS = 0.9, 4
 _PLACE = 0.7
 
 
+@dataclass(eq=False)
 class Recovery:
+    """``tried_at`` is the nll of the fit beside which a pause was last looked for."""
+
+    waits: Waits
+    tried_at: float = np.inf
+
     @classmethod
     def of(cls, equation: EquationSearch) -> "Recovery":
-        return cls()
+        return cls(Waits.of(equation.log, equation.target, equation.profiles[-1]))
 
     def propose(self, equation: EquationSearch) -> Iterator[Candidate]:
-        waits = Waits.of(equation.log, equation.target, equation.profiles[-1])
-        if len(waits.gaps[0]) >= 2 * _FEWEST_GAPS:
-            yield from _on_the_clock(equation, waits)
+        has_a_pause = any(column.term.kind == LastOwnRow.tag for column in equation.fit.columns)
+        has_moved = abs(equation.fit.nll - self.tried_at) > equation.budget.stale_per_event * len(
+            equation.fit.intensity
+        )
+        if len(self.waits.gaps[0]) >= 2 * _FEWEST_GAPS and (has_a_pause or has_moved):
+            self.tried_at = equation.fit.nll
+            yield from _on_the_clock(equation, self.waits)
             if equation.profiles[-1].over_time:
-                yield from _at_the_pace(equation, waits)
+                yield from _at_the_pace(equation, self.waits)
 
 
 def _on_the_clock(equation: EquationSearch, waits: Waits) -> Iterator[Candidate]:

@@ -20,7 +20,7 @@ from mdlh.model.terms.triggers import Impulses, Trigger, from_the_clock
 from mdlh.model.time.log import Log
 
 # So many of a type's events show its period.
-_MOST_EVENTS = 20_000
+_MOST_EVENTS = 8000
 # Each period costs every target a search, and each turn of it an impulse.
 _MOST_PERIODS, _MOST_TURNS_AN_EVENT, _FEWEST_TURNS = 8, 20, 4
 # A period is cut into so many cells at first, since profiles draw what is smoother, and then ever finer by this factor.

@@ -36,6 +36,8 @@ _POINTS_AT_ONCE = 100_000
 # The share of a term that passes the gate leans on that of all terms by so many points. A term with a few, which by
 # luck lie in dips, would otherwise seem to cost nothing, and take all events.
 _FEW_POINTS = 50
+# Where a dip lets under this share of its target's events pass, nothing shows how many it prevents.
+_LEAST_PASSING = 0.01
 
 
 class Effort(NamedTuple):
@@ -271,7 +273,8 @@ class _Search:
     def _prevented(self, source: int, weights: np.ndarray, at_points: np.ndarray, fit: DipFit) -> tuple[float, float]:
         """The events that a source event prevents, and the standard error of that."""
         passed = weights * np.exp(fit.depth * at_points)
-        scale = self.timeline.counts[self.target] / passed.sum() / self.timeline.counts[source]
+        n_passed = max(passed.sum(), _LEAST_PASSING * weights.sum())
+        scale = self.timeline.counts[self.target] / n_passed / self.timeline.counts[source]
         prevented = scale * (weights.sum() - passed.sum())
         # The count before the gate is known about as well as that of the events, and the depth by its information.
         error = scale * weights.sum() * (passed @ at_points) / passed.sum() / np.sqrt(fit.information)

@@ -33,10 +33,11 @@ def misfit_scores(pairs: Dependences, as_edge: np.ndarray) -> np.ndarray:
     gains = pairs.loss + _BY_CHANCE
     behind = np.minimum(best_of_each(pairs.source, gains) / gains, _MOST_BEHIND)
     # The steps of a procedure each take their own time. An effect within a time step is as sharp as the clock can show.
+    untied = np.maximum(1 - pairs.tied, 0)
     unlike = np.exp(_UNLIKE * _spreads_from_typical(pairs)) ** (1 - pairs.is_step)
-    smoothness = (1 + pairs.overlap * np.maximum(1 - pairs.tied, 0) / _SMOOTH) ** (1 - pairs.is_step)
+    smoothness = (1 + pairs.overlap * untied / _SMOOTH) ** (1 - pairs.is_step)
     clearest = (as_edge * pairs.loss / smoothness).max() + _BY_CHANCE
-    none_stands_out = (1 + _STANDS_OUT * np.sqrt(pairs.target_events) / clearest) ** 2
+    none_stands_out = (1 + _STANDS_OUT * untied * np.sqrt(pairs.target_events) / clearest) ** 2
     weakness = _WEAK / gains / (1 + (pairs.loss / smoothness / _LARGE) ** 4)
     odds = _ODDS * weakness * behind * unlike * smoothness * none_stands_out
     return ~pairs.is_dip * odds / (1 + odds)

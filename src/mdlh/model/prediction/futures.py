@@ -52,12 +52,14 @@ def _from_nothing(model: Model, fitted: Log, duration: float) -> Situation:
     )
 
 
-def forecast_counts(model: Model, events: Events, horizon: float, rng: np.random.Generator) -> np.ndarray:
+def forecast_counts(
+    model: Model, events: Events, horizon: float, n_runs: int | None, rng: np.random.Generator
+) -> np.ndarray:
     """``[run, type]``, over the ``horizon`` after the log's end, summed over the groups."""
     fitted = model.read(events)
     if not _share_their_end(fitted):
         if not _follow_each_other(fitted):
-            return _of_new_groups(model, events, horizon, rng)
+            return _of_new_groups(model, events, horizon, n_runs or _MOST_RUNS, rng)
         events = _last_group(events)
     current = model.read(events).timeline
     ends = current.origins + current.lengths
@@ -74,7 +76,7 @@ def forecast_counts(model: Model, events: Events, horizon: float, rng: np.random
     usual = len(fitted.places) * horizon * len(ends) / fitted.timeline.duration
     outside = Log.of(ahead, model.order, Tick(tick, log.timeline.coarse))
     situation = Situation(log, np.arange(len(log.places)), responding, outside, fixed, usual, now)
-    weights = plausible_weights(model, fitted, _n_runs(situation), rng)
+    weights = plausible_weights(model, fitted, n_runs or _n_runs(situation), rng)
     weights *= coming_levels(model, fitted, horizon, len(weights), rng) * _matching(model, fitted)
     return np.vstack(
         [Runs.of(model, fitted, situation, part, rng).run().counts for part in _batches(weights, situation)]
@@ -87,6 +89,7 @@ def counts_with_and_without(
     types: Collection[int],
     edges: Collection[tuple[int, int]],
     drivers: Collection[str],
+    n_runs: int | None,
     rng: np.random.Generator,
 ) -> tuple[np.ndarray, np.ndarray]:
     """``[run, type]`` over the log's own windows. The background stays as it was, with its loads and common causes.
@@ -96,7 +99,8 @@ def counts_with_and_without(
     fitted = model.read(events)
     replay = _replay(model, fitted)
     factors = np.where([k in replay.responding for k in range(len(model.terms))], _matching(model, fitted), 1)
-    runs = Runs.of(model, fitted, replay, factors * plausible_weights(model, fitted, _n_runs(replay), rng), rng)
+    weights = plausible_weights(model, fitted, n_runs or _n_runs(replay), rng)
+    runs = Runs.of(model, fitted, replay, factors * weights, rng)
     given = np.bincount(fitted.rows.types[replay.past], minlength=events.n_types)
     kept = ~np.isin(np.arange(events.n_types), list(types))
     changed = runs
@@ -109,7 +113,7 @@ def counts_with_and_without(
     return runs.run().counts + given, changed.run(types, edges).counts + given * kept
 
 
-def _of_new_groups(model: Model, events: Events, horizon: float, rng: np.random.Generator) -> np.ndarray:
+def _of_new_groups(model: Model, events: Events, horizon: float, n_runs: int, rng: np.random.Generator) -> np.ndarray:
     """Groups with windows of their own, such as cases, keep arriving at their mean rate, and are like the past ones.
 
     A group that reaches into the horizon may have begun at any time before, and brings only that part of its events.
@@ -119,7 +123,7 @@ def _of_new_groups(model: Model, events: Events, horizon: float, rng: np.random.
     again = simulated(model, events, span, rng)
     lengths, times = again.horizons, again.times + np.append(0, (again.horizons + 1).cumsum())[again.realizations]
     by_type, counts = [times[again.types == kind] for kind in range(events.n_types)], []
-    for _ in range(_MOST_RUNS):
+    for _ in range(n_runs):
         # A Poisson number of each past group, at a rate that its one arrival leaves in doubt.
         groups = np.repeat(np.arange(len(lengths)), rng.poisson(rng.exponential((lengths + horizon) / span)))
         ages = rng.uniform(-horizon, lengths[groups]) + np.array([[0], [horizon]])

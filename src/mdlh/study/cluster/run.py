@@ -16,18 +16,20 @@ from mdlh.study.cluster.ledger import FOLDER_VARIABLE, Ledger
 from mdlh.study.running.checksums import CHECKSUMS
 
 MANIFEST, OUTDATED, _REPLACED = "manifest.txt", "outdated.txt", ".replaced"
-_SECONDS_TO_LEAVE = 120
 
 
 @contextmanager
-def guarded(folder: Path, slurm_name: str | None = None) -> Iterator[None]:
-    """Holds the lock. Jobs that a lost run left in a queue are cancelled first, and this run's own at the end."""
+def guarded(folder: Path, slurm_name: str | None = None, patience: float = 120) -> Iterator[None]:
+    """Holds the lock. Jobs that a lost run left in a queue are cancelled first, and this run's own at the end.
+
+    The former have ``patience`` seconds to leave the queue.
+    """
     with locked(folder):
         ledger = Ledger(folder / ".cluster")
         os.environ[FOLDER_VARIABLE] = str(ledger.folder)
         if ledger.entries():
             print("Cancelling what an earlier run left in the cluster's queue.", file=sys.stderr)
-            if left := ledger.cancel_all(_SECONDS_TO_LEAVE):
+            if left := ledger.cancel_all(patience):
                 raise InputError(
                     f"The jobs {listing(left, 8)} of an earlier run may still be running. Try again once they have "
                     f"left the queue; if you know that they have, delete {ledger.folder}."
