@@ -1,7 +1,7 @@
 """Whether a weak dependence only makes up for what the background, or a type's own past, describes too crudely.
 
 Such a dependence takes the time scale of that misfit, which is slow, or at least unlike the edges'. It gains far less
-than its source's true edges do. And where no dependence in the whole log stands out, all may be of this kind. This is a
+than its source's true edges do. And where no target's parents stand out, all in the log may be of this kind. This is a
 heuristic score, whose constants were fitted to development logs and rounded.
 """
 
@@ -14,14 +14,14 @@ _ODDS, _WEAK = 0.01, 24.0
 # Their logarithm grows by this for each spread by which its delay is unlike the others', up to so many spreads.
 _UNLIKE, _MOST_SPREADS = 2.0, 4.0
 # The logarithms of delays are taken to spread by at least this.
-_LEAST_SPREAD = 1.0
+_LEAST_SPREAD = 1.2
 # Responses that overlap add up to a smooth level, much like a background. At this overlap the odds double.
 _SMOOTH = 0.1
 # Gains are compared after adding the few nats that chance gives. To be more than so many times behind says no more.
 _BY_CHANCE, _MOST_BEHIND = 4.0, 20.0
 # A misfit is rarely worth over so many nats to one source, unless it is smooth.
 _LARGE = 100.0
-# A dependence stands out if it gains over this many times the root of its target's count: a misfit grows with the log.
+# A target's parents stand out if they gain over this many times the root of its count: a misfit grows with the log.
 _STANDS_OUT = 2.0
 
 
@@ -36,7 +36,7 @@ def misfit_scores(pairs: Dependences, as_edge: np.ndarray) -> np.ndarray:
     untied = np.maximum(1 - pairs.tied, 0)
     unlike = np.exp(_UNLIKE * _spreads_from_typical(pairs)) ** (1 - pairs.is_step)
     smoothness = (1 + pairs.overlap * untied / _SMOOTH) ** (1 - pairs.is_step)
-    clearest = (as_edge * pairs.loss / smoothness).max() + _BY_CHANCE
+    clearest = np.bincount(pairs.target, as_edge * pairs.loss / smoothness).max() + _BY_CHANCE
     none_stands_out = (1 + _STANDS_OUT * untied * np.sqrt(pairs.target_events) / clearest) ** 2
     weakness = _WEAK / gains / (1 + (pairs.loss / smoothness / _LARGE) ** 4)
     odds = _ODDS * weakness * behind * unlike * smoothness * none_stands_out
