@@ -17,6 +17,9 @@ _LARGEST_RATIO, _MISFIT = 4.0, 0.15
 # The prior odds of a common cause, for a weak dependence in a graph with half of all pairs. All dependences together
 # choose among these. Without the zeros, the prior alone would discard the weak edges of a sparse graph.
 _PRIOR_ODDS = np.array([[0.0], [0.0], [1.0], [3.0], [10.0]])
+# Where every type excites itself, as in the paper's model, loops are no sign of a hidden cause. The zeros then start
+# with a lead of so many nats.
+_ALL_LOOPS = 1.0
 # In a sparser graph they grow with the square of the odds against an edge, up to these.
 _SPARSEST = 3.0
 # Traces that gain over so many nats are rare: they have this share of the odds.
@@ -41,6 +44,7 @@ def common_cause_scores(
     one_sided, two_sided = _likelihood(pairs, _ONE_SIDED), _likelihood(pairs, _TWO_SIDED)
     as_common_cause, as_edge = odds * two_sided, (1 - density) * one_sided + density * two_sided
     log_evidence = np.log((as_common_cause + as_edge) / (1 + odds)) @ (pairs.probability * has_sides)
+    log_evidence += _ALL_LOOPS * loops.all() * (_PRIOR_ODDS[:, 0] == 0)
     return has_sides * (softmax(log_evidence) @ (as_common_cause / (as_common_cause + as_edge)))
 
 
