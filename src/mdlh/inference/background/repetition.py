@@ -8,6 +8,8 @@ _NEIGHBOURS = 6
 # Lags within this share of each other count as equal, and one lag must be this many times as common as those nearby.
 _TOLERANCE, _STANDS_OUT = 0.01, 4.0
 _FEWEST_RUNS, _FEWEST_TICKS = 10, 4
+# Of the sorted lags, every so many-th is tried. That still leaves two for the rarest timer.
+_TRIED_EVERY = 5
 # A timetable shows in cells this much finer than the mean gap. With so many events, chance stays under the last.
 _CELLS_IN_A_GAP, _FEWEST_IN_A_TIMETABLE, _LEAST_CORRELATION = 8, 100, 0.3
 
@@ -20,16 +22,18 @@ def timer_period(ticks: np.ndarray, longest: int) -> float | None:
     if len(lags) < _FEWEST_RUNS:
         return None
 
+    tried = lags[::_TRIED_EVERY]
+
     def within(share: float) -> np.ndarray:
-        reach = np.maximum(share * lags, share / _TOLERANCE)
-        return np.searchsorted(lags, lags + reach, side="right") - np.searchsorted(lags, lags - reach)
+        reach = np.maximum(share * tried, share / _TOLERANCE)
+        return np.searchsorted(lags, tried + reach, side="right") - np.searchsorted(lags, tried - reach)
 
     close = within(_TOLERANCE)
     excess = close - _STANDS_OUT * (within(10 * _TOLERANCE) - close + 1) / 9
     if excess.max() < _FEWEST_RUNS:
         return None
     # Multiples of the period stand out too.
-    period = float(lags[np.argmax(excess > 0.6 * excess.max())])
+    period = float(tried[np.argmax(excess > 0.6 * excess.max())])
     return _sharpened(ticks, period, max(2 * _TOLERANCE * period, 1), longest)
 
 

@@ -58,7 +58,7 @@ class Fit:
     def sources(self) -> np.ndarray:
         return np.array([column.source for column in self.columns])
 
-    @property
+    @cached_property
     def parents(self) -> list[int]:
         return np.unique(self.sources[self.sources >= 0]).tolist()
 
