@@ -5,7 +5,7 @@ import pandas as pd
 import pytest
 import scipy
 
-from mdlh import MixtureMDL
+from mdlh import HawkesProcess, MixtureMDL, simulate
 
 DAY = 86400.0
 MONTH = 30 * DAY
@@ -69,6 +69,12 @@ def test_independent_types_under_a_slow_load_are_no_dense_graph(rng):
     trains = {name: rng.choice(minutes, 2500, p=load / load.sum()) + rng.uniform(0, 60, 2500) for name in "abcdef"}
     model = fit(**trains)
     assert not cross_edges(model) and "a shared load" in model.parts_
+
+
+def test_a_dense_graph_whose_rows_come_twice_is_no_load(rng):
+    trains = simulate(HawkesProcess(np.full(3, 3e-4), np.full((3, 3), 0.25), 1 / 300), MONTH, random_state=rng)
+    model = fit(**{name: np.r_[times, times[::5]] for name, times in zip("abc", trains, strict=True)})
+    assert len(cross_edges(model)) == 6
 
 
 def test_times_that_are_a_little_off_give_no_edge_back(rng):

@@ -18,7 +18,7 @@ MECHANISMS = {
     "pauses": "A type's rate recovers after each of its events.",
     "timers": "A type keeps a timer or a daily timetable.",
     "loads": "A type follows the recent rate of all types.",
-    "dense": "Edges between most pairs are preferred to a quick load, in a log that is otherwise the paper's.",
+    "dense": "Edges take the place of a quick load, if the rate is linear in the past and they fit as well.",
     "profiles": "All types share cycles, trends and levels.",
     "own_profiles": "A type has such a profile of its own.",
     "dips": "A source lowers its target's rate.",

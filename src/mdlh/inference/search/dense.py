@@ -17,6 +17,9 @@ from mdlh.selection.threads import Workers
 
 # A load is quick if it averages over fewer than so many events of a type.
 _QUICK_LOAD = 10.0
+# Beside other troubles, edges are only tried in place of loads that bring this share of the events. They must then
+# shorten the code by so many nats a type, since they can also make up for some of those troubles.
+_MUCH, _CLEARLY_SHORTER = 0.2, 4.0
 # Edges can only take the place of a load whose time scale is within this factor of theirs.
 _ALIKE = 3.0
 # The search leaves out the weakest edges of a dense graph, so edges may be behind a load by so many nats a type.
@@ -28,23 +31,37 @@ _BINS_A_SCALE, _BINS_AN_EVENT = 8, 10
 
 
 def with_edges_for_a_load(found: Survey, space: ParentSpace, workers: Workers) -> Survey:
-    """If a quick load is all that departs from the paper's model, and edges describe the events as well, they are
-    preferred: the load would hide every one of them."""
+    """A quick load is tried first, and would hide every edge of a dense graph. So search again at a steady level."""
     log, options = found.log, found.prior.candidates.options
-    mean_gap = log.timeline.duration / log.timeline.counts.mean()
-    others = [term for term in found.terms if not term.is_plain]
-    scales = np.array([term.scale for term in others if isinstance(term, Load)])
-    if not others or len(scales) < len(others) or scales.max() > _QUICK_LOAD * mean_gap:
+    loads = [
+        (column.term.scale, events)
+        for equation in found.equations
+        for column, events in zip(equation.fit.columns, equation.fit.caused, strict=True)
+        if isinstance(column.term, Load)
+    ]
+    if not loads:
         return found
-    scale = float(np.median(scales))
-    if gain_of_curvature(log.timeline, scale) > _BY_CHANCE:
+    scales, events = np.array(loads).T
+    scale = float(np.quantile(scales, 0.5, weights=events, method="inverted_cdf"))
+    is_otherwise_plain = all(term.is_plain or isinstance(term, Load) for term in found.terms)
+    matters = is_otherwise_plain or events.sum() > _MUCH * len(log.rows.ticks)
+    is_quick = scale < _QUICK_LOAD * log.timeline.duration / log.timeline.counts.mean()
+    if not (matters and is_quick) or gain_of_curvature(log.timeline, scale) > _BY_CHANCE:
         return found
-    plain = second_survey(first_survey(log, space, replace(options, background=False), workers), workers)
-    if not plain.is_plain or not plain.prior.half_life or plain.nll > found.nll + _AS_GOOD * len(found.equations):
-        return found
-    mean_delay = plain.prior.half_life / np.log(2)
-    takes_its_place = 1 / _ALIKE < mean_delay / scale < _ALIKE
-    return plain if takes_its_place and options.mechanisms.use("dense") else found
+
+    steady = replace(options.mechanisms, off=options.mechanisms.off | {"loads", "profiles", "own_profiles"})
+    rival = second_survey(first_survey(log, space, replace(options, mechanisms=steady), workers), workers)
+    is_shorter = rival.length < found.length - _CLEARLY_SHORTER * len(found.equations)
+    is_preferred = is_shorter or (is_otherwise_plain and _is_the_papers_and_as_good(rival, found, scale))
+    return rival if is_preferred and options.mechanisms.use("dense") else found
+
+
+def _is_the_papers_and_as_good(rival: Survey, found: Survey, scale: float) -> bool:
+    """A load is far cheaper to name than edges between all pairs, so here the likelihood alone counts."""
+    if not rival.is_plain or not rival.prior.half_life:
+        return False
+    mean_delay = rival.prior.half_life / np.log(2)
+    return 1 / _ALIKE < mean_delay / scale < _ALIKE and rival.nll < found.nll + _AS_GOOD * len(found.equations)
 
 
 def gain_of_curvature(timeline: Timeline, scale: float) -> float:
