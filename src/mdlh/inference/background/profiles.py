@@ -75,18 +75,17 @@ def _described(
         if all(abs(period / other - 1) > 0.01 for other in periods):
             periods.append(period)
 
-    def shortest_of(own: Sequence[EquationSearch]) -> _Described:
+    def shortest_of(own: Sequence[EquationSearch]) -> tuple[float, EquationSearch]:
         found = []
         for start in own:
             equation, penalty = _with_own(_under(start, [profile]) if shared else start, periods, len(starts))
             if len(own) > 1:
                 equation = search_equation(replace(equation), {"pauses": Recovery, "loads": Loads})
-            found.append(_Described([equation], _length(equation) + penalty))
-        return min(found, key=lambda each: each.length)
+            found.append((_length(equation) + penalty, equation))
+        return min(found, key=lambda each: each[0])
 
-    best = workers.map(shortest_of, starts, "Looking for cycles and trends")
-    length = sum(each.length for each in best) + sum(each.penalty for each in shared)
-    return _Described([each.equations[0] for each in best], length)
+    lengths, equations = zip(*workers.map(shortest_of, starts, "Looking for cycles and trends"), strict=True)
+    return _Described(list(equations), sum(lengths) + sum(each.penalty for each in shared))
 
 
 def _without_smooth_responses(equation: EquationSearch) -> EquationSearch:
