@@ -3,6 +3,7 @@
 import re
 import shlex
 import warnings
+from dataclasses import replace
 
 import numpy as np
 import pandas as pd
@@ -15,6 +16,7 @@ from mdlh import MDLH, MixtureMDL, TrustWarning
 from mdlh.cli import main
 from mdlh.estimators.fitted import result_of
 from mdlh.hawkes.units import in_handy_unit
+from mdlh.inference.checks.open_questions import what_is_left_open
 from mdlh.inference.checks.placebo import Placebo
 from mdlh.report.plots.names import fonts_for, short_names
 from mdlh.study.samples.synthetic.draft import DAY, Size
@@ -129,3 +131,12 @@ def test_an_effect_in_the_next_tick_is_not_strong_if_its_source_is_in_most_ticks
     source = np.flatnonzero(np.random.default_rng(0).random(4000) < share_of_ticks)
     edges = MixtureMDL(n_rounds=40).fit({"a": source, "b": source + 1}).edges_
     assert edges.query("source == 'a' and target == 'b'")["grade"].tolist() == [grade]
+
+
+def test_doubts_of_two_kinds_on_one_pair_add_up():
+    result = result_of(MixtureMDL(n_rounds=40).fit(a_triggers_b()))
+    doubt, log = np.zeros((3, 3)), result.on_its_clock()
+    doubt[2, 0] = 0.4
+    assert not what_is_left_open(replace(result.found, artefact=doubt, common_cause=0 * doubt), log)
+    [(concern, _)] = what_is_left_open(replace(result.found, artefact=doubt, common_cause=doubt), log)
+    assert concern == "outside cause"

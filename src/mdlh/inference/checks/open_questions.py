@@ -22,16 +22,12 @@ _LOAD_BESIDE_EDGES, _LOAD_OF_ALL = 0.5, 0.05
 def what_is_left_open(found: Found, log: Log) -> list[tuple[Concern, str]]:
     """A sentence for each kind, which names both stories."""
     names, n_edges = list(map(short_label, found.model.labels)), found.cross_edges.sum()
+    unexplained = [each for each in (found.common_cause, found.artefact) if each is not None]
     set_aside: list[tuple[Concern, np.ndarray | None, str]] = [
         (
             "outside cause",
-            found.common_cause,
-            "{} and {} go together{}. That may be an edge, or a cause outside the log.",
-        ),
-        (
-            "outside cause",
-            found.artefact,
-            "{} and {} are busy at like times{}. That may be the background, such as a timetable, or an edge.",
+            np.sum(unexplained, axis=0) if unexplained else None,
+            "{} and {} go together{}. That may be an edge, or a timetable or other cause outside the log.",
         ),
         ("coarse clock", found.together, "{} and {} go together within one time step{}. Either may be the cause."),
         (
