@@ -89,7 +89,7 @@ def _described(
 
 
 def _without_smooth_responses(equation: EquationSearch) -> EquationSearch:
-    """Those add up to a level, or wait long for their one effect. An equation that has none is returned as it is."""
+    """Smooth responses overlap into a level, or wait long for their one effect. Without any, it is the same object."""
     fit, smooth = equation.fit, long_waits(equation)
     for place, column in enumerate(fit.columns):
         if isinstance(column.term, Response) and column.term.is_plain:

@@ -20,7 +20,7 @@ _PRIOR_ODDS = np.array([[0.0], [0.0], [1.0], [3.0], [10.0]])
 # Where every type excites itself, as in the paper's model, loops are no sign of a hidden cause. The zeros then start
 # with a lead of so many nats.
 _ALL_LOOPS = 1.0
-# In a sparser graph they grow with the square of the odds against an edge, up to these.
+# In a sparser graph the prior odds grow with the square of the odds against an edge, up to these.
 _SPARSEST = 3.0
 # Traces that gain over so many nats are rare: they have this share of the odds.
 _LARGE, _SHARE_IF_LARGE = 30.0, 0.01

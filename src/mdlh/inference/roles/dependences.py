@@ -39,7 +39,7 @@ class Dependence(Generic[Number]):
     share: Number  # of the target's events; 0 if the fit lacks it
     events: Number  # the number that it brings or prevents; infinite if the fit lacks it, and so has not counted them
     delay: Number
-    target_events: Any
+    target_events: Any  # the number of the target's events
     single_offspring_loss: Number  # the greatest loss among the equation's causes that have at most one effect
     is_step: Number  # the probability that the target is a step of a procedure, which mostly has such causes
     is_dip: Any = False  # whether it lowers the rate. The search for dips has done its own checks of what follows.

@@ -32,8 +32,9 @@ def misfit_scores(pairs: Dependences, as_edge: np.ndarray) -> np.ndarray:
     """
     gains = pairs.loss + _BY_CHANCE
     behind = np.minimum(best_of_each(pairs.source, gains) / gains, _MOST_BEHIND)
-    # The steps of a procedure each take their own time. An effect within a time step is as sharp as the clock can show.
+    # An effect within its cause's time step is as sharp as the clock can show.
     untied = np.maximum(1 - pairs.tied, 0)
+    # The steps of a procedure each take their own time.
     unlike = np.exp(_UNLIKE * _spreads_from_typical(pairs)) ** (1 - pairs.is_step)
     smoothness = (1 + pairs.overlap * untied / _SMOOTH) ** (1 - pairs.is_step)
     clearest = np.bincount(pairs.target, as_edge * pairs.loss / smoothness).max() + _BY_CHANCE
