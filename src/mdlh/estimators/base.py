@@ -282,10 +282,8 @@ class Estimator(Fitted):
 
     def _space(self, events: Events) -> ParentSpace:
         labels = list(events.labels)
-        required, forbidden = (
-            _edge_mask("required", self.required, labels),
-            _edge_mask("forbidden", self.forbidden, labels),
-        )
+        required = _edge_mask("required", self.required, labels)
+        forbidden = _edge_mask("forbidden", self.forbidden, labels)
         for target, source in np.argwhere(required & forbidden):
             raise InputError(f"The edge {labels[source]} → {labels[target]} is both required and forbidden; drop one.")
         # One event can't show a pattern, however close to another it falls.

@@ -186,16 +186,17 @@ class MixtureMDL(Estimator):
             warn_of_doubtful_delays(found)
         has_ties = ((np.diff(found.log.rows.ticks) == 0) & (np.diff(found.log.rows.types) != 0)).any()
         return Found(
-            found.model,
-            found.estimate,
-            _decay_of(found) if given is None else given,
-            found.delays,
-            found.shares,
-            _parts(found),
-            found.role_probabilities["together"],
-            found.role_probabilities["common_cause"],
-            None if not has_ties else "rows" if found.model.order.by_rows else "learned",
-            sampled,
+            model=found.model,
+            estimate=found.estimate,
+            decay=_decay_of(found) if given is None else given,
+            delays=found.delays,
+            shares=found.shares,
+            parts=_parts(found),
+            tie_order=None if not has_ties else "rows" if found.model.order.by_rows else "learned",
+            sampled=sampled,
+            could_be_a_load=found.could_be_a_load,
+            together=found.role_probabilities["together"],
+            common_cause=found.role_probabilities["common_cause"],
             side_effect=found.role_probabilities["side_effect"],
             artefact=found.role_probabilities["artefact"],
             mechanisms=[name for name in MECHANISMS if name in options.mechanisms.acted],
@@ -218,10 +219,8 @@ class MixtureMDL(Estimator):
         super()._adopt(result)
         found = result.found
         assert found.sampled
-        self.edge_probabilities_, self.inhibition_probabilities_ = (
-            found.probabilities.copy(),
-            found.sampled.inhibitory.copy(),
-        )
+        self.edge_probabilities_ = found.probabilities.copy()
+        self.inhibition_probabilities_ = found.sampled.inhibitory.copy()
         self.kernel_norm_intervals_, self.converged_ = found.sampled.intervals.copy(), found.sampled.converged
         self.tie_order_, self.drivers_ = found.tie_order, tables.driver_table(result)
         self.mechanisms_, self.expected_false_edges_ = list(found.mechanisms), found.expected_false_edges

@@ -28,7 +28,7 @@ class Found:
     in no known order; they have a ``common_cause`` outside the log; it is a ``side_effect`` of another parent; or it is
     an ``artefact`` of the background. ``tie_order`` is set if one was needed. A model that
     ``is_the_papers`` has a constant background and exponential kernels, and its ties do not excite each other.
-    ``mechanisms`` are those that acted in the search.
+    ``mechanisms`` are those that acted in the search. Edges ``could_be_a_load`` if one would describe the log as well.
     """
 
     model: Model
@@ -45,6 +45,7 @@ class Found:
     mechanisms: Sequence[str] = ()
     side_effect: np.ndarray | None = None
     artefact: np.ndarray | None = None
+    could_be_a_load: bool = False
 
     @property
     def graph(self) -> np.ndarray:

@@ -17,7 +17,7 @@ from mdlh.inference.roles.probabilities import Context, roles_of
 from mdlh.inference.sampling.posterior import Posterior, Rule
 from mdlh.inference.sampling.sampler import FEWEST_ROUNDS, sample_posterior
 from mdlh.inference.search.candidates import ModelOptions
-from mdlh.inference.search.dense import with_edges_for_a_load
+from mdlh.inference.search.dense import edges_for_a_load
 from mdlh.inference.search.equations import EquationSearch
 from mdlh.inference.search.size_laws import with_size_laws
 from mdlh.inference.search.survey import Survey, first_survey, search_with, second_survey
@@ -56,6 +56,7 @@ class Inference:
     role_probabilities: dict[str, np.ndarray]
     effects: list[Effect]
     has_lagged_input: bool
+    could_be_a_load: bool
 
 
 def infer(
@@ -71,10 +72,9 @@ def infer(
     """Choose each target's terms, weigh the graphs, and tell edges from other dependence."""
     found = first_survey(Log.of(events, choose_order(events, ties, options.mechanisms)), space, options, workers)
     sharp = sharp_edges(found, workers)
-    if sharp:
-        found = with_few_stand_ins(found, sharp, workers)
-    else:
-        found = with_edges_for_a_load(second_survey(found, workers), space, workers)
+    found = with_few_stand_ins(found, sharp, workers) if sharp else second_survey(found, workers)
+    dense = None if sharp else edges_for_a_load(found, space, workers)
+    found = dense or found
     multipliers = _multipliers_of(found, sharp, options, workers)
     by_source = _terms_under(found, multipliers, options, workers)
     delays = delays_of(found.log, by_source, found.prior.half_life)
@@ -106,6 +106,7 @@ def infer(
         role_probabilities={role: probability * dependent.probabilities for role, probability in roles.items()},
         effects=multipliers.effects,
         has_lagged_input=bool(multipliers.sharp),
+        could_be_a_load=dense is not None,
     )
 
 
@@ -202,10 +203,8 @@ def _roles(
 ) -> dict[str, np.ndarray]:
     """By its name, each role's probability ``[target, source]``, given a dependence. A self-loop is an edge."""
     equations, n_types = [own[0].equation for own in by_source], log.timeline.n_types
-    terms, candidates = (
-        [column.term for equation in equations for column in equation.fit.columns],
-        equations[0].prior.candidates,
-    )
+    terms = [column.term for equation in equations for column in equation.fit.columns]
+    candidates = equations[0].prior.candidates
     delays = [
         each.delay
         for each in of_sources(by_source)

@@ -71,10 +71,8 @@ def plot_pair(result: Result, source: int, target: int, axes: Axes | None) -> Ax
     axes.stairs(with_edge, lags, baseline=None, color="#1F4E79", linewidth=1.8, label="expected with this edge")
     axes.stairs(without, lags, baseline=None, color="#B34A00", linewidth=1.8, linestyle="--", label="without it")
     axes.axvline(0, color="#888888", linewidth=0.8)
-    grade, sign = (
-        result.trust.grades.get((target, source)),
-        "⊣" if result.found.estimate.kernel_norms[target, source] < 0 else "→",
-    )
+    grade = result.trust.grades.get((target, source))
+    sign = "⊣" if result.found.estimate.kernel_norms[target, source] < 0 else "→"
     title = f"{names[source]} {sign} {names[target]}: " + (f"a {grade} edge" if grade else "no edge")
     axes.set_title(title, family=fonts_for([title])[0])
     axes.set(xlabel=f"Lag from the source's event{f' ({unit})' if unit else ''}", ylabel="Events of the target")

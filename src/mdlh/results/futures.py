@@ -44,13 +44,14 @@ def simulated_table(result: Result, duration: Any, covariates: Any, rng: np.rand
 def forecast_table(
     result: Result, horizon: Any, covariates: Any, interval: float, n_runs: int | None, rng: np.random.Generator
 ) -> pd.DataFrame:
-    log, levels = result.log, _levels(interval, n_runs)
+    _check_options(interval, n_runs)
+    log = result.log
     length, drivers = _length(result, "horizon", horizon), log.events.drivers
     _require_stable(result)
     if covariates is not None and drivers:
         drivers = _continued(drivers, read_drivers(log, covariates))
     counts = forecast_counts(result.found.model, _reaching(result, log.end + length, drivers), length, n_runs, rng)
-    lower, upper = np.quantile(counts, levels, axis=0, method="inverted_cdf")
+    lower, upper = np.quantile(counts, _quantiles(interval), axis=0, method="inverted_cdf")
     return _by_type(result).assign(expected=counts.mean(axis=0), lower=lower, upper=upper)
 
 
@@ -58,11 +59,12 @@ def what_if_table(
     result: Result, without: Any, interval: float, n_runs: int | None, rng: np.random.Generator
 ) -> pd.DataFrame:
     """A run's change is a share of its own count, and is applied to the count that was observed."""
-    levels, observed = _levels(interval, n_runs), result.log.events.counts
+    _check_options(interval, n_runs)
+    observed = result.log.events.counts
     types, edges, drivers = _removed(result, without)
     _require_stable(result)
     usual, changed = counts_with_and_without(result.found.model, result.log.events, types, edges, drivers, n_runs, rng)
-    lower, upper = np.quantile(observed * (changed - usual) / np.maximum(usual, 1), levels, axis=0)
+    lower, upper = np.quantile(observed * (changed - usual) / np.maximum(usual, 1), _quantiles(interval), axis=0)
     change = observed * (changed - usual).sum(axis=0) / np.maximum(usual.sum(axis=0), 1)
     lower[types] = upper[types] = change[types] = -observed[types]
     return _by_type(result).assign(observed=observed, change=change, lower=lower, upper=upper)
@@ -106,11 +108,14 @@ def _length(result: Result, name: str, given: Any) -> float:
     return length
 
 
-def _levels(interval: float, n_runs: int | None) -> list[float]:
-    """The quantiles of the runs that bound the interval."""
+def _check_options(interval: float, n_runs: int | None) -> None:
     require_type("n_runs", n_runs, PositiveInt | None)
     if not isinstance(interval, Real) or not 0 < interval < 1:
         raise InputError(f"interval is {interval!r}; it must lie strictly between 0 and 1.")
+
+
+def _quantiles(interval: float) -> list[float]:
+    """Those that bound a central interval."""
     return [(1 - interval) / 2, (1 + interval) / 2]
 
 

@@ -24,7 +24,7 @@ _OVERLAPPING = 1.0
 _CALENDAR_DAYS = (1, 7, 365.2425)
 
 
-class _Described(NamedTuple):
+class _Profiled(NamedTuple):
     """Equations with their profiles, and the code length of both."""
 
     equations: list[EquationSearch]
@@ -40,19 +40,22 @@ def with_profiles(equations: Sequence[EquationSearch], workers: Workers) -> list
     cell, day = cells_of(equations[0].log).length, equations[0].log.events.day
     periods = [days * day / cell for days in _CALENDAR_DAYS] if day else []
     shared = _shared_factors(equations, periods, workers)
-    trials = [_described([[equation] for equation in equations], shared, periods, workers)]
-    stripped = [_without_smooth_responses(equation) for equation in equations]
-    if any(new is not old for new, old in zip(stripped, equations, strict=True)):
-        shared = _shared_factors(stripped, periods, workers)
+    trials = [_with_shared_and_own([[equation] for equation in equations], shared, periods, workers)]
+    without_smooth = [_without_smooth_responses(equation) for equation in equations]
+    if any(without_smooth):
+        shared = _shared_factors(
+            [new or old for new, old in zip(without_smooth, equations, strict=True)], periods, workers
+        )
         if any(each.period for each in shared):
-            trials.append(_described(list(map(_starts, equations, stripped)), shared, periods, workers))
+            starts = list(map(_starting_points, equations, without_smooth))
+            trials.append(_with_shared_and_own(starts, shared, periods, workers))
     return min(trials, key=lambda trial: trial.length).equations
 
 
-def _starts(equation: EquationSearch, stripped: EquationSearch) -> list[EquationSearch]:
+def _starting_points(equation: EquationSearch, without_smooth: EquationSearch | None) -> list[EquationSearch]:
     """With all its responses, without the smooth ones, and with none."""
-    starts = [equation] if stripped is equation else [equation, stripped]
-    if stripped.fit.parents:
+    starts = [equation, without_smooth] if without_smooth else [equation]
+    if starts[-1].fit.parents:
         starts.append(EquationSearch.empty(equation.log, equation.target, equation.prior))
     return starts
 
@@ -65,9 +68,9 @@ def _shared_factors(equations: Sequence[EquationSearch], periods: Sequence[float
     return chosen if chosen and equations[0].mechanisms.use("profiles") else []
 
 
-def _described(
+def _with_shared_and_own(
     starts: Sequence[Sequence[EquationSearch]], shared: list[Candidate], periods: Sequence[float], workers: Workers
-) -> _Described:
+) -> _Profiled:
     """Under the ``shared`` factors and any of its own, each target goes on from the shortest of its ``starts``."""
     profile, periods = profile_of(shared, Profile(), starts[0][0].log), list(periods)
     # A type's own hours may differ within a day, where only the week was needed for all.
@@ -85,18 +88,18 @@ def _described(
         return min(found, key=lambda each: each[0])
 
     lengths, equations = zip(*workers.map(shortest_of, starts, "Looking for cycles and trends"), strict=True)
-    return _Described(list(equations), sum(lengths) + sum(each.penalty for each in shared))
+    return _Profiled(list(equations), sum(lengths) + sum(each.penalty for each in shared))
 
 
-def _without_smooth_responses(equation: EquationSearch) -> EquationSearch:
-    """Smooth responses overlap into a level, or wait long for their one effect. Without any, it is the same object."""
+def _without_smooth_responses(equation: EquationSearch) -> EquationSearch | None:
+    """Smooth responses overlap into a level, or wait long for their one effect. None if it has no such response."""
     fit, smooth = equation.fit, long_waits(equation)
     for place, column in enumerate(fit.columns):
         if isinstance(column.term, Response) and column.term.is_plain:
             in_peaks = column.density * column.exposure / column.term.kernel.heights.max()
             smooth[place] = np.average(in_peaks, weights=column.density / fit.intensity + 1e-300) > _OVERLAPPING
     smooth &= fit.sources >= 0
-    return replace(equation, fit=fit.changed(smooth)) if smooth.any() else equation
+    return replace(equation, fit=fit.changed(smooth)) if smooth.any() else None
 
 
 def _with_own(equation: EquationSearch, periods: Sequence[float], n_types: int) -> tuple[EquationSearch, float]:

@@ -44,10 +44,8 @@ def _has_another_kernel(equation: EquationSearch) -> bool:
     """For the parent that brings most events."""
     if not equation.fit.parents:
         return False
-    kernels, source = (
-        equation.candidates.kernels,
-        equation.fit.sources[np.argmax(equation.fit.caused * (equation.fit.sources >= 0))],
-    )
+    kernels = equation.candidates.kernels
+    source = equation.fit.sources[np.argmax(equation.fit.caused * (equation.fit.sources >= 0))]
     own, impulses = equation.fit.sources == source, Rows(int(source)).impulses(equation.log, equation.target)
     gains = exact_gains(
         equation.log, equation.target, impulses, kernels.grid.edges, kernels.scaled, equation.inverse(own)

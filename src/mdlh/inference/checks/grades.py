@@ -117,8 +117,7 @@ def _checked_edges(found: Found, log: Log, parts: Parts, ends: Parts, growths: n
     for pair, by_part in parts.usual.items():
         gains[pair] = by_part.sum()
     best_of_source = np.where(found.cross_edges, gains, 0).max(axis=0)
-    # Edges that took the place of a load may still be one.
-    is_plain = all(term.is_plain for _, term in found.model.terms) and "dense" not in found.mechanisms
+    is_plain = all(term.is_plain for _, term in found.model.terms) and not found.could_be_a_load
     cross_edges = found.cross_edges
     for target, source in parts.usual:
         pair, probability = (target, source), float(found.probabilities[target, source])

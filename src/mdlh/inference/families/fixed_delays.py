@@ -44,11 +44,9 @@ def _is_narrow(kernel: Kernel) -> bool:
 
 def _zoomed(equation: EquationSearch, term: Response) -> Candidate | None:
     """The window within the term's lags that gains most, of all widths and places."""
-    rate, effects, tick = (
-        term.on(equation.log, equation.target),
-        equation.log.rows.by_type[equation.target],
-        equation.log.timeline.tick,
-    )
+    rate = term.on(equation.log, equation.target)
+    effects = equation.log.rows.by_type[equation.target]
+    tick = equation.log.timeline.tick
     impulses, (low, high) = rate.impulses, np.maximum(rate.edges[[0, -1]], 1)
     firsts, ends = np.searchsorted(effects, [impulses.ticks + low, impulses.ticks + high])
     sizes = np.maximum(np.minimum(ends, impulses.ends_among(effects)) - firsts, 0)

@@ -40,10 +40,7 @@ class Recovery:
 
     def propose(self, equation: EquationSearch) -> Iterator[Candidate]:
         has_a_pause = any(column.term.kind == LastOwnRow.tag for column in equation.fit.columns)
-        has_moved = abs(equation.fit.nll - self.tried_at) > equation.budget.stale_per_event * len(
-            equation.fit.intensity
-        )
-        if len(self.waits.gaps[0]) >= 2 * _FEWEST_GAPS and (has_a_pause or has_moved):
+        if len(self.waits.gaps[0]) >= 2 * _FEWEST_GAPS and (has_a_pause or equation.has_moved_far_from(self.tried_at)):
             self.tried_at = equation.fit.nll
             yield from _on_the_clock(equation, self.waits)
             if equation.profiles[-1].over_time:

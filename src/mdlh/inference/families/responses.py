@@ -56,7 +56,7 @@ class Responses:
     def _further_terms(self, equation: EquationSearch) -> Iterator[Candidate]:
         candidates, parents = equation.candidates, equation.fit.parents
         may_have_more = (candidates.shapes or candidates.sizes) and candidates.mechanisms.use("further_terms")
-        if _is_stale(equation):
+        if equation.needs_a_screen:
             equation.screened = self._screened(equation)
         # A source that has become a parent since then was screened for its first term.
         spent = set(parents) - set(equation.screened.parents if may_have_more else ())
@@ -89,10 +89,8 @@ class Responses:
     def _screened(self, equation: EquationSearch) -> Screened:
         """Twice as many sources are kept as are listed, since another prior may rank them otherwise."""
         inverse, candidates, target = equation.inverse(), equation.candidates, equation.target
-        gains, sources = (
-            self.screen.gains(inverse, _levels_of_schedule(equation)),
-            np.flatnonzero(candidates.allowed[target]),
-        )
+        gains = self.screen.gains(inverse, _levels_of_schedule(equation))
+        sources = np.flatnonzero(candidates.allowed[target])
         promise = (gains[sources] + equation.prior.log_choices(False)).max(axis=(1, 2))
         is_kept = candidates.required[target, sources] | np.isin(sources, [target, *equation.fit.parents])
         is_kept[np.argsort(-promise)[: 2 * equation.budget.listed_sources]] = True
@@ -140,10 +138,8 @@ class Responses:
     ) -> tuple[PairEvidence, np.ndarray]:
         """Choices that are far behind by the ``known`` gains are taken to gain nothing."""
         candidates = equation.candidates
-        heights, edges = (
-            candidates.kernels.scaled[candidates.choices(equation.target, source)],
-            candidates.kernels.grid.edges,
-        )
+        heights = candidates.kernels.scaled[candidates.choices(equation.target, source)]
+        edges = candidates.kernels.grid.edges
         levels = _levels_of_schedule(equation)
 
         def exactly(wanted: np.ndarray, stride: int = 1) -> np.ndarray:
@@ -214,17 +210,6 @@ class Responses:
             if source in equation.fit.sources
             else equation.prior.pair_penalty(equation.target, source)
         )
-
-
-def _is_stale(equation: EquationSearch) -> bool:
-    """Whether the equation needs a new screen. A parent that has been dropped since has no gain in the old one."""
-    most = min(
-        equation.budget.stale_per_event * len(equation.fit.intensity),
-        equation.budget.stale_per_type * equation.log.timeline.n_types,
-    )
-    return abs(equation.fit.nll - equation.screened.nll) > most or not set(equation.screened.parents) <= set(
-        equation.fit.parents
-    )
 
 
 def _levels_of_schedule(equation: EquationSearch) -> Levels | None:

@@ -108,11 +108,9 @@ def _best_rate(equation: EquationSearch, period: float) -> Iterator[Candidate]:
             gain, share = gains_of(density[None].astype(np.float32), np.ones(1), equation.inverse(), len(ticks))[:, 0]
         is_better = gain > best_gain
         if is_better:
-            best_gain, best_candidate = (
-                gain,
-                Candidate(
-                    [equation.gated(Column(term, density, exposure, equation.hyperparameters.timer_penalty))], share
-                ),
+            best_gain = gain
+            best_candidate = Candidate(
+                [equation.gated(Column(term, density, exposure, equation.hyperparameters.timer_penalty))], share
             )
         if width == 1 or (attempt >= _ALWAYS_TRIED and not is_better):
             break

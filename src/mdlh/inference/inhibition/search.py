@@ -76,10 +76,8 @@ def find_inhibition(
     """Among a mask of ``pairs``. Dips have the prior of responses, and learn it from each other."""
     log, candidates = equations[0].log, equations[0].prior.candidates
     candidates = replace(candidates, required=candidates.required & pairs, optional=candidates.optional & pairs)
-    hyperprior, tables = (
-        Hyperprior.of(log, replace(candidates, variants=candidates.variants[:1])),
-        DipShapes(log, candidates),
-    )
+    hyperprior = Hyperprior.of(log, replace(candidates, variants=candidates.variants[:1]))
+    tables = DipShapes(log, candidates)
     first = hyperprior.before_the_data
     busiest = np.argsort(-log.timeline.counts, kind="stable")[: effort.equations]
     equations = [equation for equation in equations if equation.target in busiest]

@@ -1,8 +1,9 @@
 """Whether a weak dependence only makes up for what the background, or a type's own past, describes too crudely.
 
 Such a dependence takes the time scale of that misfit, which is slow, or at least unlike the edges'. It gains far less
-than its source's true edges do. And where no target's parents stand out, all in the log may be of this kind. This is a
-heuristic score, whose constants were fitted to development logs and rounded.
+than its source's true edges do. And where no target's parents stand out, all in the log may be of this kind. But many
+weak dependences with one quick delay are a dense graph. This is a heuristic score, whose constants were fitted to
+development logs and rounded.
 """
 
 import numpy as np
@@ -22,10 +23,12 @@ _BY_CHANCE, _MOST_BEHIND = 4.0, 20.0
 # A misfit is rarely worth over so many nats to one source, unless it is smooth.
 _LARGE = 100.0
 # A target's parents stand out if they gain over this many times the root of its count: a misfit grows with the log.
-_STANDS_OUT = 2.0
+_STANDS_OUT = 4.0
+# A graph counts as dense from so many parents a type that are quick and alike.
+_MANY_PARENTS = 2.0
 
 
-def misfit_scores(pairs: Dependences, as_edge: np.ndarray) -> np.ndarray:
+def misfit_scores(pairs: Dependences, as_edge: np.ndarray, n_types: int) -> np.ndarray:
     """For each dependence. ``as_edge`` is its probability of being an edge, apart from this doubt.
 
     The search for dips has its own checks.
@@ -37,10 +40,12 @@ def misfit_scores(pairs: Dependences, as_edge: np.ndarray) -> np.ndarray:
     # The steps of a procedure each take their own time.
     unlike = np.exp(_UNLIKE * _spreads_from_typical(pairs)) ** (1 - pairs.is_step)
     smoothness = (1 + pairs.overlap * untied / _SMOOTH) ** (1 - pairs.is_step)
-    clearest = np.bincount(pairs.target, as_edge * pairs.loss / smoothness).max() + _BY_CHANCE
+    clearest = np.bincount(pairs.target, as_edge * pairs.loss).max() + _BY_CHANCE
     none_stands_out = (1 + _STANDS_OUT * untied * np.sqrt(pairs.target_events) / clearest) ** 2
     weakness = _WEAK / gains / (1 + (pairs.loss / smoothness / _LARGE) ** 4)
-    odds = _ODDS * weakness * behind * unlike * smoothness * none_stands_out
+    n_parents = (as_edge / smoothness / unlike).sum() / n_types
+    sparseness = 1 / (1 + (n_parents / _MANY_PARENTS) ** 4)
+    odds = _ODDS * weakness * behind * unlike * smoothness * none_stands_out * sparseness
     return ~pairs.is_dip * odds / (1 + odds)
 
 

@@ -78,7 +78,7 @@ def roles_of(found: Sequence[Dependence[float]], context: Context, mechanisms: M
     outside = _either(common, if_on("faint", faint_scores(pairs, n_types)))
 
     as_edge = pairs.probability * (1 - placebo) * (1 - side_effect) * (1 - outside)
-    misfit = if_on("misfit", misfit_scores(pairs, as_edge) * (not context.is_plain))
+    misfit = if_on("misfit", misfit_scores(pairs, as_edge, n_types) * (not context.is_plain))
     together = np.zeros(len(found))
     if context.precedence is not None:
         together = if_on("together", is_tied * no_lead_scores(pairs, context.precedence, as_edge * (1 - misfit)))

@@ -17,9 +17,8 @@ from mdlh.selection.threads import Workers
 
 # A load is quick if it averages over fewer than so many events of a type.
 _QUICK_LOAD = 10.0
-# Beside other troubles, edges are only tried in place of loads that bring this share of the events. They must then
-# shorten the code by so many nats a type, since they can also make up for some of those troubles.
-_MUCH, _CLEARLY_SHORTER = 0.2, 4.0
+# Beside other troubles, edges are only tried in place of loads that bring this share of the events.
+_MUCH = 0.2
 # Edges can only take the place of a load whose time scale is within this factor of theirs.
 _ALIKE = 3.0
 # The search leaves out the weakest edges of a dense graph, so edges may be behind a load by so many nats a type.
@@ -30,8 +29,11 @@ _BY_CHANCE = 4.6
 _BINS_A_SCALE, _BINS_AN_EVENT = 8, 10
 
 
-def with_edges_for_a_load(found: Survey, space: ParentSpace, workers: Workers) -> Survey:
-    """A quick load is tried first, and would hide every edge of a dense graph. So search again at a steady level."""
+def edges_for_a_load(found: Survey, space: ParentSpace, workers: Workers) -> Survey | None:
+    """A quick load is tried first, and would hide every edge of a dense graph. So search again at a steady level.
+
+    None if the load stands.
+    """
     log, options = found.log, found.prior.candidates.options
     loads = [
         (column.term.scale, events)
@@ -40,25 +42,26 @@ def with_edges_for_a_load(found: Survey, space: ParentSpace, workers: Workers) -
         if isinstance(column.term, Load)
     ]
     if not loads:
-        return found
+        return None
     scales, events = np.array(loads).T
     scale = float(np.quantile(scales, 0.5, weights=events, method="inverted_cdf"))
     is_otherwise_plain = all(term.is_plain or isinstance(term, Load) for term in found.terms)
     matters = is_otherwise_plain or events.sum() > _MUCH * len(log.rows.ticks)
     is_quick = scale < _QUICK_LOAD * log.timeline.duration / log.timeline.counts.mean()
     if not (matters and is_quick) or gain_of_curvature(log.timeline, scale) > _BY_CHANCE:
-        return found
+        return None
 
     steady = replace(options.mechanisms, off=options.mechanisms.off | {"loads", "profiles", "own_profiles"})
     rival = second_survey(first_survey(log, space, replace(options, mechanisms=steady), workers), workers)
-    is_shorter = rival.length < found.length - _CLEARLY_SHORTER * len(found.equations)
-    is_preferred = is_shorter or (is_otherwise_plain and _is_the_papers_and_as_good(rival, found, scale))
-    return rival if is_preferred and options.mechanisms.use("dense") else found
+    return rival if _is_as_good(rival, found, scale) and options.mechanisms.use("dense") else None
 
 
-def _is_the_papers_and_as_good(rival: Survey, found: Survey, scale: float) -> bool:
-    """A load is far cheaper to name than edges between all pairs, so here the likelihood alone counts."""
-    if not rival.is_plain or not rival.prior.half_life:
+def _is_as_good(rival: Survey, found: Survey, scale: float) -> bool:
+    """A load is far cheaper to name than edges between all pairs, so here the likelihood alone counts.
+
+    The edges must share one exponential. With a delay of its own for each pair, they could mimic any load.
+    """
+    if not rival.prior.half_life:
         return False
     mean_delay = rival.prior.half_life / np.log(2)
     return 1 / _ALIKE < mean_delay / scale < _ALIKE and rival.nll < found.nll + _AS_GOOD * len(found.equations)

@@ -88,6 +88,17 @@ class EquationSearch:
         """If not, what was computed at that fit still holds."""
         return abs(self.fit.nll - nll) > min(_STILL * len(self.fit.intensity), _MOST_STILL)
 
+    def has_moved_far_from(self, nll: float) -> bool:
+        """If not, what was estimated roughly at that fit is still good enough."""
+        return abs(self.fit.nll - nll) > self.budget.stale_per_event * len(self.fit.intensity)
+
+    @property
+    def needs_a_screen(self) -> bool:
+        """Among few types a new one is cheap. A parent that has been dropped since has no gain in the old one."""
+        is_cheap = abs(self.fit.nll - self.screened.nll) > self.budget.stale_per_type * self.log.timeline.n_types
+        has_lost_a_parent = not set(self.screened.parents) <= set(self.fit.parents)
+        return self.has_moved_far_from(self.screened.nll) or is_cheap or has_lost_a_parent
+
     @property
     def candidates(self) -> CandidateSet:
         return self.prior.candidates

@@ -116,10 +116,8 @@ class Screen:
         Those take the variance of the sum under a kernel to be that of a Poisson source. A sample shows the true one.
         """
         some, edges = slice(None, None, 1 + len(inverse) // _FOR_A_VARIANCE), self._edges[1:]
-        effects, weights = (
-            self.log.rows.by_type[self.target][some].copy(),
-            (inverse[some] / inverse.mean()).astype("f4"),
-        )
+        effects = self.log.rows.by_type[self.target][some].copy()
+        weights = (inverse[some] / inverse.mean()).astype("f4")
         counts = [count_by_lag(self.log.rows.by_type[source], effects, edges) for source in sources]
         sums = np.array(counts, np.float32).reshape(len(sources), len(edges) - 1, len(effects)) * weights
         heights, centred = self._heights[:, 1:].astype(np.float32), sums - sums.mean(axis=2, keepdims=True)

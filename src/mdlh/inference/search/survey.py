@@ -63,11 +63,6 @@ class Survey:
         return sum(equation.fit.nll for equation in self.equations)
 
     @property
-    def length(self) -> float:
-        """The code length, apart from that of the profiles."""
-        return sum(equation.length(equation.fit) for equation in self.equations)
-
-    @property
     def is_plain(self) -> bool:
         """Whether it has only a constant background and lasting responses, as the paper's model does."""
         return all(term.is_plain for term in self.terms)

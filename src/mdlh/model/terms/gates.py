@@ -88,16 +88,12 @@ class Gate:
     def _steps(self) -> Steps:
         timeline, ticks, changes = self.log.timeline, [np.zeros(1, np.int64)], [np.zeros(1)]
         for modulation in self.modulations:
-            edges, strengths = (
-                np.rint(modulation.logs.edges / timeline.tick).astype(np.int64),
-                modulation.strength.on(self.log),
-            )
+            edges = np.rint(modulation.logs.edges / timeline.tick).astype(np.int64)
+            strengths = modulation.strength.on(self.log)
             jumps = np.diff(modulation.logs.heights, prepend=0, append=0)
             for stream in timeline.streams:
-                sources, homes = (
-                    stream.by_type[modulation.source],
-                    stream.realizations[stream.members[modulation.source]],
-                )
+                sources = stream.by_type[modulation.source]
+                homes = stream.realizations[stream.members[modulation.source]]
                 ticks.append(np.minimum(edges[:, None] + sources, self.log.ends[homes]).ravel())
                 changes.append(np.outer(jumps, strengths.at(sources)).ravel())
         starts = np.concatenate(ticks)

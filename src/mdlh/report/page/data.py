@@ -205,16 +205,12 @@ def _driver(result: Result, curve: DriverCurve) -> dict[str, Any]:
     clock = result.log.clock
     size, unit = clock.handy_unit(10 / curve.expected.max())
     if curve.against == "level":
-        middles, title = (
-            curve.middles,
-            f"{curve.driver}, {clock.show_briefly(curve.delay)} earlier" if curve.delay else curve.driver,
-        )
+        middles = curve.middles
+        title = f"{curve.driver}, {clock.show_briefly(curve.delay)} earlier" if curve.delay else curve.driver
     else:
         lag, lag_unit = clock.handy_unit(curve.middles.max())
-        middles, title = (
-            curve.middles / lag,
-            f"Time since the last {curve.against} of {curve.driver} {lag_unit and f'({lag_unit})'}",
-        )
+        middles = curve.middles / lag
+        title = f"Time since the last {curve.against} of {curve.driver} {lag_unit and f'({lag_unit})'}"
     rates = {"observed": _short(size * curve.observed), "expected": _short(size * curve.expected)}
     return {
         "driver": curve.driver,
