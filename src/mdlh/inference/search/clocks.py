@@ -60,7 +60,8 @@ def _is_blurred(kind: int, trains: list[np.ndarray], steps: np.ndarray) -> bool:
     if not finer:
         return False
     weaker, stronger = np.array([_excess_in_halves(stamps, step, times) for times in finer]).T
-    if (weaker > np.maximum(_CLEAR, stronger / 3)).any():
+    # Once one half has singled a type out, the other needs less evidence.
+    if ((stronger > _CLEAR) & (weaker > np.maximum(_CLEAR / 2, stronger / 3))).any():
         return True
     is_shared = np.isclose(steps, step, rtol=0.01).sum() > 1
     return bool(is_shared and stronger.max() < _CLEAR and np.median(np.diff(stamps)) > _STEPS_IN_A_GAP * step)

@@ -1,8 +1,8 @@
 """A background rate that follows the clock and the group: cycles, trends, changes of level and unequal groups."""
 
-from collections.abc import Hashable
+from collections.abc import Callable, Hashable
 from dataclasses import dataclass, replace
-from functools import cached_property
+from functools import cached_property, lru_cache
 from typing import Literal, Self
 
 import numpy as np
@@ -15,6 +15,8 @@ from mdlh.model.time.timeline import Timeline
 _FEWEST_CELLS, _MOST_CELLS = 2**12, 2**16
 # The end of a polynomial may shoot off, so past the log a trend changes by no more than this factor.
 _MOST_GROWTH = 4.0
+# The levels of so many factors are kept, at up to half a megabyte each.
+_FACTORS_KEPT = 32
 
 
 @dataclass(frozen=True, eq=False)
@@ -161,7 +163,7 @@ class Profile(Term):
                 known = dict(zip(factor.groups, factor.levels, strict=True))
                 group_levels *= [known.get(name, 1.0) for name in names]
             else:
-                levels *= factor.at(log.zero + cell_middles(log, factor.kind == "cycle") * cells.length)
+                levels *= _levels_in_cells(log, is_local=factor.kind == "cycle")(factor)
         return Levels(cells, levels / self.mean_level, group_levels / self.mean_group)
 
     def with_mean_of_one(self, log: Log) -> "Profile":
@@ -178,9 +180,23 @@ def cells_of(log: Log) -> Cells:
 
 def cell_middles(log: Log, local: bool) -> np.ndarray:
     """In cells since the log's zero. In ``local`` time they jump at each change of summer time."""
-    cells, offsets = cells_of(log), log.events.utc_offsets
-    middles = np.arange(cells.size) + 0.5
-    return middles + offsets.at(log.zero + middles * cells.length) / cells.length if local and offsets else middles
+
+    def make() -> np.ndarray:
+        cells, offsets = cells_of(log), log.events.utc_offsets
+        middles = np.arange(cells.size) + 0.5
+        return middles + offsets.at(log.zero + middles * cells.length) / cells.length if local and offsets else middles
+
+    return log.shared((cell_middles, local), make)
+
+
+def _levels_in_cells(log: Log, is_local: bool) -> Callable[[Factor], np.ndarray]:
+    """Gives a factor's level in each cell. The search tries the same few factors in many products."""
+
+    def make() -> Callable[[Factor], np.ndarray]:
+        times = log.zero + cell_middles(log, is_local) * cells_of(log).length
+        return lru_cache(_FACTORS_KEPT)(lambda factor: factor.at(times))
+
+    return log.shared((_levels_in_cells, is_local), make)
 
 
 @dataclass(frozen=True, eq=False)
