@@ -1,11 +1,12 @@
-"""What `make realistic` does not measure: logs of two types, the paper's settings, and a placebo on a real log.
+"""What `make realistic` does not measure: logs of two types, clean logs, and a placebo on a real log.
 
-`python benchmarks/accuracy.py [two_types] [paper] [placebo]`. The placebo needs MDLH_DATA_DIR.
+`python benchmarks/accuracy.py [two_types] [paper] [densities] [placebo]`. The placebo needs MDLH_DATA_DIR.
 """
 
 import os
 import sys
 import warnings
+from itertools import product
 from multiprocessing import Pool
 from pathlib import Path
 
@@ -66,6 +67,26 @@ def paper(pool: Pool) -> None:
     show(["Setting", "Plain, told the decay", "Default, told the decay", "Default"], rows)
 
 
+def density_scores(n_types: int, density: float, replicate: int) -> list[float]:
+    rng = np.random.default_rng(FIRST_SEED + replicate)
+    norms = (rng.random((n_types, n_types)) < density) * rng.uniform(0.5, 1.5, (n_types, n_types))
+    # An edge has a norm of about 0.3, or less where a cascade would otherwise not die out soon.
+    norms *= 0.3 / max(0.3 * np.abs(np.linalg.eigvals(norms)).max() / 0.7, 1)
+    events = simulate(HawkesProcess(np.full(n_types, 0.05), norms, 1.0), 10_000, rng)
+    graphs = [MixtureMDL(**options).fit(events, 10_000).graph_ for options in (PLAIN, {})]
+    return [graph_scores(graph, norms > 0)["f1_off_diagonal"] for graph in graphs]
+
+
+def densities(pool: Pool, replicates: int = 12) -> None:
+    """What the default loses on logs of the paper's model, by looking for troubles that they lack."""
+    rows = []
+    for n_types, density in product((4, 10), (0.15, 0.4, 0.7, 1.0)):
+        scores = np.array(pool.starmap(density_scores, [(n_types, density, r) for r in range(replicates)]))
+        error = np.diff(scores).std(ddof=1) / np.sqrt(replicates)
+        rows.append([n_types, density, *(f"{f1:.1f}" for f1 in (*scores.mean(axis=0), error))])
+    show(["Types", "Density", "Plain", "Default", "Standard error of the difference"], rows)
+
+
 def placebo(pool: Pool) -> None:
     if not os.environ.get("MDLH_DATA_DIR"):
         print("The placebo is left out, since MDLH_DATA_DIR is not set.")
@@ -78,6 +99,6 @@ def placebo(pool: Pool) -> None:
 
 if __name__ == "__main__":
     with Pool(initializer=warnings.simplefilter, initargs=("ignore", UserWarning)) as workers:
-        for part in (two_types, paper, placebo):
+        for part in (two_types, paper, densities, placebo):
             if part.__name__ in sys.argv or len(sys.argv) == 1:
                 part(workers)

@@ -6,6 +6,8 @@ import pytest
 import scipy
 
 from mdlh import HawkesProcess, MixtureMDL, simulate
+from mdlh.study.samples.synthetic.draft import Size
+from mdlh.study.samples.synthetic.named import messy_log
 
 DAY = 86400.0
 MONTH = 30 * DAY
@@ -71,10 +73,26 @@ def test_independent_types_under_a_slow_load_are_no_dense_graph(rng):
     assert not cross_edges(model) and "a shared load" in model.parts_
 
 
+@pytest.mark.parametrize("seed", range(100, 104))
+def test_a_sparse_graph_under_a_load_is_not_taken_for_a_dense_one(seed):
+    size = Size(n_types=10, delay=1.0, day=144.0, horizon=8640)
+    events, norms = messy_log(np.random.default_rng(seed), ["load"], size)
+    model = MixtureMDL(n_rounds=40).fit(events)
+    assert "a shared load" in model.parts_
+    assert np.count_nonzero(model.graph_ & (norms == 0) & ~np.eye(10, dtype=bool)) <= 1
+
+
 def test_a_dense_graph_whose_rows_come_twice_is_no_load(rng):
     trains = simulate(HawkesProcess(np.full(3, 3e-4), np.full((3, 3), 0.25), 1 / 300), MONTH, random_state=rng)
     model = fit(**{name: np.r_[times, times[::5]] for name, times in zip("abc", trains, strict=True)})
     assert len(cross_edges(model)) == 6
+
+
+def test_edges_that_took_the_place_of_a_load_are_given_with_both_stories(rng):
+    norms = 0.14 * (1 - np.eye(6))
+    model = MixtureMDL(n_rounds=40).fit(simulate(HawkesProcess(np.full(6, 0.05), norms, 1.0), 10_000, rng))
+    assert "dense" in model.mechanisms_ and len(cross_edges(model)) == 30
+    assert model.verdict_ != "good" and "a shared load, or edges" in " ".join(model.summary().split())
 
 
 def test_times_that_are_a_little_off_give_no_edge_back(rng):
@@ -94,6 +112,18 @@ def test_independent_types_that_grow_from_zero_get_no_edge(rng):
 def test_an_effect_that_is_stamped_in_minutes_does_not_come_before_its_cause(rng):
     causes = rng.uniform(0, MONTH, 1000)
     assert set(cross_edges(fit(a=causes, b=answers(rng, causes, 10) // 60 * 60))) == {("a", "b")}
+
+
+def test_a_busy_effect_that_is_stamped_in_minutes_does_not_come_before_its_cause(rng):
+    causes = rng.uniform(0, DAY, 600)
+    effects = np.r_[rng.choice(causes, 300, replace=False) + rng.gamma(10, 2, 300), rng.uniform(0, DAY, 500)]
+    model = fit(a=causes, b=effects // 60 * 60)
+    assert "types with a coarser clock than others" in model.parts_ and ("b", "a") not in cross_edges(model)
+
+
+def test_an_edge_within_a_time_step_of_unknown_order_is_not_strong(rng):
+    causes = rng.uniform(0, MONTH, 2000)
+    assert cross_edges(fit(a=causes, b=answers(rng, causes, 0.4))) == {("a", "b"): "fair"}
 
 
 def test_a_bulk_import_hides_no_edge(rng):

@@ -79,3 +79,14 @@ def test_only_a_weak_and_quick_tail_before_lag_0_is_the_spill_of_an_edge(loss, d
     roles = roles_of([dependence(0, 1, 2000, 0.0), opposite], context(None), ONE_TICK)
     assert roles.edge[0] > 0.99
     assert (roles.edge if is_edge else roles.side_effect)[1] > 0.95
+
+
+@pytest.mark.parametrize(("n_parents", "is_edge"), [(1, False), (8, True)])
+def test_weak_dependences_that_are_quick_and_alike_are_edges_where_there_are_many(n_parents, is_edge):
+    found = [
+        replace(dependence((target + lag) % 12, target, 4, 0.0), target_events=2000)
+        for target in range(12)
+        for lag in range(1, n_parents + 1)
+    ]
+    roles = roles_of(found, Context(loops=np.zeros(12), precedence=None, is_plain=False), ONE_TICK)
+    assert (roles.edge if is_edge else roles.artefact).min() > 0.8

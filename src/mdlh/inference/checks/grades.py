@@ -70,11 +70,11 @@ class Trust:
         edges = _checked_edges(found, log, parts, ends, growths)
         cross = [edge for (target, source), edge in edges.items() if target != source]
         verdict, concern, reason = _verdict_on(cross) if cross else _verdict_on_no_edges(log)
-        reasons = [reason]
-        if verdict == "good" and (open_questions := what_is_left_open(found, log)):
+        open_questions = what_is_left_open(found, log)
+        reasons = [reason, *(sentence for _, sentence in open_questions)]
+        if verdict == "good" and open_questions:
             verdict, concern = "mixed", open_questions[0][0]
-            reasons = [sentence for _, sentence in open_questions] + (reasons if cross else [])
-
+            reasons = reasons[1:] + ([reason] if cross else [])
         grades, flaws = ({pair: getattr(edge, name) for pair, edge in edges.items()} for name in ("grade", "flaws"))
         events = found.shares * log.timeline.counts[:, None]
         trust = cls(events, parts, ends, grades, flaws, verdict, concern, reasons, growths)
@@ -125,14 +125,17 @@ def _checked_edges(found: Found, log: Log, parts: Parts, ends: Parts, growths: n
             # As in BIC, with prior odds of one parent for each type.
             penalty = 0.5 * np.log(max(timeline.counts[target], 1)) + np.log(timeline.n_types)
             probability = float(expit(gains[pair] - penalty))
-        is_blurred = not log.order.by_rows and found.delays[pair] < _BLURRED_TICKS * timeline.tick
+        unordered_lag = np.inf if log.order.by_rows else found.delays[pair] / timeline.tick
         edges[pair] = _Edge(
             probability=probability,
             events=found.shares[pair] * timeline.counts[target],
             share=found.shares[pair],
             n_parts=int(parts.holds(pair).sum()),
             is_passing=bool(parts.is_absent(pair).any() or ends.is_absent(pair).any()),
-            is_crowded=bool(is_blurred and timeline.counts[source] > _CROWDED * timeline.lengths.sum()),
+            is_crowded=bool(
+                unordered_lag < _BLURRED_TICKS and timeline.counts[source] > _CROWDED * timeline.lengths.sum()
+            ),
+            is_tied=bool(unordered_lag < 0.5 and source != target),
             is_unordered=log.order.leaves_open(source, target, found.delays[pair]) and source != target,
             is_mutual=bool(cross_edges[source, target]) and not is_plain,
             is_minor=bool(target != source and gains[pair] < _MINOR * best_of_source[source]),
@@ -151,6 +154,7 @@ class _Edge:
     n_parts: int
     is_passing: bool
     is_crowded: bool
+    is_tied: bool
     is_unordered: bool
     is_mutual: bool
     is_minor: bool
@@ -179,6 +183,7 @@ class _Edge:
             f"It rests on only {max(self.events, 1):.0f} event(s).": self.events < _ENOUGH_EVENTS,
             "It accounts for under a tenth of its target's events.": self.share < _MATTERS,
             "It acts within a step or two of the clock, which many other types share.": self.is_crowded,
+            "Most of its effects share their cause's time step, where a common cause looks the same.": self.is_tied,
             "It acts within a step of one type's coarse clock, which hides its direction.": self.is_unordered,
             "There is also an edge back, which a cause outside the log can mimic.": self.is_mutual,
             "Its source tells far more about another type, whose effect this may only be.": self.is_minor,

@@ -23,7 +23,10 @@ _BY_CHANCE, _MOST_BEHIND = 4.0, 20.0
 # A misfit is rarely worth over so many nats to one source, unless it is smooth.
 _LARGE = 100.0
 # A target's parents stand out if they gain over this many times the root of its count: a misfit grows with the log.
-_STANDS_OUT = 4.0
+_STANDS_OUT = 3.5
+# A smooth parent's gain counts a little less for that: it is divided by this power of its smoothness. With a higher
+# power, a busy log would lose all its edges.
+_SMOOTH_POWER = 0.25
 # A graph counts as dense from so many parents a type that are quick and alike.
 _MANY_PARENTS = 2.0
 
@@ -40,7 +43,7 @@ def misfit_scores(pairs: Dependences, as_edge: np.ndarray, n_types: int) -> np.n
     # The steps of a procedure each take their own time.
     unlike = np.exp(_UNLIKE * _spreads_from_typical(pairs)) ** (1 - pairs.is_step)
     smoothness = (1 + pairs.overlap * untied / _SMOOTH) ** (1 - pairs.is_step)
-    clearest = np.bincount(pairs.target, as_edge * pairs.loss).max() + _BY_CHANCE
+    clearest = np.bincount(pairs.target, as_edge * pairs.loss / smoothness**_SMOOTH_POWER).max() + _BY_CHANCE
     none_stands_out = (1 + _STANDS_OUT * untied * np.sqrt(pairs.target_events) / clearest) ** 2
     weakness = _WEAK / gains / (1 + (pairs.loss / smoothness / _LARGE) ** 4)
     n_parents = (as_edge / smoothness / unlike).sum() / n_types
