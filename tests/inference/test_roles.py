@@ -90,3 +90,14 @@ def test_weak_dependences_that_are_quick_and_alike_are_edges_where_there_are_man
     ]
     roles = roles_of(found, Context(loops=np.zeros(12), precedence=None, is_plain=False), ONE_TICK)
     assert (roles.edge if is_edge else roles.artefact).min() > 0.8
+
+
+@pytest.mark.parametrize("is_plain", [True, False])
+def test_an_excess_before_lag_0_is_no_sign_of_a_common_cause_in_a_plain_and_dense_graph(is_plain):
+    found = [
+        replace(dependence((target + lag) % 10, target, 10, 0.0), after=20.0, before=30.0, error=10.0)
+        for target in range(10)
+        for lag in range(1, 7)
+    ]
+    roles = roles_of(found, Context(loops=np.zeros(10), precedence=None, is_plain=is_plain), Mechanisms())
+    assert roles.common_cause.max() == 0 if is_plain else roles.common_cause.min() > 0.3

@@ -24,6 +24,8 @@ _EXPECTED_ANYWAY, _MERE_TIMING = 0.6, 0.6
 # A dependence is as likely an artefact as not if its placebo gains this share of its gain. That is far under 1, because
 # the kernel was chosen for the real source, and a copy from another day misses what the two types share on this one.
 _AS_GOOD_AS_THE_PLACEBO = 0.08
+# From so many parents a type, and half of all pairs, short loops put an excess before lag 0 of nearly every pair.
+_MANY_PARENTS = 4
 # The priors alone leave this much doubt on the clearest edge. It is taken off, or every interval would reach 0.
 _IDLE_DOUBT = 0.03
 # A role with a lower probability is taken to have none.
@@ -74,6 +76,7 @@ def roles_of(found: Sequence[Dependence[float]], context: Context, mechanisms: M
 
     against_echoes = evidence_against_echoes(pairs, context.trains) if context.trains else np.zeros(len(found))
     sides = has_sides(pairs, spills, are_ties_ordered=context.precedence is None)
+    sides *= not _is_plain_and_dense(pairs, context)
     common = if_on("common_cause", common_cause_scores(pairs, context.loops, against_echoes, sides))
     outside = _either(common, if_on("faint", faint_scores(pairs, n_types)))
 
@@ -95,6 +98,11 @@ def roles_of(found: Sequence[Dependence[float]], context: Context, mechanisms: M
         left = left * (1 - probability)
     doubt = np.clip((1 - left - _IDLE_DOUBT) / (1 - _IDLE_DOUBT), 0, 1)
     return Roles(edge=1 - doubt, **{role: part * doubt / np.maximum(1 - left, 1e-300) for role, part in parts.items()})
+
+
+def _is_plain_and_dense(pairs: Dependences, context: Context) -> bool:
+    n_types = len(context.loops)
+    return context.is_plain and pairs.probability.sum() / n_types > max(_MANY_PARENTS, (n_types - 1) / 2)
 
 
 def _either(first: np.ndarray, second: np.ndarray) -> np.ndarray:
