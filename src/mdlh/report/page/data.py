@@ -161,16 +161,20 @@ def _pairs(content: Content, summary: Mapping[str, Any]) -> list[dict[str, Any]]
 
 def _kernels(result: Result, ranked: list[Pair]) -> dict[Pair, dict[str, Any]]:
     log, n_refitted = result.on_its_clock(), 0
-    charts: dict[Pair, dict[str, Any]] = {}
+    shown: list[Pair] = []
     for target, source in ranked[:_MOST_KERNELS]:
         n_refitted += log.timeline.counts[target]
-        if (charts and n_refitted > _MOST_REFITTED) or not has_kernel(result, source, target):
-            continue
-        table = kernel_table(result, source, target, log)
-        size, unit = result.log.clock.handy_unit(result.found.delays[target, source])
+        if has_kernel(result, source, target) and (not shown or n_refitted <= _MOST_REFITTED):
+            shown.append((target, source))
+
+    def chart_of(pair: Pair) -> dict[str, Any]:
+        table = kernel_table(result, pair[1], pair[0], log)
+        size, unit = result.log.clock.handy_unit(result.found.delays[pair])
         curves = {name: _short(table[name] * size) for name in ("value", "lower", "upper")}
-        charts[target, source] = {"lags": _short(table["lag"] / size), "unit": unit, "isWide": is_wide(table)} | curves
-    return charts
+        return {"lags": _short(table["lag"] / size), "unit": unit, "isWide": is_wide(table)} | curves
+
+    with open_workers(result.options.get("n_jobs")) as workers:
+        return dict(zip(shown, workers.map(chart_of, shown), strict=True))
 
 
 def _lag_scale(content: Content, width: int) -> list[Any]:
