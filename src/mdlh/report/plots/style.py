@@ -17,7 +17,7 @@ _LOOKS = {
     "mdlh_pooled": ("#56B4E9", "h"),
     "mixture": ("#D55E00", "D"),
     "mixture_default": ("#222222", "s"),
-    "mixture_inhibition": ("#44BB99", "^"),
+    "mixture_inhibition": ("#AAAA00", "d"),
     "mmlh": ("#882255", "<"),
     "adm4": ("#E69F00", "s"),
     "adm4_converged": ("#997700", "s"),

@@ -44,12 +44,11 @@ def overview_figure(scores: pd.DataFrame, overall: pd.DataFrame, failures: pd.Da
     panels[0].set_xticks(range(len(methods)), names, rotation=40, ha="left", rotation_mode="anchor")
     figure.align_ylabels()
     how = "in hindsight" if layout["tuning"] == "best_mean" else "on the other replicates, if there are any"
-    figure.supxlabel(
-        f"F1 (%), with the best of each row framed. A grid is shown at its best point, chosen {how}."
-        "\nRank 1 is best, and a method without a score ranks last. * The mean leaves out those without a score."
-        "\nLogs from one source count once in the means.",
-        size=8,
-    )
+    notes = [f"F1 (%), with the best of each row framed. A grid is shown at its best point, chosen {how}."]
+    notes.append("Rank 1 is best. Logs from one source count once in the means." if real else "Rank 1 is best.")
+    if (overall["scored"] < overall["settings"]).any():
+        notes.append("A method without a score ranks last. * The mean leaves out those without a score.")
+    figure.supxlabel("\n".join(notes), size=8)
     return figure
 
 
