@@ -17,7 +17,8 @@ def ranks_figure(comparison: pd.DataFrame, layout: Layout) -> Figure:
     """A critical-difference diagram. The settings of one source count once."""
     labels, sign = labels_of(layout), 1 if layout["headline"]["higher_is_better"] else -1
     sources = comparison["setting"].map({entry["setting"]: entry["source"] for entry in layout["settings"]})
-    ranks = Ranks.of(sign * comparison.groupby([sources, "method"])["mean"].mean().unstack())
+    scores = comparison.groupby([sources, "method"])["mean"].mean().unstack()
+    ranks, lacking = Ranks.of(sign * scores), [labels[method] for method in scores.columns[scores.isna().any()]]
     means, n_methods = ranks.means.to_numpy(), len(ranks.means)
     # The longest runs of methods whose ranks lie within the critical difference.
     ends = [int((means <= mean + ranks.critical).sum()) - 1 for mean in means]
@@ -40,7 +41,8 @@ def ranks_figure(comparison: pd.DataFrame, layout: Layout) -> Figure:
     axes.set_title(f"Mean rank by {layout['headline']['title']} over {ranks.n_settings} settings or sources of logs")
     figure.supxlabel(
         f"A bar joins methods within the critical difference of {ranks.critical:.2f} (Nemenyi's test at 5%). "
-        f"Friedman's test: p = {ranks.p_value:.2g}.",
+        f"Friedman's test: p = {ranks.p_value:.2g}."
+        + (f"\nRanked last where there is no score: {', '.join(lacking)}." if lacking else ""),
         size=8,
     )
     return figure
@@ -57,6 +59,9 @@ def precision_recall_figure(curves: pd.DataFrame, layout: Layout) -> Figure:
             curve["recall"], curve["precision"], markevery=4, markersize=4, linewidth=1.1, **look
         )
         panels[setting].set(xlim=(0, 102), ylim=(0, 103))
+    for axes in (axes for axes in panels.values() if not axes.lines):
+        axes.set_axis_off()
+        axes.text(0.5, 0.5, "No true edges to rank", ha="center", transform=axes.transAxes)
     figure.legend(list(handles.values()), [labels[method] for method in handles], loc="outside right center")
     figure.supxlabel("Off the diagonal: the best precision at each recall or above, as a mean over replicates.", size=8)
     return figure
