@@ -53,7 +53,7 @@ def precision_recall_figure(curves: pd.DataFrame, layout: Layout) -> Figure:
     labels = labels_of(layout)
     figure, panels = _panels(layout, "Recall (%)", "Precision (%)")
     handles = {}
-    for (setting, method), curve in curves.groupby(["setting", "method"], sort=False):
+    for (setting, method), curve in curves.dropna(subset="precision").groupby(["setting", "method"], sort=False):
         look: dict[str, Any] = {"color": colour_of(method, labels), "marker": marker_of(method, labels)}
         [handles[method]] = panels[setting].plot(
             curve["recall"], curve["precision"], markevery=4, markersize=4, linewidth=1.1, **look
@@ -61,7 +61,7 @@ def precision_recall_figure(curves: pd.DataFrame, layout: Layout) -> Figure:
         panels[setting].set(xlim=(0, 102), ylim=(0, 103))
     for axes in (axes for axes in panels.values() if not axes.lines):
         axes.set_axis_off()
-        axes.text(0.5, 0.5, "No true edges to rank", ha="center", transform=axes.transAxes)
+        axes.text(0.5, 0.5, "No true edges, or no scores", ha="center", transform=axes.transAxes)
     figure.legend(list(handles.values()), [labels[method] for method in handles], loc="outside right center")
     figure.supxlabel("Off the diagonal: the best precision at each recall or above, as a mean over replicates.", size=8)
     return figure
