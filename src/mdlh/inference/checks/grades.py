@@ -125,6 +125,7 @@ def _checked_edges(found: Found, log: Log, parts: Parts, ends: Parts, growths: n
             # As in BIC, with prior odds of one parent for each type.
             penalty = 0.5 * np.log(max(timeline.counts[target], 1)) + np.log(timeline.n_types)
             probability = float(expit(gains[pair] - penalty))
+        # In time steps. A median under a half puts most effects in their cause's own step.
         unordered_lag = np.inf if log.order.by_rows else found.delays[pair] / timeline.tick
         edges[pair] = _Edge(
             probability=probability,

@@ -30,9 +30,9 @@ _BINS_A_SCALE, _BINS_AN_EVENT = 8, 10
 
 
 def edges_for_a_load(found: Survey, space: ParentSpace, workers: Workers) -> Survey | None:
-    """A quick load is tried first, and would hide every edge of a dense graph. So search again at a steady level.
+    """The log searched again without loads, if edges describe it as well; otherwise None.
 
-    None if the load stands.
+    A quick load is tried before the edges, and would hide every edge of a dense graph.
     """
     log, options = found.log, found.prior.candidates.options
     loads = [

@@ -94,7 +94,11 @@ class EquationSearch:
 
     @property
     def needs_a_screen(self) -> bool:
-        """Among few types a new one is cheap. A parent that has been dropped since has no gain in the old one."""
+        """Whether the sources' rough gains are out of date.
+
+        Among few types a screen is cheap, so a smaller move of the fit is enough. A parent that has been dropped since
+        has no gain in the old screen.
+        """
         is_cheap = abs(self.fit.nll - self.screened.nll) > self.budget.stale_per_type * self.log.timeline.n_types
         has_lost_a_parent = not set(self.screened.parents) <= set(self.fit.parents)
         return self.has_moved_far_from(self.screened.nll) or is_cheap or has_lost_a_parent
