@@ -18,6 +18,7 @@ class Work(NamedTuple):
     n_types: int
     n_events: int
     kind: str = "clean"
+    n_devices: int = 0
 
     @property
     def flags(self) -> tuple[str, ...]:
@@ -29,15 +30,15 @@ class Cost(NamedTuple):
     megabytes: float
 
 
-FIRST, N_DEVICES = Work(3, 1000, "the first run"), 500
-WORKS = [Work(200, 500_000), Work(20, 1_300_000), Work(3, 7500, "hub"), Work(50, 600_000, "neurons")]
-# The release would take a quarter of an hour over this.
-ONLY_OURS = WORKS[-1]
+FIRST = Work(3, 1000, "the first run")
+BESIDE_THE_RELEASE = [Work(200, 500_000), Work(20, 1_300_000), Work(3, 7500, "hub", 500)]
+# The release would run out of memory on these hubs, and take a quarter of an hour over the neurons.
+ONLY_OURS = [Work(3, 75_000, "hub", 5000), Work(3, 750_000, "hub", 50_000), Work(50, 600_000, "neurons")]
 
 
 def write_log(work: Work, path: Path) -> None:
     if work.kind == "hub":
-        table, links = hub(N_DEVICES, work.n_events)
+        table, links = hub(work.n_devices, work.n_events)
         links.to_csv(path.with_name("links.csv"), index=False)
     elif work.kind == "neurons":
         table = neurons(work.n_types, work.n_events)[0]
@@ -64,11 +65,11 @@ def measure(folder: Path) -> tuple[dict[Work, Cost], dict[Work, Cost]]:
     cache = {"NUMBA_CACHE_DIR": str(folder / "kernels")}
     environments = os.environ | cache, unpacked(RELEASE, folder / "release") | cache
     costs, log = ({}, {}), folder / "log.csv"
-    for work in (FIRST, *WORKS):
+    for work in (FIRST, *BESIDE_THE_RELEASE, *ONLY_OURS):
         # A child's peak memory counts its parent's at the start, so the log is made in a process of its own.
         subprocess.run([sys.executable, __file__, *map(str, work), log], check=True)
         for side, environment in zip(costs, environments, strict=True):
-            if side is costs[0] or work is not ONLY_OURS:
+            if side is costs[0] or work not in ONLY_OURS:
                 side[work] = discover(log, work.flags, environment)
     return costs
 
@@ -80,7 +81,7 @@ def main() -> None:
         [
             work.n_types,
             f"{work.n_events:,}",
-            work.kind,
+            f"a hub of {work.n_devices:,}" if work.n_devices else work.kind,
             f"{cost.seconds:.1f}",
             f"{cost.megabytes:.0f}",
             f"{released[work].seconds / cost.seconds:.2f}×" if work in released else "",
@@ -93,6 +94,6 @@ def main() -> None:
 
 if __name__ == "__main__":
     if sys.argv[1:]:
-        write_log(Work(int(sys.argv[1]), int(sys.argv[2]), sys.argv[3]), Path(sys.argv[4]))
+        write_log(Work(int(sys.argv[1]), int(sys.argv[2]), sys.argv[3], int(sys.argv[4])), Path(sys.argv[5]))
     else:
         main()

@@ -125,7 +125,7 @@ class Estimator(Fitted):
         columns = {"time": time, "type": type, "group": group, "count": count, "until": until, "size": size}
         log = as_log(events, start_time, end_time, columns, own_stretches=observed is None)
         if links is not None:
-            log = replace(log, events=with_links(log.events, links))
+            log = with_links(log, links)
         if covariates is not None:
             log = with_covariates(log, covariates)
         if observed is not None:

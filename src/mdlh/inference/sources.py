@@ -12,9 +12,10 @@ from mdlh.inference.search.fits import Column, gains_of, weight_penalty
 from mdlh.inference.search.prior import log_factor
 from mdlh.inference.search.shapes import EXPONENTIAL
 from mdlh.model.terms.load import Load
-from mdlh.model.terms.responses import Response, ResponseRate, counts_of, median_lag
-from mdlh.model.terms.triggers import Rows
+from mdlh.model.terms.responses import Response, counts_of, exposure_of, median_lag
+from mdlh.model.terms.triggers import Impulses, Rows
 from mdlh.model.time.cases import windows_close_with_a_row
+from mdlh.model.time.log import Log
 
 # What the other pairs teach about kernels can lower the penalty of a pair's own by this much at most.
 _LARGEST_DISCOUNT = 2.0
@@ -77,41 +78,40 @@ class SourceTerms:
     @cached_property
     def _by_lag(self) -> tuple[np.ndarray, np.ndarray, float]:
         """With the share of the offspring that fall within the window."""
-        log = self.equation.log
-        rates = [column.term.on(log, self.equation.target) for column in self.columns]
-        edges = np.unique(np.concatenate([rate.edges for rate in rates if isinstance(rate, ResponseRate)]))
-        masses, observed = np.zeros(len(edges) - 1), 0.0
-        for column, rate, share in zip(self.columns, rates, self.shares, strict=True):
-            assert isinstance(rate, ResponseRate)
-            offspring = rate.by_lag
-            if rate.impulses.reaches is not None or self.caused.sum() >= _SHOWS_ITS_DELAY:
-                offspring = _offspring_by_lag(rate, column.density / self.equation.fit.intensity)
+        log, rest_of_tick = self.equation.log, self.equation.candidates.kernels.grid.rest_of_tick
+        terms = [column.term for column in self.columns if isinstance(column.term, Response)]
+        all_edges = np.unique(np.concatenate([term.kernel.edges_on(log) for term in terms]))
+        masses, observed = np.zeros(len(all_edges) - 1), 0.0
+        for column, term, share in zip(self.columns, terms, self.shares, strict=True):
+            impulses, edges = term.trigger.impulses(log, self.equation.target), term.kernel.edges_on(log)
+            offspring = exposed = term.kernel.heights * exposure_of(impulses, edges)
+            if column.density.any() and (impulses.reaches is not None or self.caused.sum() >= _SHOWS_ITS_DELAY):
+                probabilities = column.density / self.equation.fit.intensity
+                offspring = _offspring_by_lag(impulses, edges, term.kernel.heights, probabilities)
             below = np.append(0, offspring.cumsum()) / max(offspring.sum(), 1e-300)
-            masses += share * np.diff(np.interp(edges, rate.edges, below))
-            observed += share * _observed_share(rate, self.equation.candidates.kernels.grid.rest_of_tick)
-        return edges, masses, observed
+            masses += share * np.diff(np.interp(all_edges, edges, below))
+            whole = impulses.size * term.kernel.heights @ np.where(edges[:-1] == 0, rest_of_tick, np.diff(edges))
+            within = np.clip(exposed.sum() / (whole + 1e-300), _LEAST_OBSERVED, 1)
+            observed += share * (float(within) if _may_be_cut_off(log, impulses) else 1.0)
+        return all_edges, masses, observed
 
 
-def _offspring_by_lag(rate: ResponseRate, probabilities: np.ndarray) -> np.ndarray:
+def _offspring_by_lag(
+    impulses: Impulses, edges: np.ndarray, heights: np.ndarray, probabilities: np.ndarray
+) -> np.ndarray:
     """For each step of the kernel, on any scale. ``probabilities`` say how likely each event is to be one of them.
 
     The events show when the effects came, even where no candidate kernel has that shape.
     """
-    if not probabilities.any():
-        return rate.by_lag
-    events, counts = counts_of(rate.impulses, rate.log.rows.by_type[rate.target], rate.edges)
-    parts = rate.heights[:, None] * counts
+    events, counts = counts_of(impulses, edges)
+    parts = heights[:, None] * counts
     return parts @ (probabilities[events] / np.maximum(parts.sum(axis=0), 1e-300))
 
 
-def _observed_share(rate: ResponseRate, rest_of_tick: float) -> float:
-    """Nothing is cut off where a cause has one effect or an end, or where windows end with a row, as in cases."""
-    events, impulses = rate.log.events, rate.impulses
-    are_closed = rate.log.shared(windows_close_with_a_row, lambda: windows_close_with_a_row(events))
-    if impulses.reaches is not None or impulses.closes or are_closed:
-        return 1.0
-    widths = np.where(rate.edges[:-1] == 0, rest_of_tick, np.diff(rate.edges)) * rate.log.timeline.tick
-    return float(np.clip(rate.exposure / (len(impulses.ticks) * rate.heights @ widths + 1e-300), _LEAST_OBSERVED, 1))
+def _may_be_cut_off(log: Log, impulses: Impulses) -> bool:
+    """No effect is lost where a cause has only one or has an end, or where windows end with a row, as in cases."""
+    are_closed = log.shared(windows_close_with_a_row, lambda: windows_close_with_a_row(log.events))
+    return impulses.reaches is None and not impulses.closes and not are_closed
 
 
 def terms_by_source(

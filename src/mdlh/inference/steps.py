@@ -138,7 +138,11 @@ class _Multipliers:
 def _multipliers_of(found: Survey, sharp: list[Effect], options: ModelOptions, workers: Workers) -> _Multipliers:
     # Sharp edges, where there are any, decide all cross pairs that the user has left open.
     undecided = (not sharp) | np.eye(found.log.timeline.n_types, dtype=bool) | found.prior.candidates.required
-    dips = find_inhibition(found.equations, undecided, THOROUGH if options.inhibition else GLANCE, workers)
+    if options.inhibition:
+        dips = find_inhibition(found.equations, undecided, THOROUGH, workers)
+    else:
+        # A gate holds a hub's events once for each link, which is too dear for a dip that nobody asked for.
+        dips = find_inhibition(found.equations, undecided & ~found.log.timeline.types_of_hubs, GLANCE, workers)
     if any(dip.probability > 0.5 for dip in dips) and not options.mechanisms.use("dips"):
         dips = []
     return _Multipliers(sharp, dips, undecided, options.inhibition)

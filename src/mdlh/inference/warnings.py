@@ -67,6 +67,7 @@ def warn_of_doubtful_delays(found: Inference) -> None:
         typical = np.full(events.n_types, np.inf)
         typical[exciting.any(axis=1)] = np.nanmedian(delays, axis=1)
         at_edge = np.isfinite(typical) & (typical > _NEAR_LIMIT * found.longest_delay)
-        # The order of the rows tells what the clock does not.
-        decays = np.full(events.n_types, 1e-300) if found.model.order.by_rows else np.log(2) / typical + 1e-300
+        # The order of the rows tells what a coarse clock does not.
+        may_blur = found.log.timeline.coarse and not found.model.order.by_rows
+        decays = np.log(2) / typical * may_blur + 1e-300
         warn_at_limits(events, decays, at_edge, _MANY * len(delays))

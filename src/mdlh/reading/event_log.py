@@ -16,6 +16,7 @@ from mdlh.reading.cells import ERROR_VALUES
 from mdlh.reading.times.clock import Clock
 
 MAX_TYPES = 1000
+OWN_SPANS = "Each group was observed over its own span; --group-window shared gives all one window."
 
 
 @dataclass(frozen=True, eq=False)
@@ -27,6 +28,7 @@ class EventLog:
     role. ``source`` names the files, ``notes`` say how they were read, and ``reading`` has the options that would
     serve for another file of the kind. The rows at the ``left_out`` places of a DataFrame or of arrays are no events,
     and are not counted by the positions. Each of the ``templates`` of free messages has its count and an example.
+    A log ``has_guessed_spans`` if each group got its own only because the groups do not overlap.
     """
 
     events: Events
@@ -43,6 +45,7 @@ class EventLog:
     left_out: tuple[int, ...] = ()
     reading: Mapping[str, Any] = field(default_factory=dict)
     templates: tuple[tuple[Any, ...], ...] = ()
+    has_guessed_spans: bool = False
 
     @property
     def start(self) -> float:
@@ -134,7 +137,8 @@ def gather(
     )
     events = replace(events, origins=starts, groups=tuple(names) or None, day=clock.day)
     assert events.rows is not None
-    return with_local_time(EventLog(events, starts, clock, events.rows, written, lines=rows["line"].to_numpy()[each]))
+    log = EventLog(events, starts, clock, events.rows, written, lines=rows["line"].to_numpy()[each])
+    return with_local_time(replace(log, has_guessed_spans=group_window == "auto" and not overlapping))
 
 
 def _require_few_types(types: pd.Series) -> None:

@@ -88,10 +88,11 @@ def _from_frame(frame: pd.DataFrame, start: Any, end: Any, columns: Mapping[str,
         offsets = tuple((log.clock.read_limit("time", time), offset) for time, offset in told["utc_offsets"])
         log = replace(log, clock=replace(log.clock, has_year=told["has_year"], written_offsets=offsets))  # type: ignore[arg-type]
         log = with_local_time(log)
+    log = replace(log, notes=tuple(told.get("notes", notes)))
     if told.get("links") and (groups := log.events.groups):
         # Rows may have been dropped since, and whole groups with them.
-        log = replace(log, events=with_links(log.events, [link for link in told["links"] if {*link} <= {*groups}]))
-    return replace(log, notes=tuple(told.get("notes", notes)))
+        log = with_links(log, [link for link in told["links"] if {*link} <= {*groups}])
+    return log
 
 
 def _from_trains(trains: Trains, start: Any, end: Any, own_stretches: bool) -> EventLog:

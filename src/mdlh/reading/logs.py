@@ -10,7 +10,7 @@ import pandas as pd
 
 from mdlh.errors import InputError, listing
 from mdlh.reading.cells import CellError, is_empty
-from mdlh.reading.event_log import EventLog, gather
+from mdlh.reading.event_log import OWN_SPANS, EventLog, gather
 from mdlh.reading.files.arrow import parquet_folder_table
 from mdlh.reading.files.containers import joint_table
 from mdlh.reading.files.formats import table_in
@@ -63,7 +63,8 @@ def read_log(paths: Path | Sequence[Path], options: ReadOptions, notes: list[str
         links = read_links(Path(options.links), log.events.groups or ())
         first = f"; the first joins {' and '.join(links[0])}." if links else "."
         notes.append(f"{len(links):,} link(s) were read{first}")
-        log = replace(log, events=with_links(log.events, links))
+        log = with_links(replace(log, notes=tuple(notes)), links)
+        notes[:] = log.notes
     if options.covariates is not None:
         log = with_covariates(log, Path(options.covariates))
     reading = options.model_dump(include=set(ReadOptions.model_fields) - _FOR_ONE_FILE, exclude_defaults=True)
@@ -116,7 +117,7 @@ def log_of_tables(tables: dict[str, Table], options: ReadOptions, notes: list[st
     for role in (role for role in ("type", "group") if role in rows):
         note_look_alikes(rows[role], f"{role}s", notes)
     if np.ptp(log.starts) or np.ptp(log.events.horizons):
-        notes.append("Each group was observed over its own span; --group-window shared gives all one window.")
+        notes.append(OWN_SPANS)
     # A line says little without its file, and nothing in a DataFrame.
     lines = log.lines if len(tables) == 1 and next(iter(tables.values())).row_word == "Line" else None
     log = replace(log, skipped=read.skipped, first_row=read.first, lines=lines, left_out=read.left_out)

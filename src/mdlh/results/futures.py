@@ -2,7 +2,6 @@
 
 from collections.abc import Hashable, Iterable
 from dataclasses import replace
-from numbers import Real
 from typing import Any
 
 import numpy as np
@@ -19,7 +18,7 @@ from mdlh.reading.frames import labelled, table_of_events
 from mdlh.reading.side_tables.covariates import read_drivers
 from mdlh.results.other_events import drivers_for
 from mdlh.results.result import Result
-from mdlh.validation import require_type
+from mdlh.validation import Fraction, require_type
 
 _BYTES_AN_EVENT, _MOST_DAYS = 100, 200 * 365
 
@@ -110,8 +109,7 @@ def _length(result: Result, name: str, given: Any) -> float:
 
 def _check_options(interval: float, n_runs: int | None) -> None:
     require_type("n_runs", n_runs, PositiveInt | None)
-    if not isinstance(interval, Real) or not 0 < interval < 1:
-        raise InputError(f"interval is {interval!r}; it must lie strictly between 0 and 1.")
+    require_type("interval", interval, Fraction)
 
 
 def _quantiles(interval: float) -> list[float]:

@@ -44,12 +44,12 @@ def read_like(
     log = _on_the_clock(as_log(events, start, end, columns, fitted.clock), fitted)
     _require_columns(result.found.model, fitted.events, log.events)
     if links is not None:
-        log = replace(log, events=with_links(log.events, links))
+        log = with_links(log, links)
     elif log.events.links is None and fitted.events.links is not None:
         names = fitted.events.groups or range(len(fitted.starts))
         known = set(log.events.groups or range(len(log.starts)))
         pairs = [pair for pair in ([names[end] for end in link] for link in fitted.events.links) if {*pair} <= known]
-        log = replace(log, events=with_links(log.events, pairs)) if pairs else log
+        log = with_links(log, pairs) if pairs else log
     given = log.events.drivers if covariates is None else covariates
     return replace(
         log, events=replace(log.events, drivers=drivers_for(result, log, given, log.starts + log.events.horizons))

@@ -10,7 +10,7 @@ import pandas as pd
 
 from mdlh.model.terms.base import Rate, Term
 from mdlh.model.terms.drives import Drive, Switch
-from mdlh.model.terms.responses import Response, ResponseRate, median_lag
+from mdlh.model.terms.responses import Response, ResponseRate
 from mdlh.model.terms.triggers import Ends, Rows
 from mdlh.results.result import Result
 
@@ -144,7 +144,7 @@ def _sizes_of(term: Term) -> tuple[float, float] | None:
 
 def _delay(rate: Rate) -> float:
     assert isinstance(rate, ResponseRate)
-    return median_lag(rate.edges, rate.by_lag) * rate.log.timeline.tick
+    return rate.delay
 
 
 def _by_pair(terms: pd.DataFrame) -> pd.DataFrame:

@@ -9,7 +9,7 @@ from mdlh.model.drawing import Draws
 from mdlh.model.fitted import Model
 from mdlh.model.terms.drives import Course, Drive, Excess, Switch
 from mdlh.model.terms.profile import Profile
-from mdlh.model.terms.responses import Response, median_lag
+from mdlh.model.terms.responses import Response, ResponseRate
 from mdlh.model.time.log import Log
 
 # So many evenly spread moments stand for the window. Lags are shown up to that many median delays.
@@ -49,7 +49,8 @@ def driver_curves(model: Model, log: Log) -> list[DriverCurve]:
         else:
             assert isinstance(term, Response) and isinstance(term.trigger, Switch)
             against, rate = "rise" if term.trigger.sign > 0 else "fall", term.on(log, target)
-            delay = median_lag(rate.edges, rate.by_lag) * log.timeline.tick
+            assert isinstance(rate, ResponseRate)
+            delay = rate.delay
             at_moments, at_events = (_lags(log, rate.impulses.ticks, ticks) for ticks in (moments, intensity.ticks))
             limits = np.linspace(0, _DELAYS_SHOWN * delay, _N_LAGS + 1)[1:]
         of_moments, of_events = (np.searchsorted(limits, part) for part in (at_moments, at_events))

@@ -35,7 +35,7 @@ class GroupStart(Trigger):
 
     def impulses(self, log: Log, target: int) -> Impulses:
         timeline, offsets = log.timeline, log.events.offsets
-        starts = from_the_clock(log, timeline.origins, np.arange(len(log.ends)), target)
+        starts = from_the_clock(log, timeline.origins, np.arange(len(log.ends)), log.rows.by_type[target])
         filled = np.diff(offsets) > 0
         if self.lasts or not filled.any():
             return starts

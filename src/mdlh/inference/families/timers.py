@@ -14,6 +14,7 @@ import numpy as np
 from mdlh.inference.background.repetition import timer_period, timetable_period
 from mdlh.inference.search.equations import Candidate, EquationSearch
 from mdlh.inference.search.fits import Column, gains_of
+from mdlh.model.lags.bisection import joined_ranges
 from mdlh.model.terms.base import Offspring
 from mdlh.model.terms.responses import Kernel, Response
 from mdlh.model.terms.triggers import Impulses, Trigger, from_the_clock
@@ -58,8 +59,8 @@ class Timer(Trigger):
             np.ceil((at - phase) / period).astype(int) for at in (timeline.origins, timeline.origins + timeline.lengths)
         )
         homes = np.repeat(np.arange(len(first)), last - first)
-        turns = np.arange(len(homes)) - np.repeat((last - first).cumsum() - last, last - first)
-        return from_the_clock(log, np.floor(phase + turns * period).astype(np.int64), homes, target)
+        clock = np.floor(phase + joined_ranges(first, last) * period).astype(np.int64)
+        return from_the_clock(log, clock, homes, log.rows.by_type[target])
 
 
 @dataclass(frozen=True, eq=False)

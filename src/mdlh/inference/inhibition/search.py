@@ -264,8 +264,9 @@ class _Search:
         edges, heights = self.tables.edges[first : last + 2], shape[first : last + 1].astype(np.float32)
         sums = np.zeros(len(ticks))
         for stream in self.timeline.streams:
-            for part in (slice(at, at + _POINTS_AT_ONCE) for at in range(0, len(ticks), _POINTS_AT_ONCE)):
-                sums[part] += heights @ count_by_lag(stream.by_type[source], ticks[part], edges)
+            positions, points = stream.listening(ticks)
+            parts = np.array_split(points, 1 + len(points) // _POINTS_AT_ONCE)
+            sums[positions] += np.hstack([heights @ count_by_lag(stream.by_type[source], at, edges) for at in parts])
         return sums
 
     def _prevented(self, source: int, weights: np.ndarray, at_points: np.ndarray, fit: DipFit) -> tuple[float, float]:

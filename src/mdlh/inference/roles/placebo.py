@@ -55,15 +55,15 @@ def _placebo_column(equation: EquationSearch, column: Column, shift: int, parent
     log, target, term = equation.log, equation.target, column.term
     assert isinstance(term, Response)
     real = term.trigger.impulses(log, target)
-    impulses = _shifted(log, real, shift, target)
-    is_too_short = 2 * len(impulses.ticks) < len(real.ticks)
+    impulses = _shifted(log, real, shift)
+    is_too_short = 2 * impulses.size < real.size
     if is_too_short and isinstance(term.trigger, Rows) and not equation.candidates.has_cases:
         bystanders = np.flatnonzero(~np.isin(log.rows.types, [target, *parents]))
         impulses = row_impulses(log, bystanders, target, term.trigger.lifetime)
     return equation.column(term, rate=term.on(log, target, impulses))
 
 
-def _shifted(log: Log, impulses: Impulses, shift: int, target: int) -> Impulses:
+def _shifted(log: Log, impulses: Impulses, shift: int) -> Impulses:
     """Round each group's window, which is cut to whole shifts. A group too short for two is left out."""
     timeline = log.timeline
     homes = timeline.homes(impulses.ticks)
@@ -71,11 +71,12 @@ def _shifted(log: Log, impulses: Impulses, shift: int, target: int) -> Impulses:
     kept = np.flatnonzero((elapsed < spans) & (spans > abs(shift)))
     clock = timeline.origins[homes[kept]] + (elapsed[kept] + shift) % spans[kept]
     order = np.lexsort((clock, homes[kept]))
-    moved = from_the_clock(log, clock[order], homes[kept][order], target)
+    hubs = [hub._replace(impulses=_shifted(log, hub.impulses, shift)) for hub in impulses.hubs]
+    moved = replace(from_the_clock(log, clock[order], homes[kept][order], impulses.effects), hubs=hubs)
     if impulses.closes:
         return replace(moved, lives=np.minimum(moved.lives, impulses.lives[kept][order]), closes=True)
     if impulses.reaches is None:
         return moved
     # A cause with one effect lives until the target's next event, which lies mid-way in its time step.
-    waits = np.append(log.rows.by_type[target], np.iinfo(np.int64).max // 2)[moved.firsts] - moved.ticks + 0.5
+    waits = np.append(impulses.effects, np.iinfo(np.int64).max // 2)[moved.firsts] - moved.ticks + 0.5
     return replace(moved, lives=np.minimum(waits, moved.lives), reaches=waits < moved.lives)

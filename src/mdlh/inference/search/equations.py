@@ -99,9 +99,9 @@ class EquationSearch:
         Among few types a screen is cheap, so a smaller move of the fit is enough. A parent that has been dropped since
         has no gain in the old screen.
         """
-        is_cheap = abs(self.fit.nll - self.screened.nll) > self.budget.stale_per_type * self.log.timeline.n_types
+        is_worth_it = abs(self.fit.nll - self.screened.nll) > self.budget.stale_per_type * self.log.timeline.n_types
         has_lost_a_parent = not set(self.screened.parents) <= set(self.fit.parents)
-        return self.has_moved_far_from(self.screened.nll) or is_cheap or has_lost_a_parent
+        return self.has_moved_far_from(self.screened.nll) or is_worth_it or has_lost_a_parent
 
     @property
     def candidates(self) -> CandidateSet:

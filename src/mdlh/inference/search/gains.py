@@ -37,7 +37,7 @@ def exact_gains(
     """
     used = np.flatnonzero(heights.any(axis=0))
     edges, heights = edges[used[0] : used[-1] + 2], heights[:, used[0] : used[-1] + 1]
-    events, counts = counts_of(impulses, log.rows.by_type[target], edges, slice(None, None, stride))
+    events, counts = counts_of(impulses, edges, slice(None, None, stride))
     if schedule is None:
         exposure = heights @ exposure_of(impulses, edges) * log.timeline.tick
     else:

@@ -9,12 +9,12 @@ import numpy as np
 
 from mdlh.inference.search.candidates import CandidateSet
 from mdlh.inference.search.gains import rough_gains
-from mdlh.model.lags.bisection import count_up_to
+from mdlh.model.lags.bisection import count_up_to, joined_ranges
 from mdlh.model.lags.correlograms import correlograms, sum_over_ranges
 from mdlh.model.lags.counting import count_by_lag, exposure_by_lag
 from mdlh.model.terms.base import SINGLE_OFFSPRING, Lifetime
 from mdlh.model.terms.profile import Levels
-from mdlh.model.terms.triggers import Impulses, linked_impulses, row_impulses
+from mdlh.model.terms.triggers import Heard, Impulses, linked_impulses, row_impulses
 from mdlh.model.time.log import Log
 
 # A single-offspring cause has an effect a fifth of the time, which shows in a sample. It has at least so many.
@@ -34,12 +34,15 @@ class _Reach(NamedTuple):
     ``exposure[source, bin]`` is the time for which they are alive at those lags. ``ranges`` has three arrays: a cell
     (bin × types + source), and the first and the end of the events that one impulse reaches in it. Impulses that last
     reach too many events to list. Only their lag 0 is in the ranges, and the rest follows from ``ticks`` and ``types``.
+    ``effects`` are the ticks of the target's events. Each of the ``hubs`` has the positions of those that hear it.
     """
 
     exposure: np.ndarray
     ranges: Sequence[np.ndarray]
     ticks: np.ndarray
     types: np.ndarray
+    effects: np.ndarray
+    hubs: Sequence[tuple[np.ndarray, "_Reach"]] = ()
 
 
 @dataclass(frozen=True, eq=False)
@@ -74,8 +77,7 @@ class Screen:
                 yield row_impulses(log, rows, target, lifetime)
 
         def linked(lifetime: Lifetime) -> Iterator[Impulses]:
-            for copies in _stretches(len(log.timeline.streams[1].ticks), candidates):
-                yield linked_impulses(log, copies, target, lifetime)
+            yield linked_impulses(log, target, lifetime)
 
         # Variants share their parts.
         part = cache(partial)
@@ -137,9 +139,8 @@ class Screen:
         cells, firsts, ends = reach.ranges
         sums = sum_over_ranges(cells, firsts, ends, inverse, n_bins * n_types).reshape(n_bins, n_types, 2)
         if len(reach.ticks):
-            effects = self.log.rows.by_type[self.target]
-            sums[1:] = correlograms(reach.ticks, reach.types, n_types, effects, inverse, self._edges[1:])
-        return sums
+            sums[1:] = correlograms(reach.ticks, reach.types, n_types, reach.effects, inverse, self._edges[1:])
+        return sums + sum(self._sums(of_hub, inverse[events]) for events, of_hub in reach.hubs)
 
     def _reach_of(self, part: Part) -> _Reach:
         if part not in self._reaches:
@@ -152,10 +153,8 @@ class Screen:
         exposure = log.shared(self.candidates, self._lasting_exposure).copy()
         exposure[:, 0] = log.rest_of_ticks(self.target)
         firsts, ends = count_up_to(rows.ticks, effects - 1), count_up_to(rows.ticks, effects)
-        sizes = ends - firsts
-        tied = np.arange(sizes.sum()) + np.repeat(ends - sizes.cumsum(), sizes)
-        ranges = self._reach([row_impulses(log, tied, self.target, "lasting")]).ranges
-        return _Reach(exposure * log.timeline.tick, ranges, rows.ticks, rows.types)
+        tied = self._reach([row_impulses(log, joined_ranges(firsts, ends), self.target, "lasting")])
+        return tied._replace(exposure=exposure * log.timeline.tick, ticks=rows.ticks, types=rows.types)
 
     def _lasting_exposure(self) -> np.ndarray:
         rows = self.log.rows
@@ -165,17 +164,23 @@ class Screen:
     def _reach(self, stretches: Iterable[Impulses]) -> _Reach:
         rows, effects, edges = self.log.rows, self.log.rows.by_type[self.target], self._edges
         exposure, ranges = np.zeros((rows.n_types, len(edges) - 1)), [np.empty((3, 0), np.int32)]
-        ticks, types = [np.empty(0, np.int64)], [np.empty(0, np.int32)]
+        ticks, types, hubs = [np.empty(0, np.int64)], [np.empty(0, np.int32)], list[Heard]()
         for impulses in stretches:
-            kinds = rows.types[impulses.rows]
+            kinds, effects = rows.types[impulses.rows], impulses.effects
+            hubs += impulses.hubs
             exposure += exposure_by_lag(kinds, rows.n_types, impulses.starts, impulses.lives, edges)
-            for bins, acting, firsts, ends in _ranges(impulses, effects, edges):
+            for bins, acting, firsts, ends in _ranges(impulses, edges):
                 ranges.append(np.array([bins * rows.n_types + kinds[acting], firsts, ends], np.int32))
             if impulses.reaches is None and not impulses.closes:
                 ticks.append(impulses.ticks)
                 types.append(kinds)
         exposure *= self.log.timeline.tick
-        return _Reach(exposure, list(np.hstack(ranges)), np.concatenate(ticks), np.concatenate(types))
+        of_hubs = []
+        for hub in hubs:
+            reach = self._reach([hub.impulses])
+            exposure += len(hub.audience) * reach.exposure
+            of_hubs += [(hub.events, reach)] if len(hub.events) else []
+        return _Reach(exposure, list(np.hstack(ranges)), np.concatenate(ticks), np.concatenate(types), effects, of_hubs)
 
     @cached_property
     def _firsts(self) -> np.ndarray:
@@ -212,12 +217,15 @@ def _sample(log: Log, candidates: CandidateSet) -> tuple[list[np.ndarray], np.nd
 
 
 def _ranges(
-    impulses: Impulses, effects: np.ndarray, edges: np.ndarray
+    impulses: Impulses, edges: np.ndarray
 ) -> Iterator[tuple[np.ndarray | int, np.ndarray, np.ndarray, np.ndarray]]:
     """Bins of lag, impulses, and the first and the end of the events that each reaches in its bin."""
+    effects = impulses.effects
     if impulses.closes:
         for step, alive, firsts, ends in impulses.reach_by_lag(effects, edges):
             yield step, alive[ends > firsts], firsts[ends > firsts], ends[ends > firsts]
+        return
+    if not len(effects):
         return
     lags = effects.take(impulses.firsts, mode="clip") - impulses.ticks
     if impulses.reaches is None:

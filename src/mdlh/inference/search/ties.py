@@ -13,7 +13,8 @@ from mdlh.inference.search.clocks import largest_real_tie, length_of_polls, own_
 from mdlh.model.lags.bisection import count_up_to
 from mdlh.model.time.cases import are_cases
 from mdlh.model.time.order import TieOrder
-from mdlh.model.time.timeline import Stream, Timeline
+from mdlh.model.time.streams import Stream
+from mdlh.model.time.timeline import Timeline
 
 TieChoice = Literal["auto", "rows", "learned"]
 
@@ -93,18 +94,20 @@ def _pair_counts(timeline: Timeline, lag: int) -> np.ndarray:
     """``[a, b]``: the ticks with an a that have a b so many ticks later, in the same or a linked group."""
     from scipy.sparse import csr_array
 
-    rows = timeline.events
-    ticks, places = np.unique(rows.ticks, return_inverse=True)
-
-    def marked(at: np.ndarray, types: np.ndarray) -> csr_array:
-        return csr_array((np.ones(len(at)), (at, types)), (len(ticks), timeline.n_types)).sign()
+    def marked(stream: Stream, step: int) -> tuple[np.ndarray, csr_array]:
+        """Its distinct ticks, and ``[tick, type]``: 1 where a run of the type's events ends."""
+        (ticks, places), is_end = np.unique(stream.ticks, return_inverse=True), _ends_of_runs(stream, step)
+        marks = csr_array((np.ones(is_end.sum()), (places[is_end], stream.types[is_end])), (len(ticks), stream.n_types))
+        return ticks, marks.sign()
 
     counts = np.zeros((timeline.n_types,) * 2)
-    later = _ends_of_runs(rows, -lag)
+    later_ticks, later = marked(timeline.events, -lag)
     for stream in timeline.streams:
-        at = np.minimum(np.searchsorted(ticks, stream.ticks + lag), len(ticks) - 1)
-        hits = (ticks[at] == stream.ticks + lag) & _ends_of_runs(stream, lag)
-        counts += (marked(at[hits], stream.types[hits]).T @ marked(places[later], rows.types[later])).toarray()
+        (ticks, earlier), (positions, points) = marked(stream, lag), stream.listening(later_ticks)
+        at = count_up_to(ticks, points - lag) - 1
+        hits = np.flatnonzero(at >= 0)
+        hits = hits[ticks[at[hits]] == points[hits] - lag]
+        counts += (earlier[at[hits]].T @ later[positions][hits]).toarray()
     return counts
 
 

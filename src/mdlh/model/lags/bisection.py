@@ -22,6 +22,12 @@ def last_up_to(values: np.ndarray, size: int, limit: float) -> int:
     return low
 
 
+def joined_ranges(firsts: np.ndarray, ends: np.ndarray) -> np.ndarray:
+    """The positions from each first up to its end, one range after another."""
+    sizes = ends - firsts
+    return np.arange(sizes.sum()) + np.repeat(ends - sizes.cumsum(), sizes)
+
+
 def count_up_to(values: np.ndarray, limits: np.ndarray) -> np.ndarray:
     """How many of the sorted values are at most each of the sorted limits. Several times as fast as `searchsorted`."""
     counts = np.full(len(limits), len(values))

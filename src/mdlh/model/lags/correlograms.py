@@ -23,8 +23,9 @@ def sums_by_lag(
     for stream in timeline.streams:
         own = stream.ticks if source is None else stream.by_type[source]
         types, n_types = (stream.types, stream.n_types) if source is None else (np.zeros(len(own), np.int32), 1)
-        arguments = own, types, n_types, ticks, weights, edges
-        total = total + (weights_by_lag(*arguments) if len(own) <= len(ticks) else correlograms(*arguments)[:, :, 0]).T
+        positions, points = stream.listening(ticks)
+        arguments = own, types, n_types, points, weights[positions], edges
+        total = total + (weights_by_lag(*arguments) if len(own) <= len(points) else correlograms(*arguments)[..., 0]).T
     return total if source is None else total[0]
 
 

@@ -9,6 +9,7 @@ import numpy as np
 
 from mdlh.hawkes.steps import Steps
 from mdlh.model.drawing import Draws
+from mdlh.model.lags.bisection import joined_ranges
 from mdlh.model.terms.base import Offspring, Term
 from mdlh.model.terms.triggers import Impulses, Trigger, from_the_clock
 from mdlh.model.time.log import Log
@@ -77,10 +78,10 @@ class Switch(Trigger):
         axis, ticks = _Axis.of(log), np.rint((drivers.times[rows] - log.zero) / timeline.tick)
         firsts, ends = np.searchsorted(axis.of_rows[rows], axis.limits - timeline.tick / 2)
         homes = np.repeat(np.arange(len(firsts)), ends - firsts)
-        chosen = np.arange(len(homes)) - np.repeat((ends - firsts).cumsum() - ends, ends - firsts)
+        chosen = joined_ranges(firsts, ends)
         first_ticks = timeline.origins[homes]
         clock = np.clip(ticks[chosen].astype(np.int64), first_ticks, first_ticks + timeline.lengths[homes] - 1)
-        return from_the_clock(log, clock, homes, target)
+        return from_the_clock(log, clock, homes, log.rows.by_type[target])
 
 
 @dataclass(frozen=True, eq=False)

@@ -7,6 +7,7 @@ import numpy as np
 from mdlh.hawkes.jit import compiled
 from mdlh.model.drawing import Draws
 from mdlh.model.terms.base import Offspring, Term
+from mdlh.model.terms.hubs import ParentedRate, with_hubs
 from mdlh.model.terms.triggers import Impulses, Rows
 from mdlh.model.time.log import Log
 
@@ -26,15 +27,14 @@ class Exponential(Term):
     def offspring(self, log: Log, target: int) -> list[Offspring]:
         return [Offspring.exponential([self.source], 1 / self.decay, scope="own and linked groups")]
 
-    def on(self, log: Log, target: int) -> "ExponentialRate":
+    def on(self, log: Log, target: int) -> ParentedRate:
         impulses = Rows(self.source, scope="own and linked groups").impulses(log, target)
-        return ExponentialRate(log, target, self, impulses)
+        return with_hubs(impulses, lambda part: ExponentialRate(log, self, part))
 
 
 @dataclass(frozen=True, eq=False)
 class ExponentialRate:
     log: Log
-    target: int
     term: Exponential
     impulses: Impulses
 
@@ -43,7 +43,7 @@ class ExponentialRate:
         return float(self._within_window.sum())
 
     def at_events(self) -> np.ndarray:
-        return self.at(self.log.rows.by_type[self.target])
+        return self.at(self.impulses.effects)
 
     def at(self, ticks: np.ndarray) -> np.ndarray:
         return self.term.decay * self._still_to_come(ticks)
@@ -61,14 +61,14 @@ class ExponentialRate:
         return self.impulses.ticks[parents] + lags, np.full(len(parents), self.term.source)
 
     def likeliest_parents(self) -> np.ndarray:
-        effects, timeline = self.log.rows.by_type[self.target], self.log.timeline
+        effects, timeline = self.impulses.effects, self.log.timeline
         latest = np.searchsorted(self.impulses.ticks, effects) - 1
         is_in_group = np.append(self.impulses.ticks, -1)[latest] >= timeline.starts[timeline.homes(effects)]
         return np.where(is_in_group, np.append(self.impulses.rows, -1)[latest], -1)
 
     def from_rows(self, rows: np.ndarray) -> np.ndarray:
-        found = self.impulses.of_rows(self.log, self.target, rows)
-        lags = self.log.rows.by_type[self.target] - np.append(self.impulses.ticks, 0)[found]
+        found = self.impulses.of_rows(self.log, rows)
+        lags = self.impulses.effects - np.append(self.impulses.ticks, 0)[found]
         return np.where((found >= 0) & (lags > 0), self.term.decay * np.exp(-self._by_tick * lags.clip(0)), 0)
 
     @property

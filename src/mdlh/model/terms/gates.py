@@ -88,13 +88,12 @@ class Gate:
     def _steps(self) -> Steps:
         timeline, ticks, changes = self.log.timeline, [np.zeros(1, np.int64)], [np.zeros(1)]
         for modulation in self.modulations:
-            edges = np.rint(modulation.logs.edges / timeline.tick).astype(np.int64)
+            edges = modulation.logs.edges_on(self.log)
             strengths = modulation.strength.on(self.log)
             jumps = np.diff(modulation.logs.heights, prepend=0, append=0)
             for stream in timeline.streams:
-                sources = stream.by_type[modulation.source]
-                homes = stream.realizations[stream.members[modulation.source]]
-                ticks.append(np.minimum(edges[:, None] + sources, self.log.ends[homes]).ravel())
+                sources = stream.in_every_group(modulation.source)
+                ticks.append(np.minimum(edges[:, None] + sources, self.log.ends[timeline.homes(sources)]).ravel())
                 changes.append(np.outer(jumps, strengths.at(sources)).ravel())
         starts = np.concatenate(ticks)
         order = np.argsort(starts, kind="stable")

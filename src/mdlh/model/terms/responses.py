@@ -9,6 +9,7 @@ from mdlh.model.drawing import Draws
 from mdlh.model.lags.bisection import count_up_to
 from mdlh.model.lags.counting import area_before, count_by_lag, exposure_by_lag, nearest_to_peak
 from mdlh.model.terms.base import Offspring, Term
+from mdlh.model.terms.hubs import ParentedRate, with_hubs
 from mdlh.model.terms.triggers import Impulses, Trigger
 from mdlh.model.time.log import Log
 
@@ -26,6 +27,10 @@ class Kernel:
 
     edges: np.ndarray
     heights: np.ndarray
+
+    def edges_on(self, log: Log) -> np.ndarray:
+        """In its ticks."""
+        return np.rint(self.edges / log.timeline.tick).astype(np.int64)
 
 
 @dataclass(frozen=True, eq=False)
@@ -71,14 +76,13 @@ class Response(Term):
         return self.trigger.opens_groups
 
     def offspring(self, log: Log, target: int) -> list[Offspring]:
-        lags = np.rint(self.kernel.edges / log.timeline.tick) * log.timeline.tick
+        lags = self.kernel.edges_on(log) * log.timeline.tick
         return self.trigger.offspring(target, lags, np.append(0, (self.kernel.heights * np.diff(lags)).cumsum()))
 
-    def on(self, log: Log, target: int, impulses: Impulses | None = None) -> "ResponseRate":
+    def on(self, log: Log, target: int, impulses: Impulses | None = None) -> ParentedRate:
         """Whoever has the trigger's ``impulses`` at hand can spare their making."""
-        edges = np.rint(self.kernel.edges / log.timeline.tick).astype(np.int64)
-        impulses = impulses or self.trigger.impulses(log, target)
-        return ResponseRate(log, target, self.source, impulses, edges, self.kernel.heights)
+        edges, impulses = self.kernel.edges_on(log), impulses or self.trigger.impulses(log, target)
+        return with_hubs(impulses, lambda part: ResponseRate(log, self.source, part, edges, self.kernel.heights))
 
 
 @dataclass(frozen=True, eq=False)
@@ -86,7 +90,6 @@ class ResponseRate:
     """``edges`` are in ticks."""
 
     log: Log
-    target: int
     source: int
     impulses: Impulses
     edges: np.ndarray
@@ -101,12 +104,17 @@ class ResponseRate:
     def exposure(self) -> float:
         return float(self.by_lag.sum())
 
+    @property
+    def delay(self) -> float:
+        """The median lag of its events, in the user's unit."""
+        return median_lag(self.edges, self.by_lag) * self.log.timeline.tick
+
     def at_events(self) -> np.ndarray:
-        effects, scale = self.log.rows.by_type[self.target], self.heights.max()
+        effects, scale = self.impulses.effects, self.heights.max()
         values = np.zeros(len(effects))
         at_once = _COUNTS_AT_ONCE // len(self.edges)
         for first in range(0, len(effects), at_once):
-            events, counts = counts_of(self.impulses, effects, self.edges, slice(first, first + at_once))
+            events, counts = counts_of(self.impulses, self.edges, slice(first, first + at_once))
             values[events] = scale * ((self.heights / scale).astype(np.float32) @ counts).astype(float)
         return values
 
@@ -124,14 +132,15 @@ class ResponseRate:
         return areas * self.log.timeline.tick
 
     def likeliest_parents(self) -> np.ndarray:
-        effects, impulses = self.log.rows.by_type[self.target], self.impulses
-        ends = impulses.ends_among(effects)
-        chosen = nearest_to_peak(impulses.ticks, impulses.firsts, ends, effects, self.edges, self.heights)
+        impulses = self.impulses
+        chosen = nearest_to_peak(
+            impulses.ticks, impulses.firsts, impulses.ends, impulses.effects, self.edges, self.heights
+        )
         return np.append(impulses.rows, -1)[chosen]
 
     def from_rows(self, rows: np.ndarray) -> np.ndarray:
-        found = self.impulses.of_rows(self.log, self.target, rows)
-        lags = self.log.rows.by_type[self.target] - np.append(self.impulses.ticks, 0)[found]
+        found = self.impulses.of_rows(self.log, rows)
+        lags = self.impulses.effects - np.append(self.impulses.ticks, 0)[found]
         return np.where(found >= 0, np.r_[0, self.heights, 0][np.searchsorted(self.edges, lags, side="right")], 0)
 
     def draw(self, size: float, draws: Draws) -> tuple[np.ndarray, np.ndarray]:
@@ -149,19 +158,27 @@ class ResponseRate:
 
 def exposure_of(impulses: Impulses, edges: np.ndarray) -> np.ndarray:
     """The ticks for which the impulses are alive at the lags of each bin."""
-    return exposure_by_lag(np.zeros(len(impulses.ticks), np.int32), 1, impulses.starts, impulses.lives, edges)[0]
+    near = exposure_by_lag(np.zeros(len(impulses.ticks), np.int32), 1, impulses.starts, impulses.lives, edges)[0]
+    return near + sum(len(hub.audience) * exposure_of(hub.impulses, edges) for hub in impulses.hubs)
 
 
-def counts_of(
-    impulses: Impulses, effects: np.ndarray, edges: np.ndarray, part: slice = slice(None)
-) -> tuple[np.ndarray, np.ndarray]:
+def counts_of(impulses: Impulses, edges: np.ndarray, part: slice = slice(None)) -> tuple[np.ndarray, np.ndarray]:
     """The ``part`` of the target's events that an impulse may reach, and ``[bin, event]``: how many do, by lag."""
-    events = np.arange(*part.indices(len(effects)))
+    events, counts = _counts_at(impulses, edges, np.arange(*part.indices(len(impulses.effects))))
+    for hub in impulses.hubs:
+        wanted = np.flatnonzero(np.isin(hub.events, events))
+        counts[:, np.searchsorted(events, hub.events[wanted])] += _counts_at(hub.impulses, edges, wanted)[1]
+    return events, counts
+
+
+def _counts_at(impulses: Impulses, edges: np.ndarray, events: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    """`counts_of` without the hubs, at these rising positions."""
+    effects = impulses.effects
     if impulses.closes:
         reach = impulses.reach_by_lag(effects, edges)
-        return events, np.array([_covering(firsts, ends, len(effects))[part] for _, _, firsts, ends in reach], "f4")
+        return events, np.array([_covering(firsts, ends, len(effects))[events] for _, _, firsts, ends in reach], "f4")
     if impulses.reaches is None:
-        ticks = np.ascontiguousarray(effects[part])
+        ticks = effects[events]
         first, end = np.searchsorted(impulses.ticks, [ticks[0] - edges[-1], ticks[-1] + 1]) if len(ticks) else (0, 0)
         counts = count_by_lag(impulses.ticks[first:end], ticks, edges)
         if edges[0] == 0 < edges[-1]:

@@ -33,12 +33,15 @@ class ScheduledResponse(Response):
         return [replace(each, schedule=self.schedule) for each in super().offspring(log, target)]
 
     def on(self, log: Log, target: int, impulses: Impulses | None = None) -> "ScheduledRate":
-        plain, levels = super().on(log, target, impulses), levels_over_time(self.schedule, log)
-        return ScheduledRate(log, target, plain.source, plain.impulses, plain.edges, plain.heights, levels)
+        impulses, levels = impulses or self.trigger.impulses(log, target), levels_over_time(self.schedule, log)
+        return ScheduledRate(log, self.source, impulses, self.kernel.edges_on(log), self.kernel.heights, target, levels)
 
 
 @dataclass(frozen=True, eq=False)
 class ScheduledRate(ResponseRate):
+    """A cause that waits does not cross a link, so it has no hubs."""
+
+    target: int
     levels: Levels
 
     @cached_property

@@ -1,26 +1,39 @@
 """What sets a response off, and for how long each occurrence can have an effect."""
 
 from abc import abstractmethod
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field, replace
+from functools import partial
+from typing import NamedTuple
 
 import numpy as np
 
 from mdlh.model.lags.bisection import count_up_to
 from mdlh.model.terms.base import SINGLE_OFFSPRING, Lifetime, Offspring, Scope, Tagged
 from mdlh.model.time.log import Log
+from mdlh.model.time.streams import Audience, Stream
+
+
+class Heard(NamedTuple):
+    """A hub's ``impulses``, in the first group of its ``audience``. Their effects are the target's ``events`` at these
+    positions."""
+
+    audience: Audience
+    events: np.ndarray
+    impulses: "Impulses"
 
 
 @dataclass(frozen=True, eq=False)
 class Impulses:
-    """The occurrences of a trigger, in order, as one target sees them.
+    """The occurrences of a trigger, in order, as one target sees them. ``effects`` are the ticks of its events.
 
     Each acts from ``starts`` to ``lives``, both in ticks from the beginning of its own tick. ``firsts`` is the first
-    of the target's events that comes after it. If it can reach only that one, ``reaches`` says whether it does.
+    of the effects that comes after it. If it can reach only that one, ``reaches`` says whether it does.
     If it can reach several but ``closes`` before the window does, it reaches those within its life. ``rows`` has
-    the position in the log of the row that each comes from, or -1.
+    the position in the log of the row that each comes from, or -1. Those that come from ``hubs`` are listed apart.
     """
 
+    effects: np.ndarray
     ticks: np.ndarray
     starts: np.ndarray
     lives: np.ndarray
@@ -28,6 +41,12 @@ class Impulses:
     rows: np.ndarray
     reaches: np.ndarray | None = None
     closes: bool = False
+    hubs: Sequence[Heard] = ()
+
+    @property
+    def size(self) -> int:
+        """Their number. A hub's count once for each group that hears them."""
+        return len(self.ticks) + sum(len(hub.audience) * hub.impulses.size for hub in self.hubs)
 
     def reach_by_lag(
         self, points: np.ndarray, edges: np.ndarray, are_events: bool = True
@@ -44,17 +63,18 @@ class Impulses:
             firsts = np.maximum(firsts, self.firsts[alive]) if are_events else firsts
             yield step, alive, firsts, np.maximum(firsts, ends)
 
-    def ends_among(self, effects: np.ndarray) -> np.ndarray:
+    @property
+    def ends(self) -> np.ndarray:
         """For each impulse, the first of the target's events that it no longer lives to reach."""
         if self.reaches is not None:
             return self.firsts + self.reaches
-        return np.searchsorted(effects, self.ticks + self.lives.astype(np.int64))
+        return np.searchsorted(self.effects, self.ticks + self.lives.astype(np.int64))
 
-    def of_rows(self, log: Log, target: int, rows: np.ndarray) -> np.ndarray:
+    def of_rows(self, log: Log, rows: np.ndarray) -> np.ndarray:
         """For each event of the target: the impulse that comes from this row, if it acts on the event; or -1."""
         if not len(self.ticks):
             return np.full(len(rows), -1)
-        effects, homes = log.rows.by_type[target], log.timeline.homes
+        effects, homes = self.effects, log.timeline.homes
         keys, wanted = (homes(ticks) * len(log.places) + of for ticks, of in ((self.ticks, self.rows), (effects, rows)))
         order = np.argsort(keys, kind="stable")
         found = order[np.minimum(np.searchsorted(keys[order], wanted), len(keys) - 1)]
@@ -111,7 +131,7 @@ class Rows(Trigger):
         own = row_impulses(log, rows, target, self.lifetime, round(self.transit / log.timeline.tick))
         if self.scope == "own group" or len(log.timeline.streams) == 1:
             return own
-        linked = linked_impulses(log, log.timeline.streams[1].members[self.source], target, self.lifetime)
+        linked = linked_impulses(log, target, self.lifetime, self.source)
         if self.scope == "linked groups":
             return linked
         order = np.argsort(np.append(own.ticks, linked.ticks), kind="stable")
@@ -119,7 +139,7 @@ class Rows(Trigger):
             np.append(getattr(own, name), getattr(linked, name))[order]
             for name in ("ticks", "starts", "lives", "firsts", "rows")
         )
-        return Impulses(ticks, starts, lives, firsts, rows, closes=own.closes)
+        return replace(linked, ticks=ticks, starts=starts, lives=lives, firsts=firsts, rows=rows)
 
 
 @dataclass(frozen=True)
@@ -145,29 +165,42 @@ def row_impulses(log: Log, rows: np.ndarray, target: int, lifetime: Lifetime, tr
     stream, effects = log.rows, log.rows.members[target]
     ticks, homes, firsts = stream.ticks[rows], stream.realizations[rows], count_up_to(effects, rows)
     starts, lives = log.phases(rows, target), (log.ends[homes] - ticks).astype(float)
+    lasting = Impulses(stream.by_type[target], ticks, starts, lives, firsts, rows)
     if lifetime == "lasting":
-        return Impulses(ticks, starts, lives, firsts, rows)
+        return lasting
     if lifetime == "while open":
-        return Impulses(ticks, starts, np.clip(log.open_for[rows], 1, lives), firsts, rows, closes=True)
+        return _while_open(log, lasting)
     if transit:
         firsts = np.searchsorted(log.rows.by_type[target], np.minimum(ticks + transit, log.ends[homes]))
     enders = rows + 1 if lifetime == "until the next row" else np.append(effects, len(stream.ticks))[firsts]
     is_ended = enders < log.events.offsets[homes + 1]
     enders = np.where(is_ended, enders, rows)
     lives = np.where(is_ended, stream.ticks[enders] - ticks + log.phases(enders, target), lives)
-    return Impulses(ticks, starts, lives, firsts, rows, is_ended & (stream.types[enders] == target))
+    return replace(lasting, lives=lives, firsts=firsts, reaches=is_ended & (stream.types[enders] == target))
 
 
-def linked_impulses(log: Log, copies: np.ndarray, target: int, lifetime: Lifetime) -> Impulses:
-    """Of the rows' copies in linked groups. Within a tick, they follow the order of the types."""
-    stream, ranks = log.timeline.streams[1], log.order.ranks
-    ticks, is_later = stream.ticks[copies], ranks[stream.types[copies]] >= ranks[target]
-    lives = (log.ends[stream.realizations[copies]] - ticks).astype(float)
-    assert stream.originals is not None
-    rows, firsts = stream.originals[copies], np.searchsorted(log.rows.by_type[target], ticks + is_later)
-    if closes := lifetime == "while open":
-        lives = np.clip(log.open_for[rows], 1, lives)
-    return Impulses(ticks, is_later.astype(float), lives, firsts, rows, closes=closes)
+def linked_impulses(log: Log, target: int, lifetime: Lifetime, source: int | None = None) -> Impulses:
+    """Of one type's rows in linked groups, or of all types'. Within a tick, they follow the order of the types."""
+
+    def of_copies(stream: Stream, effects: np.ndarray) -> Impulses:
+        assert stream.originals is not None
+        copies = slice(None) if source is None else stream.members[source]
+        ticks, is_later = stream.ticks[copies], log.order.ranks[stream.types[copies]] >= log.order.ranks[target]
+        lives = (log.ends[stream.realizations[copies]] - ticks).astype(float)
+        firsts = np.searchsorted(effects, ticks + is_later)
+        lasting = Impulses(effects, ticks, is_later.astype(float), lives, firsts, stream.originals[copies])
+        return _while_open(log, lasting) if lifetime == "while open" else lasting
+
+    effects, hubs = log.rows.by_type[target], []
+    for stream in log.timeline.streams:
+        if stream.audience and (source is None or len(stream.members[source])):
+            events, moved = log.shared((stream, target), partial(stream.audience.gather, effects))
+            hubs.append(Heard(stream.audience, events, of_copies(stream, moved)))
+    return replace(of_copies(log.timeline.streams[1], effects), hubs=hubs)
+
+
+def _while_open(log: Log, lasting: Impulses) -> Impulses:
+    return replace(lasting, lives=np.clip(log.open_for[lasting.rows], 1, lasting.lives), closes=True)
 
 
 def end_impulses(log: Log, rows: np.ndarray, target: int) -> Impulses:
@@ -176,11 +209,11 @@ def end_impulses(log: Log, rows: np.ndarray, target: int) -> Impulses:
     seen = lengths < log.ends[homes] - log.rows.ticks[rows]
     rows, homes, clock = rows[seen], homes[seen], log.timeline.clock[rows[seen]] + lengths[seen].astype(np.int64)
     order = np.lexsort((clock, homes))
-    return replace(from_the_clock(log, clock[order], homes[order], target), rows=rows[order])
+    return replace(from_the_clock(log, clock[order], homes[order], log.rows.by_type[target]), rows=rows[order])
 
 
-def from_the_clock(log: Log, clock: np.ndarray, homes: np.ndarray, target: int) -> Impulses:
+def from_the_clock(log: Log, clock: np.ndarray, homes: np.ndarray, effects: np.ndarray) -> Impulses:
     """Lasting impulses at these ticks of the shared clock, which come before all rows of their ticks."""
     ticks = clock + (log.timeline.starts - log.timeline.origins)[homes]
-    lives, firsts = (log.ends[homes] - ticks).astype(float), np.searchsorted(log.rows.by_type[target], ticks)
-    return Impulses(ticks, np.zeros(len(ticks)), lives, firsts, np.full(len(ticks), -1))
+    lives, firsts = (log.ends[homes] - ticks).astype(float), np.searchsorted(effects, ticks)
+    return Impulses(effects, ticks, np.zeros(len(ticks)), lives, firsts, np.full(len(ticks), -1))

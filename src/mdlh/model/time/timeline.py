@@ -10,14 +10,12 @@ from typing import NamedTuple, Self
 import numpy as np
 
 from mdlh.hawkes.events import Events
-from mdlh.memory import require_memory
+from mdlh.model.time.streams import Stream, linked_streams
 
 # A float counts exactly up to the first, and a whole number, with room for sums, up to the second.
 _FINE_TICKS, _MOST_TICKS = 2.0**52, 2.0**61
 # A month is within this share of 30 days, and a day at the change to summer time of 24 hours.
 _SLACK = 0.12
-# What a fit holds for each event and each group that it is linked to.
-_BYTES_A_COPY = 350
 
 
 class Tick(NamedTuple):
@@ -28,33 +26,9 @@ class Tick(NamedTuple):
 
 
 @dataclass(frozen=True, eq=False)
-class Stream:
-    """Events in the order of their ``ticks``, with the realization in which each is a source.
-
-    Copies in linked groups have the positions of their ``originals`` in the log.
-    """
-
-    ticks: np.ndarray
-    types: np.ndarray
-    realizations: np.ndarray
-    n_types: int
-    originals: np.ndarray | None = None
-
-    @cached_property
-    def members(self) -> list[np.ndarray]:
-        """The positions of each type's events."""
-        ends = np.bincount(self.types, minlength=self.n_types).cumsum()
-        return np.split(np.argsort(self.types, kind="stable"), ends[:-1])
-
-    @cached_property
-    def by_type(self) -> list[np.ndarray]:
-        return [self.ticks[members] for members in self.members]
-
-
-@dataclass(frozen=True, eq=False)
 class Timeline:
     """Realization r covers ``lengths[r]`` ticks from ``starts[r]`` on this axis, and from ``origins[r]`` on the
-    clock that all share. ``streams`` has the events and, where groups are linked, their copies in the linked groups.
+    clock that all share. ``streams`` has the events and, where groups are linked, their `linked_streams`.
     """
 
     streams: tuple[Stream, ...]
@@ -75,10 +49,11 @@ class Timeline:
             elapsed, lengths = _counted_gap_by_gap(events, tick)
         else:
             elapsed, lengths = _whole(events.times / tick), _whole(events.horizons / tick) + 1
-        starts, origins = np.arange(len(lengths)) * 2 * lengths.max(), _whole(origins / tick)
+        spacing = 2 * int(lengths.max())
+        starts, origins = np.arange(len(lengths)) * spacing, _whole(origins / tick)
         streams = [Stream(starts[realizations] + elapsed, events.types, realizations, events.n_types)]
         if events.links is not None and len(events.links):
-            streams.append(_copies(events, elapsed + origins[realizations], starts - origins, origins, lengths))
+            streams += linked_streams(streams[0], events.links, spacing, origins, origins + lengths)
         return cls(tuple(streams), starts, lengths, origins, tick, coarse)
 
     @property
@@ -92,6 +67,12 @@ class Timeline:
     @cached_property
     def counts(self) -> np.ndarray:
         return np.bincount(self.events.types, minlength=self.n_types)
+
+    @property
+    def types_of_hubs(self) -> np.ndarray:
+        """A mask of the types whose events some hub sends to an audience."""
+        heard = {kind for stream in self.streams if stream.audience for kind in np.unique(stream.types)}
+        return np.isin(np.arange(self.n_types), list(heard))
 
     @cached_property
     def duration(self) -> float:
@@ -154,18 +135,3 @@ def _counted_gap_by_gap(events: Events, tick: float) -> tuple[np.ndarray, np.nda
     lengths = _whole(events.horizons / tick)
     lengths[filled] = elapsed[last] + _whole((events.horizons[filled] - events.times[last]) / tick)
     return elapsed, lengths + 1
-
-
-def _copies(events: Events, clock: np.ndarray, shifts: np.ndarray, origins: np.ndarray, lengths: np.ndarray) -> Stream:
-    """Each event again in every linked realization that was observed at the time."""
-    assert events.links is not None
-    senders, receivers = np.concatenate([events.links, events.links[:, ::-1]]).T
-    n_copies = np.diff(events.offsets)[senders].sum()
-    require_memory(_BYTES_A_COPY * n_copies, f"Following {n_copies:,} events across links", "Keep fewer linked groups")
-    parts = [np.arange(events.offsets[sender], events.offsets[sender + 1]) for sender in senders]
-    copied, homes = np.concatenate(parts), np.repeat(receivers, list(map(len, parts)))
-    seen = (origins[homes] <= clock[copied]) & (clock[copied] < (origins + lengths)[homes])
-    copied, homes = copied[seen], homes[seen]
-    ticks = clock[copied] + shifts[homes]
-    order = np.argsort(ticks, kind="stable")
-    return Stream(ticks[order], events.types[copied[order]], homes[order], events.n_types, copied[order])

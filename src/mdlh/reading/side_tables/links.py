@@ -7,14 +7,36 @@ from typing import Any
 
 import numpy as np
 import pandas as pd
+import scipy
 
 from mdlh.errors import InputError, listing
 from mdlh.hawkes.events import Events
+from mdlh.reading.event_log import OWN_SPANS, EventLog
 from mdlh.reading.files.formats import open_table
 
 
-def with_links(events: Events, links: Any) -> Events:
+def with_links(log: EventLog, links: Any) -> EventLog:
     """A link works both ways. Repeats, and links from a group to itself, change nothing."""
+    pairs = _pairs_of(log.events, links)
+    log = replace(log, events=replace(log.events, links=pairs))
+    return _with_joint_windows(log, pairs) if log.has_guessed_spans and len(pairs) else log
+
+
+def _with_joint_windows(log: EventLog, pairs: np.ndarray) -> EventLog:
+    """Groups that links join ran side by side. The span of a quiet one would begin after its first event's cause."""
+    events, n_groups = log.events, len(log.starts)
+    network = scipy.sparse.coo_array((np.ones(len(pairs)), tuple(pairs.T)), (n_groups, n_groups))
+    joined = scipy.sparse.csgraph.connected_components(network, directed=False)[1]
+    starts = pd.Series(log.starts).groupby(joined).transform("min").to_numpy()
+    delays = log.starts - starts
+    horizons = pd.Series(delays + events.horizons).groupby(joined).transform("max").to_numpy()
+    events = replace(events, times=events.times + delays[events.realizations], horizons=horizons, origins=starts)
+    notes = ["Groups that links join share one window." if note == OWN_SPANS else note for note in log.notes]
+    return replace(log, events=events, starts=starts, notes=tuple(notes))
+
+
+def _pairs_of(events: Events, links: Any) -> np.ndarray:
+    """``[link, 2]``: the places of its groups, the lower first."""
     if len(events.horizons) == 1 and events.groups is None:
         raise InputError("Links join groups, and the log has none. Name the column of groups (group=, --group).")
     names = list(range(len(events.horizons)) if events.groups is None else events.groups)
@@ -32,7 +54,7 @@ def with_links(events: Events, links: Any) -> Events:
             )
         pairs.append(sorted(places[end] for end in ends))
     distinct = np.unique(np.array(pairs, dtype=int).reshape(-1, 2), axis=0)
-    return replace(events, links=distinct[distinct[:, 0] != distinct[:, 1]])
+    return distinct[distinct[:, 0] != distinct[:, 1]]
 
 
 def read_links(path: Path, groups: Sequence[Hashable]) -> list[list[str]]:

@@ -67,9 +67,8 @@ class RandomLog:
     def as_read(self) -> Events:
         """The table as `fit` reads it, with every type in its place, and in units of an ordinary delay."""
         table, links = self.table(), self.links()
-        events = as_log(table, None, None, {"group": "group" if "group" in table else None}).events
-        if links is not None and len(links):
-            events = with_links(events, links.tolist())
+        log = as_log(table, None, None, {"group": "group" if "group" in table else None})
+        events = (log if links is None or not len(links) else with_links(log, links.tolist())).events
         types = np.array(events.labels, dtype=np.int32)[events.types]
         return replace(events, types=types, labels=self.drawn.events.labels).rescaled(1 / self.size.delay)
 
