@@ -38,7 +38,7 @@ class ReadOptions(Strict):
     observed: str | None = Field(None, description="A table with the start and the end of each recorded stretch.")
     group_window: Literal["auto", "shared", "own"] = Field(
         "auto",
-        description="Whether groups share one window, or each has its own span; auto shares if they overlap or are linked.",
+        description="Whether groups share one window or each has its own; auto shares if they overlap or are linked.",
     )
     links: str | None = Field(None, description="A table of two columns: groups that touch, such as linked devices.")
 
