@@ -10,8 +10,6 @@ from mdlh.inference.roles.dependences import Dependence
 from mdlh.inference.roles.probabilities import Context, roles_of
 
 ONE_TICK = Mechanisms(off=frozenset({"common_cause"}))
-# The next tick clearly shows 0 before 1, and both before 2.
-IN_ORDER = 10.0 * np.array([[0, 1, 1], [-1, 0, 1], [-1, -1, 0]])
 
 
 def context(precedence):
@@ -28,26 +26,13 @@ def dependence(source, target, loss, tied):
 
 
 @pytest.mark.parametrize(
-    ("loss", "tied", "precedence", "is_edge"),
-    [(100, 0.95, IN_ORDER, False), (1500, 0.95, IN_ORDER, True), (100, 0.1, IN_ORDER, True), (100, 0.95, None, True)],
-    ids=["weak in the tick", "strong in the tick", "weak and later", "weak, with the rows in order"],
-)
-def test_only_a_weak_source_within_a_tick_of_unknown_order_is_a_side_effect_of_a_strong_one(
-    loss, tied, precedence, is_edge
-):
-    roles = roles_of([dependence(1, 2, 3000, 0.95), dependence(0, 2, loss, tied)], context(precedence), ONE_TICK)
-    assert roles.edge[0] > 0.95
-    assert (roles.edge if is_edge else roles.side_effect)[1] > 0.95
-    assert sum(vars(roles).values()) == pytest.approx(1)
-
-
-@pytest.mark.parametrize(
     ("tied", "has_opposite", "is_edge"), [(0.6, True, True), (0.95, True, False), (0.6, False, False)]
 )
 def test_ties_without_a_lead_are_an_edge_only_if_later_ticks_show_edges_both_ways(tied, has_opposite, is_edge):
     found = [dependence(0, 1, 500, tied)] + [dependence(1, 0, 100, 0.0)] * has_opposite
     roles = roles_of(found, context(np.zeros((3, 3))), ONE_TICK)
     assert (roles.edge if is_edge else roles.together)[0] > 0.95
+    assert sum(vars(roles).values()) == pytest.approx(1)
 
 
 @pytest.mark.parametrize(

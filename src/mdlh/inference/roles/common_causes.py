@@ -12,8 +12,8 @@ from mdlh.inference.roles.dependences import Dependences
 # The ratio of the excess before lag 0 to that after it. An edge leaves next to none, and a common cause about as much,
 # within a factor of 2.
 _ONE_SIDED, _TWO_SIDED = np.array([0.03]), np.exp(0.7 * ndtri((np.arange(15) + 0.5) / 15))
-# A larger ratio says no more. The model is never quite right, so no ratio is known better than to this share.
-_LARGEST_RATIO, _MISFIT = 4.0, 0.15
+# The model is never quite right, so no ratio is known better than to this share.
+_MISFIT = 0.15
 # The prior odds of a common cause, for a weak dependence in a graph with half of all pairs. All dependences together
 # choose among these. Without the zeros, the prior alone would discard the weak edges of a sparse graph.
 _PRIOR_ODDS = np.array([[0.0], [0.0], [1.0], [3.0], [10.0]])
@@ -70,5 +70,5 @@ def _likelihood(pairs: Dependences, ratios: np.ndarray) -> np.ndarray:
     """Of the excess before lag 0, averaged over these true ratios to the excess after it."""
     after, before, error = pairs.after[:, None], pairs.before[:, None], pairs.error[:, None]
     spread = np.hypot(error, _MISFIT * after * np.maximum(ratios, 1))
-    scores = (np.minimum(before, _LARGEST_RATIO * after) - ratios * after) / spread
+    scores = (before - ratios * after) / spread
     return (np.exp(-0.5 * scores**2) / spread).mean(axis=1) + 1e-300

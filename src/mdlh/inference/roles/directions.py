@@ -8,8 +8,6 @@ from scipy.special import expit
 
 from mdlh.inference.roles.dependences import Dependences, of_opposite
 
-# Under these log odds, the ticks around a tie show no direction at all.
-_NO_PRECEDENCE = 0.5
 # A dependence that is only within the tick is still credited with a few later events. If under this share of its
 # events lie in their cause's tick, the later ticks show it too.
 _MERE_TIES = 0.8
@@ -49,12 +47,12 @@ def has_sides(pairs: Dependences, spills: np.ndarray, are_ties_ordered: bool) ->
 
 
 def no_lead_scores(pairs: Dependences, precedence: np.ndarray, as_edge: np.ndarray) -> np.ndarray:
-    """The probability that the log does not show which of the two types leads. ``as_edge`` is each dependence's
-    probability of being an edge, apart from this doubt.
+    """The probability that a dependence lies mostly in ties, and the log does not show which type leads. ``as_edge`` is
+    each dependence's probability of being an edge, apart from this doubt.
 
     If a and b excite each other, neither leads, but both are edges. The learned order gives all their ties to one, say
     a → b, so b → a rests on later ticks alone. If that is an edge, and later ticks show a → b too, the doubt goes.
     """
     odds = precedence[pairs.source, pairs.target]
     is_mutual = of_opposite(pairs, as_edge * ~pairs.is_dip) * (pairs.tied < _MERE_TIES)
-    return np.where(odds > _NO_PRECEDENCE, expit(-2 * odds), 1.0) * (1 - is_mutual)
+    return (pairs.tied > 0.5) * np.minimum(2 * expit(-2 * odds), 1) * (1 - is_mutual)

@@ -16,12 +16,8 @@ _SIZES, _FLOOR = np.geomspace(0.05, 400, 181), 3.0
 # A lower centre or a wider spread would let the edges take in the faint effects.
 _FAINT, _FAINT_SPREAD = np.geomspace(0.5, 5.0, 15), 0.7
 _CENTRES, _SPREADS, _DENSITIES = np.geomspace(4, 150, 17), np.geomspace(0.25, 0.8, 5), np.geomspace(0.002, 0.6, 12)
-# Their tail is cut off at so many spreads, or it would cast doubt on plain edges.
+# The tail of the faint effects is cut off at so many spreads, or it would cast doubt on plain edges.
 _FARTHEST = 3.0
-# Unless the typical edge is this much stronger, faint effects would only be weak edges by another name.
-_STRONGER = 3.0
-# The prior takes no side on whether a log has faint dependence.
-_PRIOR = 0.5
 # Without a few edges of this many standard errors, nothing shows what an edge looks like.
 _CLEAR, _FEWEST_CLEAR = 7.0, 5
 # The best of many kernels gains about this much by chance, in nats.
@@ -63,10 +59,9 @@ def chances_of_standing_out(gains: np.ndarray, n_pairs: int) -> np.ndarray:
     edges = mixed(np.exp(-0.5 * (np.log(_SIZES / _CENTRES[:, None, None]) / _SPREADS[:, None]) ** 2))
     density = _DENSITIES[:, None, None, None]
     either = density * edges + (1 - density) * faint + 1e-300
-    allowed = _STRONGER * np.append(0, _FAINT)[:, None] <= _CENTRES
-    by_scale = np.append((1 - _PRIOR) / len(_CENTRES), np.full(len(_FAINT), _PRIOR / allowed[1:].sum()))
-    prior = allowed * by_scale[:, None]
-    log_posterior = np.log(either) @ counts + np.log(prior + 1e-300)[:, None, :, None]
+    # The prior takes no side on whether a log has faint dependence.
+    log_prior = np.log(np.append(1, np.full(len(_FAINT), 1 / len(_FAINT))))
+    log_posterior = np.log(either) @ counts + log_prior[:, None, None, None]
     # Faint effects are faint beside some edges. Without this, a clean log's edges could all be called faint.
     log_posterior[1:, _DENSITIES * n_pairs < _FEWEST_CLEAR] = -np.inf
     posterior = np.exp(log_posterior - log_sum(log_posterior.ravel()))

@@ -12,14 +12,14 @@ from mdlh.inference.roles.dependences import Dependences, best_of_each
 
 # The odds for a dependence with a typical delay, which gains so many nats and is its source's best.
 _ODDS, _WEAK = 0.01, 24.0
-# Their logarithm grows by this for each spread by which its delay is unlike the others', up to so many spreads.
-_UNLIKE, _MOST_SPREADS = 2.0, 4.0
+# Their logarithm grows by this for each spread by which its delay is unlike the others'.
+_UNLIKE = 2.0
 # The logarithms of delays are taken to spread by at least this.
 _LEAST_SPREAD = 1.2
 # Responses that overlap add up to a smooth level, much like a background. At this overlap the odds double.
 _SMOOTH = 0.1
-# Gains are compared after adding the few nats that chance gives. To be more than so many times behind says no more.
-_BY_CHANCE, _MOST_BEHIND = 4.0, 20.0
+# Gains are compared after adding the few nats that chance gives.
+_BY_CHANCE = 4.0
 # A misfit is rarely worth over so many nats to one source, unless it is smooth.
 _LARGE = 100.0
 # A target's parents stand out if they gain over this many times the root of its count: a misfit grows with the log.
@@ -37,7 +37,7 @@ def misfit_scores(pairs: Dependences, as_edge: np.ndarray, n_types: int) -> np.n
     The search for dips has its own checks.
     """
     gains = pairs.loss + _BY_CHANCE
-    behind = np.minimum(best_of_each(pairs.source, gains) / gains, _MOST_BEHIND)
+    behind = best_of_each(pairs.source, gains) / gains
     # An effect within its cause's time step is as sharp as the clock can show.
     untied = np.maximum(1 - pairs.tied, 0)
     # The steps of a procedure each take their own time.
@@ -58,4 +58,4 @@ def _spreads_from_typical(pairs: Dependences) -> np.ndarray:
     logs = np.log(pairs.delay)
     deviations = logs - np.average(logs, weights=weights)
     spread = np.sqrt(_LEAST_SPREAD**2 + np.average(deviations**2, weights=weights))
-    return np.minimum(np.abs(deviations) / spread, _MOST_SPREADS)
+    return np.abs(deviations) / spread

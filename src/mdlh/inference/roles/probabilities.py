@@ -11,7 +11,7 @@ import numpy as np
 
 from mdlh.inference.mechanisms import Mechanisms
 from mdlh.inference.roles.common_causes import common_cause_scores
-from mdlh.inference.roles.dependences import Dependence, Dependences, best_of_each, stacked
+from mdlh.inference.roles.dependences import Dependence, Dependences, stacked
 from mdlh.inference.roles.directions import has_sides, no_lead_scores, spill_scores
 from mdlh.inference.roles.echoes import evidence_against_echoes
 from mdlh.inference.roles.faint import faint_scores
@@ -63,7 +63,6 @@ def roles_of(found: Sequence[Dependence[float]], context: Context, mechanisms: M
     if not found:
         return Roles(*np.empty((5, 0)))
     pairs, n_types = stacked(found), len(context.loops)
-    is_tied = (pairs.tied > 0.5) & (context.precedence is not None)
 
     def if_on(name: str, probabilities: np.ndarray) -> np.ndarray:
         probabilities = np.where(probabilities > _NEGLIGIBLE, probabilities, 0.0)
@@ -72,7 +71,7 @@ def roles_of(found: Sequence[Dependence[float]], context: Context, mechanisms: M
     placebo = if_on("placebo", 1 - 1 / (1 + (pairs.placebo / _AS_GOOD_AS_THE_PLACEBO) ** 2))
 
     spills = if_on("side_effect", spill_scores(pairs))
-    side_effect = _either(spills, if_on("side_effect", _side_effect_scores(pairs, is_tied)))
+    side_effect = _either(spills, if_on("side_effect", _side_effect_scores(pairs)))
 
     against_echoes = evidence_against_echoes(pairs, context.trains) if context.trains else np.zeros(len(found))
     sides = has_sides(pairs, spills, are_ties_ordered=context.precedence is None)
@@ -84,7 +83,7 @@ def roles_of(found: Sequence[Dependence[float]], context: Context, mechanisms: M
     misfit = if_on("misfit", misfit_scores(pairs, as_edge, n_types) * (not context.is_plain))
     together = np.zeros(len(found))
     if context.precedence is not None:
-        together = if_on("together", is_tied * no_lead_scores(pairs, context.precedence, as_edge * (1 - misfit)))
+        together = if_on("together", no_lead_scores(pairs, context.precedence, as_edge * (1 - misfit)))
 
     left, parts = np.ones(len(found)), {}
     scores = {
@@ -109,19 +108,8 @@ def _either(first: np.ndarray, second: np.ndarray) -> np.ndarray:
     return 1 - (1 - first) * (1 - second)
 
 
-def _side_effect_scores(pairs: Dependences, is_tied: np.ndarray) -> np.ndarray:
-    """A source that is weak beside its target's main cause may only tell when that cause acts.
-
-    That happens if the main cause has at most one effect. It also happens within a tick of unknown order: the learned
-    order hides one edge of every cycle, and other types of the tick then stand in for the hidden cause.
-    """
-
-    def score_under(bar: np.ndarray) -> np.ndarray:
-        return 1 / (1 + (pairs.loss / (bar + 1e-9)) ** 4)
-
+def _side_effect_scores(pairs: Dependences) -> np.ndarray:
+    """A source that is weak beside a single-offspring cause may only tell when that cause acts."""
     is_timing = (1 - pairs.next_step) / (1 + (pairs.loss / pairs.events / _EXPECTED_ANYWAY) ** 2)
-    beside_single_offspring = score_under(
-        (_SIDE_EFFECT + (_MERE_TIMING - _SIDE_EFFECT) * is_timing) * pairs.single_offspring_loss
-    )
-    tied_losses = best_of_each(pairs.target, pairs.loss * is_tied)
-    return np.maximum(pairs.is_step * beside_single_offspring, is_tied * score_under(_SIDE_EFFECT * tied_losses))
+    bar = (_SIDE_EFFECT + (_MERE_TIMING - _SIDE_EFFECT) * is_timing) * pairs.single_offspring_loss
+    return pairs.is_step / (1 + (pairs.loss / (bar + 1e-9)) ** 4)
