@@ -10,7 +10,7 @@ from mdlh.model.fitted import Equation
 from mdlh.model.terms.base import Term
 from mdlh.model.terms.profile import Factor
 
-_CALENDAR = {1.0: "a daily cycle", 7.0: "a weekly cycle", 365.2425: "a yearly cycle"}
+CALENDAR = {1.0: "a daily cycle", 7.0: "a weekly cycle", 365.2425: "a yearly cycle"}
 # A level under this share of the usual one means that the logger was off, and levels within this factor are alike.
 _OFF, _ALIKE = 0.03, 1.3
 
@@ -69,7 +69,7 @@ def _factor_names(factor: Factor, day: float | None) -> list[str]:
         return ["groups of unequal activity"]
     if factor.kind == "cycle":
         period = factor.period
-        known = [name for days, name in _CALENDAR.items() if day and math.isclose(period, days * day, rel_tol=0.01)]
+        known = [name for days, name in CALENDAR.items() if day and math.isclose(period, days * day, rel_tol=0.01)]
         return known or [f"a cycle of {in_handy_unit(period, day)}{'' if day else ' time units'}"]
     if factor.kind == "trend":
         return ["a trend"]

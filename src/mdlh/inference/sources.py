@@ -7,6 +7,7 @@ from functools import cached_property
 import numpy as np
 
 from mdlh.hawkes.columns import BACKGROUND
+from mdlh.inference.rules_of_thumb import ENOUGH_EVENTS
 from mdlh.inference.search.equations import EquationSearch
 from mdlh.inference.search.fits import Column, gains_of, weight_penalty
 from mdlh.inference.search.prior import log_factor
@@ -21,8 +22,6 @@ from mdlh.model.time.log import Log
 _LARGEST_DISCOUNT = 2.0
 # A kernel may reach past the end of the window. Where over half of it does, a norm is not corrected any further.
 _LEAST_OBSERVED = 0.5
-# From so many events on, their lags tell an edge's delay better than the nearest candidate kernel does.
-_SHOWS_ITS_DELAY = 20
 
 
 @dataclass(frozen=True, eq=False)
@@ -85,7 +84,7 @@ class SourceTerms:
         for column, term, share in zip(self.columns, terms, self.shares, strict=True):
             impulses, edges = term.trigger.impulses(log, self.equation.target), term.kernel.edges_on(log)
             offspring = exposed = term.kernel.heights * exposure_of(impulses, edges)
-            if column.density.any() and (impulses.reaches is not None or self.caused.sum() >= _SHOWS_ITS_DELAY):
+            if column.density.any() and (impulses.reaches is not None or self.caused.sum() >= ENOUGH_EVENTS):
                 probabilities = column.density / self.equation.fit.intensity
                 offspring = _offspring_by_lag(impulses, edges, term.kernel.heights, probabilities)
             below = np.append(0, offspring.cumsum()) / max(offspring.sum(), 1e-300)

@@ -5,9 +5,12 @@ from itertools import pairwise
 import numpy as np
 from scipy import fft
 
+from mdlh.inference.rules_of_thumb import FEWEST_TURNS
+
 # The strongest line of a cycle may be a harmonic, and that of a week is the day.
 _MULTIPLES = (1, 2, 3, 7)
-_FEWEST_REPEATS, _FEWEST_CELLS = 3, 2.5
+# A shorter period would lie too near the limit of two cells, where it can not be told from others.
+_FEWEST_CELLS = 2.5
 _PADDING, _PHASES = 2, 48
 
 
@@ -18,7 +21,7 @@ def likely_periods(surplus: np.ndarray) -> list[float]:
     """
     size = fft.next_fast_len(_PADDING * len(surplus), real=True)
     power = np.abs(fft.rfft(surplus, size)) ** 2 + 1e-300
-    first = int(_FEWEST_REPEATS * size / len(surplus))
+    first = int(FEWEST_TURNS * size / len(surplus))
     bounds = np.unique(np.minimum(first + 16 * _PADDING * (2 ** np.arange(20) - 1), int(size / _FEWEST_CELLS)))
     if len(bounds) < 2 or bounds[0] < first:
         return []

@@ -8,20 +8,19 @@ from typing import NamedTuple
 import numpy as np
 
 from mdlh.inference.background.factors import Candidate, Tally, choose_factors, profile_of
+from mdlh.inference.descriptions import CALENDAR
 from mdlh.inference.families.loads import Loads, load_under
 from mdlh.inference.families.recovery import Recovery
 from mdlh.inference.families.schedules import diffuse, long_waits, scheduled
+from mdlh.inference.rules_of_thumb import ENOUGH_EVENTS
 from mdlh.inference.search.equations import EquationSearch, search_equation
 from mdlh.model.terms.load import Load
 from mdlh.model.terms.profile import Profile, cells_of
 from mdlh.model.terms.responses import Response
 from mdlh.selection.threads import Workers
 
-# Fewer events can't pay for naming a factor and two of its levels.
-_FEWEST_FOR_OWN = 30
 # Responses overlap if, at their own events, they add up to over so many peaks of the kernel. One alone gives half.
 _OVERLAPPING = 1.0
-_CALENDAR_DAYS = (1, 7, 365.2425)
 
 
 class _Profiled(NamedTuple):
@@ -38,7 +37,7 @@ def with_profiles(equations: Sequence[EquationSearch], workers: Workers) -> list
     them, those profiles are also tried in their place.
     """
     cell, day = cells_of(equations[0].log).length, equations[0].log.events.day
-    periods = [days * day / cell for days in _CALENDAR_DAYS] if day else []
+    periods = [days * day / cell for days in CALENDAR] if day else []
     shared = _shared_factors(equations, periods, workers)
     trials = [_with_shared_and_own([[equation] for equation in equations], shared, periods, workers)]
     without_smooth = [_without_smooth_responses(equation) for equation in equations]
@@ -105,7 +104,7 @@ def _without_smooth_responses(equation: EquationSearch) -> EquationSearch | None
 def _with_own(equation: EquationSearch, periods: Sequence[float], n_types: int) -> tuple[EquationSearch, float]:
     """With a profile of its own if one shortens it, and that profile's penalty."""
     shared, tally = equation.profiles[0], _tally([equation], equation.profiles[0])
-    if tally.total < _FEWEST_FOR_OWN or n_types == 1:
+    if tally.total < ENOUGH_EVENTS or n_types == 1:
         return equation, 0.0
     naming = float(np.log(n_types))
     own = choose_factors(

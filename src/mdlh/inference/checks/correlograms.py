@@ -9,6 +9,7 @@ from typing import Self
 
 import numpy as np
 
+from mdlh.inference.rules_of_thumb import LONG_LOG
 from mdlh.model.expectation import Expectation
 from mdlh.model.lags.correlograms import sums_by_lag
 from mdlh.model.time.timeline import Timeline
@@ -20,8 +21,6 @@ _MOST_TYPES = 300
 # Its time grows with the types times the events. Past this product, or past so many events for an average type, it
 # counts only the log's first events.
 _MOST_WORK, _ENOUGH_EVENTS = 30_000_000, 4000
-# A log of up to so many events is quick to count in any case.
-_SHORT_LOG = 200_000
 
 Pair = tuple[int, int]
 
@@ -52,7 +51,7 @@ class Correlograms:
     def table_share(self) -> float:
         """The share of the log's events that the table counts."""
         n_types, n_events = self.timeline.n_types, len(self.timeline.events.ticks)
-        return min(_MOST_WORK / n_types, max(_ENOUGH_EVENTS * n_types, _SHORT_LOG), n_events) / n_events
+        return min(_MOST_WORK / n_types, max(_ENOUGH_EVENTS * n_types, LONG_LOG), n_events) / n_events
 
     def fill(self, kind: int, expectation: Expectation, weights: np.ndarray) -> None:
         """All that concerns one type's events. ``weights`` are those of its whole model."""

@@ -10,6 +10,7 @@ from mdlh.inference.descriptions import VARIED_DELAYS, parts_of
 from mdlh.inference.families.loads import Loads
 from mdlh.inference.families.recovery import Recovery
 from mdlh.inference.families.repeats import Repeats
+from mdlh.inference.rules_of_thumb import CLEAR_GAIN
 from mdlh.inference.search.candidates import CandidateSet, ModelOptions
 from mdlh.inference.search.equations import EquationSearch, search_equation
 from mdlh.inference.search.gains import exact_gains
@@ -20,8 +21,8 @@ from mdlh.model.time.log import Log
 from mdlh.selection.parents import ParentSpace
 from mdlh.selection.threads import Workers
 
-# An edge has another kernel if that gains so many nats, and this share more, than the fit's exponential does.
-_CLEAR_GAIN, _CLEAR_SHARE = 15.0, 0.05
+# An edge has another kernel if that gains clearly more than the fit's exponential does, and this share more.
+_CLEAR_SHARE = 0.05
 
 
 def departures_from(model: Model, events: Events, workers: Workers) -> list[str]:
@@ -51,4 +52,4 @@ def _has_another_kernel(equation: EquationSearch) -> bool:
         equation.log, equation.target, impulses, kernels.grid.edges, kernels.scaled, equation.inverse(own)
     )[0]
     present = equation.fit.changed(own).nll - equation.fit.nll
-    return bool(gains.max() > (1 + _CLEAR_SHARE) * present + _CLEAR_GAIN)
+    return bool(gains.max() > (1 + _CLEAR_SHARE) * present + CLEAR_GAIN)

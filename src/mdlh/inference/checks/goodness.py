@@ -5,13 +5,13 @@ from dataclasses import dataclass
 import numpy as np
 from scipy.special import kolmogorov
 
+from mdlh.inference.rules_of_thumb import ENOUGH_EVENTS
 from mdlh.model.fitted import Model
 from mdlh.model.residuals import rescaled_gaps
 from mdlh.model.time.log import Log
 from mdlh.selection.threads import Workers
 
 LEVELS = np.linspace(0, 1, 201)
-_FEWEST_EVENTS = 20
 # A long log shows even a harmless misfit to be real, so the distance must also be large.
 _LEVEL, _LARGE = 0.01, 0.05
 
@@ -44,5 +44,5 @@ def goodness_of_fit(model: Model, log: Log, workers: Workers) -> Goodness:
         distances[target] = np.abs(uniform - (np.arange(n) + 0.5) / n).max() + 0.5 / n
         curves[target] = np.searchsorted(uniform, LEVELS, side="right") / n
 
-    workers.map(judge, np.flatnonzero(timeline.counts >= _FEWEST_EVENTS).tolist(), "Testing the fit")
+    workers.map(judge, np.flatnonzero(timeline.counts >= ENOUGH_EVENTS).tolist(), "Testing the fit")
     return Goodness(distances, kolmogorov(np.sqrt(timeline.counts) * distances), curves)

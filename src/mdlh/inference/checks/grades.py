@@ -12,6 +12,7 @@ from mdlh.inference.checks.open_questions import Concern, what_is_left_open
 from mdlh.inference.checks.placebo import Placebo
 from mdlh.inference.checks.quarters import N_PARTS, Pair, Parts, edges_by_part
 from mdlh.inference.found import Found
+from mdlh.inference.rules_of_thumb import ENOUGH_EVENTS, FEW_EVENTS, MANY_EVENTS, SIZEABLE_SHARE
 from mdlh.model.prediction.stability import growth_factors
 from mdlh.model.time.log import Log
 from mdlh.selection.threads import Workers
@@ -19,18 +20,15 @@ from mdlh.selection.threads import Workers
 Grade = Literal["strong", "fair", "weak"]
 Verdict = Literal["good", "mixed", "poor"]
 
-# An edge is solid with this probability and so many events, if it shows in all quarters of the log but one.
-_SURE, _ENOUGH_EVENTS = 0.95, 20
+# An edge is solid with this probability and enough events, if it shows in all quarters of the log but one.
+_SURE = 0.95
 # It is strong only with this probability. On the development logs, a third of the false ones lay between the two.
 _VERY_SURE = 0.98
-# It is weak under this probability, with fewer events, if it shows in fewer quarters, or if the clock hides its cause.
-_LIKELY, _FEW_EVENTS, _FEWEST_PARTS = 0.75, 10, 2
-# On real logs, a sure edge that brings under this share of its target's events is often a side effect of another.
-_MATTERS = 0.1
-# So is one that gains under this share of what its source's best edge does.
+# It is weak under this probability, with few events, if it shows in fewer quarters, or if the clock hides its cause.
+_LIKELY, _FEWEST_PARTS = 0.75, 2
+# On real logs, a sure edge that brings few of its target's events is often a side effect of another. So is one that
+# gains under this share of what its source's best edge does.
 _MINOR = 0.2
-# Unstable types spoil the verdict if they have this share of the events. Otherwise only their own edges suffer.
-_MUCH_OF_THE_LOG = 0.1
 # Where a source is in this share of all ticks, so many types share each that no order of them singles out a cause.
 # That holds for an effect in the same tick, and for one in the next.
 _CROWDED, _BLURRED_TICKS = 1 / 3, 2
@@ -38,8 +36,6 @@ _CROWDED, _BLURRED_TICKS = 1 / 3, 2
 _LIKELY_FOR_MIXED, _SOLID_FOR_GOOD = 0.5, 0.6
 # With this share of the edges absent from a part of it, a log is several regimes rather than one.
 _PASSING = 0.2
-# A typical type needs so many events before an empty graph says anything.
-_TO_SHOW_NONE = 100
 # A placebo has failed if, at its rate, this share of the edges would have appeared anyway.
 _MANY_FALSE = 0.2
 
@@ -80,7 +76,8 @@ class Trust:
         trust = cls(events, parts, ends, grades, flaws, verdict, concern, reasons, growths)
         if verdict == "poor":
             trust = trust.spoiled_by(concern, reason)
-        if log.timeline.counts[growths >= 1].sum() > _MUCH_OF_THE_LOG * log.timeline.counts.sum():
+        # Where the unstable types have few of the events, only their own edges suffer.
+        if log.timeline.counts[growths >= 1].sum() > SIZEABLE_SHARE * log.timeline.counts.sum():
             unstable = trust.unstable_among(found.model.labels)
             trust = trust.spoiled_by("part of the log", f"The fitted process is unstable in {unstable}.")
         return trust
@@ -163,11 +160,11 @@ class _Edge:
 
     @property
     def is_likely(self) -> bool:
-        return self.probability >= _LIKELY and self.events >= _FEW_EVENTS
+        return self.probability >= _LIKELY and self.events >= FEW_EVENTS
 
     @property
     def is_solid(self) -> bool:
-        is_shown = self.probability >= _SURE and self.events >= _ENOUGH_EVENTS and self.n_parts >= N_PARTS - 1
+        is_shown = self.probability >= _SURE and self.events >= ENOUGH_EVENTS and self.n_parts >= N_PARTS - 1
         return is_shown and not (self.is_passing or self.is_crowded or self.is_unordered)
 
     @property
@@ -181,8 +178,8 @@ class _Edge:
     def flaws(self) -> list[str]:
         flaws = {
             "The log leaves some doubt that it is an edge.": self.probability < _VERY_SURE,
-            f"It rests on only {max(self.events, 1):.0f} event(s).": self.events < _ENOUGH_EVENTS,
-            "It accounts for under a tenth of its target's events.": self.share < _MATTERS,
+            f"It rests on only {max(self.events, 1):.0f} event(s).": self.events < ENOUGH_EVENTS,
+            "It accounts for under a tenth of its target's events.": self.share < SIZEABLE_SHARE,
             "It acts within a step or two of the clock, which many other types share.": self.is_crowded,
             "Most of its effects share their cause's time step, where a common cause looks the same.": self.is_tied,
             "It acts within a step of one type's coarse clock, which hides its direction.": self.is_unordered,
@@ -202,7 +199,7 @@ def _verdict_on(edges: list[_Edge]) -> tuple[Verdict, Concern, str]:
     n_likely, n_solid, n_passing, n_crowded = (
         sum(getattr(edge, name) for edge in edges) for name in ("is_likely", "is_solid", "is_passing", "is_crowded")
     )
-    n_rare = sum(edge.events < _ENOUGH_EVENTS for edge in edges)
+    n_rare = sum(edge.events < ENOUGH_EVENTS for edge in edges)
     concern: Concern = "few events" if 2 * n_rare > len(edges) - n_solid else "doubt"
     if n_likely < _LIKELY_FOR_MIXED * len(edges):
         reason = f"{some(len(edges) - n_likely)} may be chance, a common cause, or the work of a few events."
@@ -219,6 +216,6 @@ def _verdict_on(edges: list[_Edge]) -> tuple[Verdict, Concern, str]:
 
 def _verdict_on_no_edges(log: Log) -> tuple[Verdict, Concern, str]:
     counts = log.timeline.counts
-    if (typical := np.median(counts[counts > 0])) < _TO_SHOW_NONE and len(counts) > 1:
+    if (typical := np.median(counts[counts > 0])) < MANY_EVENTS and len(counts) > 1:
         return "poor", "few events", f"A typical type has {typical:.0f} events, too few to show that it has no effects."
     return "good", "none", "The types behave as if they were independent, given the background."

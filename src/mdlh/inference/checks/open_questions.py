@@ -7,16 +7,16 @@ import numpy as np
 from mdlh.errors import short_label
 from mdlh.inference.descriptions import LAGGED_INPUT
 from mdlh.inference.found import Found
+from mdlh.inference.rules_of_thumb import SLIGHT_SHARE
 from mdlh.model.terms.load import Load
 from mdlh.model.time.log import Log
 
 Concern = Literal["none", "doubt", "few events", "part of the log", "coarse clock", "outside cause", "inhibition"]
 """What most keeps a verdict from being good. The advice answers it."""
 
-# What is set aside matters if it amounts to this share of the edges. Beside no edge at all, one pair is enough.
+# What is set aside matters if it amounts to this share of the edges, and a load if it brings this share of what
+# they do. Beside no edge at all, one pair is enough.
 _BESIDE_EDGES = 0.5
-# A load matters if it brings this share of the events that the edges do, and of all events.
-_LOAD_BESIDE_EDGES, _LOAD_OF_ALL = 0.5, 0.05
 
 
 def what_is_left_open(found: Found, log: Log) -> list[tuple[Concern, str]]:
@@ -43,7 +43,7 @@ def what_is_left_open(found: Found, log: Log) -> list[tuple[Concern, str]]:
             others = f" (one of {n_pairs:,} such dependences)" if n_pairs > 1 else ""
             questions.append((concern, sentence.format(names[source], names[target], others)))
     from_edges = (found.shares * found.cross_edges).sum(axis=1) @ log.timeline.counts
-    has_load = _from_loads(found, log) > max(_LOAD_BESIDE_EDGES * from_edges, _LOAD_OF_ALL * len(log.rows.ticks))
+    has_load = _from_loads(found, log) > max(_BESIDE_EDGES * from_edges, SLIGHT_SHARE * len(log.rows.ticks))
     is_complete = len(names) > 1 and found.graph.all()
     if has_load or is_complete or found.could_be_a_load:
         sentence = "The types rise and fall together. That may be a shared load, or edges between most pairs."

@@ -9,9 +9,11 @@ import numpy as np
 from mdlh.hawkes.events import Events
 from mdlh.inference.descriptions import periods_of
 from mdlh.inference.found import Found
+from mdlh.inference.rules_of_thumb import DELAYS_APART, FEW_EVENTS, FEWEST_TURNS
 from mdlh.model.time.timeline import clock_resolution
 
-_FEWEST_STEPS, _DELAYS_IN_A_STEP, _EVENTS_IN_A_STEP, _MOST_STEPS = 3, 20, 10, 1000
+# A window is cut into at most so many steps, since a finer shift would test nothing more.
+_MOST_STEPS = 1000
 # A delay within this share of a step of some whole number of steps is the shift itself.
 _AT_A_STEP = 0.1
 
@@ -31,7 +33,7 @@ class Placebo:
 
     @property
     def needed(self) -> float:
-        return _FEWEST_STEPS * self.step
+        return FEWEST_TURNS * self.step
 
 
 def placebo_of(found: Found, events: Events, fit: Refit, rng: np.random.Generator) -> Placebo:
@@ -46,7 +48,7 @@ def run_placebo(
     """``periods`` are those of the log's cycles, and ``delay`` is that of its edges."""
     step, window = placebo_step(events, periods, delay), _window(events)
     n_steps = int(_whole_steps(window, step)) if window else 0
-    if n_steps < _FEWEST_STEPS or events.n_types < 2:
+    if n_steps < FEWEST_TURNS or events.n_types < 2:
         return Placebo(step, window)
     # As far apart as the window allows.
     shifts = rng.permutation(events.n_types) * n_steps // events.n_types
@@ -86,8 +88,8 @@ def _window(events: Events) -> float:
 def placebo_step(events: Events, periods: Sequence[float], delay: float) -> float:
     """Far past the ``delay``, and a whole number of each cycle. A calendar's cycles are kept even if none was found."""
     day, window = events.day or math.inf, _window(events)
-    least = max(_DELAYS_IN_A_STEP * delay, window / min(len(events.times) / _EVENTS_IN_A_STEP, _MOST_STEPS))
-    calendar = [length for length in (day, 7 * day) if 2 * _FEWEST_STEPS * length <= window]
+    least = max(DELAYS_APART * delay, window / min(len(events.times) / FEW_EVENTS, _MOST_STEPS))
+    calendar = [length for length in (day, 7 * day) if 2 * FEWEST_TURNS * length <= window]
     found = [next((p for p in (day, 7 * day) if math.isclose(period, p, rel_tol=0.01)), period) for period in periods]
     step = clock_resolution(events) or 0.0
     for period in sorted(found or calendar):

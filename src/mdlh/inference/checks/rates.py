@@ -5,10 +5,12 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from mdlh.inference.rules_of_thumb import ENOUGH_EVENTS
 from mdlh.model.expectation import Expectation
 from mdlh.model.time.log import Log
 
-_MOST_BINS, _EVENTS_IN_A_BIN = 96, 15
+# A day has so many quarters of an hour.
+_MOST_BINS = 96
 # A background that swings by less than this share of its mean has no cycle worth showing.
 _LEAST_SWING = 0.12
 
@@ -38,7 +40,7 @@ def rates_of(
     ticks, weights = np.append(expectation.ticks, events), np.append(weights, np.ones(len(events)))
     clock = timeline.on_the_clock(ticks)
     shifts = offsets.at(log.zero + clock * timeline.tick) - offsets.at(np.array(log.zero)) if offsets else 0.0
-    span, n_bins = (timeline.origins + timeline.lengths).max(), np.clip(len(events) // _EVENTS_IN_A_BIN, 8, _MOST_BINS)
+    span, n_bins = (timeline.origins + timeline.lengths).max(), np.clip(len(events) // ENOUGH_EVENTS, 8, _MOST_BINS)
 
     def folded(clock: np.ndarray, period: float, size: int) -> np.ndarray:
         size = min(size, max(round(period), 1))

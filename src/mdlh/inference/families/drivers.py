@@ -5,6 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from mdlh.inference.rules_of_thumb import NEGLIGIBLE
 from mdlh.inference.search.equations import Candidate, EquationSearch
 from mdlh.inference.search.fits import gains_of
 from mdlh.inference.search.gains import exact_gains
@@ -18,8 +19,6 @@ _BENDS = (0.5, 0.8, 0.95)
 _OCTAVES = 12
 # A fixed delay is refined so often, each time on so many points between its neighbours. Each time costs their log.
 _ZOOMS, _POINTS = 3, 9
-# A delay with a smaller share of a spread is left out.
-_NEGLIGIBLE = 1e-3
 
 
 @dataclass(frozen=True, eq=False)
@@ -90,7 +89,7 @@ class Drives:
         def judged(delays: np.ndarray, spreads: np.ndarray) -> tuple[float, float, np.ndarray, np.ndarray]:
             features = spreads.astype(np.float32) @ course.at(effects, delays).astype(np.float32)
             gains, shares = gains_of(features, spreads @ course.by_group(delays).sum(axis=1), inverse, len(effects))
-            used = spreads[gains.argmax()] > _NEGLIGIBLE
+            used = spreads[gains.argmax()] > NEGLIGIBLE
             return gains.max(), shares[gains.argmax()], delays[used], spreads[gains.argmax(), used]
 
         best, penalty = judged(self.delays, self.spreads), self.penalty + further_penalty

@@ -9,6 +9,7 @@ from dataclasses import dataclass
 import numpy as np
 from scipy.optimize import isotonic_regression
 
+from mdlh.inference.rules_of_thumb import FEW_EVENTS
 from mdlh.inference.search.equations import Candidate, EquationSearch
 from mdlh.inference.search.fits import weight_penalty
 from mdlh.model.terms.base import Term
@@ -16,8 +17,8 @@ from mdlh.model.terms.pauses import LastOwnRow, PacedPause, Waits
 from mdlh.model.terms.responses import Kernel, Response, exposure_of
 from mdlh.model.terms.schedules import ScheduledResponse, exposure_under
 
-# The rate may step at the shortest gap and at so many quantiles, with at least so many gaps between two of them.
-_MOST_STEPS, _FEWEST_GAPS = 48, 10
+# The rate may step at the shortest gap and at so many quantiles, with a few gaps between any two.
+_MOST_STEPS = 48
 _EM_ROUNDS = 30
 # A rate that starts over this share of its usual height is no pause. It only says that the type has had an event.
 _PAUSED = 0.5
@@ -40,7 +41,7 @@ class Recovery:
 
     def propose(self, equation: EquationSearch) -> Iterator[Candidate]:
         has_a_pause = any(column.term.kind == LastOwnRow.tag for column in equation.fit.columns)
-        if len(self.waits.gaps[0]) >= 2 * _FEWEST_GAPS and (has_a_pause or equation.has_moved_far_from(self.tried_at)):
+        if len(self.waits.gaps[0]) >= 2 * FEW_EVENTS and (has_a_pause or equation.has_moved_far_from(self.tried_at)):
             self.tried_at = equation.fit.nll
             yield from _on_the_clock(equation, self.waits)
             if equation.profiles[-1].over_time:
@@ -74,7 +75,7 @@ def _at_the_pace(equation: EquationSearch, waits: Waits) -> Iterator[Candidate]:
 
 
 def _quantiles(gaps: np.ndarray) -> np.ndarray:
-    n_steps = min(len(gaps) // _FEWEST_GAPS, _MOST_STEPS)
+    n_steps = min(len(gaps) // FEW_EVENTS, _MOST_STEPS)
     return np.quantile(gaps, np.arange(n_steps) / n_steps, method="lower")
 
 

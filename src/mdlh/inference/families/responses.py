@@ -6,6 +6,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
+from mdlh.inference.rules_of_thumb import CLEAR_GAIN
 from mdlh.inference.search.equations import Candidate, EquationSearch, Screened
 from mdlh.inference.search.fits import Column
 from mdlh.inference.search.gains import exact_gains
@@ -21,7 +22,7 @@ _ODDS_TO_EVALUATE, _ODDS_TO_FIT = -3.5, -1.5
 # A rough gain under this many nats is not worth correcting.
 _SLIGHT = 2.0
 # Where one choice gains clearly, those under this part of its gain are not evaluated. The screen is the rougher.
-_CLEAR, _NEAR_BY_SCREEN, _NEAR_EXACTLY = 12.0, 0.35, 0.6
+_NEAR_BY_SCREEN, _NEAR_EXACTLY = 0.35, 0.6
 # Beyond the budget, only the best few kernels by what is known, and on a sample of so many events, see all events.
 _BEST_FEW, _SAMPLE = 7, 3000
 # Kernels are chosen again once the rest of the fit has moved by so many nats.
@@ -157,7 +158,7 @@ class Responses:
         wanted = known >= near * known.max()
         # The plain variant is always evaluated, since the others may turn out not to apply.
         wanted[0] |= known[0] >= near * known[0].max()
-        if known.max() < _CLEAR:
+        if known.max() < CLEAR_GAIN:
             wanted |= wanted.any(axis=1, keepdims=True)
         is_large = wanted.sum() * len(inverse) > equation.budget.kernel_evaluations and len(inverse) > 2 * _SAMPLE
         if is_large and wanted.sum() > 3 * _BEST_FEW:

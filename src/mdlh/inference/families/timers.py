@@ -12,6 +12,7 @@ from itertools import count, product
 import numpy as np
 
 from mdlh.inference.background.repetition import timer_period, timetable_period
+from mdlh.inference.rules_of_thumb import FEWEST_TURNS
 from mdlh.inference.search.equations import Candidate, EquationSearch
 from mdlh.inference.search.fits import Column, gains_of
 from mdlh.model.lags.bisection import joined_ranges
@@ -23,7 +24,7 @@ from mdlh.model.time.log import Log
 # So many of a type's events show its period.
 _MOST_EVENTS = 8000
 # Each period costs every target a search, and each turn of it an impulse.
-_MOST_PERIODS, _MOST_TURNS_AN_EVENT, _FEWEST_TURNS = 8, 20, 4
+_MOST_PERIODS, _MOST_TURNS_AN_EVENT = 8, 20
 # A period is cut into so many cells at first, since profiles draw what is smoother, and then ever finer by this factor.
 _FEWEST_CELLS, _FINER = 96, 2.5
 # So many numbers of cells are always tried, and further ones while they do better.
@@ -93,7 +94,7 @@ def _best_rate(equation: EquationSearch, period: float) -> Iterator[Candidate]:
     is_reached = timeline.homes(starts) == timeline.homes(ticks)
     lags, turns = (ticks - starts)[is_reached], np.rint(timeline.on_the_clock(starts[is_reached]) / period)
     n_turns = len(np.unique(np.rint(timeline.on_the_clock(impulses.ticks) / period)))
-    if n_turns < _FEWEST_TURNS or not len(lags):
+    if n_turns < FEWEST_TURNS or not len(lags):
         return
 
     best_gain, best_candidate = equation.hyperparameters.timer_penalty, None

@@ -12,6 +12,7 @@ import numpy as np
 import scipy
 
 from mdlh.inference.inhibition.effects import Effect
+from mdlh.inference.rules_of_thumb import SLIGHT_SHARE
 from mdlh.inference.search.candidates import CandidateSet
 from mdlh.inference.search.equations import EquationSearch
 from mdlh.inference.search.prior import Hyperprior, PairEvidence, log_sum
@@ -26,8 +27,6 @@ from mdlh.selection.threads import Workers
 # The survey must have given a type this share of its possible parents, of which it looks at about a dozen. Among fewer
 # types, that is common for a graph.
 _FEWEST_TYPES, _DENSE, _ENOUGH_PARENTS = 10, 0.5, 20
-# Where single-offspring causes bring this share of the events, the graph is dense because it is a procedure.
-_SINGLE_OFFSPRING_SHARE = 0.05
 # The curves reach this many of the survey's typical delays each way, and edges are looked for around this much faster.
 _REACH, _FASTER = 3.0, 3.0
 # Those that are found must be this much faster than the typical delay, which they have themselves pulled down.
@@ -60,9 +59,9 @@ def sharp_edges(found: Survey, workers: Workers) -> list[Effect]:
         return []
     if n_types < _FEWEST_TYPES or n_parents < _DENSE * n_types * min(n_types - 1, _ENOUGH_PARENTS):
         return []
-    if sum(
-        equation.fit.caused[equation.fit.are_single_offspring].sum() for equation in found.equations
-    ) > _SINGLE_OFFSPRING_SHARE * len(found.log.rows.ticks):
+    # With single-offspring causes, the graph is dense because it is a procedure.
+    from_single_causes = sum(each.fit.caused[each.fit.are_single_offspring].sum() for each in found.equations)
+    if from_single_causes > SLIGHT_SHARE * len(found.log.rows.ticks):
         return []
     kernels, slowest = candidates.kernels, typical_delay(found) / _FASTER
     shortest = max(kernels.grid.shortest, kernels.grid.tick / 2)

@@ -11,6 +11,7 @@ import numpy as np
 
 from mdlh.inference.inhibition.dips import DEPTHS, DipFit, DipShapes, deepest_fit, strengths_for
 from mdlh.inference.inhibition.effects import Effect
+from mdlh.inference.rules_of_thumb import DELAYS_APART, ENOUGH_EVENTS
 from mdlh.inference.search.equations import EquationSearch
 from mdlh.inference.search.fits import Fit
 from mdlh.inference.search.prior import Hyperprior, PairEvidence, Prior
@@ -28,8 +29,6 @@ _ODDS_TO_EVALUATE = -2.5
 # A dip whose delay spans this many events, and that is there before the source's events too, is two backgrounds
 # that take turns.
 _SLOW, _MANY_EVENTS = 1.5, 3.0
-# A block of time has a level of its own, so it must be long beside the dip and hold enough events to show one.
-_EVENTS_IN_A_BLOCK, _DELAYS_IN_A_BLOCK = 20, 24
 # A dip is looked for on so many time scales, each quicker than the last by at least this factor.
 _TIME_SCALES, _QUICKER = 3, 4.0
 _POINTS_AT_ONCE = 100_000
@@ -111,7 +110,7 @@ class _Search:
         self.points = Expected.of(rates, self.fit.caused, self.density, np.random.default_rng(equation.target))
         if len(self.events) < self.timeline.counts[equation.target]:
             self.points = self.points.up_to(self.events[-1])
-        self.ungated, self.block = self.points.weights, int(_EVENTS_IN_A_BLOCK * self.density)
+        self.ungated, self.block = self.points.weights, int(ENOUGH_EVENTS * self.density)
         forms = [(form, form.on(equation.log)) for form in strengths_for(equation)]
         self.views = [_View(form, steps.at(self.events), steps.at(self.points.ticks)) for form, steps in forms]
         self.observed = self._sums(self.events, self.views[0].at_events, self.views[-1].at_events)
@@ -280,10 +279,13 @@ class _Search:
         return prevented, np.hypot(error * np.sqrt(1 + 1 / self.density), prevented / np.sqrt(len(self.events)))
 
     def _blocks(self, delay: float) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
-        """The block of time of each point and of each event, and each block's count. It is long beside the delay."""
+        """The block of time of each point and of each event, and each block's count.
+
+        A block has a level of its own, so it must be long beside the delay, and hold enough events to show that level.
+        """
         ticks, step = self.points.ticks, self.block
         starts = ticks[: max(len(ticks) - step, 1) : step]
-        starts = starts[np.unique(starts // (_DELAYS_IN_A_BLOCK * delay / self.timeline.tick), return_index=True)[1]]
+        starts = starts[np.unique(starts // (DELAYS_APART * delay / self.timeline.tick), return_index=True)[1]]
         of_points, of_events = (np.searchsorted(starts[1:], some, side="right") for some in (ticks, self.events))
         return of_points, of_events, np.bincount(of_events, minlength=len(starts))
 

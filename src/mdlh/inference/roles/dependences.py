@@ -12,6 +12,7 @@ from mdlh.hawkes.columns import BACKGROUND
 from mdlh.inference.families.responses import Responses
 from mdlh.inference.inhibition.effects import Effect
 from mdlh.inference.roles.placebo import placebo_ratio
+from mdlh.inference.rules_of_thumb import SIZEABLE_SHARE
 from mdlh.inference.search.equations import EquationSearch
 from mdlh.inference.sources import SourceTerms
 from mdlh.model.lags.bisection import count_up_to
@@ -19,8 +20,6 @@ from mdlh.model.lags.counting import count_by_lag
 from mdlh.model.terms.responses import Kernel, Response, median_lag
 from mdlh.model.terms.triggers import Rows
 
-# Where a parent held more than this share of the events, the others' kernels are chosen again without it.
-_LARGE_SHARE = 0.1
 # A step of a procedure owes over half of its events to single-offspring causes, and other types under a third.
 _STEP, _STEP_SPREAD = 0.45, 0.07
 
@@ -206,9 +205,10 @@ def _losses_in_turn(equation: EquationSearch, placebo_step: int) -> tuple[dict[i
 
 
 def _without(equation: EquationSearch, source: int) -> EquationSearch:
+    """If the source brought many of the events, the others' kernels are chosen again."""
     own = equation.fit.sources == source
     smaller = replace(equation, fit=equation.fit.changed(own), evidence=dict(equation.evidence))
-    if equation.fit.caused[own].sum() > _LARGE_SHARE * equation.fit.caused.sum() and len(smaller.fit.parents) <= 3:
+    if equation.fit.caused[own].sum() > SIZEABLE_SHARE * equation.fit.caused.sum() and len(smaller.fit.parents) <= 3:
         for candidate in Responses.of(equation).other_kernels(smaller):
             smaller.consider(candidate)
     return smaller

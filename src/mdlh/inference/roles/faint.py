@@ -8,6 +8,7 @@ import numpy as np
 from scipy.special import log_ndtr
 
 from mdlh.inference.roles.dependences import Dependences
+from mdlh.inference.rules_of_thumb import SLIGHT_SHARE
 from mdlh.inference.search.prior import log_sum
 
 # Sizes of effects, in standard errors. Scores under the floor are only counted.
@@ -22,8 +23,6 @@ _FARTHEST = 3.0
 _CLEAR, _FEWEST_CLEAR = 7.0, 5
 # The best of many kernels gains about this much by chance, in nats.
 _LUCK = 1.0
-# Where they bring over this share of their targets' events, they are the weaker edges of a dense graph.
-_SLIGHT_SHARE = 0.05
 
 
 def faint_scores(pairs: Dependences, n_types: int) -> np.ndarray:
@@ -32,7 +31,8 @@ def faint_scores(pairs: Dependences, n_types: int) -> np.ndarray:
     probabilities[raises] = 1 - chances_of_standing_out(pairs.loss[raises] - _LUCK, n_types * (n_types - 1))
     weights = probabilities * pairs.probability * (pairs.share > 0)
     typical_share = weights @ pairs.share / max(weights.sum(), 1e-9)
-    return probabilities / (1 + (typical_share / _SLIGHT_SHARE) ** 4)
+    # Where they bring more than a slight share of the events, they are the weaker edges of a dense graph.
+    return probabilities / (1 + (typical_share / SLIGHT_SHARE) ** 4)
 
 
 def chances_of_standing_out(gains: np.ndarray, n_pairs: int) -> np.ndarray:

@@ -12,6 +12,7 @@ from dataclasses import replace
 
 import numpy as np
 
+from mdlh.inference.rules_of_thumb import NEGLIGIBLE
 from mdlh.inference.search.equations import EquationSearch
 from mdlh.inference.search.fits import Column, gains_of
 from mdlh.model.terms.responses import Response
@@ -20,8 +21,6 @@ from mdlh.model.time.log import Log
 
 # By chance, one more weight gains over so many nats about one time in twenty.
 _BY_CHANCE = 1.25
-# A copy that gains under this share of the edge's own worth, before any refit, is not pursued.
-_NEGLIGIBLE = 0.002
 
 
 def placebo_ratio(equation: EquationSearch, source: int, step: int, parents: Sequence[int]) -> float:
@@ -33,7 +32,7 @@ def placebo_ratio(equation: EquationSearch, source: int, step: int, parents: Seq
     own = [column for column in fit.columns if column.source == source]
     for shift in (step, -step):
         copies = [copy for column in own if (copy := _placebo_column(equation, column, shift, parents)).exposure > 0]
-        if not copies or _rough_gain(equation, copies) < _NEGLIGIBLE * fit.least_losses[fit.sources == source].sum():
+        if not copies or _rough_gain(equation, copies) < NEGLIGIBLE * fit.least_losses[fit.sources == source].sum():
             of_copy.append(0.0)
             continue
         with_both = fit.changed(add=copies, share=0.05)

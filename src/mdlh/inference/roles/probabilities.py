@@ -16,6 +16,7 @@ from mdlh.inference.roles.directions import has_sides, no_lead_scores, spill_sco
 from mdlh.inference.roles.echoes import evidence_against_echoes
 from mdlh.inference.roles.faint import faint_scores
 from mdlh.inference.roles.misfit import misfit_scores
+from mdlh.inference.rules_of_thumb import NEGLIGIBLE
 
 # Beside a single-offspring cause, other sources tell when its effect is due. That is worth up to a tenth of the cause.
 _SIDE_EFFECT = 0.1
@@ -25,11 +26,9 @@ _EXPECTED_ANYWAY, _MERE_TIMING = 0.6, 0.6
 # the kernel was chosen for the real source, and a copy from another day misses what the two types share on this one.
 _AS_GOOD_AS_THE_PLACEBO = 0.08
 # From so many parents a type, and half of all pairs, short loops put an excess before lag 0 of nearly every pair.
-_MANY_PARENTS = 4
+_PARENTS_FOR_LOOPS = 4
 # The priors alone leave this much doubt on the clearest edge. It is taken off, or every interval would reach 0.
 _IDLE_DOUBT = 0.03
-# A role with a lower probability is taken to have none.
-_NEGLIGIBLE = 0.002
 
 
 @dataclass(frozen=True, eq=False)
@@ -65,7 +64,7 @@ def roles_of(found: Sequence[Dependence[float]], context: Context, mechanisms: M
     pairs, n_types = stacked(found), len(context.loops)
 
     def if_on(name: str, probabilities: np.ndarray) -> np.ndarray:
-        probabilities = np.where(probabilities > _NEGLIGIBLE, probabilities, 0.0)
+        probabilities = np.where(probabilities > NEGLIGIBLE, probabilities, 0.0)
         return probabilities if probabilities.any() and mechanisms.use(name) else np.zeros(len(found))
 
     placebo = if_on("placebo", 1 - 1 / (1 + (pairs.placebo / _AS_GOOD_AS_THE_PLACEBO) ** 2))
@@ -101,7 +100,7 @@ def roles_of(found: Sequence[Dependence[float]], context: Context, mechanisms: M
 
 def _is_plain_and_dense(pairs: Dependences, context: Context) -> bool:
     n_types = len(context.loops)
-    return context.is_plain and pairs.probability.sum() / n_types > max(_MANY_PARENTS, (n_types - 1) / 2)
+    return context.is_plain and pairs.probability.sum() / n_types > max(_PARENTS_FOR_LOOPS, (n_types - 1) / 2)
 
 
 def _either(first: np.ndarray, second: np.ndarray) -> np.ndarray:

@@ -14,6 +14,7 @@ import numpy as np
 
 from mdlh.hawkes.columns import Columns
 from mdlh.hawkes.likelihood import Design
+from mdlh.inference.rules_of_thumb import FEW_EVENTS
 from mdlh.inference.sampling.moves import WIDE_CENTRE, WIDE_SHARE, WIDE_SPREAD, ColumnPriors
 
 # The classes of pairs: cross edges are 0, and self-loops 1.
@@ -22,7 +23,6 @@ RARE = 2
 # when there are few types. Pairs with a rare type have a sparser class of their own,
 # so that a dense graph elsewhere can't lend them edges that their few events do not show.
 DENSITY_PRIORS = np.array([[1.0, 3.0], [0.3, 2.0], [1.0, 9.0]])
-RARE_BELOW = 10
 
 SPREADS = np.geomspace(0.2, 1.6, 7)
 SHARED_SLAB = 0.8
@@ -65,7 +65,7 @@ class MixturePrior:
         targets, sources = counts[:, None], columns.by_source(design.exposure)
         possible = (targets > 0) & (sources > 0)
         unlisted = (targets > 0) & ~columns.by_source(columns.is_edge)
-        classes = np.where(np.minimum.outer(counts, counts) < RARE_BELOW, RARE, np.eye(len(counts), dtype=int))
+        classes = np.where(np.minimum.outer(counts, counts) < FEW_EVENTS, RARE, np.eye(len(counts), dtype=int))
         # A frequent source can't have a large norm on a rare target: it would cause more than all its events.
         unit = np.where(possible, np.minimum(sources, 2 * targets), 1.0)
         # Slabs too weak to detect are left out. They would explain an empty graph as a full one.

@@ -3,22 +3,21 @@
 import numpy as np
 
 from mdlh.hawkes.events import Events
+from mdlh.inference.rules_of_thumb import CLEAR_SCORE, ENOUGH_EVENTS, MANY_EVENTS
 from mdlh.model.time.order import in_bunches, sizes_of_instants
 from mdlh.model.time.timeline import clock_resolution
 
-# Polls show as a void of this factor between the short gaps and the rest, with so many gaps past it.
-_VOID, _FEWEST_POLLS = 5.0, 100
-# A bulk import has so many rows, and so many times as many as the instant of this rank.
-_FEWEST_IN_BULK, _BULK_FACTOR, _ORDINARY_RANK = 20, 10, 10
-# So many gaps show a type's own clock. Its shortest gap may be up to so many steps.
-_FEWEST_GAPS, _MOST_STEPS = 20, 30
+# Polls show as a void of this factor between the short gaps and the rest, with many gaps past it.
+_VOID = 5.0
+# A bulk import has so many times as many rows as the instant of this rank.
+_BULK_FACTOR, _ORDINARY_RANK = 10, 10
+# A type's shortest gap may be up to so many steps of its clock.
+_MOST_STEPS = 30
 # A type whose typical gap is under so many steps may be a job on a timer, with the step as its period.
 _STEPS_IN_A_GAP = 2.5
 # A time is off a clock if it misses it by over this share of a step. The step is not known exactly, so only times
 # within so many steps of a stamp tell.
 _OFF_THE_CLOCK, _NEAR = 0.05, 300
-# An excess of pairs counts from so many standard errors.
-_CLEAR = 4.0
 
 
 def length_of_polls(events: Events) -> float:
@@ -28,7 +27,7 @@ def length_of_polls(events: Events) -> float:
     strays = 1 + len(gaps) // 1000
     lower, upper = gaps[:-strays], gaps[strays:]
     voids = np.flatnonzero(upper > _VOID * lower)
-    for place in voids[voids < len(gaps) - _FEWEST_POLLS][-1:]:
+    for place in voids[voids < len(gaps) - MANY_EVENTS][-1:]:
         moment = float(np.sqrt(lower[place] * upper[place]))
         if (step := clock_resolution(in_bunches(events, moment))) and step > moment:
             return moment
@@ -40,7 +39,7 @@ def largest_real_tie(events: Events) -> int:
     sizes = np.sort(sizes_of_instants(events)[1])[::-1]
     if len(sizes) <= _ORDINARY_RANK:
         return 0
-    limit = max(_FEWEST_IN_BULK, _BULK_FACTOR * int(sizes[_ORDINARY_RANK]))
+    limit = max(ENOUGH_EVENTS, _BULK_FACTOR * int(sizes[_ORDINARY_RANK]))
     return limit if sizes[0] > limit else 0
 
 
@@ -61,10 +60,10 @@ def _is_blurred(kind: int, trains: list[np.ndarray], steps: np.ndarray) -> bool:
         return False
     weaker, stronger = np.array([_excess_in_halves(stamps, step, times) for times in finer]).T
     # Once one half has singled a type out, the other needs less evidence.
-    if ((stronger > _CLEAR) & (weaker > np.maximum(_CLEAR / 2, stronger / 3))).any():
+    if ((stronger > CLEAR_SCORE) & (weaker > np.maximum(CLEAR_SCORE / 2, stronger / 3))).any():
         return True
     is_shared = np.isclose(steps, step, rtol=0.01).sum() > 1
-    return bool(is_shared and stronger.max() < _CLEAR and np.median(np.diff(stamps)) > _STEPS_IN_A_GAP * step)
+    return bool(is_shared and stronger.max() < CLEAR_SCORE and np.median(np.diff(stamps)) > _STEPS_IN_A_GAP * step)
 
 
 def precedence_across_clocks(events: Events, steps: np.ndarray) -> np.ndarray:
@@ -78,7 +77,7 @@ def precedence_across_clocks(events: Events, steps: np.ndarray) -> np.ndarray:
             _pairs_within(trains[coarse], trains[other], steps[coarse], k, k + 1) for k in (-1, 0, 1)
         )
         usual = min(before, after)
-        if within - usual > _CLEAR * np.sqrt(usual + 1):
+        if within - usual > CLEAR_SCORE * np.sqrt(usual + 1):
             odds[other, coarse] = (before - after) * abs(before - after) / (2 * max(before + after, 1))
             odds[coarse, other] = -odds[other, coarse]
     return odds
@@ -96,8 +95,8 @@ def _on_one_axis(events: Events) -> list[np.ndarray]:
 def _step_of(times: np.ndarray) -> float:
     """The longest of which the shortest gaps are all whole multiples, or 0."""
     gaps = np.diff(times)
-    gaps = np.sort(gaps[gaps > 1e-12 * np.abs(times).max(initial=0)])[: 5 * _FEWEST_GAPS]
-    for n_steps in range(1, _MOST_STEPS + 1) if len(gaps) >= _FEWEST_GAPS else ():
+    gaps = np.sort(gaps[gaps > 1e-12 * np.abs(times).max(initial=0)])[: 5 * ENOUGH_EVENTS]
+    for n_steps in range(1, _MOST_STEPS + 1) if len(gaps) >= ENOUGH_EVENTS else ():
         multiples = gaps / gaps[0] * n_steps
         if np.abs(multiples - np.rint(multiples)).max() < 0.01:
             return float(gaps[0] / n_steps)
@@ -109,7 +108,7 @@ def _lies_between(times: np.ndarray, stamps: np.ndarray, step: float) -> bool:
     lags = np.abs(times - stamps[np.searchsorted(stamps, times).clip(max=len(stamps) - 1)])
     multiples = lags[lags < _NEAR * step] / step
     n_off = np.count_nonzero(np.abs(multiples - np.rint(multiples)) > _OFF_THE_CLOCK)
-    return bool(n_off > max(len(multiples), _FEWEST_GAPS) / 4)
+    return bool(n_off > max(len(multiples), ENOUGH_EVENTS) / 4)
 
 
 def _excess_in_halves(stamps: np.ndarray, step: float, others: np.ndarray) -> list[float]:

@@ -7,6 +7,7 @@ from typing import NamedTuple, Self
 
 import numpy as np
 
+from mdlh.inference.rules_of_thumb import CLEAR_GAIN
 from mdlh.inference.search.candidates import CandidateSet
 from mdlh.inference.search.gains import rough_gains
 from mdlh.model.lags.bisection import count_up_to, joined_ranges
@@ -19,8 +20,6 @@ from mdlh.model.time.log import Log
 
 # A single-offspring cause has an effect a fifth of the time, which shows in a sample. It has at least so many.
 _FEWEST_CAUSES = 128
-# A gain in the sample beyond these nats is no luck, and counts for the rest of the source's events too.
-_LUCK = 12.0
 # So many of the target's events give a variance to about a tenth.
 _FOR_A_VARIANCE = 256
 
@@ -105,8 +104,9 @@ class Screen:
                 self._heights @ total, self._heights**2 @ squares, self._heights @ expected.T
             ).T
             if self.candidates.variants[variant].is_single_offspring:
+                # What a sample gains beyond luck counts for the rest of the source's events too.
                 gains[:, variant] += (_sample(self.log, self.candidates)[1] - 1)[:, None] * np.maximum(
-                    gains[:, variant] - _LUCK, 0
+                    gains[:, variant] - CLEAR_GAIN, 0
                 )
         if self.candidates.given is None:
             return gains

@@ -9,6 +9,7 @@ from scipy.special import expit
 from mdlh.errors import InputError
 from mdlh.hawkes.events import Events
 from mdlh.inference.mechanisms import Mechanisms
+from mdlh.inference.rules_of_thumb import CLEAR_SCORE, LONG_LOG
 from mdlh.inference.search.clocks import largest_real_tie, length_of_polls, own_steps, precedence_across_clocks
 from mdlh.model.lags.bisection import count_up_to
 from mdlh.model.time.cases import are_cases
@@ -20,15 +21,13 @@ TieChoice = Literal["auto", "rows", "learned"]
 
 # Rows count as sorted if under this share of the steps that could go against the order do, or of the pairs.
 _FEW_EXCEPTIONS, _FEW_PAIRS = 0.02, 0.1
-# The rows' order must stand this many standard deviations above that of so many shuffles of each tick.
-_CLEAR, _SHUFFLES = 4.0, 30
+# The rows' order must stand out clearly from that of so many shuffles of each tick.
+_SHUFFLES = 30
 # A fixed order of the rows is trusted from these log odds on, which takes two pairs whose precedence agrees with it.
 # Precedence misleads on this share of pairs.
 _AGREEING, _MISLEADING = 1.0, 0.05
 # Under these log odds, the next tick leaves a pair's direction open.
 _OPEN = 2.0
-# Ties beyond these many tell nothing more.
-_ENOUGH_ROWS = 200_000
 
 
 def choose_order(events: Events, choice: TieChoice, mechanisms: Mechanisms) -> TieOrder:
@@ -84,7 +83,7 @@ def _lopsidedness(ahead: np.ndarray) -> np.ndarray:
 def _later_in_cases(timeline: Timeline) -> np.ndarray:
     """``[a, b]``: the cases in which the first b comes in a later tick than the first a."""
     rows = timeline.events
-    ticks, types, cases = (values[:_ENOUGH_ROWS] for values in (rows.ticks, rows.types, rows.realizations))
+    ticks, types, cases = (values[:LONG_LOG] for values in (rows.ticks, rows.types, rows.realizations))
     firsts = np.full((cases[-1] + 1, timeline.n_types), np.nan)
     np.fmin.at(firsts, (cases, types), ticks - timeline.starts[cases])
     return np.array([(firsts[:, [kind]] < firsts).sum(axis=0) for kind in range(timeline.n_types)])
@@ -143,8 +142,8 @@ def _ranks(odds: np.ndarray) -> np.ndarray:
 
 def _rows_tell(events: Events, timeline: Timeline, odds: np.ndarray) -> bool:
     """Whether the rows of a tick are neither sorted by their type nor in random order."""
-    ticks, types, p = timeline.events.ticks[:_ENOUGH_ROWS], events.types[:_ENOUGH_ROWS], events.n_types
-    in_group = np.diff(timeline.events.realizations[:_ENOUGH_ROWS]) == 0
+    ticks, types, p = timeline.events.ticks[:LONG_LOG], events.types[:LONG_LOG], events.n_types
+    in_group = np.diff(timeline.events.realizations[:LONG_LOG]) == 0
     tied = (np.diff(ticks) == 0) & (np.diff(types) != 0)
     if not tied.any() or _is_sorted_by_label(steps := _steps(types, tied, p), events):
         return False
@@ -159,7 +158,8 @@ def _rows_tell(events: Events, timeline: Timeline, odds: np.ndarray) -> bool:
 
     rng = np.random.default_rng(0)
     shuffled = [patterns(types[np.lexsort((rng.random(len(ticks)), ticks))]) for _ in range(_SHUFFLES)]
-    return bool((np.abs(patterns(types) - np.mean(shuffled, axis=0)) > _CLEAR * np.std(shuffled, axis=0) + 1).any())
+    departures = np.abs(patterns(types) - np.mean(shuffled, axis=0))
+    return bool((departures > CLEAR_SCORE * np.std(shuffled, axis=0) + 1).any())
 
 
 def _agreement(steps: np.ndarray, odds: np.ndarray) -> float:
