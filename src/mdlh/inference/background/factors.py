@@ -23,7 +23,7 @@ _TREND_STEPS, _MOST_DEGREES = 256, 6
 # Prior odds of 1 to 20 for a cycle of the calendar, and of 1 to 150 for any other kind of factor.
 _KNOWN_PERIOD_PENALTY, _KIND_PENALTY = 3.0, 5.0
 # Shapes of the gamma distribution of the groups' levels, from a type that only one group has to all but equal.
-_CONCENTRATIONS = np.geomspace(0.001, 1000, 19)[:, None]
+_CONCENTRATIONS = np.geomspace(1e-6, 1000, 28)[:, None]
 
 
 @dataclass(frozen=True, eq=False)
@@ -135,9 +135,7 @@ class _Choice:
         fitted = [tally.fitted(c, self.levels, self.expected) for c in proposals if (c.kind, c.period) not in taken]
         hopeful = sorted((c for c in fitted if c.gain > c.penalty), key=lambda each: each.penalty - each.gain)
         # A load lends counts to any long period, so the cheaply named are tried even if they seem to gain less.
-        # So is the one that gains most for its penalty.
-        thrifty = max(hopeful, key=lambda each: each.gain / max(each.penalty, 1), default=None)
-        judged = [c for c in hopeful if c is hopeful[0] or c is thrifty or c.naming <= _KIND_PENALTY]
+        judged = [c for c in hopeful if c is hopeful[0] or c.naming <= _KIND_PENALTY]
         trials = [tally.refitted([*self.chosen, candidate]) for candidate in judged[:_MOST_JUDGED]]
         lengths = [self.judge(tally.profile(trial)) + sum(each.penalty for each in trial) for trial in trials]
         if not trials or min(lengths) >= self.length:

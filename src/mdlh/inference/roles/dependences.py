@@ -9,10 +9,8 @@ from scipy.optimize import brentq
 from scipy.special import expit
 
 from mdlh.hawkes.columns import BACKGROUND
-from mdlh.inference.families.responses import Responses
 from mdlh.inference.inhibition.effects import Effect
 from mdlh.inference.roles.placebo import placebo_ratio
-from mdlh.inference.rules_of_thumb import SIZEABLE_SHARE
 from mdlh.inference.search.equations import EquationSearch
 from mdlh.inference.sources import SourceTerms
 from mdlh.model.lags.bisection import count_up_to
@@ -185,14 +183,14 @@ def _losses_in_turn(equation: EquationSearch, placebo_step: int) -> tuple[dict[i
     Two parents that can stand in for each other each lose little. Here the one that stays gets the credit.
     With them come each one's `placebo_ratio`, and the greatest loss of a single-offspring cause.
     """
-    rest, losses, placebos = replace(equation, evidence=dict(equation.evidence)), {}, {}
+    rest, losses, placebos = equation, {}, {}
     while others := [source for source in rest.fit.parents if source != equation.target]:
         fit = rest.fit
         weak = sorted(others, key=lambda source: fit.least_losses[fit.sources == source].sum())[:2]
-        trials = {source: _without(rest, source) for source in weak}
-        weakest = min(trials, key=lambda source: trials[source].fit.nll)
+        trials = {source: fit.changed(fit.sources == source) for source in weak}
+        weakest = min(trials, key=lambda source: trials[source].nll)
         placebos[weakest] = placebo_ratio(rest, weakest, placebo_step, equation.fit.parents)
-        rest = trials[weakest]
+        rest = replace(rest, fit=trials[weakest])
         losses[weakest] = max(rest.fit.nll - fit.nll, 0.0)
     left = _from_single_causes(rest)
     single_offspring = [rest.fit.changed(left).nll - rest.fit.nll if left.any() else 0.0]
@@ -202,13 +200,3 @@ def _losses_in_turn(equation: EquationSearch, placebo_step: int) -> tuple[dict[i
             loss * equation.fit.caused[own & equation.fit.are_single_offspring].sum() / equation.fit.caused[own].sum()
         )
     return losses, placebos, max(single_offspring)
-
-
-def _without(equation: EquationSearch, source: int) -> EquationSearch:
-    """If the source brought many of the events, the others' kernels are chosen again."""
-    own = equation.fit.sources == source
-    smaller = replace(equation, fit=equation.fit.changed(own), evidence=dict(equation.evidence))
-    if equation.fit.caused[own].sum() > SIZEABLE_SHARE * equation.fit.caused.sum() and len(smaller.fit.parents) <= 3:
-        for candidate in Responses.of(equation).other_kernels(smaller):
-            smaller.consider(candidate)
-    return smaller
