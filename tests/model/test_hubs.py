@@ -155,6 +155,18 @@ def test_quiet_devices_share_the_window_of_their_hub(from_a_file, tmp_path, recw
     assert sorted(set(model._result.log.starts)) == pytest.approx([faults[0::2].min(), faults[1::2].min()])
 
 
+def test_an_effect_of_a_hubs_effect_has_its_true_delay_and_the_hub_does_not_inhibit_it():
+    """Each alarm is reset at a constant rate. Under a kernel that falls, resets would seem rare just after a fault."""
+    rng, size = np.random.default_rng(0), 1000
+    faults = rng.uniform(0, 1e6, size)
+    alarms, devices = faults + rng.exponential(5, size), 1 + np.arange(size)
+    times, groups = np.r_[faults, alarms, alarms + rng.exponential(20, size)], np.r_[0 * devices, devices, devices]
+    table = pd.DataFrame({"time": times, "type": np.repeat(["fault", "alarm", "reset"], size), "group": groups})
+    model = MixtureMDL(inhibition=True).fit(table, group="group", links=[(0, device) for device in devices])
+    delays = model.edges_.query("source != target").set_index(["source", "target"])["delay"].to_dict()
+    assert delays == pytest.approx({("fault", "alarm"): 5 * np.log(2), ("alarm", "reset"): 20 * np.log(2)}, rel=0.15)
+
+
 def test_a_hub_with_thousands_of_links_is_fitted_and_explained():
     rng, n_devices, size = np.random.default_rng(0), 3000, 3000
     faults, parents = rng.uniform(0, 1e6, size), rng.integers(size, size=size)

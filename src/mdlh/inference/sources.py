@@ -77,22 +77,32 @@ class SourceTerms:
     @cached_property
     def _by_lag(self) -> tuple[np.ndarray, np.ndarray, float]:
         """With the share of the offspring that fall within the window."""
-        log, rest_of_tick = self.equation.log, self.equation.candidates.kernels.grid.rest_of_tick
+        log, grid = self.equation.log, self.equation.candidates.kernels.grid
         terms = [column.term for column in self.columns if isinstance(column.term, Response)]
-        all_edges = np.unique(np.concatenate([term.kernel.edges_on(log) for term in terms]))
+        steps = [_steps_of(term, log, grid.edges) for term in terms]
+        all_edges = np.unique(np.concatenate([edges for edges, _ in steps]))
         masses, observed = np.zeros(len(all_edges) - 1), 0.0
-        for column, term, share in zip(self.columns, terms, self.shares, strict=True):
-            impulses, edges = term.trigger.impulses(log, self.equation.target), term.kernel.edges_on(log)
-            offspring = exposed = term.kernel.heights * exposure_of(impulses, edges)
+        for column, term, share, (edges, heights) in zip(self.columns, terms, self.shares, steps, strict=True):
+            impulses = term.trigger.impulses(log, self.equation.target)
+            offspring = exposed = heights * exposure_of(impulses, edges)
             if column.density.any() and (impulses.reaches is not None or self.caused.sum() >= ENOUGH_EVENTS):
                 probabilities = column.density / self.equation.fit.intensity
-                offspring = _offspring_by_lag(impulses, edges, term.kernel.heights, probabilities)
+                offspring = _offspring_by_lag(impulses, edges, heights, probabilities)
             below = np.append(0, offspring.cumsum()) / max(offspring.sum(), 1e-300)
             masses += share * np.diff(np.interp(all_edges, edges, below))
-            whole = impulses.size * term.kernel.heights @ np.where(edges[:-1] == 0, rest_of_tick, np.diff(edges))
+            whole = impulses.size * heights @ np.where(edges[:-1] == 0, grid.rest_of_tick, np.diff(edges))
             within = np.clip(exposed.sum() / (whole + 1e-300), _LEAST_OBSERVED, 1)
             observed += share * (float(within) if _may_be_cut_off(log, impulses) else 1.0)
         return all_edges, masses, observed
+
+
+def _steps_of(term: Response, log: Log, finest: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    """Its kernel's edges in ticks, and heights. Single offspring come early in a level step, so that is cut up."""
+    edges, heights = term.kernel.edges_on(log), term.kernel.heights
+    if not term.has_single_offspring:
+        return edges, heights
+    finer = np.union1d(edges, finest.clip(edges[0], edges[-1]))
+    return finer, heights[np.searchsorted(edges, finer[:-1], side="right") - 1]
 
 
 def _offspring_by_lag(

@@ -159,8 +159,8 @@ class Responses:
         # The plain variant is always evaluated, since the others may turn out not to apply.
         wanted[0] |= known[0] >= near * known[0].max()
         # A cause that ends with its effect may need a far flatter kernel than the screen's, which ignores that end.
-        if candidates.variants[best := known.max(axis=1).argmax()].is_single_offspring:
-            wanted[best] = True
+        if equation.fit.are_single_offspring[equation.fit.sources == source].any():
+            wanted[known.max(axis=1).argmax()] = True
         if known.max() < CLEAR_GAIN:
             wanted |= wanted.any(axis=1, keepdims=True)
         is_large = wanted.sum() * len(inverse) > equation.budget.kernel_evaluations and len(inverse) > 2 * _SAMPLE
