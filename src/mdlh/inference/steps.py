@@ -71,9 +71,11 @@ def infer(
 ) -> Inference:
     """Choose each target's terms, weigh the graphs, and tell edges from other dependence."""
     found = first_survey(Log.of(events, choose_order(events, ties, options.mechanisms)), space, options, workers)
-    sharp = sharp_edges(found, workers)
-    found = with_few_stand_ins(found, sharp, workers) if sharp else second_survey(found, workers)
-    dense = None if sharp else edges_for_a_load(found, space, workers)
+    if sharp := sharp_edges(found, workers):
+        found, dense = with_few_stand_ins(found, sharp, workers), None
+    else:
+        found = second_survey(found, workers)
+        dense = edges_for_a_load(found, space, workers)
     found = dense or found
     multipliers = _multipliers_of(found, sharp, options, workers)
     by_source = _terms_under(found, multipliers, options, workers)
