@@ -18,8 +18,8 @@ _UNLIKE = 2.0
 _LEAST_SPREAD = 1.2
 # Responses that overlap add up to a smooth level, much like a background. At this overlap the odds double.
 _SMOOTH = 0.1
-# Gains are compared after adding the few nats that chance gives.
-_BY_CHANCE = 4.0
+# Gains are compared after adding the few nats that chance gives. To be more than so many times behind says no more.
+_BY_CHANCE, _MOST_BEHIND = 4.0, 20.0
 # A misfit is rarely worth over so many nats to one source, unless it is smooth.
 _LARGE = 100.0
 # A target's parents stand out if they gain over this many times the root of its count: a misfit grows with the log.
@@ -37,7 +37,7 @@ def misfit_scores(pairs: Dependences, as_edge: np.ndarray, n_types: int) -> np.n
     The search for dips has its own checks.
     """
     gains = pairs.loss + _BY_CHANCE
-    behind = best_of_each(pairs.source, gains) / gains
+    behind = np.minimum(best_of_each(pairs.source, gains) / gains, _MOST_BEHIND)
     # An effect within its cause's time step is as sharp as the clock can show.
     untied = np.maximum(1 - pairs.tied, 0)
     # The steps of a procedure each take their own time.
