@@ -11,6 +11,7 @@ from typing import Any
 from pydantic import BaseModel
 
 from mdlh.estimators.discovery.options import DiscoverOptions
+from mdlh.inference import rules_of_thumb
 from mdlh.inference.hyperparameters import Budget, Hyperparameters
 from mdlh.inference.mechanisms import MECHANISMS
 from mdlh.methods._contract import Method, built_in_names
@@ -105,6 +106,17 @@ def parts_and_mechanisms() -> str:
     )
 
 
+def hyperparameters() -> str:
+    rules = re.findall(r'^(\w+) = (\S+)\n"""(.*)"""', Path(rules_of_thumb.__file__).read_text(), re.MULTILINE)
+    rows = [f"| `{name}` | `{value}` | {meaning} |" for name, value, meaning in rules]
+    sections = {
+        "The search's prior": fields(Hyperparameters),
+        "Its budget": f"These should change only how long a fit takes.\n\n{fields(Budget)}",
+        "Rules of thumb": "\n".join(["| Name | Value | Meaning |", "| --- | --- | --- |", *rows]),
+    }
+    return "\n\n".join(f"## {title}\n\n{text}" for title, text in sections.items())
+
+
 def rule_graph() -> str:
     command = [sys.executable, "-m", "snakemake", "--rulegraph", "dot", "--config", "name=rule-graph", "replicates=1"]
     dot = subprocess.run(command, cwd=ROOT, check=True, capture_output=True, text=True).stdout
@@ -118,7 +130,7 @@ if __name__ == "__main__":
         "config.md": config_reference(),
         "discover.md": fields(DiscoverOptions, True),
         "logs.md": public_logs(),
-        "mixture.md": f"{fields(Hyperparameters)}\n\n{fields(Budget)}",
+        "hyperparameters.md": hyperparameters(),
         "benchmark.md": parts_and_mechanisms(),
         "workflow.md": rule_graph(),
     }

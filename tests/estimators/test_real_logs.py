@@ -2,6 +2,7 @@
 
 import doctest
 from dataclasses import replace
+from unittest.mock import Mock
 
 import numpy as np
 import pandas as pd
@@ -12,6 +13,7 @@ from mdlh import MDLH, CommonCauseWarning, HawkesProcess, InputError, MixtureMDL
 from mdlh.estimators import mdlh, mixture
 from mdlh.hawkes import process
 from mdlh.inference.checks.goodness import goodness_of_fit
+from mdlh.inference.sampling import sampler
 from mdlh.methods import mixture as study_row
 from mdlh.selection.threads import Workers
 from mdlh.study.samples.synthetic.draft import DAY, Size
@@ -234,9 +236,12 @@ def test_bad_values_are_refused_by_name(ring, model, arguments, message):
 
 
 @pytest.mark.parametrize("n_events", [8000, 400_000], ids=["one block of the sampler", "several"])
-def test_results_do_not_depend_on_the_threads(n_events):
+def test_results_do_not_depend_on_the_threads(n_events, monkeypatch):
+    chains = Mock(wraps=sampler._Chains)
+    monkeypatch.setattr(sampler, "_Chains", chains)
     events, _ = messy("office_hours", "load") if n_events == 8000 else messy(n_events=n_events, edge_probability=0.5)
     one, three = (MixtureMDL(n_jobs=n_jobs, n_rounds=40).fit(events) for n_jobs in (1, 3))
+    assert [call.args[3] > 1 for call in chains.call_args_list] == [n_events > 8000] * 2
     assert np.array_equal(one.kernel_norm_intervals_, three.kernel_norm_intervals_)
     assert np.array_equal(one.edge_probabilities_, three.edge_probabilities_)
 

@@ -1,4 +1,4 @@
-"""The numbers that the default method's search shares. docs/mixture.md has their table, which is generated from here.
+"""The numbers that the default method's search shares. docs/hyperparameters.md is generated from here.
 
 `Hyperparameters` change the answer. The `Budget` should only change how long it takes.
 """
