@@ -56,6 +56,12 @@ class Found:
         return self.graph & ~np.eye(len(self.graph), dtype=bool)
 
     @property
+    def joins_all_pairs(self) -> bool:
+        """Both ways. One cause outside the log would do the same, and no pair is left to show that there is none."""
+        n_types = len(self.graph)
+        return n_types > 1 and int(self.cross_edges.sum()) == n_types * (n_types - 1)
+
+    @property
     def probabilities(self) -> np.ndarray:
         """1 on the graph, for a method that gives none."""
         return self.graph.astype(float) if self.estimate.probabilities is None else self.estimate.probabilities

@@ -114,7 +114,8 @@ def _checked_edges(found: Found, log: Log, parts: Parts, ends: Parts, growths: n
     for pair, by_part in parts.usual.items():
         gains[pair] = by_part.sum()
     best_of_source = np.where(found.cross_edges, gains, 0).max(axis=0)
-    is_plain = all(term.is_plain for _, term in found.model.terms) and not found.could_be_a_load
+    is_plain = all(term.is_plain for _, term in found.model.terms)
+    may_share_a_cause = not is_plain or found.could_be_a_load or found.joins_all_pairs
     cross_edges = found.cross_edges
     for target, source in parts.usual:
         pair, probability = (target, source), float(found.probabilities[target, source])
@@ -135,7 +136,7 @@ def _checked_edges(found: Found, log: Log, parts: Parts, ends: Parts, growths: n
             ),
             is_tied=bool(unordered_lag < 0.5 and source != target),
             is_unordered=log.order.leaves_open(source, target, found.delays[pair]) and source != target,
-            is_mutual=bool(cross_edges[source, target]) and not is_plain,
+            is_mutual=bool(cross_edges[source, target]) and may_share_a_cause,
             is_minor=bool(target != source and gains[pair] < _MINOR * best_of_source[source]),
             is_unstable=bool(min(growths[target], growths[source]) >= 1),
         )

@@ -44,8 +44,7 @@ def what_is_left_open(found: Found, log: Log) -> list[tuple[Concern, str]]:
             questions.append((concern, sentence.format(names[source], names[target], others)))
     from_edges = (found.shares * found.cross_edges).sum(axis=1) @ log.timeline.counts
     has_load = _from_loads(found, log) > max(_BESIDE_EDGES * from_edges, SLIGHT_SHARE * len(log.rows.ticks))
-    is_complete = len(names) > 1 and found.graph.all()
-    if has_load or is_complete or found.could_be_a_load:
+    if has_load or found.joins_all_pairs or found.could_be_a_load:
         sentence = "The types rise and fall together. That may be a shared load, or edges between most pairs."
         questions.append(("outside cause", sentence))
     if LAGGED_INPUT in found.parts:
