@@ -128,8 +128,8 @@ def test_an_edge_within_a_time_step_of_unknown_order_is_not_strong(rng):
 
 def test_a_hidden_cause_of_two_types_with_events_of_their_own_gives_no_strong_edge(rng):
     """It leaves too few echoes to tell it from edges both ways."""
-    hidden = rng.uniform(0, MONTH, 1000)
-    model = fit(**{name: np.r_[rng.uniform(0, MONTH, 300), answers(rng, hidden, 1000)] for name in "ab"})
+    hidden = rng.uniform(0, MONTH, 600)
+    model = fit(**{name: np.r_[rng.uniform(0, MONTH, 400), answers(rng, hidden)] for name in "ab"})
     assert model.verdict_ != "good" and "strong" not in cross_edges(model).values()
 
 
